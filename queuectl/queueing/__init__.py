@@ -1,0 +1,1 @@
+"""The instance, the policy and their steady state. Nothing here knows a solver."""

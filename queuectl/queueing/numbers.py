@@ -1,0 +1,85 @@
+"""Numbers kept exactly as they were typed."""
+
+import re
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from numbers import Rational
+
+from queuectl.errors import InputError, quoted
+
+Number = int | float | str | Decimal | Fraction
+
+MAX_DIGITS = 60
+MAX_EXPONENT = 100
+
+_DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity|∞)", re.IGNORECASE)
+_LARGEST = 10**MAX_EXPONENT
+_LONGEST_TERM = 10 ** (3 * MAX_DIGITS + MAX_EXPONENT)
+
+
+def exact(field: str, value: object) -> Fraction:
+    """`value` as a non-negative fraction. A float counts as the decimal that it prints as."""
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        number = Fraction(int(value.numerator), int(value.denominator))
+        if max(abs(number.numerator), number.denominator) > _LONGEST_TERM:
+            raise InputError(f"{field}: has too many digits")
+    else:
+        number = _parse(field, "" if value is None else str(value).strip())
+    top, bottom = number.numerator, number.denominator
+    if top < 0:
+        raise InputError(f"{field}: must not be negative, got {quoted(value)}")
+    if top and (top > bottom * _LARGEST or top * _LARGEST < bottom):
+        raise _out_of_range(field, value)
+    return number
+
+
+def positive(field: str, value: object) -> Fraction:
+    """Like `exact`, but zero is refused."""
+    number = exact(field, value)
+    if not number:
+        raise InputError(f"{field}: must be greater than 0")
+    return number
+
+
+def whole(field: str, value: object, least: int, most: int) -> int:
+    """`value` as a count between `least` and `most`. `6.0` counts as 6."""
+    number = exact(field, value)
+    if number.denominator != 1:
+        raise InputError(f"{field}: must be a whole number, got {quoted(value)}")
+    if number.numerator < least:
+        raise InputError(f"{field}: must be at least {least}, got {quoted(value)}")
+    if number.numerator > most:
+        raise InputError(f"{field}: {quoted(value)} is above the limit of {most:,}")
+    return number.numerator
+
+
+def decimal_text(number: Fraction) -> str:
+    """The decimal form of `number`: exact for any number that was typed as a decimal."""
+    if number.denominator == 1:
+        return str(number.numerator)
+    with localcontext(prec=MAX_DIGITS):
+        return f"{Decimal(number.numerator) / number.denominator:g}"
+
+
+def _parse(field: str, text: str) -> Fraction:
+    if not text:
+        raise InputError(f"{field}: is missing")
+    if len(text) > 2 * (MAX_DIGITS + MAX_EXPONENT):
+        raise InputError(f"{field}: is too long for a number (the limit is {MAX_DIGITS} digits)")
+    match = _DECIMAL.fullmatch(text)
+    if match is None:
+        kind = "finite" if _NOT_FINITE.fullmatch(text) else "a number"
+        raise InputError(f"{field}: must be {kind}, got {quoted(text)}")
+    if len((match[1] + (match[2] or "")).strip("0")) > MAX_DIGITS:
+        raise InputError(f"{field}: has more than the limit of {MAX_DIGITS} significant digits")
+    # Checked on the text, because building 10**999999999 would never end.
+    if abs(int(match[3] or 0)) > 4 * MAX_EXPONENT:
+        raise _out_of_range(field, text)
+    return Fraction(Decimal(text))
+
+
+def _out_of_range(field: str, value: object) -> InputError:
+    return InputError(
+        f"{field}: {quoted(value)} is outside the limits of 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}"
+    )
