@@ -1,0 +1,105 @@
+"""Building a model and running CP-SAT on it."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+from ortools.sat.python import cp_model
+
+from queuectl.cpsat.dual import build_dual
+from queuectl.cpsat.encoding import Encoding
+from queuectl.cpsat.if_then import build_if_then
+from queuectl.cpsat.problem import Problem
+from queuectl.cpsat.psums import build_psums
+
+_BUILDERS = {"dual": build_dual, "if-then": build_if_then, "psums": build_psums}
+_POLL_SECONDS = 0.05
+_MOST_REPEATS = 30
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One CP-SAT call. `exhausted` is a proof that the model has no solution."""
+
+    exhausted: bool
+    candidates: list[list[int]]
+    branches: int
+    conflicts: int
+
+
+def build(problem: Problem, model: str, *, paper_order: bool = False) -> Encoding:
+    """The named model, branching from the top index down or, as the paper does, from k_0 up."""
+    encoding = Encoding(problem)
+    _BUILDERS[model](encoding)
+    points = encoding.points if paper_order else encoding.points[::-1]
+    first = cp_model.CHOOSE_FIRST
+    encoding.model.add_decision_strategy(points, first, cp_model.SELECT_MIN_VALUE)
+    # With the policy fixed, each weight goes straight to its best end. Otherwise the objective
+    # would improve one unit at a time across the envelope's slack.
+    for sign, value in ((1, cp_model.SELECT_MIN_VALUE), (-1, cp_model.SELECT_MAX_VALUE)):
+        weights = [weight for weight, cost in encoding.costs if sign * cost > 0]
+        encoding.model.add_decision_strategy(weights, first, value)
+    return encoding
+
+
+def run(encoding: Encoding, seconds: float, is_enough: Callable[[list[int]], bool]) -> Outcome:
+    """Search for at most `seconds`. Each candidate goes to `is_enough`, which may end the call."""
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = seconds
+    # One worker with a fixed seed is repeatable, and leaves the other cores to a batch.
+    parameters.num_workers = 1
+    parameters.random_seed = 0
+    # Presolve can certify a wrong optimum with large coefficients (google/or-tools issue 5293).
+    parameters.cp_model_presolve = False
+    # So can this inference, which needs implied bounds: on 9.15 it cuts off true optima of `psums`.
+    parameters.auto_detect_greater_than_at_least_one_of = False
+    parameters.use_implied_bounds = False
+    # Its own handler would end the search like a time limit, and not put Python's back.
+    parameters.catch_sigint_signal = False
+    # The rest measured fastest on the suite.
+    parameters.new_linear_propagation = False
+    parameters.linearization_level = 0
+    parameters.cp_model_probing_level = 0
+    parameters.symmetry_level = 0
+    # Left to itself, CP-SAT branches on the weights and can stall on the smallest instances.
+    parameters.search_branching = cp_model.FIXED_SEARCH
+    collector = _Collector(encoding.points, is_enough)
+
+    # Python runs signal handlers in the main thread only, so that one must not be in the solver.
+    with ThreadPoolExecutor(1) as pool:
+        call = pool.submit(solver.solve, encoding.model, collector)
+        try:
+            while not call.done():
+                wait([call], _POLL_SECONDS)
+        finally:
+            while not call.done():
+                solver.stop_search()
+                wait([call], _POLL_SECONDS)
+    status = call.result()
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
+    exhausted = status == cp_model.INFEASIBLE
+    return Outcome(exhausted, collector.candidates, solver.num_branches, solver.num_conflicts)
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    def __init__(self, points: list[cp_model.IntVar], is_enough: Callable[[list[int]], bool]) -> None:
+        super().__init__()
+        self.candidates: list[list[int]] = []
+        self._points = points
+        self._repeats = 0
+        self._is_enough = is_enough
+
+    def on_solution_callback(self) -> None:
+        candidate = [self.value(point) for point in self._points]
+        if candidate in self.candidates[-1:]:
+            # The solver is only polishing the slack of one policy, which a cut ends at once.
+            self._repeats += 1
+            if self._repeats > _MOST_REPEATS:
+                self.stop_search()
+            return
+        self._repeats = 0
+        self.candidates.append(candidate)
+        if self._is_enough(candidate):
+            self.stop_search()

@@ -1,0 +1,37 @@
+"""Finding where a monotone test flips."""
+
+from collections.abc import Callable
+
+from queuectl.search.domains import Domains
+
+
+def last_true(test: Callable[[int], bool], start: int, stop: int) -> int:
+    """The value nearest `stop` that passes, going from `start`, which is taken to pass.
+
+    The range includes both ends and may run either way. The value next to `start` goes first,
+    since in shaving it usually fails. A value other than `start` is returned only if it passed.
+    """
+    step = 1 if stop >= start else -1
+    if start == stop or not test(start + step):
+        return start
+    good, bad = start + step, stop + step
+    while abs(bad - good) > 1:
+        middle = (good + bad) // 2
+        if test(middle):
+            good = middle
+        else:
+            bad = middle
+    return good
+
+
+def descend(domains: Domains, feasible: Callable[[list[int]], bool]) -> tuple[int, list[int]]:
+    """From a feasible `high`, lower k_0 to its least, then k_1, and so on while that is feasible.
+
+    Returns the index that could go no lower and the last feasible policy. The index is that of
+    the capacity when `low` itself is feasible.
+    """
+    low, high = domains.low, domains.high
+    index = last_true(lambda i: feasible(low[:i] + high[i:]), 0, len(low) - 1)
+    below, above = low[:index], high[index + 1 :]
+    value = last_true(lambda k: feasible([*below, k, *above]), high[index], low[index])
+    return index, [*below, value, *above]

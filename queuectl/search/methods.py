@@ -1,0 +1,81 @@
+"""The four methods, each as a sequence of phases."""
+
+from contextlib import suppress
+
+from queuectl.search.bnb import run_bnb
+from queuectl.search.loop import SHAVERS, model_size, search_with_cpsat
+from queuectl.search.p1 import run_p1
+from queuectl.search.result import Proof
+from queuectl.search.settings import Method, Settings, Shaving
+from queuectl.search.state import Search, SearchClosedError
+
+# Above this, a model would take gigabytes and CP-SAT could not keep to the time limit.
+LARGEST_MODEL = 150_000
+
+# What the default method spends before it turns to branch and bound.
+_P1_SHARE, _P1_SECONDS = 0.1, 0.25
+_SHAVING_SHARE, _SHAVING_SECONDS = 0.3, 0.5
+_CPSAT_SHARE, _CPSAT_SECONDS = 0.25, 1.0
+_SMALL_MODEL = 1_000
+_SECONDS_TO_LOAD_CPSAT = 3.0
+
+
+class ModelTooLargeError(Exception):
+    """A pure CP-SAT method cannot go on."""
+
+
+def uses_greedy_bound(settings: Settings) -> bool:
+    """P1 and the paper's shaving choices do without it, even in the bound that they report."""
+    if settings.method in (Method.HYBRID, Method.CP):
+        return settings.shaving is Shaving.BOUND
+    return settings.method is Method.BNB
+
+
+def run_method(search: Search, settings: Settings) -> None:
+    """Run the chosen method. A proof leaves by `SearchClosedError`; only P1 returns without."""
+    if settings.method is Method.BNB:
+        run_bnb(search)
+    elif settings.method is Method.P1:
+        _run_p1_alone(search)
+    elif settings.method is Method.HYBRID and settings.shaving is Shaving.BOUND:
+        _run_default(search, settings)
+    else:
+        if settings.method is Method.HYBRID:
+            with search.clock.share(0.5):
+                run_p1(search, to_the_end=False)
+            search.announce("P1")
+        SHAVERS[settings.shaving](search)
+        if model_size(search) > LARGEST_MODEL:
+            raise ModelTooLargeError
+        search_with_cpsat(search, settings)
+
+
+def _run_p1_alone(search: Search) -> None:
+    # Every other policy has a lower k_0, so if that one step is infeasible, all of them are.
+    first, *others = search.domains.high
+    if first == 0 or not search.attempt([first - 1, *others]):
+        raise SearchClosedError(Proof.TRIVIAL)
+    run_p1(search)
+    search.announce("P1")
+
+
+def _run_default(search: Search, settings: Settings) -> None:
+    clock = search.clock
+    with clock.share(_P1_SHARE, _P1_SECONDS):
+        run_p1(search, to_the_end=False)
+    search.announce("P1")
+    with clock.share(_SHAVING_SHARE, _SHAVING_SECONDS):
+        SHAVERS[settings.shaving](search)
+    if model_size(search) <= _SMALL_MODEL and clock.remaining() >= _SECONDS_TO_LOAD_CPSAT:
+        try:
+            with clock.share(_CPSAT_SHARE, _CPSAT_SECONDS):
+                search_with_cpsat(search, settings)
+        except SearchClosedError:
+            # CP-SAT has given false proofs, and a second opinion costs about a millisecond.
+            best = search.incumbent.best
+            with suppress(SearchClosedError):
+                run_bnb(search)
+            if search.incumbent.best is best:
+                raise
+            raise SearchClosedError(Proof.BNB) from None
+    run_bnb(search)

@@ -1,0 +1,119 @@
+"""One search for each number of dedicated workers, all pruned by one incumbent."""
+
+from queuectl.queueing.exact import is_feasible
+from queuectl.queueing.instance import Instance
+from queuectl.queueing.policy import fastest, slowest
+from queuectl.queueing.steady_state import measure
+from queuectl.queueing.weights import Runs, Weights, rounding_margin
+from queuectl.search.bound import box_bound
+from queuectl.search.clock import Clock, OutOfTimeError
+from queuectl.search.dedication import dedication_choices
+from queuectl.search.incumbent import Incumbent
+from queuectl.search.methods import ModelTooLargeError, run_method, uses_greedy_bound
+from queuectl.search.result import Proof, Statistics
+from queuectl.search.settings import Method, Settings
+from queuectl.search.state import Observer, Search, SearchClosedError
+
+
+class Portfolio:
+    """Call `begin` for a first policy, then `run`. After `begin` it can be stopped at any time."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        incumbent: Incumbent,
+        clock: Clock,
+        observer: Observer | None = None,
+    ) -> None:
+        self.instance = instance
+        self.settings = settings
+        self.incumbent = incumbent
+        self.clock = clock
+        self.observer = observer
+        self.statistics = Statistics()
+        self.proof = Proof.TRIVIAL
+        self.note = ""
+        self._runs = Runs(instance)
+        # The most dedicated workers come first: that choice is usually the best.
+        self._waiting = list(dedication_choices(instance, dedicated=settings.dedicated))
+        self._open: list[Search] = []
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether nothing worth finding is left."""
+        return not self._waiting and not self._open
+
+    def begin(self) -> bool:
+        """Settle the trivial cases. False when no policy meets the back-room need."""
+        # No choice waits less than the fastest policy with the most switching workers.
+        widest = self.instance.without(self._waiting[0])
+        if self.offer(widest, fastest(widest)):
+            self._waiting.clear()
+            return True
+        narrowest = self.instance.without(self._waiting[-1])
+        if not self.offer(narrowest, slowest(narrowest)):
+            self._waiting.clear()
+            return False
+        return True
+
+    def run(self) -> None:
+        """Search every choice, until all are closed or the time is up."""
+        try:
+            while self._waiting:
+                self.search_choice(self.instance.without(self._waiting[-1]))
+                self._waiting.pop()
+                if self._waiting:
+                    self.clock.check()
+        except OutOfTimeError:
+            self.note = "the time limit ended the search"
+
+    def lower_bound(self) -> float:
+        """No feasible policy that the incumbent would admit costs less than this."""
+        bounds = [self.incumbent.proved_cost()]
+        bounds += [search.least_cost() for search in self._open]
+        started = {search.weights.instance.workers for search in self._open}
+        if any(self.instance.workers - choice not in started for choice in self._waiting):
+            widest = self.instance.without(self._waiting[0])
+            bounds.append(self._cost(fastest(widest)) * (1 - 3 * rounding_margin(widest)))
+        return min(bounds)
+
+    def _cost(self, points: list[int]) -> float:
+        return measure(self.instance, points).wq * float(self.instance.arrival_rate)
+
+    def offer(self, rest: Instance, points: list[int]) -> bool:
+        """Whether the policy is feasible. If it is, the incumbent gets the chance to keep it."""
+        if not is_feasible(rest, points):
+            return False
+        self.incumbent.offer(points, self._cost(points))
+        return True
+
+    def search_choice(self, rest: Instance) -> None:
+        """Search the policies of one number of switching workers."""
+        if rest.mass_limit is None:
+            self.offer(rest, fastest(rest))
+            return
+        weights = Weights(rest, self._runs)
+        search = Search(weights, self.incumbent, self.clock, self.statistics, self.observer)
+        domains = search.domains
+        if not search.attempt(domains.high) or search.attempt(domains.low):
+            return
+        if uses_greedy_bound(self.settings):
+            search.raise_bound(box_bound(weights, domains))
+        if self.incumbent.drops(search.least_cost()):
+            self._credit(Proof.BNB if self.settings.method is Method.BNB else Proof.SHAVING)
+            return
+        self._open.append(search)
+        search.announce("start")
+        try:
+            run_method(search, self.settings)
+        except SearchClosedError as closed:
+            self._open.pop()
+            self._credit(closed.proof)
+            search.announce(f"proved by {closed.proof}", closed=True)
+        except ModelTooLargeError:
+            self.note = "the CP-SAT model would be too large; the default method has no such limit"
+
+    def _credit(self, proof: Proof) -> None:
+        """The proof as a whole goes to the heaviest step that any choice needed."""
+        self.proof = max(self.proof, proof, key=list(Proof).index)
