@@ -24,7 +24,7 @@ def new_bounded(model: CpModel, least: int, most: int) -> Bounded:
     """A new variable. An empty range makes the model infeasible, where it would be invalid."""
     if least > most:
         model.add_bool_or([])
-    most = max(least, most)
+        least = most
     return Bounded(model.new_int_var(least, most, ""), least, most)
 
 
@@ -49,7 +49,10 @@ def add_weight(
     if most - least < 2 or log.least >= top:
         return weight
 
-    roots = (math.sqrt(least) + (math.sqrt(most) - math.sqrt(least)) * n / segments for n in range(1, segments))
+    roots = (
+        math.sqrt(least) + (math.sqrt(most) - math.sqrt(least)) * n / segments
+        for n in range(1, segments)
+    )
     inner = {round((2 * math.log(root) - scale.log_unit) * LOG_UNIT) for root in roots}
     points = sorted({log.least, top} | {point for point in inner if log.least < point < top})
     # Steep rows over a logarithm that can fall very low would overflow, so they see it clamped.

@@ -1,4 +1,4 @@
-"""The `psums` model: sums between switching points as tables over the gaps. No state has a variable.
+"""The `psums` model: tables over the gaps between switching points, and no variable for a state.
 
 With r = i / rho and a gap of d below k_i, the states k_(i-1) .. k_i - 1 have the mass
 p(k_i) * sum(r**m) for m = 1 .. d. They lie below the capacity by (S - k_i) + m, so they take
@@ -68,7 +68,9 @@ def _log_sums(ratio: float, gap: Bounded) -> tuple[list[int], list[int]]:
     counts = np.arange(1, gap.most + 1)
     logs = counts * math.log(ratio)
     mass, moment = (
-        np.rint(np.logaddexp.accumulate(terms)[gap.least - 1 :] * LOG_UNIT).astype(np.int64).tolist()
+        np.rint(np.logaddexp.accumulate(terms)[gap.least - 1 :] * LOG_UNIT)
+        .astype(np.int64)
+        .tolist()
         for terms in (logs, logs + np.log(counts))
     )
     return mass, moment

@@ -84,7 +84,9 @@ def run(encoding: Encoding, seconds: float, is_enough: Callable[[list[int]], boo
 
 
 class _Collector(cp_model.CpSolverSolutionCallback):
-    def __init__(self, points: list[cp_model.IntVar], is_enough: Callable[[list[int]], bool]) -> None:
+    def __init__(
+        self, points: list[cp_model.IntVar], is_enough: Callable[[list[int]], bool]
+    ) -> None:
         super().__init__()
         self.candidates: list[list[int]] = []
         self._points = points

@@ -57,7 +57,9 @@ def steps(encoding: Encoding) -> Iterator[Step]:
     encoding.add_goal(terms)
 
 
-def balance_at_least(encoding: Encoding, step: Step, workers: int, when: Sequence[LiteralT]) -> None:
+def balance_at_least(
+    encoding: Encoding, step: Step, workers: int, when: Sequence[LiteralT]
+) -> None:
     """The balance equation as a lower limit, `when` at least `workers` are in front."""
     least, _, divisor = encoding.scale.ratio(workers)
     if step.weight is not None and divisor and least:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 from time import perf_counter
 
 
@@ -15,6 +16,7 @@ class Clock:
     def __init__(self, limit: float) -> None:
         self._start = perf_counter()
         self._deadline = self._start + limit
+        self._steps_left = inf
 
     def elapsed(self) -> float:
         """Seconds since the start."""
@@ -25,18 +27,24 @@ class Clock:
         return max(self._deadline - perf_counter(), 0.0)
 
     def check(self) -> None:
-        """Raise `OutOfTimeError` once the deadline has passed."""
-        if perf_counter() >= self._deadline:
+        """Count a step, and raise `OutOfTimeError` once the time or the steps have run out."""
+        self._steps_left -= 1
+        if self._steps_left < 0 or perf_counter() >= self._deadline:
             raise OutOfTimeError
 
     @contextmanager
-    def share(self, fraction: float, most: float = float("inf")) -> Iterator[None]:
-        """Give a block part of the remaining time, and leave it quietly when that is used."""
-        deadline = self._deadline
-        self._deadline = min(deadline, perf_counter() + min(fraction * self.remaining(), most))
+    def share(self, fraction: float, seconds: float = inf, steps: float = inf) -> Iterator[None]:
+        """Give a block part of the remaining time, and leave it quietly when that is used.
+
+        `seconds` and `steps` cap the part. A cap in steps ends the block at the same point in
+        every run, which keeps answers repeatable.
+        """
+        outer = self._deadline, self._steps_left
+        part = min(fraction * self.remaining(), seconds)
+        self._deadline, self._steps_left = min(outer[0], perf_counter() + part), steps
         try:
             yield
         except OutOfTimeError:
             pass
         finally:
-            self._deadline = deadline
+            self._deadline, self._steps_left = outer

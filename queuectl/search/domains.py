@@ -32,7 +32,9 @@ class Domains:
 
     def open_indices(self) -> list[int]:
         """The switching points that still have a choice."""
-        return [i for i, (low, high) in enumerate(zip(self.low, self.high, strict=True)) if low < high]
+        return [
+            i for i, (low, high) in enumerate(zip(self.low, self.high, strict=True)) if low < high
+        ]
 
     def size(self) -> int:
         """How many values lie above the least ones, over all switching points."""

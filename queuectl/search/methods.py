@@ -12,10 +12,11 @@ from queuectl.search.state import Search, SearchClosedError
 # Above this, a model would take gigabytes and CP-SAT could not keep to the time limit.
 LARGEST_MODEL = 150_000
 
-# What the default method spends before it turns to branch and bound.
-_P1_SHARE, _P1_SECONDS = 0.1, 0.25
-_SHAVING_SHARE, _SHAVING_SECONDS = 0.3, 0.5
-_CPSAT_SHARE, _CPSAT_SECONDS = 0.25, 1.0
+# What the default method spends before it turns to branch and bound. A step of P1 or of shaving
+# visits each worker once, and work counts those visits.
+_P1_SHARE, _P1_WORK = 0.1, 50_000
+_SHAVING_SHARE, _SHAVING_WORK = 0.3, 100_000
+_CPSAT_SHARE, _CPSAT_SECONDS = 0.25, 2.0
 _SMALL_MODEL = 1_000
 _SECONDS_TO_LOAD_CPSAT = 3.0
 
@@ -60,11 +61,11 @@ def _run_p1_alone(search: Search) -> None:
 
 
 def _run_default(search: Search, settings: Settings) -> None:
-    clock = search.clock
-    with clock.share(_P1_SHARE, _P1_SECONDS):
+    clock, workers = search.clock, search.weights.instance.workers
+    with clock.share(_P1_SHARE, steps=_P1_WORK / workers):
         run_p1(search, to_the_end=False)
     search.announce("P1")
-    with clock.share(_SHAVING_SHARE, _SHAVING_SECONDS):
+    with clock.share(_SHAVING_SHARE, steps=_SHAVING_WORK / workers):
         SHAVERS[settings.shaving](search)
     if model_size(search) <= _SMALL_MODEL and clock.remaining() >= _SECONDS_TO_LOAD_CPSAT:
         try:

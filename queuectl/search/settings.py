@@ -36,7 +36,7 @@ class Shaving(StrEnum):
 
 
 class SearchOrder(StrEnum):
-    """Whether CP-SAT branches on k_(N-1) first, or on k_0 as the paper does. Low values go first."""
+    """CP-SAT branches on k_(N-1) first, or on k_0 as the paper does. Low values go first."""
 
     TOP_DOWN = "top-down"
     PAPER = "paper"

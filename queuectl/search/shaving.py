@@ -22,6 +22,7 @@ def cut_top(search: Search, index: int, hopeless: Probe) -> None:
         raise SearchClosedError(Proof.SHAVING)
     if first_cut <= high:
         search.domains = domains.at_most(index, first_cut - 1)
+        search.announce(f"k{index} < {first_cut}")
 
 
 def cut_bottom(search: Search, index: int, hopeless: Probe) -> None:
@@ -35,6 +36,7 @@ def cut_bottom(search: Search, index: int, hopeless: Probe) -> None:
         raise SearchClosedError(Proof.SHAVING)
     if last_cut >= low:
         search.domains = domains.at_least(index, last_cut + 1)
+        search.announce(f"k{index} > {last_cut}")
 
 
 def shave_gmin(search: Search, index: int) -> None:

@@ -1,0 +1,30 @@
+"""The entry point of the `queuectl` command."""
+
+import signal
+import sys
+from types import FrameType
+
+
+def _interrupt_once(number: int, frame: FrameType | None) -> None:
+    # A second Ctrl-C would cut short the printing of what is known.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Run the command line, and exit with its status."""
+    signal.signal(signal.SIGINT, _interrupt_once)
+    try:
+        from queuectl.cli.main import run
+
+        status = run()
+    except (KeyboardInterrupt, ImportError):
+        # Ctrl-C inside a compiled module's import comes out as an ImportError.
+        if signal.getsignal(signal.SIGINT) is _interrupt_once:
+            raise
+        status = 130
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

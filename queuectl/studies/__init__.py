@@ -1,0 +1,1 @@
+"""Work made of many solves: generating, batches, comparisons and planning."""
