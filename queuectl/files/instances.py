@@ -1,0 +1,183 @@
+"""Reading instances from files and flags."""
+
+import string
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.fields import (
+    DURATIONS,
+    build_instance,
+    field_text,
+    flag_of,
+    has_units,
+    needed_fields,
+    read_field,
+)
+from queuectl.files.formats import read_records
+from queuectl.files.headers import FIELDS, Headers
+from queuectl.files.numerals import Numerals
+from queuectl.files.records import Record
+from queuectl.files.sources import Source
+from queuectl.files.writers import cell_text
+from queuectl.queueing.instance import Instance
+
+
+@dataclass(frozen=True)
+class Row:
+    """One instance with the columns that its result repeats, or the reason that there is none."""
+
+    place: str
+    columns: dict[str, object]
+    instance: Instance | None = None
+    error: str = ""
+
+    @property
+    def in_seconds(self) -> bool:
+        """Whether the input had units, which makes seconds the unit of time."""
+        return has_units(self.columns)
+
+    def located(self, message: str) -> str:
+        """A message that starts with the file and row."""
+        return f"{self.place}: {message}" if self.place else message
+
+
+class _MissingColumnError(InputError):
+    """A fault of a table's header, which is reported once and not for each row."""
+
+
+@dataclass(frozen=True)
+class InstanceReader:
+    """Instances from `sources`, or from the flags alone. It can be iterated again and again.
+
+    `flags` override a field in every row, and `defaults` stand in for one that a row lacks.
+    """
+
+    sources: Sequence[Source]
+    flags: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    headers: Headers = field(default_factory=lambda: Headers({}))
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    allow_surplus: bool = False
+    warn: Callable[[str], None] = lambda message: None
+
+    def __iter__(self) -> Iterator[Row]:
+        plain = Numerals(self.decimal_mark).plain
+        flags = {
+            name: text if name == "name" else field_text(name, read_field(name, text, plain))
+            for name, text in self.flags.items()
+        }
+        if not self.sources:
+            yield self._row("", Record(""), flags, Numerals())
+        for source in self.sources:
+            numerals = Numerals(self.decimal_mark, partial(self._numbers_in, source))
+            for record in self._records(source):
+                place = f"{source.label}, {record.place}" if record.place else source.label
+                try:
+                    yield self._row(place, record, flags, numerals)
+                except _MissingColumnError as error:
+                    yield Row(source.label, {"name": ""}, error=f"{source.label}: {error}")
+                    break
+
+    def _records(self, source: Source) -> Iterator[Record]:
+        return read_records(source, self.headers, self.encoding, self.warn)
+
+    def _numbers_in(self, source: Source) -> Iterator[str]:
+        for record in self._records(source):
+            for header, value in record.cells:
+                if isinstance(value, str) and self.headers.field(header) not in (None, "name"):
+                    yield value.rstrip(string.ascii_letters + " ")  # less any unit
+
+    def _row(self, place: str, record: Record, flags: Mapping[str, str], numerals: Numerals) -> Row:
+        cells, others, problem = self._sort_cells(record)
+        given = {name: value for name, value in cells.items() if cell_text(value).strip()}
+        # A label such as "07:00" is kept even where the flag or the rates make it no field.
+        if "interval" in given and ("interval" in flags or not has_units(given | dict(flags))):
+            label = given.pop("interval")
+            if "interval" not in flags:
+                others["interval"] = label
+            elif label != flags["interval"]:
+                others.setdefault("input_interval", label)
+        given = {"name": "", **self.defaults, **given, **flags}
+        columns = {name: given[name] for name in FIELDS if name in given}
+        row = Row(place, columns | {k: v for k, v in others.items() if k not in columns})
+        try:
+            if record.problem or problem:
+                raise InputError(record.problem or problem)
+            values = self._values(record, given, cells, numerals)
+            name = cell_text(given["name"])
+            instance = build_instance(values, name, allow_surplus=self.allow_surplus)
+        except _MissingColumnError:
+            raise
+        except InputError as error:
+            return replace(row, error=row.located(str(error)))
+        row.columns.update({name: field_text(name, value) for name, value in values.items()})
+        return replace(row, instance=instance)
+
+    def _sort_cells(self, record: Record) -> tuple[dict[str, object], dict[str, object], str]:
+        """The fields, the columns that pass through, and any clash between columns."""
+        cells: dict[str, object] = {}
+        others: dict[str, object] = {}
+        problem = ""
+        for header, value in record.cells:
+            name = self.headers.field(header)
+            if name in cells:
+                problem = f"{name}: comes from two columns, one of them {quoted(header)}"
+            elif name is not None:
+                cells[name] = value
+            if name is None or name in self.headers.mapped:
+                unique, copies = header, 1
+                while unique in others:
+                    copies += 1
+                    unique = f"{header}_{copies}"
+                others[unique] = value
+        return cells, others, problem
+
+    def _values(
+        self,
+        record: Record,
+        given: Mapping[str, object],
+        cells: Mapping[str, object],
+        numerals: Numerals,
+    ) -> dict[str, Fraction]:
+        needed = needed_fields(given)
+        if not (has_units(given) or {"arrival_rate", "service_rate"} & given.keys()):
+            needed = needed_fields(cells)  # blank cells still tell which kind of file this is
+        if "interval" in self.flags and "interval" not in needed:
+            if "arrivals" in self.headers.mapped or "arrival_rate" not in given:
+                needed = needed_fields(["arrivals"])
+            else:
+                raise InputError("interval: goes with arrivals, and not with arrival_rate")
+        for name in (*self.headers.mapped, *needed):
+            if name not in cells and (name not in given or name in self.headers.mapped):
+                raise self._missing(name, record)
+        plain = partial(numerals.plain, delimiter=record.delimiter)
+        exact_text = Numerals(".").plain
+        return {
+            name: read_field(
+                name,
+                cell_text(given.get(name)),
+                exact_text if name in DURATIONS and name in self.flags else plain,
+            )
+            for name in needed
+        }
+
+    def _missing(self, name: str, record: Record) -> InputError:
+        if not self.sources:
+            return InputError(f"{name}: is missing; give {flag_of(name)}, or a file")
+        names = [header for header, _ in record.cells]
+        lookalike = self.headers.lookalike(name, names)
+        if lookalike is not None:
+            advice = (
+                f"did you mean {quoted(lookalike)} for it? Rename that, or give "
+                f"--column {name}={quoted(lookalike)}"
+            )
+        elif name in self.headers.mapped:
+            advice = f"no column is called {quoted(self.headers.mapped[name])}"
+        else:
+            advice = f"add the column, or give {flag_of(name)} or --column {name}=HEADER"
+        kind = InputError if record.delimiter is None else _MissingColumnError
+        return kind(f"{name}: is missing; {advice}")

@@ -1,0 +1,8 @@
+"""What a file may hold. Each limit is far above real use, and keeps a wrong file from hanging."""
+
+MAX_FILE_BYTES = 1 << 30
+MAX_WORKBOOK_BYTES = 1 << 28  # unpacked
+MAX_ROW_CHARACTERS = 1_000_000
+MAX_COLUMNS = 1_000
+MAX_NESTING = 32
+MAX_ROWS_ABOVE_HEADER = 50
