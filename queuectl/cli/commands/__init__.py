@@ -1,0 +1,1 @@
+"""A command in each module, under the name `command`."""

@@ -1,0 +1,43 @@
+"""`queuectl report`."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+import click
+
+from queuectl.cli import options
+from queuectl.cli.output import Destination
+from queuectl.cli.recorder import row_writer
+from queuectl.cli.views.summary import summary_tables
+from queuectl.errors import InputError
+from queuectl.files.sources import find_sources, refuse_overwrite
+from queuectl.studies.saved_runs import summarise
+
+
+@click.command("report")
+@click.argument(
+    "paths", metavar="RESULTS...", nargs=-1, required=True, type=click.Path(readable=False)
+)
+@options.output_options
+def command(paths: Sequence[str], destination: Destination) -> None:
+    """Print the paper's summary table from saved results.
+
+    \b
+    Example:
+      queuectl batch instances/suite.csv --compare --output results.csv
+      queuectl report results.csv
+    """
+    with ExitStack() as cleanup:
+        sources = find_sources(paths, cleanup)
+        refuse_overwrite(destination.path, sources)
+        summary = summarise(sources)
+    rows = list(summary.rows())
+    if not rows:
+        raise InputError(f"{', '.join(paths)}: no result has a policy")
+    with destination.open() as output:
+        if destination.form == "table":
+            output.show(*summary_tables(summary))
+            return
+        with row_writer(output, destination.form, list(rows[0])) as writer:
+            for row in rows:
+                writer.add(row)

@@ -1,0 +1,6 @@
+"""Exit statuses. 0 means answered."""
+
+INTERNAL = 1
+BAD_INPUT = 2
+INFEASIBLE = 3
+INTERRUPTED = 130

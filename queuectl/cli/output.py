@@ -1,0 +1,124 @@
+"""Where results and messages go, and what happens when they cannot."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from rich.console import Console, RenderableType
+
+from queuectl.errors import InputError
+from queuectl.files.writers import inert
+
+_FORMS_BY_ENDING = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".txt": "table"}
+_NEVER_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv")
+
+
+class ClosedPipeError(Exception):
+    """The reader of standard output has seen enough, as `head` does."""
+
+
+def one_line(text: str) -> str:
+    """User text made safe to show: no escapes, and no line breaks."""
+    return " ".join(inert(text).replace("\t", " ").splitlines())
+
+
+def tell(message: str) -> None:
+    """One line on standard error."""
+    with suppress(OSError):
+        print(one_line(message), file=sys.stderr, flush=True)
+
+
+def plain_console(*, stderr: bool = False) -> Console:
+    """A console on which brackets and colons in names stay what they are."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+class Output:
+    """An open destination. Each `write` reaches the file or pipe before it returns."""
+
+    def __init__(self, file: BinaryIO, label: str, console: Console, encoding: str) -> None:
+        self.console = console
+        self.is_terminal = file.isatty()
+        # Set while a progress bar shares the terminal, and must print the text above itself.
+        self.divert: Callable[[str], None] | None = None
+        self._file = file
+        self._label = label
+        self._encoding = encoding
+
+    def write(self, text: str) -> None:
+        """Write text as it is."""
+        if self.divert is not None:
+            self.divert(text)
+            return
+        data = text.encode(self._encoding, "backslashreplace")
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+            self._file.flush()
+        except OSError as error:
+            self._abandon()
+            if isinstance(error, BrokenPipeError):
+                raise ClosedPipeError from None
+            raise cannot_write(self._label, error) from None
+
+    def show(self, *parts: RenderableType) -> None:
+        """Write tables and text, each from a new line."""
+        with self.console.capture() as capture:
+            for part in parts:
+                self.console.print(part)
+        self.write("".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
+
+    def _abandon(self) -> None:
+        """Otherwise the buffer is flushed once more on the way out, and fails aloud."""
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), self._file.fileno())
+
+
+@dataclass(frozen=True)
+class Destination:
+    """The `--output` and `--format` that the user chose. No path means standard output."""
+
+    path: Path | None
+    form: str
+
+    @classmethod
+    def choose(cls, path: Path | None, form: str | None, default: str = "table") -> "Destination":
+        """A stated format wins. Otherwise the file's ending decides, and CSV is the fallback."""
+        if path is None or str(path) == "-":
+            return cls(None, form or default)
+        ending = path.suffix.lower()
+        if form is None and ending in _NEVER_WRITTEN:
+            raise InputError(f"{path}: cannot write {ending}; use .csv, .json, .jsonl or .txt")
+        by_ending = _FORMS_BY_ENDING.get(ending, "csv")
+        return cls(
+            path, by_ending if form is None or (form, by_ending) == ("json", "jsonl") else form
+        )
+
+    @contextmanager
+    def open(self, keep: int = 0) -> Iterator[Output]:
+        """Start writing, after the first `keep` bytes of the file."""
+        if self.path is None:
+            encoding = sys.stdout.encoding if self.form == "table" else "utf-8"
+            yield Output(sys.stdout.buffer, "standard output", plain_console(), encoding)
+            return
+        try:
+            if keep:
+                os.truncate(self.path, keep)
+            file = self.path.open("ab" if keep else "wb")
+        except OSError as error:
+            raise cannot_write(self.path, error) from None
+        with file:
+            console = Console(
+                file=io.StringIO(), width=100, markup=False, emoji=False, color_system=None
+            )
+            yield Output(file, str(self.path), console, "utf-8")
+
+
+def cannot_write(target: object, error: OSError) -> InputError:
+    """The error for a full disk or an unwritable path."""
+    return InputError(f"{target}: cannot be written: {error.strerror or error}")

@@ -1,0 +1,54 @@
+"""Progress on standard error: a bar for a batch, and the steps of one search."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.text import Text
+
+from queuectl.cli.output import Output, plain_console, tell
+from queuectl.search.state import Progress
+
+_MOST_DOMAINS_SHOWN = 12
+
+
+@contextmanager
+def progress_bar(output: Output, total: int, done: int) -> Iterator[Callable[[], None]]:
+    """Yields the function that counts a row. There is a bar only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich import progress  # slow to import, and most runs have no bar
+
+    console = plain_console(stderr=True)
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())
+    unfinished = ""
+
+    def print_above(text: str) -> None:
+        nonlocal unfinished
+        lines, _, unfinished = (unfinished + text).rpartition("\n")
+        if lines:
+            console.print(Text.from_ansi(lines), soft_wrap=True)
+
+    try:
+        with progress.Progress(
+            *columns, console=console, transient=True, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task("", total=total, completed=done)
+            output.divert = print_above if output.is_terminal else None
+            yield lambda: bar.advance(task)
+    finally:
+        output.divert = None
+        output.write(unfinished)
+
+
+def show_step(step: Progress) -> None:
+    """One line of `solve --verbose`: the time, the step, the best wait and the open domains."""
+    text = f"{step.seconds:7.3f}s {step.step:<17} wait {step.wq or 0:<10.6g}"
+    if step.domains is not None:
+        low, high = step.domains.low, step.domains.high
+        indices = step.domains.open_indices()
+        shown = [f"k{i}=[{low[i]}..{high[i]}]" for i in indices[-_MOST_DOMAINS_SHOWN:]]
+        hidden = ["..."] * (len(indices) > len(shown))
+        text += " ".join([f" {step.domains.size()} values left:", *hidden, *shown])
+    tell(text.rstrip(" :"))
