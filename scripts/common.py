@@ -1,0 +1,51 @@
+"""What the measuring scripts share: instances to run on, and Markdown tables."""
+
+import csv
+import random
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from queuectl import Instance
+from queuectl.queueing.instance import PARAMETERS
+from queuectl.queueing.policy import fastest, slowest
+from queuectl.queueing.steady_state import measure
+
+INSTANCES = Path(__file__).resolve().parent.parent / "instances"
+
+
+class Case(NamedTuple):
+    """An instance, and the best wait on record if there is one."""
+
+    instance: Instance
+    best_wq: float | None = None
+
+
+def load_cases(name: str) -> list[Case]:
+    """The instances of a file in instances/."""
+    with (INSTANCES / name).open(newline="") as file:
+        return [
+            Case(
+                Instance(**{field: row[field] for field in ("name", *PARAMETERS)}),  # type: ignore[arg-type]
+                float(row["best_wq"]),
+            )
+            for row in csv.DictReader(file)
+        ]
+
+
+def draw_binding(
+    chance: random.Random, capacity: int, workers: int, load: float, digits: int = 1
+) -> Instance | None:
+    """An instance whose need lies between those of the extreme policies, if rounding allows."""
+    free = Instance(capacity, workers, load, 1, 0)
+    least, most = (measure(free, policy(free)).back_room for policy in (fastest, slowest))
+    need = round(least + (most - least) * chance.random() ** chance.choice([1, 1, 4]), digits)
+    return Instance(capacity, workers, load, 1, need) if least < need < most else None
+
+
+def markdown(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table that reads well both in a terminal and in a document."""
+    lines = [list(headers), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "".join("| " + " | ".join(map(str.ljust, line, widths)) + " |\n" for line in lines)
