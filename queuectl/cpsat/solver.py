@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from math import inf
+from time import perf_counter
 
 from ortools.sat.python import cp_model
 
@@ -14,7 +16,6 @@ from queuectl.cpsat.psums import build_psums
 
 _BUILDERS = {"dual": build_dual, "if-then": build_if_then, "psums": build_psums}
 _POLL_SECONDS = 0.05
-_MOST_REPEATS = 30
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,9 @@ def build(problem: Problem, model: str, *, paper_order: bool = False) -> Encodin
     points = encoding.points if paper_order else encoding.points[::-1]
     first = cp_model.CHOOSE_FIRST
     encoding.model.add_decision_strategy(points, first, cp_model.SELECT_MIN_VALUE)
-    # With the policy fixed, each weight goes straight to its best end. Otherwise the objective
-    # would improve one unit at a time across the envelope's slack.
-    for sign, value in ((1, cp_model.SELECT_MIN_VALUE), (-1, cp_model.SELECT_MAX_VALUE)):
+    # With the policy fixed, each weight is halved towards its best end. Any other choice can
+    # cross the slack of its rounding one unit at a time.
+    for sign, value in ((1, cp_model.SELECT_LOWER_HALF), (-1, cp_model.SELECT_UPPER_HALF)):
         weights = [weight for weight, cost in encoding.costs if sign * cost > 0]
         encoding.model.add_decision_strategy(weights, first, value)
     return encoding
@@ -70,7 +71,7 @@ def run(encoding: Encoding, seconds: float, is_enough: Callable[[list[int]], boo
     with ThreadPoolExecutor(1) as pool:
         call = pool.submit(solver.solve, encoding.model, collector)
         try:
-            while not call.done():
+            while not call.done() and not collector.has_stalled():
                 wait([call], _POLL_SECONDS)
         finally:
             while not call.done():
@@ -90,18 +91,23 @@ class _Collector(cp_model.CpSolverSolutionCallback):
         super().__init__()
         self.candidates: list[list[int]] = []
         self._points = points
-        self._repeats = 0
         self._is_enough = is_enough
+        self._start = perf_counter()
+        self._patience_ends = inf
 
     def on_solution_callback(self) -> None:
         candidate = [self.value(point) for point in self._points]
-        if candidate in self.candidates[-1:]:
-            # The solver is only polishing the slack of one policy, which a cut ends at once.
-            self._repeats += 1
-            if self._repeats > _MOST_REPEATS:
+        if candidate not in self.candidates[-1:]:
+            self.candidates.append(candidate)
+            now = perf_counter()
+            self._patience_ends = now + max(now - self._start, _POLL_SECONDS)
+            if self._is_enough(candidate):
                 self.stop_search()
-            return
-        self._repeats = 0
-        self.candidates.append(candidate)
-        if self._is_enough(candidate):
-            self.stop_search()
+
+    def has_stalled(self) -> bool:
+        """Whether the last new policy is further back than it took to find.
+
+        Only a later call can prove anything, and this one may be lost in the rounding slack of
+        that policy's weights, which a cut ends at once.
+        """
+        return perf_counter() > self._patience_ends

@@ -26,5 +26,9 @@ def cut_off(search: Search, points: list[int], *, dominance: bool) -> Cut:
         return Cut(below={}, above=from_index(first))
     if not dominance:
         return Cut(below=from_index(0), above=from_index(0))
-    first = last_true(lambda i: search.too_slow(domains.low[:i] + points[i:]), 0, last - 1)
+    first = last_true(
+        lambda i: points[i] >= domains.low[i] and search.too_slow(domains.low[:i] + points[i:]),
+        0,
+        last - 1,
+    )
     return Cut(below=from_index(first), above={})

@@ -54,6 +54,9 @@ def search_with_cpsat(search: Search, settings: Settings) -> None:
             search.weights.instance, domains.low, domains.high, incumbent.cutoff, search.clock.check
         )
         encoding = solver.build(problem, settings.model, paper_order=paper_order)
+        # The incumbent of another number of dedicated workers is no policy of this model.
+        if best is not None and len(best.points) == len(domains.low):
+            encoding.add_cut(cut_off(search, list(best.points), dominance=settings.dominance))
         for cut in cuts:
             encoding.add_cut(cut)
         while incumbent.best is best:
