@@ -20,7 +20,7 @@ class Encoding:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.scale = Scale(problem.instance)
+        self.scale = Scale(problem.instance, problem.cutoff)
         self.model = CpModel()
         self.points = [
             self.model.new_int_var(low, high, f"k{index}")
@@ -72,16 +72,16 @@ class Encoding:
         self.model.add(LinearExpr.sum(weights) <= scale.limit)
 
         fine = 1 << PRICE_BITS
-        theta = Fraction(self.problem.cutoff) + instance.load
-        # No coefficient needs a price above S: beyond it, more mass is all that counts.
-        price = min(math.floor(theta * fine), instance.capacity * fine)
+        price = math.floor(min(scale.theta, Fraction(scale.top_price)) * fine)
         coefficients = [count * fine - price for _, count in terms] + [-fine] * len(discounts)
         variables = weights + [discount.variable for discount in discounts]
-        room = (theta * fine - price) * (scale.limit + 1) - instance.capacity * scale.unit * fine
+        room = (scale.theta * fine - price) * (
+            scale.limit + 1
+        ) - instance.capacity * scale.unit * fine
         # Each variable is rounded down, which overstates the terms that count negatively.
         room -= sum(coefficient for coefficient in coefficients if coefficient < 0)
         objective = LinearExpr.weighted_sum(variables, coefficients)
-        widest = 2 * instance.capacity * fine * (scale.limit + 1)
+        widest = 2 * scale.top_price * fine * (scale.limit + 1)
         self.model.add(objective <= max(min(math.floor(room), widest), -widest))
         self.model.minimize(objective)
         self.costs = list(zip(variables, coefficients, strict=True))

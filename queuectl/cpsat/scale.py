@@ -18,12 +18,15 @@ class Scale:
     The unit is a power of two, as large as the rows allow when A_max becomes `limit`.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, cutoff: float) -> None:
         assert instance.mass_limit
         self.load = instance.load
         widest_ratio = max(self.load.numerator, instance.workers * self.load.denominator)
         self._ratio_bits = min(widest_ratio.bit_length(), _RATIO_BITS)
-        objective_bits = PRICE_BITS + 2 * instance.capacity.bit_length() + 1
+        self.theta = Fraction(cutoff) + self.load
+        # The objective's largest coefficient. Far beyond S, more mass is all that counts.
+        self.top_price = min(max(math.ceil(self.theta), instance.capacity), instance.capacity << 8)
+        objective_bits = PRICE_BITS + (self.top_price * instance.capacity).bit_length() + 2
         bits = ROW_BITS - max(objective_bits, self._ratio_bits + 1)
         self.unit = Fraction(2) ** (bits - math.frexp(instance.mass_limit)[1])
         self.limit = math.floor(instance.mass_limit * self.unit)

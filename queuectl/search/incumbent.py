@@ -49,7 +49,8 @@ class Incumbent:
             return False
         self.best = Best(tuple(points), cost)
         self.cutoff = min(self.cutoff, cost * self._cutoff_factor)
-        self.trace.append(Improvement(self._clock.elapsed(), cost / self._arrival_rate))
+        wq = cost / self._arrival_rate if cost else 0.0
+        self.trace.append(Improvement(self._clock.elapsed(), wq))
         return True
 
     def admits(self, points: Sequence[int], cost: float) -> bool:

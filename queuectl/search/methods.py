@@ -10,7 +10,7 @@ from queuectl.search.settings import Method, Settings, Shaving
 from queuectl.search.state import Search, SearchClosedError
 
 # Above this, a model would take gigabytes and CP-SAT could not keep to the time limit.
-LARGEST_MODEL = 150_000
+LARGEST_MODEL = 60_000
 
 # What the default method spends before it turns to branch and bound. A step of P1 or of shaving
 # visits each worker once, and work counts those visits.
