@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from rich.console import Console, RenderableType
 
@@ -33,17 +33,22 @@ def tell(message: str) -> None:
         print(one_line(message), file=sys.stderr, flush=True)
 
 
-def plain_console(*, stderr: bool = False) -> Console:
+def plain_console(**options: Any) -> Console:
     """A console on which brackets and colons in names stay what they are."""
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return Console(markup=False, emoji=False, highlight=False, **options)
 
 
 class Output:
     """An open destination. Each `write` reaches the file or pipe before it returns."""
 
-    def __init__(self, file: BinaryIO, label: str, console: Console, encoding: str) -> None:
-        self.console = console
+    def __init__(self, file: BinaryIO, label: str, encoding: str, width: int | None) -> None:
         self.is_terminal = file.isatty()
+        # The console only lays text out. Its file tells it which characters it may use.
+        self.console = plain_console(
+            file=io.TextIOWrapper(io.BytesIO(), encoding),
+            force_terminal=self.is_terminal,
+            width=width,
+        )
         # Set while a progress bar shares the terminal, and must print the text above itself.
         self.divert: Callable[[str], None] | None = None
         self._file = file
@@ -104,7 +109,7 @@ class Destination:
         """Start writing, after the first `keep` bytes of the file."""
         if self.path is None:
             encoding = sys.stdout.encoding if self.form == "table" else "utf-8"
-            yield Output(sys.stdout.buffer, "standard output", plain_console(), encoding)
+            yield Output(sys.stdout.buffer, "standard output", encoding, width=None)
             return
         try:
             if keep:
@@ -113,10 +118,7 @@ class Destination:
         except OSError as error:
             raise cannot_write(self.path, error) from None
         with file:
-            console = Console(
-                file=io.StringIO(), width=100, markup=False, emoji=False, color_system=None
-            )
-            yield Output(file, str(self.path), console, "utf-8")
+            yield Output(file, str(self.path), "utf-8", width=100)
 
 
 def cannot_write(target: object, error: OSError) -> InputError:

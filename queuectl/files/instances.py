@@ -24,6 +24,8 @@ from queuectl.files.sources import Source
 from queuectl.files.writers import cell_text
 from queuectl.queueing.instance import Instance
 
+_TOTALS = ("total", "totals", "grand total", "sum")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -76,6 +78,8 @@ class InstanceReader:
             numerals = Numerals(self.decimal_mark, partial(self._numbers_in, source))
             for record in self._records(source):
                 place = f"{source.label}, {record.place}" if record.place else source.label
+                if record.cells and cell_text(record.cells[0][1]).strip().lower() in _TOTALS:
+                    self.warn(f"{place}: looks like a row of totals, but is read as an instance")
                 try:
                     yield self._row(place, record, flags, numerals)
                 except _MissingColumnError as error:
@@ -103,12 +107,14 @@ class InstanceReader:
                 others.setdefault("input_interval", label)
         given = {"name": "", **self.defaults, **given, **flags}
         columns = {name: given[name] for name in FIELDS if name in given}
+        if type(columns["name"]) is str:
+            columns["name"] = columns["name"].strip()
         row = Row(place, columns | {k: v for k, v in others.items() if k not in columns})
         try:
             if record.problem or problem:
                 raise InputError(record.problem or problem)
             values = self._values(record, given, cells, numerals)
-            name = cell_text(given["name"])
+            name = cell_text(columns["name"])
             instance = build_instance(values, name, allow_surplus=self.allow_surplus)
         except _MissingColumnError:
             raise

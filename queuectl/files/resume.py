@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 from queuectl.errors import InputError, quoted
 from queuectl.files.delimited import split_rows
 from queuectl.files.json_text import DECODER
-from queuectl.files.writers import Cells, csv_cell, json_text
+from queuectl.files.writers import Cells, csv_cell, csv_line, json_text
 from queuectl.search.result import INTERRUPTED
 
 # A saved row, and the size of the file up to its end.
@@ -83,7 +83,7 @@ def _csv_rows(file: BinaryIO, columns: Sequence[str]) -> Iterator[_Saved]:
             if line.endswith(b"\n"):
                 size += len(line)
                 yield line.decode(errors="replace")
-            elif size == 0 and not line.replace(b'"', b"").startswith(b"name"[: len(line)]):
+            elif size == 0 and not csv_line(columns).encode().startswith(line):
                 raise _other_columns()
         ended = True
 

@@ -44,6 +44,13 @@ def csv_cell(value: object) -> str:
     )
 
 
+def csv_line(values: Sequence[object]) -> str:
+    """A row of CSV, with its line end."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(csv_cell, values))
+    return line.getvalue()
+
+
 def json_text(value: object) -> str:
     """JSON on one line. Unlike `json.dumps`, it keeps every digit of a `NumberText`."""
     if isinstance(value, NumberText):
@@ -69,12 +76,12 @@ class RowWriter:
         self._columns = columns
         self._written = written
         if form == "csv" and not written:
-            self._write_line(columns)
+            write(csv_line(columns))
 
     def add(self, cells: Cells) -> None:
         """Write one row. A column that it lacks is empty."""
         if self._form == "csv":
-            self._write_line([cells.get(column) for column in self._columns])
+            self._write(csv_line([cells.get(column) for column in self._columns]))
         else:
             text = json_text({column: cells.get(column) for column in self._columns})
             if self._form == "jsonl":
@@ -87,8 +94,3 @@ class RowWriter:
         """Close the list, if it is one."""
         if self._form == "json":
             self._write("\n]\n" if self._written else "[]\n")
-
-    def _write_line(self, values: Sequence[object]) -> None:
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(map(csv_cell, values))
-        self._write(line.getvalue())

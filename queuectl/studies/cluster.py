@@ -1,8 +1,10 @@
 """Running tasks on a Dask cluster."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -29,12 +31,15 @@ class ClusterExecutor(Executor):
         self._stopped = False
 
     def submit(self, task: Task) -> Pending:
+        # Earlier rows go first, since later ones cannot be written before them.
+        start = partial(self._start, task, priority=-next(self._order))
+        return _Remote(self, start(), start)
+
+    def _start(self, task: Task, priority: int) -> Any:
         try:
-            # Earlier rows go first, since later ones cannot be written before them.
-            future = self._client.submit(attempt, task, pure=False, priority=-next(self._order))
+            return self._client.submit(attempt, task, pure=False, priority=priority)
         except Exception as error:
             raise _lost(error) from None
-        return _Remote(self, future)
 
     def stop(self) -> None:
         if not self._stopped:
@@ -42,13 +47,16 @@ class ClusterExecutor(Executor):
             with suppress(OSError):
                 self._client.close(timeout=_CLOSE_SECONDS)
 
-    def fetch(self, future: Any) -> Outcome:
+    def fetch(self, future: Any, restart: Callable[[], Any] | None = None) -> Outcome:
         """A task's outcome. A fault of the cluster ends the batch, so that it can be resumed."""
         if self._stopped:
             return Failure("not fetched")
         try:
             outcome: Outcome = future.result()
         except self._distributed.KilledWorker:
+            # Dask blames every task that a dying worker held, so each gets a try on its own.
+            if restart is not None:
+                return self.fetch(restart())
             return Failure("the worker process died on this instance, each time", internal=True)
         except Exception as error:
             raise _lost(error) from None
@@ -59,12 +67,13 @@ class ClusterExecutor(Executor):
 class _Remote:
     executor: ClusterExecutor
     future: Any
+    restart: Callable[[], Any]
 
     def done(self) -> bool:
         return bool(self.future.done())
 
     def result(self) -> Outcome:
-        return self.executor.fetch(self.future)
+        return self.executor.fetch(self.future, self.restart)
 
 
 def _lost(error: Exception) -> InputError:

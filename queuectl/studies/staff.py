@@ -57,9 +57,14 @@ def staff(
     clock = Clock(settings.time_limit)
     spare_places = math.ceil(instance.back_room_min) if settings.dedicated else 0
     most = min(instance.capacity + spare_places, MAX_WORKERS)
+    ample = min(math.ceil(instance.load + instance.back_room_min), most)
     undecided = None
     # More workers need not help under the back-room need, so each head count is searched.
     for workers in range(_fewest_possible(instance, targets), most + 1):
+        # Out of time, only a head count whose fastest policy is feasible needs no search.
+        if not clock.remaining() and workers < ample:
+            undecided = undecided or workers
+            continue
         candidate = replace(instance, workers=workers, allow_surplus=settings.dedicated)
         portfolio = targeted_portfolio(candidate, settings, targets, clock)
         if portfolio.begin():

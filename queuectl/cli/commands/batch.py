@@ -17,6 +17,7 @@ from queuectl.errors import InputError
 from queuectl.files.instances import Row
 from queuectl.files.results import RESULT_COLUMNS, input_cells, setting_cells
 from queuectl.files.resume import Checkpoint, find_checkpoint
+from queuectl.files.saved_runs import run_of
 from queuectl.files.writers import Cells
 from queuectl.search.result import Status
 from queuectl.search.settings import Settings
@@ -24,7 +25,6 @@ from queuectl.studies.batch import run_batch
 from queuectl.studies.cluster import ClusterExecutor
 from queuectl.studies.executor import Outcome
 from queuectl.studies.processes import ProcessExecutor, usable_cores
-from queuectl.studies.saved_runs import run_of
 from queuectl.studies.summary import Run, Summary
 
 
@@ -55,7 +55,9 @@ def command(
     scheduler: str | None,
     resume: bool,
 ) -> int:
-    """Solve every instance in files, directories or - (standard input).
+    """Solve many instances, in parallel.
+
+    A PATH is a file, a directory, or - for standard input.
 
     \b
     Examples:

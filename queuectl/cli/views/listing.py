@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from rich.cells import cell_len, chop_cells
@@ -13,7 +14,7 @@ from queuectl.files.instances import Row
 from queuectl.files.writers import Cells, cell_text
 
 _WIDEST_LABEL = 20
-_NARROWEST_POLICY = 14
+_NARROWEST_POLICY = 12
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ class Listing:
             *self._figures.values(),
         ]
         header = " ".join(column.fit(column.header) for column in columns)
-        self._has_policy = output.console.width - len(header) - 2 >= _NARROWEST_POLICY
-        header += "  Policy" if self._has_policy else ""
+        if output.console.width - len(header) - 2 >= _NARROWEST_POLICY:
+            header += "  Policy"
         output.write(f"{header}\n{'-' * len(header)}\n")
 
     def add(self, row: Row, cells: Cells) -> None:
@@ -75,15 +76,18 @@ class Listing:
         rest = _shown(row, cells.get("message"))
         if isinstance(policy, tuple):
             start += self._texts(self._figures, row, cells)
-            rest = policy_text(policy) if self._has_policy else ""
-        head = " ".join(start) + "  "
-        room = max(self._output.console.width - cell_len(head), _NARROWEST_POLICY)
-        tails = textwrap.wrap(rest, room) or [""]
-        heads = [head] + [name + " " * (cell_len(head) - cell_len(name)) for name in names[1:]]
-        heads += [" " * cell_len(head)] * (len(tails) - len(heads))
-        tails += [""] * (len(heads) - len(tails))
+            rest = policy_text(policy)
+        heads = [" ".join(start), *names[1:]]
+        width, indent = self._output.console.width, cell_len(heads[0]) + 2
+        tails = []
+        if width - indent < _NARROWEST_POLICY:
+            tails, indent = [""], self._label.width + 1
+        tails += textwrap.wrap(rest, max(width - indent, _NARROWEST_POLICY))
         self._output.write(
-            "".join((a + b).rstrip() + "\n" for a, b in zip(heads, tails, strict=True))
+            "".join(
+                (head + " " * (indent - cell_len(head)) + tail).rstrip() + "\n"
+                for head, tail in zip_longest(heads, tails, fillvalue="")
+            )
         )
 
     @staticmethod
