@@ -1,0 +1,49 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import json
+import subprocess
+
+import pytest
+from distributed import Client
+
+from tests.support import BIN, HEADER, INSTANCES, csv_rows, queuectl, start, untimed, wait_until
+
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def launch(*arguments):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(
+            subprocess.Popen([BIN / "dask", *arguments, *LOCAL], cwd=tmp_path, **quiet)
+        )
+
+    processes = []
+    card = tmp_path / "scheduler.json"
+    try:
+        launch("scheduler", "--port", "0", "--scheduler-file", card)
+        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        for _ in range(2):
+            launch("worker", address, "--nthreads", "1", "--no-nanny")
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_rows(cluster, save):
+    address, (_, victim, _) = cluster
+    inputs = [INSTANCES / "suite.csv", save(HEADER + "bad,6,x,15,3,1\n")]
+    command = ["batch --method bnb --method p1 --format csv", *inputs]
+    run = start(*command, "--scheduler", address)
+    early = "".join(run.stdout.readline() for _ in range(10))
+    assert run.poll() is None
+    victim.kill()
+    rows = csv_rows(early + run.stdout.read())
+    assert run.wait(100) == 2
+    assert untimed(rows) == untimed(csv_rows(queuectl(*command, status=2).stdout))

@@ -1,0 +1,39 @@
+import pytest
+
+from queuectl import InputError
+from queuectl.files.resume import find_checkpoint
+from queuectl.files.writers import RowWriter
+
+COLUMNS = ["name", "note", "message"]
+ROWS = [
+    {"name": "=é", "note": 'two\nlines, "quoted"\n', "message": ""},
+    {"name": "b", "note": "\r\n\x1b}", "message": ""},
+    {"name": "c", "note": None, "message": "x"},
+]
+
+
+def written(form, rows, before=0):
+    parts = []
+    writer = RowWriter(parts.append, form, COLUMNS, before)
+    for row in rows:
+        writer.add(row)
+    writer.finish()
+    return "".join(parts).encode()
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "jsonl"])
+def test_a_file_cut_at_any_byte_resumes_to_the_same_file(form, save):
+    whole = written(form, ROWS)
+    for size in range(len(whole) + 1):
+        kept = []
+        done = find_checkpoint(save(whole[:size]), form, COLUMNS, ROWS, kept.append)
+        assert whole[: done.size] + written(form, ROWS[done.rows :], done.rows) == whole
+        assert len(kept) == done.rows
+    assert done.rows == len(ROWS)
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "jsonl"])
+@pytest.mark.parametrize("content", ["my notes", "a,b\n1,2\n", "name,capacity", '[\n{"a": 1}\n]\n'])
+def test_another_kind_of_file_is_refused(form, content, save):
+    with pytest.raises(InputError, match="cannot be resumed"):
+        find_checkpoint(save(content), form, COLUMNS, ROWS, print)

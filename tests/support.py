@@ -1,0 +1,104 @@
+"""Reference data, and driving the installed command."""
+
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from queuectl import Instance
+from queuectl.queueing.instance import PARAMETERS
+from queuectl.queueing.weights import Runs, Weights
+from queuectl.search.clock import Clock
+from queuectl.search.incumbent import Incumbent
+from queuectl.search.result import Statistics
+from queuectl.search.state import Search
+
+ROOT = Path(__file__).parent.parent
+INSTANCES = ROOT / "instances"
+BIN = Path(sys.executable).parent
+ENVIRONMENT = os.environ | {"COLUMNS": "80"}
+
+PAPER = Instance(6, 3, 15, 3, 0.32)
+PAPER_WQ = 0.3063230008984726
+PAPER_FILE = INSTANCES / "paper-example.json"
+PAPER_FLAGS = "--capacity 6 --workers 3 --arrival-rate 15 --service-rate 3 --back-room-min 0.32"
+HEADER = "name,capacity,workers,arrival_rate,service_rate,back_room_min\n"
+EASY_ROW = "easy,6,3,15,3,0.32\n"
+# With SLOW, CP-SAT does not finish HARD_ROW in hours.
+HARD_ROW = "hard,100,21,93,4,2\n"
+SLOW = "--method cp --model psums --shaving none --no-dominance --gap 0"
+
+
+def reference(name):
+    with (INSTANCES / name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def instance_of(row):
+    return Instance(**{field: row.get(field, 0) for field in PARAMETERS})
+
+
+def new_search(instance, gap=1e-9):
+    clock = Clock(60)
+    weights = Weights(instance, Runs(instance))
+    return Search(weights, Incumbent(instance, gap, clock), clock, Statistics())
+
+
+def command_line(parts):
+    """Text is split at spaces; a path or a list is taken as it is."""
+    words = [str(BIN / "queuectl")]
+    for part in parts:
+        if isinstance(part, str):
+            words += part.split()
+        else:
+            words += map(str, part if isinstance(part, list) else [part])
+    return words
+
+
+def queuectl(*parts, status=0, **options):
+    """Run the command, and check its exit status and that it left no traceback."""
+    options = {"env": ENVIRONMENT, "stdout": subprocess.PIPE, "timeout": 200} | options
+    done = subprocess.run(command_line(parts), stderr=subprocess.PIPE, encoding="utf-8", **options)
+    assert "Traceback" not in done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def start(*parts):
+    """Start the command in a process group of its own, as a terminal would."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(
+        command_line(parts), env=ENVIRONMENT, text=True, start_new_session=True, **pipes
+    )
+
+
+def refusal(*parts, **options):
+    """The one line with which the command refuses bad input."""
+    done = queuectl(*parts, status=2, **options)
+    [line] = done.stderr.splitlines()
+    return line
+
+
+def csv_rows(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))
+
+
+def results(*parts, **options):
+    return json.loads(queuectl(*parts, "--format json", **options).stdout)
+
+
+def untimed(rows):
+    return [{k: v for k, v in row.items() if k not in ("seconds", "trace")} for row in rows]
+
+
+def wait_until(condition):
+    """The limit only keeps a broken test from hanging."""
+    end = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < end
+        time.sleep(0.02)
+    return value
