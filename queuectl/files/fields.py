@@ -10,7 +10,7 @@ from queuectl.queueing.instance import PARAMETERS, Instance
 from queuectl.queueing.numbers import decimal_text, exact
 
 DURATIONS = ("interval", "service_time")
-_WITH_UNITS = ("capacity", "workers", "arrivals", "interval", "service_time", "back_room_min")
+WITH_UNITS = ("capacity", "workers", "arrivals", "interval", "service_time", "back_room_min")
 _ALTERNATIVES = {"arrival_rate": "arrivals", "service_rate": "service_time"}
 
 
@@ -22,6 +22,11 @@ def flag_of(field: str) -> str:
 def has_units(given: Collection[str]) -> bool:
     """Whether these fields state a unit of time. The instance is then in seconds."""
     return any(alternative in given for alternative in _ALTERNATIVES.values())
+
+
+def has_rates(given: Collection[str]) -> bool:
+    """Whether these fields include a rate, which has no unit."""
+    return any(rate in given for rate in _ALTERNATIVES)
 
 
 def needed_fields(given: Collection[str]) -> tuple[str, ...]:
@@ -37,7 +42,7 @@ def needed_fields(given: Collection[str]) -> tuple[str, ...]:
                 f"{rate}: has no unit of time, so it cannot be mixed with fields that have; give "
                 "arrivals, interval and service_time, or arrival_rate and service_rate"
             )
-    return _WITH_UNITS
+    return WITH_UNITS
 
 
 def read_field(field: str, text: str, plain: Callable[[str, str], str]) -> Fraction:

@@ -8,10 +8,11 @@ from functools import partial
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.fields import (
-    DURATIONS,
+    WITH_UNITS,
     build_instance,
     field_text,
     flag_of,
+    has_rates,
     has_units,
     needed_fields,
     read_field,
@@ -22,7 +23,7 @@ from queuectl.files.numerals import Numerals
 from queuectl.files.records import Record
 from queuectl.files.sources import Source
 from queuectl.files.writers import cell_text
-from queuectl.queueing.instance import Instance
+from queuectl.queueing.instance import PARAMETERS, Instance
 
 _TOTALS = ("total", "totals", "grand total", "sum")
 
@@ -142,6 +143,17 @@ class InstanceReader:
                 others[unique] = value
         return cells, others, problem
 
+    def _needed(self, given: Mapping[str, object], cells: Mapping[str, object]) -> Sequence[str]:
+        """The fields of this row's kind of instance, in rates or in units."""
+        if has_units(given) or has_rates(given):
+            needed = needed_fields(given)
+            if "interval" in self.flags and "interval" not in needed:
+                raise InputError("interval: goes with arrivals, and not with arrival_rate")
+            return needed
+        # With no value to go by, blank cells and the flags still tell which kind was meant.
+        in_units = "interval" in self.flags or has_units([*cells, *self.headers.mapped])
+        return WITH_UNITS if in_units else PARAMETERS
+
     def _values(
         self,
         record: Record,
@@ -149,24 +161,17 @@ class InstanceReader:
         cells: Mapping[str, object],
         numerals: Numerals,
     ) -> dict[str, Fraction]:
-        needed = needed_fields(given)
-        if not (has_units(given) or {"arrival_rate", "service_rate"} & given.keys()):
-            needed = needed_fields(cells)  # blank cells still tell which kind of file this is
-        if "interval" in self.flags and "interval" not in needed:
-            if "arrivals" in self.headers.mapped or "arrival_rate" not in given:
-                needed = needed_fields(["arrivals"])
-            else:
-                raise InputError("interval: goes with arrivals, and not with arrival_rate")
-        for name in (*self.headers.mapped, *needed):
-            if name not in cells and (name not in given or name in self.headers.mapped):
-                raise self._missing(name, record)
-        plain = partial(numerals.plain, delimiter=record.delimiter)
-        exact_text = Numerals(".").plain
+        needed = self._needed(given, cells)
+        absent = [name for name in self.headers.mapped if name not in cells]
+        absent += [name for name in needed if name not in cells and name not in given]
+        if absent:
+            raise self._missing(absent[0], record)
+        in_file = partial(numerals.plain, delimiter=record.delimiter)
+        # The flags have been through `field_text`, which writes a decimal point.
+        in_flags = Numerals(".").plain
         return {
             name: read_field(
-                name,
-                cell_text(given.get(name)),
-                exact_text if name in DURATIONS and name in self.flags else plain,
+                name, cell_text(given.get(name)), in_flags if name in self.flags else in_file
             )
             for name in needed
         }

@@ -51,7 +51,7 @@ def summarise(sources: Iterable[Source]) -> Summary:
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if run is not None:
-            instance = tuple(cell_text(cells.get(field)) for field in FIELDS)
+            instance = tuple(cell_text(cells.get(field)) for field in (*FIELDS, "allow_dedicated"))
             seen[instance, run.configuration] += 1
             groups[instance, seen[instance, run.configuration]].append(run)
     summary = Summary()

@@ -20,7 +20,9 @@ class ClusterExecutor(Executor):
 
     def __init__(self, address: str) -> None:
         self._distributed = import_extra("distributed", "cluster", "--scheduler")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # The client logs tracebacks for faults that reach the user as one line anyway.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = self._distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False

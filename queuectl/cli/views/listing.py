@@ -13,7 +13,7 @@ from queuectl.cli.views.text import label_of, percent, policy_text, wait_text
 from queuectl.files.instances import Row
 from queuectl.files.writers import Cells, cell_text
 
-_WIDEST_LABEL = 20
+_WIDEST_LABEL = 25
 _NARROWEST_POLICY = 12
 
 
@@ -38,7 +38,7 @@ _COLUMNS = {
     "status": _Column("Status", 10, _shown, left=True),
     "workers": _Column("Workers", 7, _shown),
     "dedicated": _Column("Ded.", 4, _shown),
-    "wq": _Column("Wait", 10, lambda row, value: wait_text(value, row.in_seconds)),
+    "wq": _Column("Wait", 11, lambda row, value: wait_text(value, row.in_seconds)),
     "back_room": _Column("In back", 7, lambda row, value: f"{value:.3f}"),
     "blocking": _Column("Blocked", 7, lambda row, value: percent(value)),
 }
