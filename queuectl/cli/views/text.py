@@ -57,14 +57,13 @@ def label_of(row: Row) -> str:
 
 
 def heading(row: Row, *, hide: str = "") -> str:
-    """The instance in a line."""
-    given = (
-        f"{column.replace('_', ' ').replace('back room', 'back-room')} {cell_text(value)}"
+    """The instance: its label if it has one, and a line of its fields."""
+    given = ", ".join(
+        f"{column.replace('_', '-')} {cell_text(value)}"
         for column, value in row.columns.items()
         if column in FIELDS and column not in ("name", hide)
     )
-    label = label_of(row)
-    return (f"{label}: " if label else "") + one_line(", ".join(given))
+    return f"{label_of(row)}\n{one_line(given)}".strip()
 
 
 def new_table(*headers: str, left: int = 1) -> Table:
