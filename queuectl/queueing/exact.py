@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from queuectl.queueing.instance import Instance
 
-_GUARD_BITS = 128
+_GUARD_BITS = (128, 1024)
 
 
 def is_feasible(instance: Instance, points: Sequence[int]) -> bool:
@@ -25,10 +25,20 @@ def is_feasible(instance: Instance, points: Sequence[int]) -> bool:
 def compare_mass(load: Fraction, points: Sequence[int], limit: Fraction) -> int:
     """-1, 0 or 1 as the policy's mass is below, at or above `limit`. Needs a positive load.
 
-    A fixed-point pass settles all but near-exact ties in time linear in the capacity.
+    Fixed-point passes settle all but near-exact ties, in time linear in the capacity.
     """
+    for bits in _GUARD_BITS:
+        if sign := _compare_roughly(load, points, limit, bits):
+            return sign
+    exact_mass, _, scale = _sums(load, points)
+    difference = exact_mass * limit.denominator - limit.numerator * scale
+    return (difference > 0) - (difference < 0)
+
+
+def _compare_roughly(load: Fraction, points: Sequence[int], limit: Fraction, bits: int) -> int:
+    """As `compare_mass`, but 0 means too close to tell at this precision."""
     top, bottom = load.numerator, load.denominator
-    one = 1 << (_GUARD_BITS + top.bit_length())
+    one = 1 << (bits + top.bit_length())
     scaled_limit = limit.numerator * one // limit.denominator
     mass = 0
     for workers, (before, last) in enumerate(pairwise(points), 1):
@@ -40,12 +50,8 @@ def compare_mass(load: Fraction, points: Sequence[int], limit: Fraction) -> int:
                 return 1
     if mass > scaled_limit:
         return 1
-    # Each step rounded down by less than one part in 2**_GUARD_BITS.
-    if mass + (2 * points[-1] * mass >> _GUARD_BITS) + 1 < scaled_limit:
-        return -1
-    exact_mass, _, scale = _sums(load, points)
-    difference = exact_mass * limit.denominator - limit.numerator * scale
-    return (difference > 0) - (difference < 0)
+    # Each step rounded down by less than one part in 2**bits.
+    return -1 if mass + (2 * points[-1] * mass >> bits) + 1 < scaled_limit else 0
 
 
 def queue_ratio(load: Fraction, points: Sequence[int]) -> Fraction:

@@ -76,7 +76,7 @@ class Instance:
     @cached_property
     def mass_limit(self) -> Fraction | None:
         """A_max: a policy is feasible when its mass is at most this. None when all are."""
-        if self.load <= self.spare:
+        if self.load <= self.spare or not self.back_room_min:
             return None
         return self.spare / (self.load - self.spare) if self.spare > 0 else Fraction(0)
 

@@ -1,5 +1,9 @@
 """One search for each number of dedicated workers, all pruned by one incumbent."""
 
+from bisect import bisect_left
+from collections.abc import Callable
+from math import inf
+
 from queuectl.queueing.exact import is_feasible
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import fastest, slowest
@@ -35,8 +39,9 @@ class Portfolio:
         self.proof = Proof.TRIVIAL
         self.note = ""
         self._runs = Runs(instance)
-        # The most dedicated workers come first: that choice is usually the best.
+        # Searched from the end, since the most dedicated workers are usually the best choice.
         self._waiting = list(dedication_choices(instance, dedicated=settings.dedicated))
+        self._waiting_bound = 0.0
         self._open: list[Search] = []
 
     @property
@@ -46,16 +51,15 @@ class Portfolio:
 
     def begin(self) -> bool:
         """Settle the trivial cases. False when no policy meets the back-room need."""
-        # No choice waits less than the fastest policy with the most switching workers.
-        widest = self.instance.without(self._waiting[0])
-        if self.offer(widest, fastest(widest)):
-            self._waiting.clear()
-            return True
-        narrowest = self.instance.without(self._waiting[-1])
-        if not self.offer(narrowest, slowest(narrowest)):
-            self._waiting.clear()
-            return False
-        return True
+        choices = self._waiting
+        # Where the fastest policy is feasible, no choice with fewer switching workers beats it.
+        first = bisect_left(choices, True, key=self._fastest_fits)
+        has_fastest = first < len(choices) and self._try(fastest, choices[first])
+        del choices[first:]
+        # Where the slowest is not, no choice with more of them has a feasible policy.
+        if choices and not self._try(slowest, choices[-1]):
+            choices.clear()
+        return has_fastest or bool(choices)
 
     def run(self) -> None:
         """Search every choice, until all are closed or the time is up."""
@@ -63,6 +67,8 @@ class Portfolio:
             while self._waiting:
                 self.search_choice(self.instance.without(self._waiting[-1]))
                 self._waiting.pop()
+                if self._waiting and self.incumbent.drops(self._waiting_bound):
+                    self._waiting.clear()
                 if self._waiting:
                     self.clock.check()
         except OutOfTimeError:
@@ -75,11 +81,20 @@ class Portfolio:
         started = {search.weights.instance.workers for search in self._open}
         if any(self.instance.workers - choice not in started for choice in self._waiting):
             widest = self.instance.without(self._waiting[0])
-            bounds.append(self._cost(fastest(widest)) * (1 - 3 * rounding_margin(widest)))
+            least = self._cost(fastest(widest)) * (1 - 3 * rounding_margin(widest))
+            bounds.append(max(least, self._waiting_bound))
         return min(bounds)
 
     def _cost(self, points: list[int]) -> float:
         return measure(self.instance, points).wq * float(self.instance.arrival_rate)
+
+    def _fastest_fits(self, dedicated: int) -> bool:
+        rest = self.instance.without(dedicated)
+        return is_feasible(rest, fastest(rest))
+
+    def _try(self, extreme: Callable[[Instance], list[int]], dedicated: int) -> bool:
+        rest = self.instance.without(dedicated)
+        return self.offer(rest, extreme(rest))
 
     def offer(self, rest: Instance, points: list[int]) -> bool:
         """Whether the policy is feasible. If it is, the incumbent gets the chance to keep it."""
@@ -89,17 +104,16 @@ class Portfolio:
         return True
 
     def search_choice(self, rest: Instance) -> None:
-        """Search the policies of one number of switching workers."""
-        if rest.mass_limit is None:
-            self.offer(rest, fastest(rest))
-            return
+        """Search one number of switching workers, whose fastest policy is infeasible."""
         weights = Weights(rest, self._runs)
         search = Search(weights, self.incumbent, self.clock, self.statistics, self.observer)
-        domains = search.domains
-        if not search.attempt(domains.high) or search.attempt(domains.low):
+        if not search.attempt(search.domains.high):
+            self._waiting_bound = inf
             return
         if uses_greedy_bound(self.settings):
-            search.raise_bound(box_bound(weights, domains))
+            # More switching workers only put more weight at the top, so it holds for them too.
+            self._waiting_bound = box_bound(weights, search.domains)
+            search.raise_bound(self._waiting_bound)
         if self.incumbent.drops(search.least_cost()):
             self._credit(Proof.BNB if self.settings.method is Method.BNB else Proof.SHAVING)
             return

@@ -63,9 +63,6 @@ class _ExactPortfolio(Portfolio):
     """For targets that leave one value of the mass, where no bound can rule anything out."""
 
     def search_choice(self, rest: Instance) -> None:
-        if rest.back_room_min == 0:
-            super().search_choice(rest)
-            return
         for points in policies_that_fill(rest, self.clock):
             self.offer(rest, points)
 

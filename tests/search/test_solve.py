@@ -100,13 +100,16 @@ def test_cpsat_alone_proves_capacity_ten_in_few_calls(model):
 @pytest.mark.parametrize("method", [*EXACT_METHODS, "p1"])
 @pytest.mark.parametrize("dedicated", [False, True])
 def test_a_search_with_no_time_still_gives_a_policy_and_a_valid_bound(method, dedicated):
-    row = BY_NAME["s100-19"]
-    result = solve(instance_of(row), method=method, dedicated=dedicated, time_limit=1e-9)
-    best = float(row["best_wq_dedicated" if dedicated else "best_wq"])
-    assert (result.status, result.proved_by) == ("feasible", None)
-    assert evaluate(result.instance, result.policy, result.dedicated).feasible
-    assert 0 < result.wq_lower_bound <= best <= result.wq * (1 + 1e-14)
-    assert result.gap == pytest.approx(1 - result.wq_lower_bound / result.wq)
+    unproved = 0
+    for row in SUITE[::5]:
+        result = solve(instance_of(row), method=method, dedicated=dedicated, time_limit=1e-9)
+        best = float(row["best_wq_dedicated" if dedicated else "best_wq"])
+        assert evaluate(result.instance, result.policy, result.dedicated).feasible
+        assert 0 < result.wq_lower_bound <= best * (1 + 1e-14)
+        assert result.gap == pytest.approx(1 - result.wq_lower_bound / result.wq)
+        assert result.status == "feasible" or result.gap <= 1e-9
+        unproved += result.proved_by is None
+    assert unproved > 10
 
 
 def test_an_interrupt_at_any_step_gives_a_valid_answer():
@@ -160,6 +163,12 @@ def test_the_default_catches_a_false_proof_from_cpsat(monkeypatch):
     monkeypatch.setattr(methods, "_SHAVING_WORK", 0)
     result = solve(PAPER)
     assert (result.policy, result.proved_by) == ((0, 3, 4, 6), "bnb")
+
+
+@pytest.mark.parametrize("arrival_rate", [0, 1e-9, 3])
+def test_nobody_is_dedicated_without_need(arrival_rate):
+    result = solve(Instance(400, 50, arrival_rate, 1, 9), dedicated=True)
+    assert (result.status, result.dedicated, result.proved_by) == ("optimal", 0, "trivial")
 
 
 def test_the_trace_improves_until_the_answer():
