@@ -13,6 +13,7 @@ from queuectl.errors import InputError
 from queuectl.files.limits import MAX_FILE_BYTES
 
 ENDINGS = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".xlsx")
+_PIPED = "standard input"
 _TOO_LARGE = f"is larger than the limit of {MAX_FILE_BYTES >> 30} GiB"
 
 
@@ -41,8 +42,10 @@ def find_sources(
     for text in paths:
         path = Path(text)
         try:
-            if text == "-":
-                sources.append(_copy("standard input", sys.stdin.buffer, cleanup))
+            if text == "-" and sys.stdin is None:
+                sources.append(Source(_PIPED, path, "is closed"))
+            elif text == "-":
+                sources.append(_copy(_PIPED, sys.stdin.buffer, cleanup))
             elif path.is_dir():
                 sources += _list(path, skip)
             elif path.is_file():
@@ -62,7 +65,7 @@ def refuse_overwrite(output: Path | None, sources: Iterable[Source]) -> None:
     target = output.stat()
     for source in sources:
         try:
-            piped = source.label == "standard input"
+            piped = source.label == _PIPED
             same = os.path.samestat(target, os.fstat(0) if piped else source.path.stat())
         except OSError:
             continue

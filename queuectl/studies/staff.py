@@ -115,7 +115,7 @@ def _why_none(instance: Instance, targets: Targets, most: int, *, dedicated: boo
         full = replace(instance, workers=instance.capacity)
         return (
             f"at capacity {instance.capacity}, even a worker for every place turns away "
-            f"{measure(full, fastest(full)).blocking:.2%} of customers; raise the capacity"
+            f"{100 * measure(full, fastest(full)).blocking:.3g}% of customers; raise the capacity"
         )
     advice = "raise the capacity" + ("" if dedicated else ", or allow --dedicated workers")
     return f"no head count up to {most} meets the back-room need and the targets; {advice}"

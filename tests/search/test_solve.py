@@ -182,6 +182,7 @@ def test_the_largest_need_in_the_message_can_be_met():
     assert "can be met is 0.648305;" in message
     assert "--dedicated" in message
     assert least_wait(replace(PAPER, back_room_min="0.648305")) is not None
+    assert "can be met is 0.416" in solve(Instance(3, 2, 9, 2, 1.9)).message
     assert "--dedicated" not in solve(replace(PAPER, back_room_min=2.9)).message
 
 
