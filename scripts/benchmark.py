@@ -68,7 +68,7 @@ def large(every: int, time_limit: float) -> Iterator[Verdict]:
 
 
 def deadline(every: int, time_limit: float) -> Iterator[Verdict]:
-    """At a gap of 0 the search cannot end, so it meets its time limit and its memory cap."""
+    """At a gap of 0 a search may never end, which puts its time limit to the test."""
     score = race("default", _draw([(10_000, 1000)], 3)[::every], time_limit, 0.0)
     click.echo(markdown(["10,000 x 1,000", *_HEADERS], [["default, gap 0", *_figures(score)]]))
     ratio = score.slowest / time_limit

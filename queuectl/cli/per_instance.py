@@ -12,7 +12,7 @@ from queuectl.cli.recorder import row_writer
 from queuectl.cli.views.text import heading
 from queuectl.errors import InputError
 from queuectl.files.instances import Row
-from queuectl.files.results import RESULT_COLUMNS, arrange, input_cells
+from queuectl.files.results import RESULT_COLUMNS, arrange, input_cells, is_result
 from queuectl.files.writers import Cells
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
@@ -39,7 +39,7 @@ def answer_each(
     survey = Survey.of(rows)
     status = 0
     # Where the input is a result, its claims are about another policy.
-    stale = RESULT_COLUMNS if "wq_lower_bound" in survey.columns else ()
+    stale = RESULT_COLUMNS if is_result(survey.columns) else ()
     columns = arrange((name for name in survey.columns if name not in stale), [*columns, "message"])
     with ExitStack() as stack:
         output = writer = None

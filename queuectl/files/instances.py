@@ -78,7 +78,7 @@ class InstanceReader:
         for source in self.sources:
             numerals = Numerals(self.decimal_mark, partial(self._numbers_in, source))
             for record in self._records(source):
-                place = f"{source.label}, {record.place}" if record.place else source.label
+                place = source.locate(record.place)
                 if record.cells and cell_text(record.cells[0][1]).strip().lower() in _TOTALS:
                     self.warn(f"{place}: looks like a row of totals, but is read as an instance")
                 try:

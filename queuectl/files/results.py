@@ -1,6 +1,6 @@
 """The columns of a result."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import fields
 
 from queuectl.files.headers import FIELDS
@@ -41,10 +41,15 @@ SETTING_COLUMNS = {
 RESULT_COLUMNS = tuple(dict.fromkeys([*_ANSWER, *SETTING_COLUMNS, *_STATISTICS]))
 
 
+def is_result(columns: Container[str]) -> bool:
+    """Whether input with these columns is an earlier result that is being read back."""
+    return "wq_lower_bound" in columns
+
+
 def input_cells(row: Row) -> dict[str, object]:
     """What a result repeats of its input."""
     cells = dict(row.columns)
-    if "wq_lower_bound" in cells:
+    if is_result(cells):
         cells.pop("trace", None)  # it belongs to the result that this row was read from
     return cells | ({"time_unit": SECONDS} if row.in_seconds else {})
 

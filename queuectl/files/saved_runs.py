@@ -18,7 +18,7 @@ def read_results(sources: Iterable[Source]) -> Iterator[tuple[str, Cells]]:
     """Each saved row, after its file and place."""
     for source in sources:
         for record in read_records(source, Headers({}), None, lambda message: None):
-            place = f"{source.label}, {record.place}" if record.place else source.label
+            place = source.locate(record.place)
             if record.problem:
                 raise InputError(f"{place}: {record.problem}")
             yield place, dict(record.cells)

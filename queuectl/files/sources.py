@@ -25,6 +25,10 @@ class Source:
     path: Path
     problem: str = ""
 
+    def locate(self, place: str) -> str:
+        """The file and a place in it, for a message. An empty place means the whole file."""
+        return f"{self.label}, {place}" if place else self.label
+
     def open(self) -> BinaryIO:
         """The file's bytes."""
         if self.problem:

@@ -51,6 +51,11 @@ def measure(instance: Instance, points: Sequence[int]) -> Measures:
     return _measures(instance, front, _distribution(instance, points[0], front))
 
 
+def policy_cost(instance: Instance, points: Sequence[int]) -> float:
+    """W_q * lambda, which the search minimises. It holds at any load, unlike `Weights`."""
+    return measure(instance, points).wq * float(instance.arrival_rate)
+
+
 def front_workers(points: Sequence[int]) -> NDArray[np.intp]:
     """w_j for j = 0 .. capacity."""
     return np.searchsorted(points, np.arange(points[-1] + 1))

@@ -40,18 +40,15 @@ class Incumbent:
         self._cutoff_factor = (1 + self._error) * (1 - _GAP_USED * gap)
         self._ties_matter = _GAP_USED * gap < 3 * self._error
 
-    def offer(self, points: Sequence[int], cost: float) -> bool:
-        """Keep a feasible policy if it is better, and say whether it was."""
-        best = self.best
-        if best is not None and not self._beats(points, cost, best):
-            return False
-        if not self.admits(points, cost):
-            return False
+    def offer(self, points: Sequence[int], cost: float) -> None:
+        """Keep a feasible policy if it is better."""
+        is_better = self.best is None or self._beats(points, cost, self.best)
+        if not (is_better and self.admits(points, cost)):
+            return
         self.best = Best(tuple(points), cost)
         self.cutoff = min(self.cutoff, cost * self._cutoff_factor)
         wq = cost / self._arrival_rate if cost else 0.0
         self.trace.append(Improvement(self._clock.elapsed(), wq))
-        return True
 
     def admits(self, points: Sequence[int], cost: float) -> bool:
         """A hook for further conditions. One that fails must fail for all higher points too."""

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import partial
 from math import inf
 
 from queuectl.queueing.exact import is_feasible
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import fastest, slowest
-from queuectl.queueing.steady_state import measure
+from queuectl.queueing.steady_state import policy_cost
 from queuectl.queueing.weights import Runs, Weights, rounding_margin
 from queuectl.search.bound import box_bound
 from queuectl.search.clock import Clock, OutOfTimeError
@@ -53,13 +54,17 @@ class Portfolio:
         """Settle the trivial cases. False when no policy meets the back-room need."""
         choices = self._waiting
         # Where the fastest policy is feasible, no choice with fewer switching workers beats it.
-        first = bisect_left(choices, True, key=self._fastest_fits)
-        has_fastest = first < len(choices) and self._try(fastest, choices[first])
+        first = bisect_left(choices, True, key=partial(self._is_feasible, fastest))
+        has_fastest = first < len(choices)
+        if has_fastest:
+            self.offer(fastest(self.instance.without(choices[first])))
         del choices[first:]
         # Where the slowest is not, no choice with more of them has a feasible policy.
-        if choices and not self._try(slowest, choices[-1]):
-            choices.clear()
-        return has_fastest or bool(choices)
+        if choices and self._is_feasible(slowest, choices[-1]):
+            self.offer(slowest(self.instance.without(choices[-1])))
+            return True
+        choices.clear()
+        return has_fastest
 
     def run(self) -> None:
         """Search every choice, until all are closed or the time is up."""
@@ -81,27 +86,17 @@ class Portfolio:
         started = {search.weights.instance.workers for search in self._open}
         if any(self.instance.workers - choice not in started for choice in self._waiting):
             widest = self.instance.without(self._waiting[0])
-            least = self._cost(fastest(widest)) * (1 - 3 * rounding_margin(widest))
+            least = policy_cost(widest, fastest(widest)) * (1 - 3 * rounding_margin(widest))
             bounds.append(max(least, self._waiting_bound))
         return min(bounds)
 
-    def _cost(self, points: list[int]) -> float:
-        return measure(self.instance, points).wq * float(self.instance.arrival_rate)
-
-    def _fastest_fits(self, dedicated: int) -> bool:
+    def _is_feasible(self, extreme: Callable[[Instance], list[int]], dedicated: int) -> bool:
         rest = self.instance.without(dedicated)
-        return is_feasible(rest, fastest(rest))
+        return is_feasible(rest, extreme(rest))
 
-    def _try(self, extreme: Callable[[Instance], list[int]], dedicated: int) -> bool:
-        rest = self.instance.without(dedicated)
-        return self.offer(rest, extreme(rest))
-
-    def offer(self, rest: Instance, points: list[int]) -> bool:
-        """Whether the policy is feasible. If it is, the incumbent gets the chance to keep it."""
-        if not is_feasible(rest, points):
-            return False
-        self.incumbent.offer(points, self._cost(points))
-        return True
+    def offer(self, points: list[int]) -> None:
+        """Give the incumbent a policy that is known to be feasible."""
+        self.incumbent.offer(points, policy_cost(self.instance, points))
 
     def search_choice(self, rest: Instance) -> None:
         """Search one number of switching workers, whose fastest policy is infeasible."""

@@ -64,7 +64,7 @@ class _ExactPortfolio(Portfolio):
 
     def search_choice(self, rest: Instance) -> None:
         for points in policies_that_fill(rest, self.clock):
-            self.offer(rest, points)
+            self.offer(points)
 
 
 def targeted_portfolio(

@@ -10,7 +10,7 @@ from queuectl.errors import InputError, quoted
 from queuectl.queueing.instance import MAX_WORKERS, Instance
 from queuectl.queueing.numbers import Number, exact
 from queuectl.queueing.policy import fastest
-from queuectl.queueing.steady_state import measure
+from queuectl.queueing.steady_state import measure, policy_cost
 from queuectl.search.clock import Clock
 from queuectl.search.result import Proof, Result, Status
 from queuectl.search.settings import Method, Settings
@@ -58,9 +58,10 @@ def staff(
     spare_places = math.ceil(instance.back_room_min) if settings.dedicated else 0
     most = min(instance.capacity + spare_places, MAX_WORKERS)
     ample = min(math.ceil(instance.load + instance.back_room_min), most)
+    fewest = _fewest_possible(instance, targets)
     undecided = None
     # More workers need not help under the back-room need, so each head count is searched.
-    for workers in range(_fewest_possible(instance, targets), most + 1):
+    for workers in range(fewest, most + 1):
         # Out of time, only a head count whose fastest policy is feasible needs no search.
         if not clock.remaining() and workers < ample:
             undecided = undecided or workers
@@ -82,7 +83,7 @@ def staff(
     none = Staffing(instance, settings, Status.ERROR, seconds=clock.elapsed())
     if undecided is not None:
         return replace(none, message="the time limit ended the search before it found a head count")
-    message = _why_none(instance, targets, most, dedicated=settings.dedicated)
+    message = _why_none(instance, fewest, most, dedicated=settings.dedicated)
     return replace(none, status=Status.INFEASIBLE, proved_by=Proof.BNB, message=message)
 
 
@@ -96,8 +97,7 @@ def _fewest_possible(instance: Instance, targets: Targets) -> int:
     def fastest_will_do(workers: int) -> bool:
         candidate = replace(instance, workers=workers)
         points = fastest(candidate)
-        cost = measure(candidate, points).wq * float(instance.arrival_rate)
-        return targets.met_by(candidate, points, cost)
+        return targets.met_by(candidate, points, policy_cost(candidate, points))
 
     counts = range(1, min(instance.capacity, MAX_WORKERS) + 1)
     position = bisect_left(counts, True, key=fastest_will_do)
@@ -108,10 +108,10 @@ def _fewest_possible(instance: Instance, targets: Targets) -> int:
     )
 
 
-def _why_none(instance: Instance, targets: Targets, most: int, *, dedicated: bool) -> str:
+def _why_none(instance: Instance, fewest: int, most: int, *, dedicated: bool) -> str:
     if most == MAX_WORKERS:
         return f"no head count up to the limit of {MAX_WORKERS:,} meets the need and the targets"
-    if _fewest_possible(instance, targets) > MAX_WORKERS:
+    if fewest > MAX_WORKERS:
         full = replace(instance, workers=instance.capacity)
         return (
             f"at capacity {instance.capacity}, even a worker for every place turns away "
