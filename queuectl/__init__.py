@@ -20,14 +20,18 @@ _HOMES = {
     "search.result": ["Interrupted", "Proof", "Result", "Status"],
     "search.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
     "search.solve": ["solve"],
-    "studies.generate": ["generate"],
-    "studies.simulate": ["Experiment", "Simulation", "simulate"],
-    "studies.staff": ["Staffing", "staff"],
-    "studies.sweep": ["sweep"],
+    "planning.generate": ["generate"],
+    "simulation.simulate": ["Experiment", "Simulation", "simulate"],
+    "planning.staff": ["Staffing", "staff"],
+    "planning.sweep": ["sweep"],
 }
 
 if TYPE_CHECKING:
     from queuectl.errors import InputError as InputError
+    from queuectl.planning.generate import generate as generate
+    from queuectl.planning.staff import Staffing as Staffing
+    from queuectl.planning.staff import staff as staff
+    from queuectl.planning.sweep import sweep as sweep
     from queuectl.queueing.instance import Instance as Instance
     from queuectl.queueing.policy import Policy as Policy
     from queuectl.queueing.steady_state import Evaluation as Evaluation
@@ -42,13 +46,9 @@ if TYPE_CHECKING:
     from queuectl.search.settings import Settings as Settings
     from queuectl.search.settings import Shaving as Shaving
     from queuectl.search.solve import solve as solve
-    from queuectl.studies.generate import generate as generate
-    from queuectl.studies.simulate import Experiment as Experiment
-    from queuectl.studies.simulate import Simulation as Simulation
-    from queuectl.studies.simulate import simulate as simulate
-    from queuectl.studies.staff import Staffing as Staffing
-    from queuectl.studies.staff import staff as staff
-    from queuectl.studies.sweep import sweep as sweep
+    from queuectl.simulation.simulate import Experiment as Experiment
+    from queuectl.simulation.simulate import Simulation as Simulation
+    from queuectl.simulation.simulate import simulate as simulate
 else:
     __all__ = [name for names in _HOMES.values() for name in names]
 

@@ -13,8 +13,8 @@ from paper_plots import Rows, plot_error_against_time, plot_time_against_capacit
 
 from queuectl import InputError
 from queuectl.errors import import_extra
-from queuectl.files.saved_runs import summarise
-from queuectl.files.sources import Source
+from queuectl.files.formats.sources import Source
+from queuectl.files.reading.saved_runs import summarise
 
 MODELS = ("if-then", "psums", "dual")
 SHAVINGS = ("none", "bl", "wq", "alternating", "alternating-search")

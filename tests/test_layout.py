@@ -7,7 +7,19 @@ import pytest
 import queuectl
 from tests.support import ROOT
 
-LAYERS = ["errors", "queueing", "cpsat", "search", "studies", "files", "cli"]
+LAYERS = [
+    "errors",
+    "queueing",
+    "cpsat",
+    "search",
+    "proof",
+    "simulation",
+    "planning",
+    "running",
+    "files",
+    "library",
+    "cli",
+]
 HOMES = {"ortools": "cpsat", "click": "cli", "rich": "cli"}
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from queuectl.cli.output import tell
 from queuectl.cli.views.text import label_of
 from queuectl.errors import InputError
-from queuectl.files.headers import Headers
-from queuectl.files.instances import InstanceReader, Row
-from queuectl.files.results import input_cells
-from queuectl.files.sources import find_sources, refuse_overwrite
+from queuectl.files.formats.sources import find_sources, refuse_overwrite
+from queuectl.files.reading.headers import Headers
+from queuectl.files.reading.instances import InstanceReader, Row
+from queuectl.files.writing.results import input_cells
 
 _MOST_COLUMNS = 5_000
 

@@ -10,9 +10,9 @@ import click
 from queuectl.cli.inputs import Inputs
 from queuectl.cli.output import Destination
 from queuectl.errors import InputError, quoted
-from queuectl.files.encoding import require_encoding
-from queuectl.files.fields import flag_of
-from queuectl.files.headers import field_named
+from queuectl.files.formats.encoding import require_encoding
+from queuectl.files.reading.fields import flag_of
+from queuectl.files.reading.headers import field_named
 from queuectl.search.settings import Method, Model, SearchOrder, Settings, Shaving
 
 Command = Callable[..., Any]

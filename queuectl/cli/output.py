@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from rich.console import Console, RenderableType
 
 from queuectl.errors import InputError
-from queuectl.files.writers import inert
+from queuectl.files.writing.writers import inert
 
 _FORMS_BY_ENDING = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".txt": "table"}
 _NEVER_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv")

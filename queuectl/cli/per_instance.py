@@ -11,9 +11,9 @@ from queuectl.cli.output import Destination, one_line, tell
 from queuectl.cli.recorder import row_writer
 from queuectl.cli.views.text import heading
 from queuectl.errors import InputError
-from queuectl.files.instances import Row
-from queuectl.files.results import RESULT_COLUMNS, arrange, input_cells, is_result
-from queuectl.files.writers import Cells
+from queuectl.files.reading.instances import Row
+from queuectl.files.writing.results import RESULT_COLUMNS, arrange, input_cells, is_result
+from queuectl.files.writing.writers import Cells
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
 

@@ -8,13 +8,13 @@ from queuectl.cli.exits import BAD_INPUT, INTERNAL
 from queuectl.cli.inputs import Survey
 from queuectl.cli.output import Destination, Output, tell
 from queuectl.cli.views.listing import Listing
-from queuectl.files.instances import Row
-from queuectl.files.results import RESULT_COLUMNS, arrange, error_cells, result_cells
-from queuectl.files.writers import Cells, RowWriter
+from queuectl.files.reading.instances import Row
+from queuectl.files.writing.results import RESULT_COLUMNS, arrange, error_cells, result_cells
+from queuectl.files.writing.writers import Cells, RowWriter
+from queuectl.running.executor import Failure, Outcome, Task
 from queuectl.search.result import Result, Status
 from queuectl.search.settings import Settings
 from queuectl.search.solve import solve
-from queuectl.studies.executor import Failure, Outcome, Task
 
 Job = tuple[Row, Settings]
 Write = Callable[[Row, Cells], None]

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.durations import has_unit, seconds
-from queuectl.files.instances import Row
-from queuectl.files.numerals import Numerals
+from queuectl.files.reading.instances import Row
+from queuectl.files.reading.numerals import Numerals
+from queuectl.queueing.durations import has_unit, seconds
 from queuectl.queueing.numbers import exact
 
 

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from queuectl.search.bnb import run_bnb
-from queuectl.search.loop import SHAVERS, model_size, search_with_cpsat
-from queuectl.search.p1 import run_p1
+from queuectl.search.branching.bnb import run_bnb
 from queuectl.search.result import Proof
 from queuectl.search.settings import Method, Settings, Shaving
+from queuectl.search.shaving.loop import SHAVERS, model_size, search_with_cpsat
+from queuectl.search.shaving.p1 import run_p1
 from queuectl.search.state import Search, SearchClosedError
 
 # Above this, a model would take gigabytes and CP-SAT could not keep to the time limit.

@@ -10,7 +10,7 @@ from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import fastest, slowest
 from queuectl.queueing.steady_state import policy_cost
 from queuectl.queueing.weights import Runs, Weights, rounding_margin
-from queuectl.search.bound import box_bound
+from queuectl.search.branching.bound import box_bound
 from queuectl.search.clock import Clock, OutOfTimeError
 from queuectl.search.dedication import dedication_choices
 from queuectl.search.incumbent import Incumbent

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from queuectl import InputError
-from queuectl.files.durations import seconds
-from queuectl.files.numerals import Numerals
+from queuectl.files.reading.numerals import Numerals
+from queuectl.queueing.durations import seconds
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import pytest
 
 from queuectl import InputError
-from queuectl.files.resume import find_checkpoint
-from queuectl.files.writers import RowWriter
+from queuectl.files.writing.resume import find_checkpoint
+from queuectl.files.writing.writers import RowWriter
 
 COLUMNS = ["name", "note", "message"]
 ROWS = [

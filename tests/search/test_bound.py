@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 
-from queuectl.search.bound import box_bound
+from queuectl.search.branching.bound import box_bound
 from tests.oracle import feasible_policies, random_instances
 from tests.support import instance_of, new_search, reference
 

@@ -3,7 +3,7 @@
 import pytest
 
 from queuectl import evaluate
-from queuectl.search.shaving import shave_gmax, shave_gmin, shave_wait
+from queuectl.search.shaving.procedures import shave_gmax, shave_gmin, shave_wait
 from tests.support import PAPER, new_search
 
 

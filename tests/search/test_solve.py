@@ -5,7 +5,8 @@ from itertools import pairwise, product
 import pytest
 
 from queuectl import InputError, Instance, Interrupted, Model, Settings, Shaving, evaluate, solve
-from queuectl.search import bnb, methods
+from queuectl.search import methods
+from queuectl.search.branching import bnb
 from queuectl.search.result import Proof
 from queuectl.search.state import SearchClosedError
 from tests.oracle import assert_optimal, least_wait, random_instances

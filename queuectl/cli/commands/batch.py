@@ -14,18 +14,18 @@ from queuectl.cli.views.listing import Listing
 from queuectl.cli.views.progress import progress_bar
 from queuectl.cli.views.summary import summary_tables
 from queuectl.errors import InputError
-from queuectl.files.instances import Row
-from queuectl.files.results import RESULT_COLUMNS, input_cells, setting_cells
-from queuectl.files.resume import Checkpoint, find_checkpoint
-from queuectl.files.saved_runs import run_of
-from queuectl.files.writers import Cells
+from queuectl.files.reading.instances import Row
+from queuectl.files.reading.saved_runs import run_of
+from queuectl.files.writing.results import RESULT_COLUMNS, input_cells, setting_cells
+from queuectl.files.writing.resume import Checkpoint, find_checkpoint
+from queuectl.files.writing.writers import Cells
+from queuectl.running.batch import run_batch
+from queuectl.running.cluster import ClusterExecutor
+from queuectl.running.executor import Outcome
+from queuectl.running.processes import ProcessExecutor, usable_cores
+from queuectl.running.summary import Run, Summary
 from queuectl.search.result import Status
 from queuectl.search.settings import Settings
-from queuectl.studies.batch import run_batch
-from queuectl.studies.cluster import ClusterExecutor
-from queuectl.studies.executor import Outcome
-from queuectl.studies.processes import ProcessExecutor, usable_cores
-from queuectl.studies.summary import Run, Summary
 
 
 @click.command("batch")

@@ -14,7 +14,7 @@ from queuectl.cli.output import Destination
 from queuectl.cli.per_instance import Answer, answer_each, dedicated_under
 from queuectl.cli.views.answer import measure_facts, staffing_table
 from queuectl.cli.views.text import facts, new_table, percent, policy_text, span_text
-from queuectl.files.instances import Row
+from queuectl.files.reading.instances import Row
 from queuectl.queueing.policy import Policy
 from queuectl.queueing.steady_state import Evaluation, evaluate
 

@@ -11,11 +11,11 @@ from queuectl.cli.options import Command
 from queuectl.cli.output import Destination, cannot_write
 from queuectl.cli.recorder import row_writer
 from queuectl.errors import InputError, quoted
-from queuectl.files.fields import flag_of
-from queuectl.files.writers import Cells, json_text
+from queuectl.files.reading.fields import flag_of
+from queuectl.files.writing.writers import Cells, json_text
+from queuectl.planning.generate import PAPER_CAPACITIES, PAPER_SPANS, Span, generate
 from queuectl.queueing.instance import MAX_CAPACITY, PARAMETERS
 from queuectl.queueing.numbers import whole
-from queuectl.studies.generate import PAPER_CAPACITIES, PAPER_SPANS, Span, generate
 
 
 def _span_options(command: Command) -> Command:

@@ -10,8 +10,8 @@ from queuectl.cli.output import Destination
 from queuectl.cli.recorder import row_writer
 from queuectl.cli.views.summary import summary_tables
 from queuectl.errors import InputError
-from queuectl.files.saved_runs import summarise
-from queuectl.files.sources import find_sources, refuse_overwrite
+from queuectl.files.formats.sources import find_sources, refuse_overwrite
+from queuectl.files.reading.saved_runs import summarise
 
 
 @click.command("report")

@@ -13,14 +13,20 @@ from queuectl.cli.per_instance import Answer, answer_each, dedicated_under
 from queuectl.cli.times import time_for
 from queuectl.cli.views.simulation import simulation_tables
 from queuectl.errors import import_extra
-from queuectl.files.instances import Row
-from queuectl.files.writers import Cells
+from queuectl.files.reading.instances import Row
+from queuectl.files.writing.writers import Cells
 from queuectl.queueing.policy import Policy
 from queuectl.queueing.steady_state import Measures
 from queuectl.search.result import Status
 from queuectl.search.settings import Settings
 from queuectl.search.solve import solve
-from queuectl.studies.simulate import SERVICE_LAWS, SIMULATED_ONLY, Experiment, Simulation, simulate
+from queuectl.simulation.simulate import (
+    SERVICE_LAWS,
+    SIMULATED_ONLY,
+    Experiment,
+    Simulation,
+    simulate,
+)
 
 _DEFAULTS = Experiment()
 _ENDINGS = ("_simulated", "_low", "_high")

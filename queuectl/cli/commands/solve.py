@@ -16,12 +16,12 @@ from queuectl.cli.views.plots import plot_policy, require_plottable
 from queuectl.cli.views.progress import show_step
 from queuectl.cli.views.text import counted, heading
 from queuectl.errors import InputError
-from queuectl.files.instances import Row
-from queuectl.files.results import result_cells
+from queuectl.files.reading.instances import Row
+from queuectl.files.writing.results import result_cells
+from queuectl.planning.staff import staff
 from queuectl.search.result import INTERRUPTED, Interrupted, Result, Status
 from queuectl.search.settings import Settings
 from queuectl.search.solve import solve
-from queuectl.studies.staff import staff
 
 _TOLERABLE_BLOCKING = 0.05
 # The advice is an extra, so it gets only this much of the time limit.

@@ -17,15 +17,15 @@ from queuectl.cli.views.answer import answer
 from queuectl.cli.views.listing import Listing
 from queuectl.cli.views.text import heading
 from queuectl.errors import InputError
-from queuectl.files.fields import field_text
-from queuectl.files.instances import Row
-from queuectl.files.numerals import Numerals
+from queuectl.files.reading.fields import field_text
+from queuectl.files.reading.instances import Row
+from queuectl.files.reading.numerals import Numerals
+from queuectl.planning.staff import Staffing, read_targets, staff
 from queuectl.queueing.numbers import exact
+from queuectl.running.batch import run_batch
+from queuectl.running.executor import InlineExecutor, Outcome
 from queuectl.search.result import Status
 from queuectl.search.settings import Method, Settings
-from queuectl.studies.batch import run_batch
-from queuectl.studies.executor import InlineExecutor, Outcome
-from queuectl.studies.staff import Staffing, read_targets, staff
 
 
 @click.command("staff")

@@ -16,15 +16,15 @@ from queuectl.cli.views.listing import Listing
 from queuectl.cli.views.plots import SweepPoint, plot_sweep, require_plottable
 from queuectl.cli.views.text import label_of
 from queuectl.errors import InputError, quoted
-from queuectl.files.fields import DURATIONS, field_text, read_field
-from queuectl.files.headers import field_named
-from queuectl.files.instances import Row
-from queuectl.files.numerals import Numerals
+from queuectl.files.reading.fields import DURATIONS, field_text, read_field
+from queuectl.files.reading.headers import field_named
+from queuectl.files.reading.instances import Row
+from queuectl.files.reading.numerals import Numerals
+from queuectl.planning.sweep import grid, steps
+from queuectl.running.batch import run_batch
+from queuectl.running.executor import InlineExecutor, Outcome
 from queuectl.search.result import Result
 from queuectl.search.settings import Settings
-from queuectl.studies.batch import run_batch
-from queuectl.studies.executor import InlineExecutor, Outcome
-from queuectl.studies.sweep import grid, steps
 
 
 @click.command("sweep")

@@ -15,7 +15,7 @@ from queuectl.cli.views.text import (
     span_text,
     wait_text,
 )
-from queuectl.files.instances import Row
+from queuectl.files.reading.instances import Row
 from queuectl.queueing.numbers import decimal_text
 from queuectl.queueing.policy import Policy
 from queuectl.queueing.steady_state import Measures, measure

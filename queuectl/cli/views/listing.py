@@ -10,8 +10,8 @@ from rich.cells import cell_len, chop_cells
 
 from queuectl.cli.output import Output, one_line
 from queuectl.cli.views.text import label_of, percent, policy_text, wait_text
-from queuectl.files.instances import Row
-from queuectl.files.writers import Cells, cell_text
+from queuectl.files.reading.instances import Row
+from queuectl.files.writing.writers import Cells, cell_text
 
 _WIDEST_LABEL = 25
 _NARROWEST_POLICY = 12

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from queuectl.cli.output import cannot_write
 from queuectl.cli.views.text import label_of, percent, wait_text
 from queuectl.errors import InputError, import_extra
-from queuectl.files.instances import Row
+from queuectl.files.reading.instances import Row
 from queuectl.queueing.steady_state import evaluate, front_workers
 from queuectl.search.result import Result
 

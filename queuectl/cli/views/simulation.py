@@ -5,8 +5,8 @@ from collections.abc import Callable
 from rich.console import RenderableType
 
 from queuectl.cli.views.text import facts, new_table, percent, policy_text, wait_text
-from queuectl.files.instances import Row
-from queuectl.studies.simulate import PERCENTILES, Simulation
+from queuectl.files.reading.instances import Row
+from queuectl.simulation.simulate import PERCENTILES, Simulation
 
 
 def simulation_tables(row: Row, simulation: Simulation, dedicated: int) -> list[RenderableType]:

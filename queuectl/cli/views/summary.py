@@ -5,7 +5,7 @@ from typing import Any
 from rich.console import RenderableType
 
 from queuectl.cli.views.text import new_table
-from queuectl.studies.summary import Summary
+from queuectl.running.summary import Summary
 
 _HEADERS = ("Best found", "Optimum found", "Optimum proved", "Mean time (s)", "Mean rel. error")
 

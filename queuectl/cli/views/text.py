@@ -6,9 +6,9 @@ from rich import box
 from rich.table import Table
 
 from queuectl.cli.output import one_line
-from queuectl.files.headers import FIELDS
-from queuectl.files.instances import Row
-from queuectl.files.writers import cell_text
+from queuectl.files.reading.headers import FIELDS
+from queuectl.files.reading.instances import Row
+from queuectl.files.writing.writers import cell_text
 
 _UNITS = ((7200, 3600, "h"), (120, 60, "min"), (0, 1, "s"))
 

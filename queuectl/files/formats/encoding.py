@@ -1,0 +1,70 @@
+"""Working out how a text file is encoded."""
+
+import codecs
+import io
+from collections.abc import Callable, Iterator
+from typing import TextIO
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.limits import MAX_ROW_CHARACTERS
+from queuectl.files.formats.sources import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def require_encoding(name: str) -> None:
+    """Refuse the name of an encoding that Python does not have."""
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"encoding: {quoted(name)} is unknown; try cp1250, for one") from None
+
+
+def detect_encoding(source: Source, stated: str | None, warn: Callable[[str], None]) -> str:
+    """A byte-order mark decides, then the user's word, then what the bytes allow."""
+    with source.open() as file:
+        head = file.read(4096)
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), stated)
+    if encoding is None and 0 in head:
+        even, odd = head[0::2].count(0), head[1::2].count(0)
+        if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 16:
+            raise InputError("is not a text file; save it as CSV, JSON or .xlsx")
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if _decodes(source, encoding or "utf-8"):
+        return encoding or "utf-8"
+    if encoding is None and _decodes(source, "cp1252"):
+        warn(f"{source.label}: not UTF-8, so read as Windows-1252; --encoding names another")
+        return "cp1252"
+    raise InputError(f"is not valid {encoding or 'UTF-8'} text; name its code page with --encoding")
+
+
+def open_text(source: Source, encoding: str) -> TextIO:
+    """The file as text, with its line ends as they are."""
+    return io.TextIOWrapper(source.open(), encoding, newline="")
+
+
+def lines(file: TextIO) -> Iterator[str]:
+    """The lines of a file, refusing one that would not fit in a row."""
+    for number, line in enumerate(iter(lambda: file.readline(MAX_ROW_CHARACTERS + 1), ""), 1):
+        if len(line) > MAX_ROW_CHARACTERS:
+            raise InputError(
+                f"line {number} is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
+            )
+        # Joined files carry a byte-order mark each, and old Windows tools end with Ctrl-Z.
+        yield line.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _decodes(source: Source, encoding: str) -> bool:
+    try:
+        with open_text(source, encoding) as file:
+            while file.read(1 << 20):
+                pass
+    except UnicodeError:
+        return False
+    return True

@@ -1,0 +1,101 @@
+"""Turning the paths that a user names into files that can be read more than once."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from queuectl.errors import InputError
+from queuectl.files.formats.limits import MAX_FILE_BYTES
+
+ENDINGS = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".xlsx")
+_PIPED = "standard input"
+_TOO_LARGE = f"is larger than the limit of {MAX_FILE_BYTES >> 30} GiB"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, with its name for messages. `problem` says why it cannot be read, if it cannot."""
+
+    label: str
+    path: Path
+    problem: str = ""
+
+    def locate(self, place: str) -> str:
+        """The file and a place in it, for a message. An empty place means the whole file."""
+        return f"{self.label}, {place}" if place else self.label
+
+    def open(self) -> BinaryIO:
+        """The file's bytes."""
+        if self.problem:
+            raise InputError(self.problem)
+        if self.path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(_TOO_LARGE)
+        return self.path.open("rb")
+
+
+def find_sources(
+    paths: Iterable[str], cleanup: ExitStack, skip: Path | None = None
+) -> list[Source]:
+    """Files, the data files of directories by name, and `-`. Directories leave out `skip`."""
+    sources = []
+    for text in paths:
+        path = Path(text)
+        try:
+            if text == "-" and sys.stdin is None:
+                sources.append(Source(_PIPED, path, "is closed"))
+            elif text == "-":
+                sources.append(_copy(_PIPED, sys.stdin.buffer, cleanup))
+            elif path.is_dir():
+                sources += _list(path, skip)
+            elif path.is_file():
+                sources.append(Source(text, path))
+            else:
+                with path.open("rb") as pipe:
+                    sources.append(_copy(text, pipe, cleanup))
+        except OSError as error:
+            sources.append(Source(text, path, f"cannot be read: {error.strerror}"))
+    return sources
+
+
+def refuse_overwrite(output: Path | None, sources: Iterable[Source]) -> None:
+    """Refuse an output that is one of the inputs, under whatever name."""
+    if output is None or not os.path.isfile(output):
+        return
+    target = output.stat()
+    for source in sources:
+        try:
+            piped = source.label == _PIPED
+            same = os.path.samestat(target, os.fstat(0) if piped else source.path.stat())
+        except OSError:
+            continue
+        if same:
+            raise InputError(f"{output}: is also an input, and would be overwritten")
+
+
+def _list(directory: Path, skip: Path | None) -> list[Source]:
+    files = [
+        Source(str(path), path)
+        for path in sorted(directory.iterdir())
+        # Excel keeps a "~$" lock file beside an open workbook.
+        if path.suffix.lower() in ENDINGS
+        and not path.name.startswith((".", "~$"))
+        and not path.is_dir()
+        and (skip is None or path.resolve() != skip.resolve())
+    ]
+    return files or [Source(str(directory), directory, f"has no {', '.join(ENDINGS)} files")]
+
+
+def _copy(label: str, pipe: BinaryIO, cleanup: ExitStack) -> Source:
+    """A pipe is kept on disk, since its encoding and columns are known only at its end."""
+    path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="queuectl-"))) / "input"
+    with path.open("wb") as copy:
+        while chunk := pipe.read(1 << 20):
+            copy.write(chunk)
+            if copy.tell() > MAX_FILE_BYTES:
+                return Source(label, path, _TOO_LARGE)
+    return Source(label, path)

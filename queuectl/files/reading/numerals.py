@@ -1,0 +1,83 @@
+"""Numbers as people write them: decimal commas and thousands separators."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.records import NumberText
+
+# Either a thousand and more, or one and a bit.
+_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_ONE_MARK = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?"
+)
+
+
+class Numerals:
+    """How one file writes its numbers.
+
+    `stated` is the decimal mark if the user gave it. Otherwise the file's other numbers,
+    which `samples` lists, settle a doubtful one. They are read only if that is needed.
+    """
+
+    def __init__(
+        self, stated: str | None = None, samples: Callable[[], Iterable[str]] = tuple
+    ) -> None:
+        self._stated = stated
+        self._samples = samples
+        self._marks: set[str] | None = None
+
+    def plain(self, field: str, text: str, delimiter: str | None = None) -> str:
+        """The number with a decimal point and no grouping. Other text is left for `exact`."""
+        if isinstance(text, NumberText):
+            return text
+        text = _tidy(text)
+        if doubtful := _AMBIGUOUS.fullmatch(text):
+            mark = doubtful[1]
+            is_decimal = mark == (self._stated or self._settle(field, text, mark, delimiter))
+            return text.replace(mark, "." if is_decimal else "")
+        if grouped := _GROUPED.fullmatch(text):
+            return text.replace(grouped[1], "").replace(",", ".")
+        return text.replace(",", ".") if _ONE_MARK.fullmatch(text) else text
+
+    def _settle(self, field: str, text: str, mark: str, delimiter: str | None) -> str:
+        if self._marks is None:
+            self._marks = {found for sample in self._samples() if (found := _sure_mark(sample))}
+        if mark == ".":
+            # Semicolons are the delimiter where the comma is the decimal mark.
+            settled = "," not in self._marks and (delimiter != ";" or "." in self._marks)
+        else:
+            # Round hundreds are too likely a grouped number typed into such a file.
+            settled = self._marks == {","} and not text.endswith("00")
+        if not settled:
+            raise InputError(
+                f"{field}: {quoted(text)} is ambiguous: '{mark}' may be a decimal mark or a "
+                f"thousands separator; write {text.replace(mark, '')} or "
+                f"{text.replace(mark, '.')}0, or give --decimal point or --decimal comma"
+            )
+        return mark
+
+
+def _tidy(text: str) -> str:
+    # Only widths and spaces are folded: NFKC as a whole would turn a squared 10 into 102.
+    if not text.isascii():
+        text = "".join(
+            unicodedata.normalize("NFKC", char)
+            if char.isspace() or unicodedata.east_asian_width(char) == "F"
+            else char
+            for char in text.replace("−", "-")
+            if unicodedata.category(char) != "Cf"
+        )
+    return text.strip()
+
+
+def _sure_mark(text: str) -> str | None:
+    text = _tidy(text)
+    if _AMBIGUOUS.fullmatch(text):
+        return None
+    if grouped := _GROUPED.fullmatch(text):
+        return grouped[2]
+    single = _ONE_MARK.fullmatch(text)
+    return single[1] if single else None

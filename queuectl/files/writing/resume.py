@@ -1,0 +1,126 @@
+"""Finding where an earlier run of the same batch stopped."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.delimited import split_rows
+from queuectl.files.formats.json_text import DECODER
+from queuectl.files.writing.writers import Cells, csv_cell, csv_line, json_text
+from queuectl.search.result import INTERRUPTED
+
+# A saved row, and the size of the file up to its end.
+_Saved = tuple[Cells, int]
+
+
+class Checkpoint(NamedTuple):
+    """The first `rows` rows are complete, and take the first `size` bytes."""
+
+    rows: int = 0
+    size: int = 0
+
+
+def find_checkpoint(
+    path: Path,
+    form: str,
+    columns: Sequence[str],
+    expected: Iterable[Cells],
+    keep: Callable[[Cells], None],
+) -> Checkpoint:
+    """Check the saved rows against the inputs and settings in `expected`, and `keep` each.
+
+    A half-written last row does not count, nor do the rows from the first interrupted one on.
+    The file is not changed.
+    """
+    checkpoint = Checkpoint()
+    if not path.is_file():
+        return checkpoint
+    wanted_rows = iter(expected)
+    try:
+        with path.open("rb") as file:
+            rows = _csv_rows(file, columns) if form == "csv" else _json_rows(file, columns, form)
+            for number, (saved, size) in enumerate(rows, 1):
+                _require_same(number, saved, next(wanted_rows, None))
+                if saved["message"] == INTERRUPTED:
+                    break
+                keep(saved)
+                checkpoint = Checkpoint(number, size)
+    except InputError as error:
+        raise InputError(
+            f"{path}: cannot be resumed: {error}; repeat the first command, or use another --output"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return checkpoint
+
+
+def _require_same(number: int, saved: Cells, wanted: Cells | None) -> None:
+    if wanted is None:
+        raise InputError("it has more results than the input has rows")
+    for column, value in wanted.items():
+        old, new = csv_cell(saved[column]).strip(), csv_cell(value).strip()
+        if old != new and old.encode() != new.encode(errors="backslashreplace"):
+            raise InputError(
+                f"result {number} has {column} {quoted(old)}, where these inputs and settings "
+                f"give {quoted(new)}"
+            )
+
+
+def _other_columns() -> InputError:
+    return InputError("its columns are not those that these inputs and settings give")
+
+
+def _csv_rows(file: BinaryIO, columns: Sequence[str]) -> Iterator[_Saved]:
+    header = [csv_cell(column) for column in columns]
+    size = 0
+    ended = False
+
+    def whole_lines() -> Iterator[str]:
+        nonlocal size, ended
+        for line in file:
+            if line.endswith(b"\n"):
+                size += len(line)
+                yield line.decode(errors="replace")
+            elif size == 0 and not csv_line(columns).encode().startswith(line):
+                raise _other_columns()
+        ended = True
+
+    try:
+        for number, cells in split_rows(whole_lines(), ","):
+            if number == 1:
+                if cells != header:
+                    raise _other_columns()
+            elif len(cells) != len(columns):
+                raise InputError(f"row {number} is damaged")
+            else:
+                yield dict(zip(columns, cells, strict=True)), size
+    except InputError:
+        if not ended or size == 0:  # at the end, it is a row that stops inside its quotes
+            raise
+
+
+def _json_rows(file: BinaryIO, columns: Sequence[str], form: str) -> Iterator[_Saved]:
+    start = 0
+    opening = json_text({columns[0]: ""}).encode()[:-3]
+    for number, line in enumerate(file, 1):
+        text = line.rstrip(b",\n")
+        end, start = start + len(text), start + len(line)
+        if form == "json" and text in (b"[", b"]", b"[]"):
+            continue
+        if not text.startswith(opening[: len(text)]) or (form == "json" and number == 1):
+            raise _other_columns()
+        try:
+            saved = DECODER.decode(text.decode(errors="replace"))
+        except (json.JSONDecodeError, RecursionError):
+            if line.endswith(b"\n"):
+                raise InputError(f"line {number} is damaged") from None
+            return
+        if list(saved) != list(columns):
+            raise _other_columns()
+        # In a list the separator comes before the next row; in JSON Lines it ends this one.
+        if form == "json":
+            yield saved, end
+        elif line.endswith(b"\n"):
+            yield saved, start

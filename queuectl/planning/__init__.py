@@ -1,0 +1,1 @@
+"""Decisions built on many solves: head counts, sweeps and days."""

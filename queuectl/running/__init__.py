@@ -1,0 +1,1 @@
+"""Many jobs at once: in order, in processes or on a cluster."""

@@ -1,0 +1,57 @@
+"""Many tasks at once, with their outcomes in input order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from queuectl.running.executor import Executor, Failure, Outcome, Pending, Task, finished
+from queuectl.search.result import INTERRUPTED, Result
+
+# How far the work may run ahead of a slow task. It is what keeps the memory flat.
+_WINDOW = 2048
+
+Key = TypeVar("Key")
+
+
+def run_batch(
+    jobs: Iterable[tuple[Key, Task | Failure]],
+    executor: Executor,
+    emit: Callable[[Key, Outcome], object],
+) -> None:
+    """Pass each job's outcome to `emit` as soon as those before it have gone.
+
+    On Ctrl-C, the best answers of the running tasks follow, as far as they leave no hole in the
+    order. Then `KeyboardInterrupt` goes on its way.
+    """
+    window: deque[tuple[Key, Pending]] = deque()
+    emitting = False
+
+    def emit_first() -> None:
+        nonlocal emitting
+        key, pending = window[0]
+        outcome = pending.result()
+        emitting = True
+        window.popleft()
+        emit(key, outcome)
+        emitting = False
+        if isinstance(outcome, Result) and outcome.message == INTERRUPTED:
+            raise KeyboardInterrupt
+
+    try:
+        for key, job in jobs:
+            window.append(
+                (key, finished(job) if isinstance(job, Failure) else executor.submit(job))
+            )
+            while window and (len(window) >= _WINDOW or window[0][1].done()):
+                emit_first()
+        while window:
+            emit_first()
+    except KeyboardInterrupt:
+        executor.stop()
+        # After a write that was cut short, it is not known where the output stands.
+        for key, pending in () if emitting else window:
+            outcome = pending.result()
+            if isinstance(outcome, Failure):
+                break
+            emit(key, outcome)
+        raise

@@ -1,0 +1,85 @@
+"""Running tasks on a Dask cluster."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import Any
+
+from queuectl.errors import InputError, import_extra, quoted
+from queuectl.running.executor import Executor, Failure, Outcome, Pending, Task, attempt
+
+_CONNECT_SECONDS = 10
+_CLOSE_SECONDS = 1
+
+
+class ClusterExecutor(Executor):
+    """A client of a running scheduler. Dask gives a lost worker's tasks to the others."""
+
+    def __init__(self, address: str) -> None:
+        self._distributed = import_extra("distributed", "cluster", "--scheduler")
+        # The client logs tracebacks for faults that reach the user as one line anyway.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+        try:
+            self._client = self._distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"scheduler: cannot reach {quoted(address)}: {error}") from None
+        self._order = count()
+        self._stopped = False
+
+    def submit(self, task: Task) -> Pending:
+        # Earlier rows go first, since later ones cannot be written before them.
+        start = partial(self._start, task, priority=-next(self._order))
+        return _Remote(self, start(), start)
+
+    def _start(self, task: Task, priority: int) -> Any:
+        try:
+            return self._client.submit(attempt, task, pure=False, priority=priority)
+        except Exception as error:
+            raise _lost(error) from None
+
+    def stop(self) -> None:
+        if not self._stopped:
+            self._stopped = True
+            with suppress(OSError):
+                self._client.close(timeout=_CLOSE_SECONDS)
+
+    def fetch(self, future: Any, restart: Callable[[], Any] | None = None) -> Outcome:
+        """A task's outcome. A fault of the cluster ends the batch, so that it can be resumed."""
+        if self._stopped:
+            return Failure("not fetched")
+        try:
+            outcome: Outcome = future.result()
+        except self._distributed.KilledWorker:
+            # Dask blames every task that a dying worker held, so each gets a try on its own.
+            if restart is not None:
+                return self.fetch(restart())
+            return Failure("the worker process died on this instance, each time", internal=True)
+        except Exception as error:
+            raise _lost(error) from None
+        return outcome
+
+
+@dataclass(frozen=True)
+class _Remote:
+    executor: ClusterExecutor
+    future: Any
+    restart: Callable[[], Any]
+
+    def done(self) -> bool:
+        return bool(self.future.done())
+
+    def result(self) -> Outcome:
+        return self.executor.fetch(self.future, self.restart)
+
+
+def _lost(error: Exception) -> InputError:
+    return InputError(
+        f"scheduler: the cluster failed ({type(error).__name__}); check that it runs and that its "
+        "workers have this version of queuectl, then continue with --resume"
+    )

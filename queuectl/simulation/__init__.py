@@ -1,0 +1,1 @@
+"""Discrete-event simulation, with replications and confidence intervals."""

@@ -1,1 +1,0 @@
-"""Work made of many solves: generating, batches, comparisons and planning."""
