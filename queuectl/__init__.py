@@ -9,33 +9,46 @@ optimal 0 3 4 6 0.306323
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
 _HOMES = {
     "errors": ["InputError"],
+    "library.calls": ["batch", "evaluate", "flatten", "read", "staff"],
+    "files.writing.plans": ["Plan"],
+    "library.planning": ["plan"],
+    "library.tables": ["Rows"],
+    "planning.generate": ["generate"],
+    "planning.staffing": ["Staffing"],
+    "planning.sweep": ["sweep"],
+    "queueing.evaluation": ["Evaluation"],
     "queueing.instance": ["Instance"],
     "queueing.policy": ["Policy"],
-    "queueing.steady_state": ["Evaluation", "evaluate"],
+    "queueing.rule": ["Rule"],
     "search.result": ["Interrupted", "Proof", "Result", "Status"],
     "search.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
     "search.solve": ["solve"],
-    "planning.generate": ["generate"],
-    "simulation.simulate": ["Experiment", "Simulation", "simulate"],
-    "planning.staff": ["Staffing", "staff"],
-    "planning.sweep": ["sweep"],
+    "simulation.experiment": ["Experiment"],
+    "simulation.simulate": ["Simulation", "simulate"],
 }
 
 if TYPE_CHECKING:
     from queuectl.errors import InputError as InputError
+    from queuectl.files.writing.plans import Plan as Plan
+    from queuectl.library.calls import batch as batch
+    from queuectl.library.calls import evaluate as evaluate
+    from queuectl.library.calls import flatten as flatten
+    from queuectl.library.calls import read as read
+    from queuectl.library.calls import staff as staff
+    from queuectl.library.planning import plan as plan
+    from queuectl.library.tables import Rows as Rows
     from queuectl.planning.generate import generate as generate
-    from queuectl.planning.staff import Staffing as Staffing
-    from queuectl.planning.staff import staff as staff
+    from queuectl.planning.staffing import Staffing as Staffing
     from queuectl.planning.sweep import sweep as sweep
+    from queuectl.queueing.evaluation import Evaluation as Evaluation
     from queuectl.queueing.instance import Instance as Instance
     from queuectl.queueing.policy import Policy as Policy
-    from queuectl.queueing.steady_state import Evaluation as Evaluation
-    from queuectl.queueing.steady_state import evaluate as evaluate
+    from queuectl.queueing.rule import Rule as Rule
     from queuectl.search.result import Interrupted as Interrupted
     from queuectl.search.result import Proof as Proof
     from queuectl.search.result import Result as Result
@@ -46,7 +59,7 @@ if TYPE_CHECKING:
     from queuectl.search.settings import Settings as Settings
     from queuectl.search.settings import Shaving as Shaving
     from queuectl.search.solve import solve as solve
-    from queuectl.simulation.simulate import Experiment as Experiment
+    from queuectl.simulation.experiment import Experiment as Experiment
     from queuectl.simulation.simulate import Simulation as Simulation
     from queuectl.simulation.simulate import simulate as simulate
 else:

@@ -1,5 +1,6 @@
 """The entry point of the `queuectl` command."""
 
+import os
 import signal
 import sys
 from types import FrameType
@@ -14,6 +15,8 @@ def _interrupt_once(number: int, frame: FrameType | None) -> None:
 def main() -> None:
     """Run the command line, and exit with its status."""
     signal.signal(signal.SIGINT, _interrupt_once)
+    # Our matrices are too narrow to gain from threads, and the cores belong to --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from queuectl.cli.main import run
 

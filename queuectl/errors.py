@@ -8,6 +8,18 @@ class InputError(ValueError):
     """A value, file or option that cannot be used. The message names it and the cause."""
 
 
+class ColumnError(InputError):
+    """A fault that a column's values tend to share, so that it is worth saying only once."""
+
+
+class FlagError(InputError):
+    """A fault of a flag, which no row or file is to blame for."""
+
+
+class TooLargeError(InputError):
+    """A computation would pass one of the stated size limits."""
+
+
 class MissingExtraError(InputError):
     """A feature needs an optional package that is not installed."""
 

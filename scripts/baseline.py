@@ -15,7 +15,7 @@ from queuectl import Instance
 def solve_milp(instance: Instance, time_limit: float, gap: float) -> tuple[bool, list[int] | None]:
     """Whether SCIP claims a proof within the limit, which covers building too, and its policy."""
     start = perf_counter()
-    capacity, workers, load = instance.capacity, instance.workers, float(instance.load)
+    capacity, workers, load = instance.places, instance.workers, float(instance.load)
     model = Model()
     model.hideOutput()
     counts = [

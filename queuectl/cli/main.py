@@ -11,7 +11,18 @@ from queuectl.cli.exits import BAD_INPUT, INTERNAL, INTERRUPTED
 from queuectl.cli.output import ClosedPipeError, tell
 from queuectl.errors import InputError
 
-COMMANDS = ("solve", "batch", "evaluate", "staff", "sweep", "simulate", "generate", "report")
+COMMANDS = (
+    "staff",
+    "plan",
+    "solve",
+    "batch",
+    "evaluate",
+    "sweep",
+    "simulate",
+    "verify",
+    "generate",
+    "report",
+)
 
 
 class _Commands(click.Group):
@@ -40,7 +51,8 @@ def cli() -> None:
     """Find when to move workers between a back room and a queue, and prove it optimal.
 
     \b
-    Example:
+    Examples:
+      queuectl staff instances/forecast.csv --service-time 4m --service-level 80/20s
       queuectl solve --capacity 6 --workers 3 --arrival-rate 15 \\
           --service-rate 3 --back-room-min 0.32 --compare
 

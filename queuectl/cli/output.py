@@ -1,5 +1,6 @@
 """Where results and messages go, and what happens when they cannot."""
 
+import errno
 import io
 import os
 import sys
@@ -14,8 +15,15 @@ from rich.console import Console, RenderableType
 from queuectl.errors import InputError
 from queuectl.files.writing.writers import inert
 
-_FORMS_BY_ENDING = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".txt": "table"}
-_NEVER_WRITTEN = (".xlsx", ".xls", ".ods", ".tsv")
+_FORMS_BY_ENDING = {
+    ".json": "json",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".txt": "table",
+    ".xlsx": "xlsx",
+}
+_PAGES = (".html", ".htm")
+_NEVER_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv")
 
 
 class ClosedPipeError(Exception):
@@ -43,6 +51,7 @@ class Output:
 
     def __init__(self, file: BinaryIO, label: str, encoding: str, width: int | None) -> None:
         self.is_terminal = file.isatty()
+        self._is_pipe = not file.seekable()
         # The console only lays text out. Its file tells it which characters it may use.
         self.console = plain_console(
             file=io.TextIOWrapper(io.BytesIO(), encoding),
@@ -60,14 +69,18 @@ class Output:
         if self.divert is not None:
             self.divert(text)
             return
-        data = text.encode(self._encoding, "backslashreplace")
+        self.write_bytes(text.encode(self._encoding, "backslashreplace"))
+
+    def write_bytes(self, data: bytes) -> None:
+        """Write bytes as they are."""
         try:
             while data:
                 data = data[self._file.write(data) :]
             self._file.flush()
         except OSError as error:
             self._abandon()
-            if isinstance(error, BrokenPipeError):
+            # Windows reports a closed pipe as an invalid argument.
+            if error.errno == errno.EPIPE or (error.errno == errno.EINVAL and self._is_pipe):
                 raise ClosedPipeError from None
             raise cannot_write(self._label, error) from None
 
@@ -90,23 +103,48 @@ class Destination:
 
     path: Path | None
     form: str
+    bom: bool = False
 
     @classmethod
-    def choose(cls, path: Path | None, form: str | None, default: str = "table") -> "Destination":
+    def choose(
+        cls,
+        path: Path | None,
+        form: str | None,
+        default: str = "table",
+        *,
+        bom: bool = False,
+        pages: bool = False,
+    ) -> "Destination":
         """A stated format wins. Otherwise the file's ending decides, and CSV is the fallback."""
         if path is None or str(path) == "-":
-            return cls(None, form or default)
+            if form == "xlsx" and sys.stdout.isatty():
+                raise InputError("format: a workbook needs an --output file")
+            return cls(None, form or default, bom)
         ending = path.suffix.lower()
         if form is None and ending in _NEVER_WRITTEN:
-            raise InputError(f"{path}: cannot write {ending}; use .csv, .json, .jsonl or .txt")
-        by_ending = _FORMS_BY_ENDING.get(ending, "csv")
+            raise InputError(
+                f"{path}: cannot write {ending}; use .xlsx, .csv, .json, .jsonl or .txt"
+            )
+        by_ending = "html" if pages and ending in _PAGES else _FORMS_BY_ENDING.get(ending, "csv")
         return cls(
-            path, by_ending if form is None or (form, by_ending) == ("json", "jsonl") else form
+            path, by_ending if form is None or (form, by_ending) == ("json", "jsonl") else form, bom
         )
+
+    @property
+    def is_json(self) -> bool:
+        """JSON always has the trace, which is too long and too changeable for a spreadsheet."""
+        return self.form in ("json", "jsonl")
 
     @contextmanager
     def open(self, keep: int = 0) -> Iterator[Output]:
         """Start writing, after the first `keep` bytes of the file."""
+        with self._opened(keep) as output:
+            if self.bom and self.form == "csv" and not keep:
+                output.write("\ufeff")
+            yield output
+
+    @contextmanager
+    def _opened(self, keep: int) -> Iterator[Output]:
         if self.path is None:
             encoding = sys.stdout.encoding if self.form == "table" else "utf-8"
             yield Output(sys.stdout.buffer, "standard output", encoding, width=None)

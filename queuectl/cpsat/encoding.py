@@ -77,7 +77,7 @@ class Encoding:
         variables = weights + [discount.variable for discount in discounts]
         room = (scale.theta * fine - price) * (
             scale.limit + 1
-        ) - instance.capacity * scale.unit * fine
+        ) - instance.places * scale.unit * fine
         # Each variable is rounded down, which overstates the terms that count negatively.
         room -= sum(coefficient for coefficient in coefficients if coefficient < 0)
         objective = LinearExpr.weighted_sum(variables, coefficients)

@@ -20,7 +20,7 @@ _SEGMENTS = 48
 def build_psums(encoding: Encoding) -> None:
     """log p(k_i) is linear in the gaps, and three envelopes for each worker give the sums."""
     problem, scale, model = encoding.problem, encoding.scale, encoding.model
-    capacity = problem.instance.capacity
+    capacity = problem.instance.places
     terms: list[Term] = []
     discounts: list[Bounded] = []
     log = new_bounded(model, 0, 0)
@@ -80,7 +80,7 @@ def _log_depth(encoding: Encoding, workers: int) -> Bounded:
     """log(S - k_i)."""
     problem = encoding.problem
     values = range(problem.low[workers], problem.high[workers] + 1)
-    table = [round(math.log(problem.instance.capacity - value) * LOG_UNIT) for value in values]
+    table = [round(math.log(problem.instance.places - value) * LOG_UNIT) for value in values]
     return encoding.lookup(table[::-1], [encoding.below(workers, value) for value in values[:0:-1]])
 
 

@@ -25,8 +25,8 @@ class Scale:
         self._ratio_bits = min(widest_ratio.bit_length(), _RATIO_BITS)
         self.theta = Fraction(cutoff) + self.load
         # The objective's largest coefficient. Far beyond S, more mass is all that counts.
-        self.top_price = min(max(math.ceil(self.theta), instance.capacity), instance.capacity << 8)
-        objective_bits = PRICE_BITS + (self.top_price * instance.capacity).bit_length() + 2
+        self.top_price = min(max(math.ceil(self.theta), instance.places), instance.places << 8)
+        objective_bits = PRICE_BITS + (self.top_price * instance.places).bit_length() + 2
         bits = ROW_BITS - max(objective_bits, self._ratio_bits + 1)
         self.unit = Fraction(2) ** (bits - math.frexp(instance.mass_limit)[1])
         self.limit = math.floor(instance.mass_limit * self.unit)

@@ -1,7 +1,6 @@
 """Building a model and running CP-SAT on it."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import inf
 from time import perf_counter
@@ -10,12 +9,12 @@ from ortools.sat.python import cp_model
 
 from queuectl.cpsat.dual import build_dual
 from queuectl.cpsat.encoding import Encoding
+from queuectl.cpsat.engine import POLL_SECONDS, new_solver, solve_model
 from queuectl.cpsat.if_then import build_if_then
 from queuectl.cpsat.problem import Problem
 from queuectl.cpsat.psums import build_psums
 
 _BUILDERS = {"dual": build_dual, "if-then": build_if_then, "psums": build_psums}
-_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -45,20 +44,9 @@ def build(problem: Problem, model: str, *, paper_order: bool = False) -> Encodin
 
 def run(encoding: Encoding, seconds: float, is_enough: Callable[[list[int]], bool]) -> Outcome:
     """Search for at most `seconds`. Each candidate goes to `is_enough`, which may end the call."""
-    solver = cp_model.CpSolver()
+    solver = new_solver(seconds)
     parameters = solver.parameters
-    parameters.max_time_in_seconds = seconds
-    # One worker with a fixed seed is repeatable, and leaves the other cores to a batch.
-    parameters.num_workers = 1
-    parameters.random_seed = 0
-    # Presolve can certify a wrong optimum with large coefficients (google/or-tools issue 5293).
-    parameters.cp_model_presolve = False
-    # So can this inference, which needs implied bounds: on 9.15 it cuts off true optima of `psums`.
-    parameters.auto_detect_greater_than_at_least_one_of = False
-    parameters.use_implied_bounds = False
-    # Its own handler would end the search like a time limit, and not put Python's back.
-    parameters.catch_sigint_signal = False
-    # The rest measured fastest on the suite.
+    # These measured fastest on the suite.
     parameters.new_linear_propagation = False
     parameters.linearization_level = 0
     parameters.cp_model_probing_level = 0
@@ -67,19 +55,7 @@ def run(encoding: Encoding, seconds: float, is_enough: Callable[[list[int]], boo
     parameters.search_branching = cp_model.FIXED_SEARCH
     collector = _Collector(encoding.points, is_enough)
 
-    # Python runs signal handlers in the main thread only, so that one must not be in the solver.
-    with ThreadPoolExecutor(1) as pool:
-        call = pool.submit(solver.solve, encoding.model, collector)
-        try:
-            while not call.done() and not collector.has_stalled():
-                wait([call], _POLL_SECONDS)
-        finally:
-            while not call.done():
-                solver.stop_search()
-                wait([call], _POLL_SECONDS)
-    status = call.result()
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
+    status = solve_model(solver, encoding.model, collector, collector.has_stalled)
     exhausted = status == cp_model.INFEASIBLE
     return Outcome(exhausted, collector.candidates, solver.num_branches, solver.num_conflicts)
 
@@ -100,7 +76,7 @@ class _Collector(cp_model.CpSolverSolutionCallback):
         if candidate not in self.candidates[-1:]:
             self.candidates.append(candidate)
             now = perf_counter()
-            self._patience_ends = now + max(now - self._start, _POLL_SECONDS)
+            self._patience_ends = now + max(now - self._start, POLL_SECONDS)
             if self._is_enough(candidate):
                 self.stop_search()
 

@@ -31,7 +31,7 @@ class Step(NamedTuple):
 def steps(encoding: Encoding) -> Iterator[Step]:
     """Make the variables from the top down, for the caller to link. Then add the goal."""
     problem, scale, model = encoding.problem, encoding.scale, encoding.model
-    capacity = problem.instance.capacity
+    capacity = problem.instance.places
     segments = _COARSE_SEGMENTS if scale.unit >= _RESOLVED_UNIT else _FINE_SEGMENTS
     log, weight = new_bounded(model, 0, 0), None
     terms: list[Term] = []

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from queuectl.errors import InputError
+from queuectl.queueing.durations import SECONDS, Duration, time_in, unit_seconds
 from queuectl.queueing.numbers import Number, exact, positive, whole
 
 MAX_CAPACITY = 100_000
@@ -12,56 +13,135 @@ MAX_WORKERS = 10_000
 PARAMETERS = ("capacity", "workers", "arrival_rate", "service_rate", "back_room_min")
 
 
+class _NotGiven(int):
+    """A head count that was left out. It counts as 0, and survives `dataclasses.replace`."""
+
+
+NOT_GIVEN = _NotGiven()
+
+
 @dataclass(frozen=True, init=False)
 class Instance:
     """A front room with Poisson arrivals and exponential service, and a back room.
 
-    `capacity` counts every customer present, those in service too. The two rates share one
-    unit of time, and waits come out in that unit. `back_room_min` is the least average number
-    of workers in the back room. Numbers are kept exactly: 0.32 means 32/100.
+    Give either two rates that share one unit of time, in which waits then come out, or
+    `arrivals`, `interval` and `service_time`, with durations such as "30m" or a `timedelta`. All
+    times are then kept in seconds. `time_unit` names the unit of bare durations and rates.
 
-    More workers than capacity is an error, since a policy brings every worker to the front in
-    the end. `allow_surplus` lifts that check, for solves with dedicated back-room workers.
+    `capacity` counts every customer present, those in service too; None is an unlimited room.
+    `back_room_min` is the least average number of workers in the back room. `patience` is the
+    mean time after which a waiting customer gives up, and `switch_time` the back-room work that
+    one trip to the front and back loses. `workers` may be left out for `staff`. Numbers are kept
+    exactly: 0.32 means 32/100.
+
+    In the paper's model more workers than capacity is an error, since a policy brings every
+    worker to the front in the end. `allow_surplus` lifts that check, for dedicated workers.
     """
 
-    capacity: int
+    capacity: int | None
     workers: int
     arrival_rate: Fraction
     service_rate: Fraction
     back_room_min: Fraction
     name: str
     allow_surplus: bool
+    patience: Fraction | None = None
+    switch_time: Fraction | None = None
+    time_unit: str | None = None
 
     def __init__(
         self,
-        capacity: Number,
-        workers: Number,
-        arrival_rate: Number,
-        service_rate: Number,
-        back_room_min: Number,
+        capacity: Number | None = None,
+        workers: Number = NOT_GIVEN,
+        arrival_rate: Number | None = None,
+        service_rate: Number | None = None,
+        back_room_min: Number = 0,
         name: str = "",
         *,
         allow_surplus: bool = False,
+        patience: Duration | None = None,
+        switch_time: Duration | None = None,
+        arrivals: Number | None = None,
+        interval: Duration | None = None,
+        service_time: Duration | None = None,
+        time_unit: str | None = None,
     ) -> None:
+        unit = unit_seconds(time_unit)
+        counted = not (arrivals is None and interval is None and service_time is None)
+        in_seconds = counted or unit is not None
+
+        def length(field: str, value: Duration | None) -> Fraction:
+            return time_in(field, "" if value is None else value, unit, in_seconds=in_seconds)
+
+        if not counted:
+            arriving, serving = (
+                exact("arrival_rate", arrival_rate),
+                positive("service_rate", service_rate),
+            )
+            if unit is not None and unit != 1:
+                arriving, serving = arriving / unit, serving / unit
+        elif arrival_rate is None and service_rate is None:
+            span = positive("interval", length("interval", interval))
+            arriving = exact("arrivals", arrivals) / span
+            serving = 1 / positive("service_time", length("service_time", service_time))
+        else:
+            rate = "service_rate" if arrival_rate is None else "arrival_rate"
+            raise InputError(mixed_units(rate))
+        if not isinstance(workers, _NotGiven):
+            workers = whole("workers", workers, 1 if arriving else 0, MAX_WORKERS)
         vars(self).update(
-            capacity=whole("capacity", capacity, 1, MAX_CAPACITY),
-            workers=whole("workers", workers, 1, MAX_WORKERS),
-            arrival_rate=exact("arrival_rate", arrival_rate),
-            service_rate=positive("service_rate", service_rate),
+            capacity=None
+            if capacity in (None, "")
+            else whole("capacity", capacity, 1, MAX_CAPACITY),
+            workers=workers,
+            arrival_rate=arriving,
+            service_rate=serving,
             back_room_min=exact("back_room_min", back_room_min),
             name=name,
             allow_surplus=allow_surplus,
+            patience=None
+            if patience in (None, "")
+            else positive("patience", length("patience", patience)),
+            switch_time=None if switch_time in (None, "") else length("switch_time", switch_time),
+            time_unit=SECONDS if in_seconds else None,
         )
         if not allow_surplus:
             self.require_no_surplus()
 
     def require_no_surplus(self) -> None:
-        """Refuse an instance in which some worker could never have a customer."""
-        if self.workers > self.capacity:
+        """Refuse an instance of the paper's model in which some worker could never be needed."""
+        if not self.has_rules and self.workers > self.places:
             raise InputError(
                 f"workers: {self.workers} is more than the capacity of {self.capacity}; "
                 "raise the capacity, or let some stay in the back room with --dedicated"
             )
+
+    def require_workers(self) -> None:
+        """Refuse an instance whose head count was left out."""
+        if isinstance(self.workers, _NotGiven):
+            raise InputError("workers: is missing")
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether its answer is a call/release rule, and not one of the paper's policies."""
+        return (
+            self.capacity is None
+            or self.patience is not None
+            or self.switch_time is not None
+            or not (self.workers or isinstance(self.workers, _NotGiven))
+        )
+
+    @property
+    def in_seconds(self) -> bool:
+        """Whether its times have a unit."""
+        return self.time_unit is not None
+
+    @property
+    def places(self) -> int:
+        """S: the capacity, for the paper's model, which must have one."""
+        if self.capacity is None:
+            raise InputError("capacity: is missing, and the paper's policies need one")
+        return self.capacity
 
     @cached_property
     def load(self) -> Fraction:
@@ -91,4 +171,15 @@ class Instance:
             self.service_rate,
             max(self.back_room_min - dedicated, Fraction(0)),
             self.name,
+            patience=self.patience,
+            switch_time=self.switch_time,
+            time_unit=self.time_unit,
         )
+
+
+def mixed_units(rate: str) -> str:
+    """Why a rate cannot stand beside durations."""
+    return (
+        f"{rate}: has no unit of time, so it cannot be mixed with fields that have; give "
+        "arrivals, interval and service_time, or arrival_rate and service_rate"
+    )

@@ -21,7 +21,11 @@ _LONGEST_TERM = 10 ** (3 * MAX_DIGITS + MAX_EXPONENT)
 def exact(field: str, value: object) -> Fraction:
     """`value` as a non-negative fraction. A float counts as the decimal that it prints as."""
     if isinstance(value, Rational) and not isinstance(value, bool):
-        number = Fraction(int(value.numerator), int(value.denominator))
+        number = (
+            value
+            if type(value) is Fraction
+            else Fraction(int(value.numerator), int(value.denominator))
+        )
         if max(abs(number.numerator), number.denominator) > _LONGEST_TERM:
             raise InputError(f"{field}: has too many digits")
     else:
@@ -52,6 +56,17 @@ def whole(field: str, value: object, least: int, most: int) -> int:
     if number.numerator > most:
         raise InputError(f"{field}: {quoted(value)} is above the limit of {most:,}")
     return number.numerator
+
+
+def share(field: str, value: object) -> Fraction:
+    """A share from 0 to 1, given as 0.05 or as "5%"."""
+    text = value.strip() if isinstance(value, str) else ""
+    number = exact(field, text[:-1]) / 100 if text.endswith("%") else exact(field, value)
+    if number > 1:
+        raise InputError(
+            f"{field}: must be a share from 0 to 1, such as 0.05 or 5%, got {quoted(value)}"
+        )
+    return number
 
 
 def decimal_text(number: Fraction) -> str:

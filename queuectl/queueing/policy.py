@@ -64,17 +64,17 @@ class Policy(tuple[int, ...]):
                 f"policy: {switching} switching workers need {switching + 1} points, "
                 f"got {len(self)}"
             )
-        if self[-1] != instance.capacity:
+        if self[-1] != instance.places:
             raise InputError(
-                f"policy: must end at the capacity, {instance.capacity}, but ends at {self[-1]}"
+                f"policy: must end at the capacity, {instance.places}, but ends at {self[-1]}"
             )
 
 
 def fastest(instance: Instance) -> list[int]:
     """The policy with the least wait and the least back-room time: nobody waits needlessly."""
-    return [*range(instance.workers), instance.capacity]
+    return [*range(instance.workers), instance.places]
 
 
 def slowest(instance: Instance) -> list[int]:
     """The policy with the most wait and the most back-room time."""
-    return list(range(instance.capacity - instance.workers, instance.capacity + 1))
+    return list(range(instance.places - instance.workers, instance.places + 1))

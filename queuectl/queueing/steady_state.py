@@ -1,14 +1,12 @@
-"""The long-run behaviour of a policy."""
+"""The long-run behaviour of one of the paper's policies."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from queuectl.queueing.exact import is_feasible
 from queuectl.queueing.instance import Instance
-from queuectl.queueing.policy import Policy
 
 
 @dataclass(frozen=True)
@@ -22,33 +20,18 @@ class Measures:
     blocking: float
 
 
-@dataclass(frozen=True)
-class Evaluation(Measures):
-    """A policy's measures. `distribution[j]` is the share of time with j customers present."""
-
-    policy: Policy
-    feasible: bool
-    distribution: tuple[float, ...]
-
-
-def evaluate(instance: Instance, policy: str | Iterable[int], dedicated: int = 0) -> Evaluation:
-    """Measure any policy. `dedicated` workers stay in the back and are not in the policy."""
-    points = Policy(policy)
-    points.require_fit(instance, dedicated)
+def measure_in_full(
+    instance: Instance, points: Sequence[int]
+) -> tuple[Measures, NDArray[np.float64]]:
+    """The averages, and the share of time with each number of customers present."""
     front = front_workers(points)
     shares = _distribution(instance, points[0], front)
-    return Evaluation(
-        **vars(_measures(instance, front, shares)),
-        policy=points,
-        feasible=is_feasible(instance.without(dedicated), points),
-        distribution=tuple(shares.tolist()),
-    )
+    return _measures(instance, front, shares), shares
 
 
 def measure(instance: Instance, points: Sequence[int]) -> Measures:
     """The averages alone, for a policy known to fit. Workers that it omits are in the back."""
-    front = front_workers(points)
-    return _measures(instance, front, _distribution(instance, points[0], front))
+    return measure_in_full(instance, points)[0]
 
 
 def policy_cost(instance: Instance, points: Sequence[int]) -> float:

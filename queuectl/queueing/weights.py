@@ -25,7 +25,7 @@ class Runs(dict[int, Run]):
     """
 
     def __init__(self, instance: Instance) -> None:
-        self.stride = instance.capacity + 1
+        self.stride = instance.places + 1
         self._top, self._bottom = instance.load.as_integer_ratio()
 
     def __missing__(self, key: int) -> Run:
@@ -96,4 +96,4 @@ class Weights:
 
 def rounding_margin(instance: Instance) -> float:
     """A bound on the relative error of any mass or queue computed in floating point."""
-    return 5 * (instance.capacity + 8) * 2.0**-53
+    return 5 * (instance.places + 8) * 2.0**-53

@@ -4,8 +4,16 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from queuectl.running.executor import Executor, Failure, Outcome, Pending, Task, finished
-from queuectl.search.result import INTERRUPTED, Result
+from queuectl.running.executor import (
+    Executor,
+    Failure,
+    InlineExecutor,
+    Outcome,
+    Pending,
+    Ready,
+    Task,
+)
+from queuectl.search.result import INTERRUPTED
 
 # How far the work may run ahead of a slow task. It is what keeps the memory flat.
 _WINDOW = 2048
@@ -14,7 +22,7 @@ Key = TypeVar("Key")
 
 
 def run_batch(
-    jobs: Iterable[tuple[Key, Task | Failure]],
+    jobs: Iterable[tuple[Key, Task | Ready]],
     executor: Executor,
     emit: Callable[[Key, Outcome], object],
 ) -> None:
@@ -34,14 +42,12 @@ def run_batch(
         window.popleft()
         emit(key, outcome)
         emitting = False
-        if isinstance(outcome, Result) and outcome.message == INTERRUPTED:
+        if getattr(outcome, "message", "") == INTERRUPTED:
             raise KeyboardInterrupt
 
     try:
         for key, job in jobs:
-            window.append(
-                (key, finished(job) if isinstance(job, Failure) else executor.submit(job))
-            )
+            window.append((key, job if isinstance(job, Ready) else executor.submit(job)))
             while window and (len(window) >= _WINDOW or window[0][1].done()):
                 emit_first()
         while window:
@@ -55,3 +61,16 @@ def run_batch(
                 break
             emit(key, outcome)
         raise
+
+
+def executor_for(jobs: int | None, scheduler: str | None = None) -> Executor:
+    """Worker processes or a cluster. With neither, the work is done in this process."""
+    if scheduler:
+        from queuectl.running.cluster import ClusterExecutor
+
+        return ClusterExecutor(scheduler)
+    if jobs is None:
+        return InlineExecutor()
+    from queuectl.running.processes import ProcessExecutor
+
+    return ProcessExecutor(jobs)

@@ -1,13 +1,16 @@
 """Running tasks on a Dask cluster."""
 
 import logging
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
+from pkgutil import resolve_name
 from typing import Any
 
+from queuectl import __version__
 from queuectl.errors import InputError, import_extra, quoted
 from queuectl.running.executor import Executor, Failure, Outcome, Pending, Task, attempt
 
@@ -24,13 +27,47 @@ class ClusterExecutor(Executor):
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
-            self._client = self._distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            with warnings.catch_warnings(action="ignore"):  # a table of versions that differ
+                self._client = self._distributed.Client(
+                    address, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
         except (OSError, ValueError) as error:
             raise InputError(f"scheduler: cannot reach {quoted(address)}: {error}") from None
+        except Exception as error:
+            raise InputError(
+                f"scheduler: cannot talk to {quoted(address)} "
+                f"({type(error).__name__}); it must run "
+                f"the same Python, and distributed {self._distributed.__version__}"
+            ) from None
         self._order = count()
         self._stopped = False
+        try:
+            self._require_same_versions()
+        except BaseException:
+            self.stop()
+            raise
+
+    def _require_same_versions(self) -> None:
+        """Of the workers that are there now. Each task checks its own worker again."""
+        try:
+            versions = self._client.get_versions()
+            machines = {"the scheduler": versions["scheduler"], **versions["workers"]}
+            for machine, found in machines.items():
+                for package in ("dask", "distributed"):
+                    ours, theirs = (
+                        each["packages"][package] for each in (versions["client"], found)
+                    )
+                    _require_same(machine, package, theirs, ours)
+            # Workers that lack queuectl could not unpickle one of its functions.
+            found = self._client.run(resolve_name, "queuectl:__version__", on_error="return")
+            for worker, version in found.items():
+                _require_same(
+                    worker, "queuectl", version if isinstance(version, str) else "none", __version__
+                )
+        except InputError:
+            raise
+        except Exception as error:
+            raise _lost(error) from None
 
     def submit(self, task: Task) -> Pending:
         # Earlier rows go first, since later ones cannot be written before them.
@@ -39,7 +76,9 @@ class ClusterExecutor(Executor):
 
     def _start(self, task: Task, priority: int) -> Any:
         try:
-            return self._client.submit(attempt, task, pure=False, priority=priority)
+            return self._client.submit(
+                _attempt_as, __version__, task, pure=False, priority=priority
+            )
         except Exception as error:
             raise _lost(error) from None
 
@@ -55,6 +94,8 @@ class ClusterExecutor(Executor):
             return Failure("not fetched")
         try:
             outcome: Outcome = future.result()
+        except InputError:
+            raise
         except self._distributed.KilledWorker:
             # Dask blames every task that a dying worker held, so each gets a try on its own.
             if restart is not None:
@@ -76,6 +117,19 @@ class _Remote:
 
     def result(self) -> Outcome:
         return self.executor.fetch(self.future, self.restart)
+
+
+def _attempt_as(version: str, task: Task) -> Outcome:
+    _require_same("a worker", "queuectl", __version__, version)
+    return attempt(task)
+
+
+def _require_same(machine: str, package: str, theirs: str, ours: str) -> None:
+    if theirs != ours:
+        raise InputError(
+            f"scheduler: {machine} has {package} version {theirs}, but this machine has {ours}; "
+            "install the same on all of them"
+        )
 
 
 def _lost(error: Exception) -> InputError:

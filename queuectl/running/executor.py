@@ -2,15 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 from queuectl.errors import InputError
-from queuectl.search.result import Interrupted, Result
+from queuectl.search.result import Interrupted
+
+POLL_SECONDS = 0.1
 
 # Must pickle, to reach another process: a `functools.partial` of `solve`, for instance.
-Task = Callable[[], Result]
+Task = Callable[[], Any]
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,23 @@ class Failure:
     internal: bool = False
 
 
-Outcome = Result | Failure
+# What a task returned, or a `Failure`.
+Outcome = Any
+
+
+@dataclass(slots=True)
+class Ready:
+    """An outcome that is already known, and needs no executor."""
+
+    outcome: Outcome
+
+    def done(self) -> bool:
+        """Always."""
+        return True
+
+    def result(self) -> Outcome:
+        """The outcome."""
+        return self.outcome
 
 
 class Pending(Protocol):
@@ -55,7 +72,7 @@ class InlineExecutor(Executor):
     """Runs each task in this process, as it is submitted."""
 
     def submit(self, task: Task) -> Pending:
-        return finished(attempt(task))
+        return Ready(attempt(task))
 
 
 def attempt(task: Task) -> Outcome:
@@ -68,10 +85,3 @@ def attempt(task: Task) -> Outcome:
         return Failure(str(error))
     except Exception as error:
         return Failure(f"internal failure: {type(error).__name__}: {error}", internal=True)
-
-
-def finished(outcome: Outcome) -> Pending:
-    """An outcome that is already known."""
-    future: Future[Outcome] = Future()
-    future.set_result(outcome)
-    return future

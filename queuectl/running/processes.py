@@ -10,10 +10,11 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from dataclasses import dataclass
 
-from queuectl.running.executor import Executor, Failure, Outcome, Pending, Task
+from queuectl.running.executor import POLL_SECONDS, Executor, Failure, Outcome, Pending, Task
 from queuectl.running.worker import GRACE_SECONDS
 
 
@@ -34,7 +35,7 @@ class ProcessExecutor(Executor):
         self._stopping = False
 
     def submit(self, task: Task) -> Pending:
-        return self._threads.submit(self._run, task)
+        return _Awaited(self._threads.submit(self._run, task))
 
     def stop(self) -> None:
         with self._lock:
@@ -55,6 +56,20 @@ class ProcessExecutor(Executor):
             if worker is None or not worker.is_alive():
                 worker = self._workers[threading.get_ident()] = _Worker()
         return worker.run(task)
+
+
+@dataclass(frozen=True)
+class _Awaited:
+    future: Future[Outcome]
+
+    def done(self) -> bool:
+        return self.future.done()
+
+    def result(self) -> Outcome:
+        # On Windows, Ctrl-C cannot break into a wait on a lock that has no time-out.
+        while not self.future.done():
+            wait([self.future], POLL_SECONDS)
+        return self.future.result()
 
 
 class _Worker:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 # (column, value) for the method first, then for each other setting.
 Configuration = tuple[tuple[str, str], ...]
 
+UNLIMITED = 10**9  # the capacity that sorts a room without one last
 _TIE = 1e-9
 
 
@@ -68,7 +69,7 @@ class Summary:
             (_, method), *others = configuration
             telling = [_label(name, value) for name, value in others if names.count(name) > 1]
             yield {
-                "capacity": "all" if capacity is None else capacity,
+                "capacity": {None: "all", UNLIMITED: "unlimited"}.get(capacity, capacity),
                 "method": " ".join([method, *telling]),
                 "instances": tally.instances,
                 "best_found": tally.best_found,

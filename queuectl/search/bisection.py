@@ -1,5 +1,6 @@
 """Finding where a monotone test flips."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 
 from queuectl.search.domains import Domains
@@ -22,6 +23,15 @@ def last_true(test: Callable[[int], bool], start: int, stop: int) -> int:
         else:
             bad = middle
     return good
+
+
+def first_true(test: Callable[[int], bool], start: int, stop: int) -> int:
+    """The least value from `start` that passes, by doubling steps. `stop` is taken to pass."""
+    step = 1
+    while start + step - 1 < stop and not test(start + step - 1):
+        start, step = start + step, 2 * step
+    end = min(start + step - 1, stop)
+    return start + bisect_left(range(start, end), True, key=test)
 
 
 def descend(domains: Domains, feasible: Callable[[list[int]], bool]) -> tuple[int, list[int]]:

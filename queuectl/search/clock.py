@@ -26,6 +26,10 @@ class Clock:
         """Seconds until the deadline."""
         return max(self._deadline - perf_counter(), 0.0)
 
+    def stop(self) -> None:
+        """Let the time run out now."""
+        self._deadline = perf_counter()
+
     def check(self) -> None:
         """Count a step, and raise `OutOfTimeError` once the time or the steps have run out."""
         self._steps_left -= 1

@@ -14,6 +14,6 @@ def dedication_choices(instance: Instance, *, dedicated: bool) -> range:
     if not dedicated:
         instance.require_no_surplus()
         return range(1)
-    least = max(instance.workers - instance.capacity, 0)
+    least = max(instance.workers - instance.places, 0)
     most = min(math.ceil(instance.back_room_min), instance.workers - 1)
     return range(least, max(least, most) + 1)

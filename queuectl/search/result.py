@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
+from queuectl.queueing.rule import Rule
 from queuectl.search.settings import Method, Settings
 
 
@@ -25,6 +26,7 @@ class Proof(StrEnum):
     SHAVING = "shaving"
     CP_SAT = "cp-sat"
     BNB = "bnb"
+    PRICES = "prices"
 
 
 class Improvement(NamedTuple):
@@ -43,6 +45,7 @@ class Statistics:
     cpsat_conflicts: int = 0
     shaving_probes: int = 0
     bnb_nodes: int = 0
+    recheck_seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,11 @@ class Result:
 
     `policy` covers the workers who switch, and `dedicated` more stay in the back room. No
     feasible policy waits less than `wq_lower_bound`; `gap` is (wq - wq_lower_bound) / wq.
+
+    With a patience, a switching time or no capacity, the answer is `rule` instead, with
+    `second_rule` for `second_share` of the time, and the gap is that of `delay`. To set beside
+    it, `delay_main_alone` does without the second rule, and `delay_fixed_split` without any
+    switching. `price` is what a worker in front was worth, in waiting customers, in the proof.
     """
 
     instance: Instance
@@ -70,6 +78,41 @@ class Result:
     message: str = ""
     trace: tuple[Improvement, ...] = ()
     statistics: Statistics = field(default_factory=Statistics)
+    target_time: float | None = None
+    service_level: float | None = None
+    abandonment: float | None = None
+    occupancy: float | None = None
+    delay: float | None = None
+    delay_lower_bound: float | None = None
+    rule: Rule | None = None
+    second_rule: Rule | None = None
+    second_share: float | None = None
+    trips_per_hour: float | None = None
+    trip_rate: float | None = None
+    delay_main_alone: float | None = None
+    delay_fixed_split: float | None = None
+    price: float | None = None
+    certificate: dict[str, Any] | None = None
+
+    @property
+    def call_at(self) -> tuple[int, ...] | None:
+        """The customers present at which each worker of the main rule is called."""
+        return self.rule.call_at if self.rule else None
+
+    @property
+    def release_at(self) -> tuple[int, ...] | None:
+        """The customers present at which each of them is released."""
+        return self.rule.release_at if self.rule else None
+
+    @property
+    def second_call_at(self) -> tuple[int, ...] | None:
+        """As `call_at`, for the second rule."""
+        return self.second_rule.call_at if self.second_rule else None
+
+    @property
+    def second_release_at(self) -> tuple[int, ...] | None:
+        """As `release_at`, for the second rule."""
+        return self.second_rule.release_at if self.second_rule else None
 
     @property
     def method(self) -> Method:
@@ -88,6 +131,6 @@ INTERRUPTED = "interrupted before the search ended"
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a solve. `result` holds the best answer known at that moment."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result

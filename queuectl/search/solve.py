@@ -3,9 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+from queuectl.errors import TooLargeError
+from queuectl.queueing.durations import Duration
 from queuectl.queueing.exact import is_feasible
+from queuectl.queueing.figures import occupancy, service_level_of, target_in
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
+from queuectl.queueing.rule import Rule
 from queuectl.queueing.steady_state import measure
 from queuectl.search.clock import Clock
 from queuectl.search.incumbent import Incumbent
@@ -21,14 +25,41 @@ def solve(
     settings: Settings | None = None,
     *,
     observer: Observer | None = None,
+    target_time: Duration | None = None,
     **changes: Any,
 ) -> Result:
     """Find the feasible policy with the least wait, and prove it if time allows.
 
     Keywords change single settings: `solve(instance, method="bnb", time_limit=5)`. `observer`
-    is called after each step of the search. Ctrl-C raises `Interrupted`, with the best answer.
+    is called after each step of the search. With `target_time`, such as "20s", the result has a
+    service level. Ctrl-C raises `Interrupted`, with the best answer.
     """
     settings = replace(settings or Settings(), **changes)
+    instance.require_workers()
+    target = target_in(instance, target_time)
+    if instance.has_rules:
+        from queuectl.search.switching.solve import solve_rules  # most runs need only one model
+
+        return with_service_level(solve_rules(instance, settings.for_rules(), observer), target)
+    return with_service_level(_solve_policies(instance, settings, observer), target)
+
+
+def with_service_level(result: Result, target: float | None) -> Result:
+    """Add the share of calls that the answer takes within `target`, if there is one."""
+    main = result.rule or (result.policy and Rule.of_policy(result.policy))
+    if target is None or not main:
+        return result
+    try:
+        level = service_level_of(result.instance, main, target)
+        if result.second_rule and result.second_share:
+            second = service_level_of(result.instance, result.second_rule, target)
+            level += result.second_share * (second - level)
+    except TooLargeError as error:
+        return replace(result, target_time=target, message=result.message or str(error))
+    return replace(result, target_time=target, service_level=level)
+
+
+def _solve_policies(instance: Instance, settings: Settings, observer: Observer | None) -> Result:
     clock = Clock(settings.time_limit)
     incumbent = Incumbent(instance, settings.gap, clock)
     portfolio = Portfolio(instance, settings, incumbent, clock, observer)
@@ -79,4 +110,6 @@ def conclude(portfolio: Portfolio) -> Result:
         message=portfolio.note,
         trace=tuple(incumbent.trace),
         statistics=portfolio.statistics,
+        abandonment=0.0,
+        occupancy=occupancy(measures.front_room, float(instance.spare), float(instance.load)),
     )

@@ -26,23 +26,18 @@ def estimate(samples: Sequence[float], confidence: float) -> Estimate:
     return Estimate(mean, max(mean - reach, 0.0), mean + reach)
 
 
+def estimate_ratio(samples: Sequence[tuple[float, float]], confidence: float) -> Estimate:
+    """The same for a ratio of sums, such as waits over customers. NaN if it has no denominator."""
+    below = fmean(denominator for _, denominator in samples)
+    if below <= 0:
+        return Estimate(math.nan, math.nan, math.nan)
+    ratio = fmean(numerator for numerator, _ in samples) / below
+    return estimate([ratio + (top - ratio * bottom) / below for top, bottom in samples], confidence)
+
+
 @cache
 def student_t(confidence: float, freedom: int) -> float:
-    """The t with P(|T| <= t) = confidence. One quantile does not warrant depending on SciPy."""
-    low, high = 0.0, math.pi / 2
-    for _ in range(60):
-        angle = (low + high) / 2
-        if _central_share(angle, freedom) < confidence:
-            low = angle
-        else:
-            high = angle
-    return math.sqrt(freedom) * math.tan(high)
+    """The t with P(|T| <= t) = confidence."""
+    from scipy.special import stdtrit  # slow to import
 
-
-def _central_share(angle: float, freedom: int) -> float:
-    """P(|T| <= sqrt(freedom) * tan(angle)): the integral of cos**(freedom - 1), normalised."""
-    part, whole = (angle, math.pi / 2) if freedom % 2 else (math.sin(angle), 1.0)
-    for power in range(3 - freedom % 2, freedom, 2):
-        part = (math.cos(angle) ** (power - 1) * math.sin(angle) + (power - 1) * part) / power
-        whole *= (power - 1) / power
-    return part / whole
+    return float(stdtrit(freedom, (1 + confidence) / 2))

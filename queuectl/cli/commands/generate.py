@@ -3,13 +3,14 @@
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from queuectl.cli.options import Command
+from queuectl.cli.options import Command, bom_option
 from queuectl.cli.output import Destination, cannot_write
-from queuectl.cli.recorder import row_writer
+from queuectl.cli.sinks import write_rows
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import flag_of
 from queuectl.files.writing.writers import Cells, json_text
@@ -48,15 +49,22 @@ def _span_options(command: Command) -> Command:
     "--seed", type=int, default=0, show_default=True, help="The same seed repeats a draw."
 )
 @_span_options
-@click.option("--format", "form", type=click.Choice(["csv", "json"]), help="[default: csv]")
+@click.option("--format", "form", type=click.Choice(["csv", "json", "xlsx"]), help="[default: csv]")
 @click.option(
     "--output",
     type=click.Path(readable=False),
     metavar="DIR|FILE",
-    help="A .csv, .json or .jsonl file, or a directory for a JSON file each.",
+    help="A .csv, .xlsx, .json or .jsonl file, or a directory for a JSON file each.",
 )
+@bom_option
 def command(
-    capacity: str, count: int, seed: int, form: str | None, output: str | None, **spans: str
+    capacity: str,
+    count: int,
+    seed: int,
+    form: str | None,
+    output: str | None,
+    bom: bool,
+    **spans: str,
 ) -> None:
     """Draw instances by the paper's recipe.
 
@@ -79,11 +87,10 @@ def command(
     if output and path and _is_directory(output, path):
         _write_directory(path, rows)
         return
-    destination = Destination.choose(path, form, "csv")
-    form = "csv" if destination.form == "table" else destination.form
-    with destination.open() as opened, row_writer(opened, form, list(rows[0])) as writer:
-        for row in rows:
-            writer.add(row)
+    destination = Destination.choose(path, form, "csv", bom=bom)
+    write_rows(
+        replace(destination, form="csv") if destination.form == "table" else destination, rows
+    )
 
 
 def _span(name: str, text: str) -> Span:

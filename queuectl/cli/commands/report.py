@@ -7,7 +7,7 @@ import click
 
 from queuectl.cli import options
 from queuectl.cli.output import Destination
-from queuectl.cli.recorder import row_writer
+from queuectl.cli.sinks import write_rows
 from queuectl.cli.views.summary import summary_tables
 from queuectl.errors import InputError
 from queuectl.files.formats.sources import find_sources, refuse_overwrite
@@ -18,7 +18,7 @@ from queuectl.files.reading.saved_runs import summarise
 @click.argument(
     "paths", metavar="RESULTS...", nargs=-1, required=True, type=click.Path(readable=False)
 )
-@options.output_options
+@options.output_options()
 def command(paths: Sequence[str], destination: Destination) -> None:
     """Print the paper's summary table from saved results.
 
@@ -34,10 +34,8 @@ def command(paths: Sequence[str], destination: Destination) -> None:
     rows = list(summary.rows())
     if not rows:
         raise InputError(f"{', '.join(paths)}: no result has a policy")
+    if destination.form != "table":
+        write_rows(destination, rows)
+        return
     with destination.open() as output:
-        if destination.form == "table":
-            output.show(*summary_tables(summary))
-            return
-        with row_writer(output, destination.form, list(rows[0])) as writer:
-            for row in rows:
-                writer.add(row)
+        output.show(*summary_tables(summary))

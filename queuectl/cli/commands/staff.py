@@ -1,116 +1,101 @@
 """`queuectl staff`."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from fractions import Fraction
-from functools import partial
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
 
 import click
+from rich.console import RenderableType
 
 from queuectl.cli import options
-from queuectl.cli.exits import INTERNAL
-from queuectl.cli.inputs import Inputs, Survey
-from queuectl.cli.output import Destination, tell
-from queuectl.cli.recorder import Job, jobs_for, listing_columns, recording, result_columns
-from queuectl.cli.times import time_for
+from queuectl.cli.frame import Pool, Run, View, reading
+from queuectl.cli.output import Destination, Output, tell
 from queuectl.cli.views.answer import answer
-from queuectl.cli.views.listing import Listing
-from queuectl.cli.views.text import heading
+from queuectl.cli.views.each import EachRow
+from queuectl.cli.views.plots import plot_days, require_plottable
+from queuectl.cli.views.sheet import StaffingSheet
 from queuectl.errors import InputError
-from queuectl.files.reading.fields import field_text
-from queuectl.files.reading.instances import Row
-from queuectl.files.reading.numerals import Numerals
-from queuectl.planning.staff import Staffing, read_targets, staff
-from queuectl.queueing.numbers import exact
-from queuectl.running.batch import run_batch
-from queuectl.running.executor import InlineExecutor, Outcome
-from queuectl.search.result import Status
-from queuectl.search.settings import Method, Settings
+from queuectl.files.reading.instances import InstanceReader
+from queuectl.files.reading.request import Request
+from queuectl.files.reading.rows import Row
+from queuectl.files.writing.results import Survey
+from queuectl.library.days import DayTotals
+from queuectl.library.question import TargetsByUnit
+from queuectl.library.staffing import StaffQuestion
+from queuectl.planning.staffing import Staffing
+from queuectl.search.settings import Settings
+
+# Input up to this size is read once and kept, which is quicker than streaming it twice.
+_MOST_BYTES_KEPT = 2 << 20
 
 
 @click.command("staff")
 @options.file_argument
-@options.instance_options(without="workers")
-@click.option("--workers", hidden=True)
-@click.option("--max-wait", metavar="TIME", help="The longest average wait: 20s, or a bare number.")
-@click.option("--max-blocking", metavar="SHARE", help="The most turned away: 0.05, or 5%.")
-@options.limit_options
-@options.output_options
+@options.target_options()
+@options.instance_options(hidden="workers")
+@options.limit_options()
+@options.output_options()
+@options.plot_option("Draw calls and head count over the day")
+@options.pool_options()
 def command(
     paths: Sequence[str],
-    inputs: Inputs,
-    workers: str | None,
-    max_wait: str | None,
-    max_blocking: str | None,
+    targets: dict[str, Any],
+    request: Request,
     settings: Settings,
     destination: Destination,
+    plot: Path | None,
+    pool: Pool,
 ) -> int:
-    """Find the fewest workers that meet the need and the targets.
+    """Find the fewest workers that meet the targets, for each row of a forecast.
 
-    Give either target, or both. A workers column is replaced by the answer.
+    Give one target or several. A workers column is replaced by the answer.
 
     \b
-    Example:
-      queuectl staff instances/forecast.csv --column arrivals=Calls --interval 5m \\
-          --service-time 4m --capacity 360 --back-room-min 30 \\
-          --max-wait 20s --max-blocking 2%
+    Examples:
+      queuectl staff instances/forecast.csv --service-time 4m --service-level 80/20s
+      queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
+          --patience 5m --output staffing.xlsx
     """
-    if workers is not None:
+    if "workers" in request.flags:
         tell("note: --workers is ignored, since the head count is the answer")
-    if max_wait is None and max_blocking is None:
-        raise InputError("max_wait: give --max-wait, --max-blocking or both")
-    blocking = _share(max_blocking, inputs.decimal_mark)
-    runs = [replace(settings, method=Method.BNB)]
-    inputs = replace(inputs, flags={**inputs.flags, "workers": "1"})
+    question = StaffQuestion(settings, TargetsByUnit(targets, request), trace=destination.is_json)
+    wanted = question.targets.stated
+    require_plottable(plot, destination.path)
+    days = DayTotals(has_shrinkage=wanted.shrinkage is not None, keep_intervals=plot is not None)
 
-    def wait_for(row: Row) -> Fraction | None:
-        return time_for(row, "max_wait", max_wait, inputs.decimal_mark)
-
-    with inputs.read(paths, [destination.path]) as reader:
-
-        def rows() -> Iterator[Row]:
-            for row in reader:
-                targets = {"max_wait": wait_for(row), "max_blocking": blocking}
-                given = {
-                    k: field_text(k, value) for k, value in targets.items() if value is not None
-                }
-                yield replace(row, columns=row.columns | {"workers": None} | given)
-
-        def find(row: Row) -> partial[Staffing]:
-            return partial(staff, max_wait=wait_for(row), max_blocking=blocking)
-
-        survey = Survey.of(rows())
+    def view(output: Output, survey: Survey) -> View:
         if survey.count == 1:
-            survey.require_valid()
-        with destination.open() as output:
-            if survey.count == 1 and destination.form == "table":
-                [row] = rows()
-                assert row.instance is not None
-                staffing = find(row)(row.instance, runs[0])
-                found = ("Workers", str(staffing.workers))
-                output.show(heading(row, hide="workers"), "", *answer(row, staffing, found))
-                return INTERNAL if staffing.status is Status.ERROR else 0
+            return EachRow(output, _one_answer, hide="workers")
+        return StaffingSheet(output, survey, settings, wanted, days)
 
-            def listing() -> Listing:
-                _, counts = listing_columns(runs)
-                return Listing(output, survey.widest_label, [], ["workers", *counts])
-
-            columns = result_columns(survey, destination)
-            with recording(output, destination.form, columns, listing) as recorder:
-
-                def emit(job: Job, outcome: Outcome) -> None:
-                    if isinstance(outcome, Staffing):
-                        job[0].columns["workers"] = outcome.workers
-                    recorder.record(job, outcome)
-
-                jobs = (job for row in rows() for job in jobs_for([row], runs, find(row)))
-                run_batch(jobs, InlineExecutor(), emit)
-    return recorder.status
+    with reading(paths, question.prepare(request), [destination.path, plot], pool) as reader:
+        rows = _kept_if_small(reader)
+        survey = Survey.of(rows)
+        if plot is not None and not survey.in_seconds:
+            raise InputError(survey.first_error or "plot: needs arrivals and intervals, not rates")
+        # A script gets a lone bad row as a row too, but not in place of a file that it had.
+        as_row = (
+            paths
+            and destination.form != "table"
+            and not (destination.path and destination.path.exists())
+        )
+        run = Run(question, destination, view, pool, lone_fails=not as_row)
+        if plot is not None or destination.form in ("table", "xlsx"):
+            run.watch = lambda job, outcome, cells: days.add(job.row, cells)
+        run.summary = lambda: {"Days": list(days.rows())} if days.rows() else {}
+        status = run.answer(rows, survey, reader.time_columns)
+    if plot is not None and days.rows():
+        plot_days(plot, days)
+    return status
 
 
-def _share(text: str | None, decimal_mark: str | None) -> Fraction | None:
-    if text is None:
-        return None
-    number = Numerals(decimal_mark).plain("max_blocking", text.strip().removesuffix("%"))
-    share = exact("max_blocking", number) / (100 if text.strip().endswith("%") else 1)
-    return read_targets(None, share).max_blocking
+def _kept_if_small(reader: InstanceReader) -> Iterable[Row]:
+    sizes = (source.path.stat().st_size for source in reader.sources if not source.problem)
+    return list(reader) if reader.request.log or sum(sizes) <= _MOST_BYTES_KEPT else reader
+
+
+def _one_answer(row: Row, staffing: Staffing) -> list[RenderableType]:
+    first = [("Workers", str(staffing.workers))]
+    if staffing.scheduled is not None:
+        first.append(("Scheduled", f"{staffing.scheduled:.2f}, with shrinkage"))
+    return answer(row, staffing, *first)

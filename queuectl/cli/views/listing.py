@@ -1,7 +1,7 @@
 """A table of many results, written a row at a time. Its widths are fixed before the first."""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -9,11 +9,17 @@ from typing import Any
 from rich.cells import cell_len, chop_cells
 
 from queuectl.cli.output import Output, one_line
-from queuectl.cli.views.text import label_of, percent, policy_text, wait_text
-from queuectl.files.reading.instances import Row
+from queuectl.cli.views.text import label_of, policy_text
+from queuectl.files.reading.rows import Row
+from queuectl.files.writing.phrases import minutes_text, percent, rule_summary, wait_text
+from queuectl.files.writing.results import Survey
 from queuectl.files.writing.writers import Cells, cell_text
+from queuectl.library.question import Job
+from queuectl.running.executor import Outcome
+from queuectl.search.result import Status
+from queuectl.search.settings import Settings
 
-_WIDEST_LABEL = 25
+_WIDEST_LABEL = 28
 _NARROWEST_POLICY = 12
 
 
@@ -33,56 +39,111 @@ def _shown(row: Row, value: object) -> str:
     return one_line(cell_text(value))
 
 
+def _share(row: Row, value: float) -> str:
+    return f"{value:.1%}"
+
+
 _COLUMNS = {
     "method": _Column("Method", 6, _shown, left=True),
-    "status": _Column("Status", 10, _shown, left=True),
+    "status": _Column("Status", 8, _shown, left=True),
     "workers": _Column("Workers", 7, _shown),
+    "scheduled": _Column("Sched.", 6, lambda row, value: f"{value:.1f}"),
+    "arrivals": _Column("Calls", 6, lambda row, value: f"{float(value):.5g}"),
+    "service_time": _Column(
+        "AHT", 5, lambda row, value: minutes_text(float(row.values["service_time"]))
+    ),
     "dedicated": _Column("Ded.", 4, _shown),
+    "service_level": _Column("Level", 6, _share),
     "wq": _Column("Wait", 11, lambda row, value: wait_text(value, row.in_seconds)),
     "back_room": _Column("In back", 7, lambda row, value: f"{value:.3f}"),
+    "abandonment": _Column("Gave up", 7, lambda row, value: percent(value)),
     "blocking": _Column("Blocked", 7, lambda row, value: percent(value)),
+    "occupancy": _Column("Occup.", 6, _share),
+    "trips_per_hour": _Column("Trips/h", 7, lambda row, value: f"{value:,.0f}"),
 }
 
 
+def measure_columns(survey: Survey, settings: Settings, *, has_target: bool) -> list[str]:
+    """The figures that say something about these rows."""
+    given = survey.columns
+    wanted = {
+        "dedicated": settings.dedicated,
+        "service_level": has_target,
+        "wq": True,
+        "back_room": True,
+        "abandonment": "patience" in given,
+        "blocking": "capacity" in given,
+        "trips_per_hour": "switch_time" in given and survey.in_seconds,
+    }
+    return [name for name, is_wanted in wanted.items() if is_wanted]
+
+
 class Listing:
-    """`leading` names the columns before the status, and `counts` those before the measures."""
+    """`leading` names the columns before the status, and `figures` those after it.
+
+    The figures that do not fit are dropped, first those in `dispensable`, in that order.
+    """
 
     def __init__(
-        self, output: Output, label_width: int, leading: Sequence[str], counts: Sequence[str]
+        self,
+        output: Output,
+        survey: Survey,
+        leading: Sequence[str],
+        figures: Sequence[str],
+        *,
+        labelled: bool = True,
+        dispensable: Sequence[str] = (),
+        with_policy: bool = True,
     ) -> None:
-        self._output = output
-        self._label = _Column("Name", min(max(label_width, 4), _WIDEST_LABEL), _shown, left=True)
-        self._labelled = label_width > 0
+        self._output, self._with_policy = output, with_policy
+        self._labelled = labelled and survey.widest_label > 0
+        width = min(max(survey.widest_label, 4), _WIDEST_LABEL)
+        self._label = _Column("Name", width, _shown, left=True)
         self._leading = {
             name: _COLUMNS.get(name, _Column(name, len(name), _shown))
             for name in (*leading, "status")
         }
-        self._figures = {name: _COLUMNS[name] for name in (*counts, "wq", "back_room", "blocking")}
-        columns = [self._label] * self._labelled + [
-            *self._leading.values(),
-            *self._figures.values(),
-        ]
-        header = " ".join(column.fit(column.header) for column in columns)
-        if output.console.width - len(header) - 2 >= _NARROWEST_POLICY:
-            header += "  Policy"
+        self._figures = {name: _COLUMNS[name] for name in figures}
+        if "wq" in self._figures and survey.in_seconds:
+            self._figures["wq"] = _Column("Wait", 9, _COLUMNS["wq"].text)
+        self._told: set[str] = set()
+        for name in ("", *dispensable):
+            self._figures.pop(name, None)
+            columns = [self._label] * self._labelled + [
+                *self._leading.values(),
+                *self._figures.values(),
+            ]
+            header = " ".join(column.fit(column.header) for column in columns)
+            if len(header) <= output.console.width:
+                break
+        if with_policy and output.console.width - len(header) - 2 >= _NARROWEST_POLICY:
+            header += "  Policy" if survey.has_policies or not survey.has_rules else "  Rule"
         output.write(f"{header}\n{'-' * len(header)}\n")
 
-    def add(self, row: Row, cells: Cells) -> None:
+    def add(self, job: Job, outcome: Outcome, cells: Cells) -> None:
         """Write a result. A long name or policy runs on below."""
+        row = job.row
         names = chop_cells(label_of(row), self._label.width) if self._labelled else []
         start = [self._label.fit(names[0] if names else "")] * self._labelled
         start += self._texts(self._leading, row, cells)
-        policy = cells.get("policy")
         rest = _shown(row, cells.get("message"))
-        if isinstance(policy, tuple):
+        if cells.get("wq") is not None:
             start += self._texts(self._figures, row, cells)
-            rest = policy_text(policy)
+            rest = (
+                self._policy(outcome)
+                if cells["status"] is Status.OPTIMAL or self._with_policy
+                else rest
+            )
+        elif row.fault in self._told:
+            rest = "as above"
+        elif row.fault:
+            self._told.add(row.fault)
         heads = [" ".join(start), *names[1:]]
         width, indent = self._output.console.width, cell_len(heads[0]) + 2
         tails = []
-        if width - indent < _NARROWEST_POLICY:
+        if rest and width - indent < _NARROWEST_POLICY:
             tails, indent = [""], self._label.width + 1
-        tails += textwrap.wrap(rest, max(width - indent, _NARROWEST_POLICY))
+        tails += textwrap.wrap(rest, max(width - indent, _NARROWEST_POLICY)) if rest else []
         self._output.write(
             "".join(
                 (head + " " * (indent - cell_len(head)) + tail).rstrip() + "\n"
@@ -90,6 +151,17 @@ class Listing:
             )
         )
 
+    def finish(self) -> None:
+        """Every row has been written as it came."""
+
+    def _policy(self, outcome: Outcome) -> str:
+        if not self._with_policy or isinstance(outcome, dict):
+            return ""
+        return policy_text(outcome.policy) if outcome.policy else rule_summary(outcome.rule)
+
     @staticmethod
-    def _texts(columns: dict[str, _Column], row: Row, cells: Cells) -> list[str]:
-        return [column.fit(column.text(row, cells.get(name))) for name, column in columns.items()]
+    def _texts(columns: Mapping[str, _Column], row: Row, cells: Cells) -> list[str]:
+        values = ((column, cells.get(name)) for name, column in columns.items())
+        return [
+            column.fit("" if value is None else column.text(row, value)) for column, value in values
+        ]

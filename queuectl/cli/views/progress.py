@@ -13,9 +13,11 @@ _MOST_DOMAINS_SHOWN = 12
 
 
 @contextmanager
-def progress_bar(output: Output, total: int, done: int) -> Iterator[Callable[[], None]]:
+def progress_bar(
+    output: Output, total: int, done: int, *, wanted: bool
+) -> Iterator[Callable[[], None]]:
     """Yields the function that counts a row. There is a bar only on a terminal."""
-    if not sys.stderr.isatty():
+    if not (wanted and sys.stderr.isatty()):
         yield lambda: None
         return
     from rich import progress  # slow to import, and most runs have no bar

@@ -4,14 +4,19 @@ from collections.abc import Callable
 
 from rich.console import RenderableType
 
-from queuectl.cli.views.text import facts, new_table, percent, policy_text, wait_text
-from queuectl.files.reading.instances import Row
-from queuectl.simulation.simulate import PERCENTILES, Simulation
+from queuectl.cli.views.text import facts, new_table, policy_text
+from queuectl.files.reading.rows import Row
+from queuectl.files.writing.phrases import percent, rule_summary, wait_text
+from queuectl.library.measuring import Simulated
+from queuectl.simulation.simulate import PERCENTILES
 
 
-def simulation_tables(row: Row, simulation: Simulation, dedicated: int) -> list[RenderableType]:
+def simulation_tables(row: Row, simulated: Simulated) -> list[RenderableType]:
     """What was run, and each measure with its confidence interval."""
-    plan = simulation.experiment
+    simulation, note = simulated
+    if simulation is None:
+        return [note]
+    plan, policy, rule = simulation.experiment, simulation.analytic.policy, simulation.analytic.rule
 
     def wait(value: float) -> str:
         return wait_text(value, True) if row.in_seconds else f"{value:.4g}"
@@ -28,6 +33,15 @@ def simulation_tables(row: Row, simulation: Simulation, dedicated: int) -> list[
         ("within_target", f"Waited at most {wait(plan.target_time or 0.0)}", share),
         ("switch_rate", f"Switches per {period}", lambda value: f"{value * length:,.5g}"),
     ]
+    if rule is not None:
+        # A rule's own terms take the place of the two that count only served customers and moves.
+        lines[-2:] = [
+            ("service_level", f"Answered within {wait(plan.target_time or 0.0)}", share),
+            ("abandonment", "Gave up", share),
+            ("trip_rate", f"Trips per {period}", lambda value: f"{value * length:,.4g}"),
+        ]
+    unused = {"blocking": row.instance.capacity, "abandonment": row.instance.patience}
+    lines = [line for line in lines if unused.get(line[0], True) is not None]
     table = new_table("Measure", "Analytic", "Simulated", f"{100 * plan.confidence:g}% interval")
     for name, label, text in lines:
         mean, low, high = simulation.estimates[name]
@@ -38,10 +52,19 @@ def simulation_tables(row: Row, simulation: Simulation, dedicated: int) -> list[
     service = plan.service + (f", cv {plan.cv:g}" if plan.service == "lognormal" else "")
     if plan.service != "exponential":
         service += " (the analytic values assume exponential)"
-    in_back = f", with {dedicated} dedicated" if dedicated else ""
     runs = (
         f"{plan.replications} of {plan.customers:,} arrivals, after {plan.warm_up:,} to warm up; "
         f"seed {plan.seed}"
     )
-    policy = policy_text(simulation.analytic.policy) + in_back
-    return [facts(("Policy", policy), ("Service", service), ("Runs", runs)), "", table]
+    if policy is not None:
+        dedicated = row.instance.workers - policy.workers
+        followed = (
+            "Policy",
+            policy_text(policy) + f", with {dedicated} dedicated" * bool(dedicated),
+        )
+    else:
+        assert rule is not None
+        second = f"; a second rule for {percent(simulation.second_share)} of the time"
+        followed = ("Rule", rule_summary(rule) + second * (simulation.second_rule is not None))
+    lag = [("Lag", f"{wait(plan.lag)} (the analytic values assume none)")] * bool(plan.lag)
+    return [facts(followed, ("Service", service), *lag, ("Runs", runs)), "", table]

@@ -1,4 +1,4 @@
-"""Figures and names as people read them."""
+"""Names and tables as people read them."""
 
 from collections.abc import Sequence
 
@@ -7,33 +7,8 @@ from rich.table import Table
 
 from queuectl.cli.output import one_line
 from queuectl.files.reading.headers import FIELDS
-from queuectl.files.reading.instances import Row
+from queuectl.files.reading.rows import Row
 from queuectl.files.writing.writers import cell_text
-
-_UNITS = ((7200, 3600, "h"), (120, 60, "min"), (0, 1, "s"))
-
-
-def wait_text(wait: float, in_seconds: bool) -> str:
-    """A wait, with its unit where the input had one."""
-    if not in_seconds:
-        return f"{wait:.6g}"
-    size, unit = next((size, unit) for least, size, unit in _UNITS if wait >= least)
-    return f"{wait / size:.4g} {unit}" if wait == 0 or wait >= 1e-3 else "<0.001 s"
-
-
-def percent(share: float) -> str:
-    """A share. One too small to show is not passed off as none."""
-    return "<0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 worker`, `2 workers`."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
-def span_text(first: int, last: int) -> str:
-    """`4`, or `1-3`."""
-    return str(first) if first == last else f"{first}-{last}"
 
 
 def policy_text(points: Sequence[int]) -> str:
@@ -50,10 +25,8 @@ def policy_text(points: Sequence[int]) -> str:
 
 
 def label_of(row: Row) -> str:
-    """What to call a row: its name, or else its first other column, or else its place."""
-    others = (value for column, value in row.columns.items() if column not in FIELDS)
-    label = cell_text(row.columns.get("name")) or cell_text(next(others, None))
-    return one_line(label or row.place.rpartition(", ")[2])
+    """What to call a row."""
+    return one_line(row.label)
 
 
 def heading(row: Row, *, hide: str = "") -> str:
@@ -61,7 +34,7 @@ def heading(row: Row, *, hide: str = "") -> str:
     given = ", ".join(
         f"{column.replace('_', '-')} {cell_text(value)}"
         for column, value in row.columns.items()
-        if column in FIELDS and column not in ("name", hide)
+        if column in FIELDS and column not in ("name", hide) and value is not None
     )
     return f"{label_of(row)}\n{one_line(given)}".strip()
 

@@ -2,32 +2,41 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import TextIO
 
 from queuectl.errors import InputError
 from queuectl.files.formats.encoding import lines
 from queuectl.files.formats.limits import MAX_ROW_CHARACTERS, MAX_ROWS_ABOVE_HEADER
-from queuectl.files.formats.records import Line, Record, header_rank, table_records
-from queuectl.files.reading.headers import Headers
+from queuectl.files.formats.records import Line, Sheet
 
 # Excel reads, and some programs write, a first line that names the delimiter.
 _STATED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
-def delimited_records(file: TextIO, headers: Headers) -> Iterator[Record]:
+# Higher for a row that is more likely the header.
+Rank = Callable[[Sequence[str]], tuple[int, int]]
+
+
+def delimited_sheet(open_file: Callable[[], TextIO], rank: Rank) -> Sheet:
     """The rows of a CSV file. The delimiter is the one that splits off the best header."""
-    text = lines(file)
-    top = list(islice(text, 2 * MAX_ROWS_ABOVE_HEADER))
-    if top and (stated := _STATED.fullmatch(top[0])):
-        delimiter, top[0] = stated[1], "\n"
-    else:
-        delimiter = max(",;\t|", key=lambda mark: _best_rank(top, mark, headers))
-    return table_records(split_rows(chain(top, text), delimiter), headers, delimiter)
+    with open_file() as file:
+        top = list(islice(lines(file), 2 * MAX_ROWS_ABOVE_HEADER))
+    stated = _STATED.fullmatch(top[0]) if top else None
+    delimiter = stated[1] if stated else max(",;\t|", key=lambda mark: _best_rank(top, mark, rank))
+
+    def rows() -> Iterator[Line]:
+        with open_file() as file:
+            text = lines(file)
+            if stated:
+                text = chain("\n", islice(text, 1, None))
+            yield from split_rows(text, delimiter)
+
+    return Sheet(rows, delimiter=delimiter)
 
 
-def split_rows(text: Iterable[str], delimiter: str) -> Iterator[Line]:
+def split_rows(text: Iterable[str], delimiter: str, *, trim: bool = True) -> Iterator[Line]:
     """Each row with the number of its first line."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_ROW_CHARACTERS))
     ended = False
@@ -37,7 +46,7 @@ def split_rows(text: Iterable[str], delimiter: str) -> Iterator[Line]:
         yield from text
         ended = True
 
-    reader = csv.reader(watched(), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    reader = csv.reader(watched(), delimiter=delimiter, skipinitialspace=trim and delimiter != " ")
     number = 1
     try:
         for cells in reader:
@@ -50,8 +59,8 @@ def split_rows(text: Iterable[str], delimiter: str) -> Iterator[Line]:
         raise InputError(f"row {number} cannot be split into cells: {error}") from None
 
 
-def _best_rank(top: list[str], delimiter: str, headers: Headers) -> tuple[int, int, int]:
+def _best_rank(top: list[str], delimiter: str, rank: Rank) -> tuple[int, int, int]:
     rows = [line.split(delimiter) for line in top if line.strip()]
     # A header split at the wrong mark can still look like a field, so the width counts too.
-    ranks = [(*header_rank(headers, cells), len(cells)) for cells in rows]
-    return max(ranks, key=lambda rank: rank[:2], default=(0, 0, 0))
+    ranks = [(*rank(cells), len(cells)) for cells in rows]
+    return max(ranks, key=lambda each: each[:2], default=(0, 0, 0))

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Callable, Iterator
 from typing import TextIO
 
@@ -9,6 +10,8 @@ from queuectl.errors import InputError, quoted
 from queuectl.files.formats.limits import MAX_ROW_CHARACTERS
 from queuectl.files.formats.sources import Source
 
+# The first or last line of a block that was copied from Markdown.
+FENCE = r"(?:```|~~~)[`~]* ?\w*"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,7 +34,7 @@ def detect_encoding(source: Source, stated: str | None, warn: Callable[[str], No
     with source.open() as file:
         head = file.read(4096)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), stated)
-    if encoding is None and 0 in head:
+    if encoding is None and 0 in head.rstrip(b"\0"):
         even, odd = head[0::2].count(0), head[1::2].count(0)
         if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 16:
             raise InputError("is not a text file; save it as CSV, JSON or .xlsx")
@@ -56,8 +59,9 @@ def lines(file: TextIO) -> Iterator[str]:
             raise InputError(
                 f"line {number} is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
             )
-        # Joined files carry a byte-order mark each, and old Windows tools end with Ctrl-Z.
-        yield line.lstrip("\ufeff").rstrip("\x1a")
+        # Joined files carry a byte-order mark each, and old tools end with Ctrl-Z or NUL.
+        line = line.lstrip("\ufeff").rstrip("\x1a\0")
+        yield "\n" if line[:1] in "`~" and re.fullmatch(FENCE + r"\s*", line) else line
 
 
 def _decodes(source: Source, encoding: str) -> bool:

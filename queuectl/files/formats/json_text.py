@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import TextIO
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.encoding import lines
+from queuectl.files.formats.encoding import FENCE, lines
 from queuectl.files.formats.limits import MAX_COLUMNS, MAX_NESTING, MAX_ROW_CHARACTERS
-from queuectl.files.formats.records import NumberText, Record
+from queuectl.files.formats.records import Header, NumberText, Record
 
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels"
-_SPACE = re.compile(r"[\s\ufeff\x1a]*")
+_SPACE = re.compile(rf"(?:[\s\ufeff\x1a\0]+|{FENCE})*")
 
 
 class _Object(dict[str, object]):
@@ -60,7 +60,7 @@ def _record(place: str, value: object) -> Record:
     if _is_deeper(value, MAX_NESTING):
         return Record(place, problem=_TOO_DEEP)
     problem = "" if value.repeated is None else f"has the key {quoted(value.repeated)} twice"
-    return Record(place, list(value.items()), problem)
+    return Record(place, Header(tuple(value)), list(value.values()), problem)
 
 
 def _is_deeper(value: object, levels: int) -> bool:

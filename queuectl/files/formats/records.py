@@ -1,12 +1,15 @@
-"""What every file format is read into."""
+"""What every file format is read into: sheets of cells, or objects."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, islice
+import datetime
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import NamedTuple
 
-from queuectl.errors import InputError
-from queuectl.files.formats.limits import MAX_COLUMNS, MAX_ROWS_ABOVE_HEADER
-from queuectl.files.reading.headers import Headers
+from queuectl.queueing.numbers import decimal_text
 
 
 class NumberText(str):
@@ -15,69 +18,96 @@ class NumberText(str):
     __slots__ = ()
 
 
-@dataclass(frozen=True)
-class Record:
-    """One row or object. `place` is for messages, and `problem` says why it cannot be used.
+class PercentText(NumberText):
+    """A workbook's number that is shown as a percentage."""
 
-    `delimiter` is set for a row of a table, whose header holds for all its rows.
-    """
+    __slots__ = ()
 
-    place: str
-    cells: Sequence[tuple[str, object]] = field(default_factory=tuple)
-    problem: str = ""
-    delimiter: str | None = None
+
+class Uncalculated(str):
+    """A workbook's formula that has no saved value."""
+
+    __slots__ = ()
+
+
+class DateText(str):
+    """A workbook's date, in ISO form."""
+
+    __slots__ = ()
+
+
+class ClockText(str):
+    """A workbook's time. `typed` is "4:00" where the cell does not show what that meant."""
+
+    seconds: float
+    typed: str | None
+
+    def __new__(cls, text: str, seconds: float = 0.0, typed: str | None = None) -> "ClockText":
+        self = super().__new__(cls, text)
+        self.seconds, self.typed = seconds, typed
+        return self
+
+
+class MergedCells(list[str]):
+    """A row in which the cells at `from_above` repeat a merged cell of an earlier row."""
+
+    from_above: Sequence[int] = ()
 
 
 # A row's number in the file, and its cells.
 Line = tuple[int, Sequence[str]]
 
 
-def header_rank(headers: Headers, cells: Sequence[str]) -> tuple[int, int]:
-    """Higher for a row that is more likely the header. Its width decides only between equals."""
-    score = headers.score(cells)
-    return score, sum(bool(cell.strip()) for cell in cells) if score else 0
+class Header(NamedTuple):
+    """Column names. With two header rows, `parts` has each column's cells from the top down."""
+
+    names: tuple[str, ...]
+    parts: tuple[tuple[str, ...], ...] = ()
 
 
-def table_records(
-    lines: Iterable[Line], headers: Headers, delimiter: str, prefix: str = ""
-) -> Iterator[Record]:
-    """The rows below the header, less blank rows, comments and repeats of the header."""
-    filled: Iterator[Line] = (line for line in lines if any(cell.strip() for cell in line[1]))
-    top = list(islice(filled, 1))
-    try:
-        top += islice(filled, MAX_ROWS_ABOVE_HEADER)
-    except InputError as error:
-        filled = _fail(error)  # the rows before the fault still count
-    if not top:
-        return
-    position = max(range(len(top)), key=lambda n: header_rank(headers, top[n][1]))
-    names = _trimmed(top[position][1])
-    if len(names) > MAX_COLUMNS:
-        raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns")
-    for number, cells in chain(top[position + 1 :], filled):
-        used = _trimmed(cells)
-        if used == names or (len(used) == 1 < len(names) and used[0].startswith("#")):
-            continue
-        pairs = [
-            (name or f"column_{n + 1}", cells[n] if n < len(cells) else "")
-            for n, name in enumerate(names)
-            if name or (n < len(used) and used[n])
-        ]
-        problem = ""
-        if len(used) > len(names):
-            problem = f"has {len(used)} cells, but the header has {len(names)}"
-            if delimiter == ",":
-                problem += "; a value with a comma in it needs quotes"
-        yield Record(f"{prefix}row {number}", pairs, problem, delimiter)
+class Record(NamedTuple):
+    """One row or object. `place` is for messages, and `problem` says why it cannot be used.
+
+    `section` has what lines such as "Date: 3/1/2027" above the row said.
+    """
+
+    place: str
+    header: Header = Header(())
+    cells: Sequence[object] = ()
+    problem: str = ""
+    section: tuple[tuple[str, str], ...] = ()
 
 
-def _trimmed(cells: Sequence[str]) -> list[str]:
-    used = [cell.strip() for cell in cells]
-    while used and not used[-1]:
-        used.pop()
-    return used
+@dataclass(frozen=True)
+class Sheet:
+    """A table that can be read again and again: as `lines`, or else as `objects`."""
+
+    lines: Callable[[], Iterator[Line]] | None = None
+    objects: Callable[[], Iterator[Record]] | None = None
+    name: str = ""
+    delimiter: str | None = None
+    is_hidden: bool = False
+    notes: Callable[[], Iterable[str]] = tuple
 
 
-def _fail(error: InputError) -> Iterator[Line]:
-    yield from ()
-    raise error
+def cell_of(value: object) -> str:
+    """A value from a workbook or a program, as a cell."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, Fraction):
+        return NumberText(decimal_text(value))
+    if isinstance(value, Real | Decimal):
+        if math.isnan(value):
+            return ""
+        return NumberText(value) if math.isfinite(value) else str(value)
+    # pandas has missing values of its own.
+    if value is None or str(value) in ("NaT", "<NA>"):
+        return ""
+    if isinstance(value, datetime.timedelta):
+        return ClockText(f"{value.total_seconds()}s", value.total_seconds())
+    if isinstance(value, datetime.time):
+        seconds = 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
+        return ClockText(value.isoformat(), seconds)
+    return DateText(value.isoformat()) if isinstance(value, datetime.date) else str(value)

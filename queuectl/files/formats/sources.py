@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from queuectl.errors import InputError
 from queuectl.files.formats.limits import MAX_FILE_BYTES
+from queuectl.files.formats.records import Sheet
 
 ENDINGS = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".xlsx")
 _PIPED = "standard input"
@@ -24,6 +25,7 @@ class Source:
     label: str
     path: Path
     problem: str = ""
+    sheet: Sheet | None = None  # for a table that is in memory
 
     def locate(self, place: str) -> str:
         """The file and a place in it, for a message. An empty place means the whole file."""

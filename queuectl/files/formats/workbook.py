@@ -1,62 +1,148 @@
-"""Reading .xlsx workbooks."""
+"""Reading .xlsx workbooks, with what their cells show and what they hide."""
 
 import datetime
+import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from itertools import islice
-from typing import Any, BinaryIO
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from typing import Any
 
-from queuectl.errors import InputError, import_extra
-from queuectl.files.formats.limits import MAX_ROWS_ABOVE_HEADER, MAX_WORKBOOK_BYTES
-from queuectl.files.formats.records import Line, NumberText, Record, table_records
-from queuectl.files.reading.headers import Headers
+import openpyxl
+
+from queuectl.errors import InputError
+from queuectl.files.formats.limits import MAX_COLUMNS, MAX_WORKBOOK_BYTES
+from queuectl.files.formats.records import (
+    ClockText,
+    Line,
+    MergedCells,
+    PercentText,
+    Sheet,
+    Uncalculated,
+    cell_of,
+)
+from queuectl.files.formats.sheet_markup import Markup
+
+# Parsing is slow, and a sheet is read several times, so one of ordinary size is kept.
+_MOST_CELLS_KEPT = 500_000
+_UNCALCULATED = Uncalculated("(formula)")
 
 
-def workbook_records(file: BinaryIO, headers: Headers) -> Iterator[Record]:
-    """The rows of the visible sheets whose header names the most fields. Formulas give values."""
-    openpyxl = import_extra("openpyxl", "xlsx", "reading .xlsx")
+def workbook_sheets(content: bytes) -> list[Sheet]:
+    """Every worksheet. Formulas give their saved values."""
     warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not keep
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_WORKBOOK_BYTES:
+    with _readable():
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(part.file_size for part in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise InputError(f"unpacks to more than the limit of {MAX_WORKBOOK_BYTES >> 20} MiB")
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        scores = [_score(sheet, headers) for sheet in sheets]
-        for sheet, score in zip(sheets, scores, strict=True):
-            if score == max(scores):
-                prefix = f"sheet {sheet.title}, " if len(sheets) > 1 else ""
-                yield from table_records(_lines(sheet), headers, "", prefix)
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        # openpyxl reports this flag as set wherever the file is silent, so it is read here.
+        parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        awaits_excel = any(
+            re.search(rb"""fullCalcOnLoad=["'](1|true)""", archive.read(name)) for name in parts
+        )
+        readers = [(sheet, _Reader(sheet, archive, awaits_excel)) for sheet in book.worksheets]
+        return [
+            Sheet(reader.lines, None, sheet.title, "", sheet.sheet_state != "visible", reader.notes)
+            for sheet, reader in readers
+        ]
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways inside openpyxl
         raise InputError(f"is not a readable .xlsx workbook ({type(error).__name__})") from None
 
 
-def _score(sheet: Any, headers: Headers) -> int:
-    top = islice(_lines(sheet), MAX_ROWS_ABOVE_HEADER + 1)
-    # A sheet without names is still a sheet of instances.
-    return max(
-        (headers.score(c for c in cells if headers.field(c) != "name") for _, cells in top),
-        default=0,
-    )
+class _Reader:
+    def __init__(self, sheet: Any, archive: zipfile.ZipFile, awaits_excel: bool) -> None:
+        self._sheet, self._archive, self._awaits_excel = sheet, archive, awaits_excel
+        self._kept: list[Line] | None = None
+
+    @cached_property
+    def _markup(self) -> Markup:
+        with self._archive.open(self._sheet._worksheet_path) as part:
+            return Markup(part, zeros_are_placeholders=self._awaits_excel)
+
+    def notes(self) -> Iterator[str]:
+        if count := self._markup.hidden_rows:
+            yield f"{count:,} hidden row{' is' if count == 1 else 's are'} read like any other"
+
+    def lines(self) -> Iterator[Line]:
+        if self._kept is not None:
+            yield from self._kept
+            return
+        kept: list[Line] = []
+        cells = 0
+        with _readable():
+            for line in self._parse():
+                cells += len(line[1]) + 1
+                if cells <= _MOST_CELLS_KEPT:
+                    kept.append(line)
+                yield line
+        if cells <= _MOST_CELLS_KEPT:
+            self._kept = kept
+
+    def _parse(self) -> Iterator[Line]:
+        markup = self._markup
+        self._sheet.reset_dimensions()  # some programs store a size that is too small
+        merging: list[tuple[int, range, str]] = []
+        for number, row in enumerate(self._sheet.iter_rows(), 1):
+            cells = [_text(cell) for cell in row]
+            for column in markup.uncalculated.get(number, ()):
+                _put(cells, column, _UNCALCULATED)
+            above = [each for each in merging if each[0] >= number]
+            merging = above + [
+                (last, columns, cells[columns[0]] if columns[0] < len(cells) else "")
+                for last, columns in markup.merged.get(number, ())
+            ]
+            # The rest of a merged row that has nothing of its own is no further row.
+            if not any(cells):
+                continue
+            if merging:
+                cells = merged = MergedCells(cells)
+                merged.from_above = [column for _, columns, _ in above for column in columns]
+                for _, columns, text in merging:
+                    for column in columns[:MAX_COLUMNS]:
+                        _put(cells, column, text)
+            yield number, cells
 
 
-def _lines(sheet: Any) -> Iterator[Line]:
-    sheet.reset_dimensions()  # some programs store a size that is too small
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        yield number, [_text(value) for value in values]
+def _put(cells: list[str], column: int, text: str) -> None:
+    cells += [""] * (column + 1 - len(cells))
+    cells[column] = text
 
 
-def _text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return NumberText(repr(value))
-    if isinstance(value, datetime.timedelta):
-        return f"{value.total_seconds()}s"
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    return str(value)
+@lru_cache(maxsize=256)
+def _symbols(number_format: str) -> str:
+    """A number format less its literal text, colours and locale."""
+    return re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", number_format.lower())
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    text = cell_of(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return PercentText(text) if "%" in _symbols(cell.number_format) else text
+    if isinstance(value, datetime.datetime) and value.year <= 1900:
+        # A time of a day or more, in a format that has no room for the days.
+        text = cell_of(value - datetime.datetime(1899, 12, 31))
+    if isinstance(text, ClockText):
+        shown = _symbols(cell.number_format)
+        hours, rest = divmod(round(text.seconds), 3600)
+        # Excel stores a typed 4:00 as four hours, and then shows it without seconds, or without
+        # the hours in a cell that was formatted for minutes, or as 25:30:00 from 24 up.
+        if (
+            not rest % 60
+            and ("s" not in shown or hours >= (24 if "h" in shown else 1))
+            and "[m" not in shown
+            and "[s" not in shown
+        ):
+            text.typed = f"{hours}:{rest // 60:02}"
+    return text

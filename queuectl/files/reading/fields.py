@@ -3,15 +3,31 @@
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
-from queuectl.errors import InputError
-from queuectl.files.formats.records import NumberText
-from queuectl.queueing.durations import seconds
-from queuectl.queueing.instance import PARAMETERS, Instance
-from queuectl.queueing.numbers import decimal_text, exact
+from queuectl.errors import ColumnError, InputError, quoted
+from queuectl.files.formats.records import ClockText, NumberText, PercentText, Uncalculated
+from queuectl.queueing.durations import SECONDS, seconds, time_in
+from queuectl.queueing.instance import (
+    MAX_CAPACITY,
+    MAX_WORKERS,
+    NOT_GIVEN,
+    PARAMETERS,
+    Instance,
+    mixed_units,
+)
+from queuectl.queueing.numbers import decimal_text, exact, whole
 
-DURATIONS = ("interval", "service_time")
+Plain = Callable[[str, str], str]
+
+DURATIONS = ("interval", "service_time", "patience", "switch_time")
 WITH_UNITS = ("capacity", "workers", "arrivals", "interval", "service_time", "back_room_min")
-_ALTERNATIVES = {"arrival_rate": "arrivals", "service_rate": "service_time"}
+# Each field that may be left out, with what that means.
+OPTIONAL = {
+    "capacity": "an unlimited room",
+    "patience": "nobody gives up",
+    "switch_time": "free switching",
+}
+ALTERNATIVES = {"arrival_rate": "arrivals", "service_rate": "service_time"}
+_COUNTS = {"capacity": (1, MAX_CAPACITY), "workers": (0, MAX_WORKERS)}
 
 
 def flag_of(field: str) -> str:
@@ -21,56 +37,101 @@ def flag_of(field: str) -> str:
 
 def has_units(given: Collection[str]) -> bool:
     """Whether these fields state a unit of time. The instance is then in seconds."""
-    return any(alternative in given for alternative in _ALTERNATIVES.values())
+    return "arrivals" in given or "service_time" in given
 
 
 def has_rates(given: Collection[str]) -> bool:
     """Whether these fields include a rate, which has no unit."""
-    return any(rate in given for rate in _ALTERNATIVES)
+    return "arrival_rate" in given or "service_rate" in given
 
 
 def needed_fields(given: Collection[str]) -> tuple[str, ...]:
     """The fields that make up the instance, once it is known which were given."""
-    for rate, alternative in _ALTERNATIVES.items():
+    for rate, alternative in ALTERNATIVES.items():
         if rate in given and alternative in given:
             raise InputError(f"{rate}: is given together with {alternative}; give only one")
     if not has_units(given):
         return PARAMETERS
-    for rate in _ALTERNATIVES:
+    for rate in ALTERNATIVES:
         if rate in given:
-            raise InputError(
-                f"{rate}: has no unit of time, so it cannot be mixed with fields that have; give "
-                "arrivals, interval and service_time, or arrival_rate and service_rate"
-            )
+            raise ColumnError(mixed_units(rate))
     return WITH_UNITS
 
 
-def read_field(field: str, text: str, plain: Callable[[str, str], str]) -> Fraction:
-    """One field's exact value. A duration comes out in seconds."""
+def read_field(
+    field: str, text: str, plain: Plain, unit: Fraction | None = None, *, in_seconds: bool = True
+) -> Fraction:
+    """One field's exact value. A duration comes out in seconds, and `unit` is a bare one's."""
+    require_calculated(field, text)
+    if isinstance(text, PercentText) or text.rstrip().endswith("%"):
+        shown = f"{100 * float(text):g}%" if isinstance(text, PercentText) else text
+        meant = "a number of workers" if field == "back_room_min" else "no percentage"
+        raise ColumnError(f"{field}: is {meant}, but the cell shows {quoted(shown)}")
     if field not in DURATIONS:
-        return exact(field, plain(field, text))
-    length = seconds(field, text, plain)
-    if not length:
+        number = _without_noise(plain(field, text), is_count=field in _COUNTS)
+        return (
+            Fraction(whole(field, number, *_COUNTS[field]))
+            if field in _COUNTS
+            else exact(field, number)
+        )
+    if not in_seconds:
+        length = time_in(field, plain(field, text), None, in_seconds=False)
+    elif isinstance(text, ClockText) and text.typed and field != "interval":
+        length = seconds(field, text.typed, plain, unit)
+    else:
+        # No interval is half a minute, so there 0:30 is half an hour whatever the calls are in.
+        is_short = (
+            field == "interval"
+            and unit is not None
+            and text.count(":") == 1
+            and not text.strip().split(":")[0].strip("01")
+        )
+        length = seconds(field, text, plain, Fraction(3600) if is_short else unit)
+    if not length and field != "switch_time":
         raise InputError(f"{field}: must be greater than 0")
     return length
 
 
-def field_text(field: str, value: Fraction) -> str:
+def require_calculated(field: str, cell: object) -> None:
+    """Refuse a formula whose value the workbook does not hold."""
+    if isinstance(cell, Uncalculated):
+        raise ColumnError(
+            f"{field}: is a formula that was never calculated; open the workbook in Excel and "
+            "save it"
+        )
+
+
+def _without_noise(text: str, *, is_count: bool) -> str:
+    """110.00000000000001 is what a spreadsheet's arithmetic made of 110."""
+    if not 17 <= len(text) <= 19 or not (is_count or isinstance(text, NumberText)):
+        return text
+    try:
+        shown = f"{float(text):.15g}"
+    except ValueError:
+        return text
+    return shown if shown.isdigit() else text
+
+
+def field_text(field: str, value: Fraction, *, in_seconds: bool = True) -> str:
     """A value as results show it, which reads back as the same value."""
-    return decimal_text(value) + "s" if field in DURATIONS else NumberText(decimal_text(value))
+    text = decimal_text(value)
+    return text + "s" if in_seconds and field in DURATIONS else NumberText(text)
 
 
 def build_instance(values: Mapping[str, Fraction], name: str, *, allow_surplus: bool) -> Instance:
-    """The instance for the values of `needed_fields`."""
-    if has_units(values):
-        rates = values["arrivals"] / values["interval"], 1 / values["service_time"]
+    """The instance for the values of its fields. With no arrivals, any service time will do."""
+    if in_seconds := has_units(values):
+        rates = values["arrivals"] / values["interval"], 1 / values.get("service_time", Fraction(1))
     else:
         rates = values["arrival_rate"], values["service_rate"]
-    # A count goes as text so that a message shows 2.5, and not 5/2.
-    capacity, workers = (
-        count if count.denominator == 1 else decimal_text(count)
-        for count in (values["capacity"], values["workers"])
-    )
     return Instance(
-        capacity, workers, *rates, values["back_room_min"], name, allow_surplus=allow_surplus
+        values.get("capacity"),
+        values.get("workers", NOT_GIVEN),
+        *rates,
+        values["back_room_min"],
+        name,
+        allow_surplus=allow_surplus,
+        patience=values.get("patience"),
+        switch_time=values.get("switch_time"),
+        time_unit=SECONDS if in_seconds else None,
     )

@@ -1,12 +1,10 @@
 """Recognising the instance's fields among a file's column names."""
 
 import difflib
-import re
-import unicodedata
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
 
 from queuectl.errors import InputError, quoted
+from queuectl.files.reading.vocabulary import plain, role_of, usual_field
 
 # In the order of the result's columns.
 FIELDS = (
@@ -19,14 +17,9 @@ FIELDS = (
     "interval",
     "service_time",
     "back_room_min",
+    "patience",
+    "switch_time",
 )
-
-
-@lru_cache(maxsize=4096)
-def plain(header: str) -> str:
-    """A header without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
-
 
 _KNOWN = {plain(field): field for field in FIELDS} | {
     "s": "capacity",
@@ -49,25 +42,58 @@ def field_named(name: str, option: str) -> str:
 
 
 class Headers:
-    """The built-in names, and those that the user has mapped with `--column FIELD=HEADER`."""
+    """The built-in names, and those that the user has mapped with `--column FIELD=HEADER`.
 
-    def __init__(self, mapped: Mapping[str, str]) -> None:
-        self.mapped = mapped
+    A field that is mapped to "" has no column. `arrivals` may have several, one for each queue,
+    and then so may `service_time`.
+    """
+
+    def __init__(self, mapped: Mapping[str, str | Sequence[str]]) -> None:
+        self.mapped = {
+            field: [h for h in ([headers] if isinstance(headers, str) else headers) if h.strip()]
+            for field, headers in mapped.items()
+        }
+        queues = len(self.mapped.get("arrivals", ()))
+        for field, headers in self.mapped.items():
+            if len(set(headers)) == 1:
+                del headers[1:]
+            if len(headers) > 1 and not (
+                field in ("arrivals", "service_time") and len(headers) == queues
+            ):
+                raise InputError(
+                    f"column: {field} is given {len(headers)} times; only "
+                    "arrivals can be repeated, "
+                    "and service_time as often"
+                )
         self._names = {name: field for name, field in _KNOWN.items() if field not in mapped}
-        self._names |= {plain(header): field for field, header in mapped.items()}
+        for field, headers in self.mapped.items():
+            self._names |= dict.fromkeys(map(plain, headers), field)
 
     def field(self, header: str) -> str | None:
-        """The field that a column holds, if any."""
+        """The field that a column holds by its own name or the user's word, if any."""
         return self._names.get(plain(header))
 
-    def score(self, cells: Iterable[object]) -> int:
-        """How much a row looks like the header: the fields that it names, misspelt ones too."""
-        names = {plain(cell) for cell in cells if isinstance(cell, str) and len(cell) < 200}
-        exact = {self._names[name] for name in names if name in self._names}
-        return 2 * len(exact) or int(any(self.lookalike(field, names) for field in FIELDS[1:]))
+    def weight(self, header: str) -> int:
+        """How surely a cell belongs to a header."""
+        if len(header) > 200 or header.rstrip().endswith(":"):
+            return 0
+        if self.field(header):
+            return 2 if len(plain(header)) == 1 else 4
+        return 3 if usual_field(header, in_log=True) else int(role_of(header) is not None)
 
-    def lookalike(self, field: str, headers: Iterable[str]) -> str | None:
+    def rank(self, cells: Sequence[str]) -> tuple[int, int]:
+        """Higher for a row that is more likely the header. Its width decides between equals."""
+        names = {cell.strip() for cell in cells} - {""}
+        score = 2 * sum(map(self.weight, names))
+        if score and any(name[0].isdigit() for name in names):
+            score = max(score - 4, 1)  # a line such as "Interval, 30 min" above the header
+        score = score or int(any(self.lookalike(field, names) for field in FIELDS[1:]))
+        return score, len(names) if score else 0
+
+    def lookalike(self, field: str, headers: Iterable[str], likeness: float = 0.7) -> str | None:
         """The unrecognised header that is most likely a misspelling of `field`."""
-        others = {plain(header): header for header in headers if self.field(header) is None}
-        close = difflib.get_close_matches(plain(self.mapped.get(field, field)), others, 1, 0.7)
-        return others[close[0]] if close else None
+        others = {plain(h): h for h in headers if len(h) < 200 and self.field(h) is None}
+        for wanted in self.mapped.get(field) or [field]:
+            if close := difflib.get_close_matches(plain(wanted), others, 1, likeness):
+                return others[close[0]]
+        return None

@@ -42,6 +42,10 @@ class Numerals:
             return text.replace(grouped[1], "").replace(",", ".")
         return text.replace(",", ".") if _ONE_MARK.fullmatch(text) else text
 
+    def plain_within(self, field: str, text: str) -> str:
+        """A flag such as "82,5%/20s", with each of its numbers made plain."""
+        return re.sub(r"[0-9][0-9.,]*", lambda number: self.plain(field, number[0]), text)
+
     def _settle(self, field: str, text: str, mark: str, delimiter: str | None) -> str:
         if self._marks is None:
             self._marks = {found for sample in self._samples() if (found := _sure_mark(sample))}

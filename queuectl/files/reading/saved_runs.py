@@ -4,24 +4,38 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.detect import read_records
+from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.headers import FIELDS, Headers
 from queuectl.files.reading.numerals import Numerals
-from queuectl.files.writing.results import SETTING_COLUMNS
+from queuectl.files.reading.tables import records_of
+from queuectl.files.writing.results import RESULTS_SHEET, SETTING_COLUMNS
 from queuectl.files.writing.writers import Cells, cell_text
-from queuectl.running.summary import Run, Summary
+from queuectl.running.summary import UNLIMITED, Run, Summary
 from queuectl.search.result import Status
 
 
 def read_results(sources: Iterable[Source]) -> Iterator[tuple[str, Cells]]:
     """Each saved row, after its file and place."""
+    headers = Headers({})
     for source in sources:
-        for record in read_records(source, Headers({}), None, lambda message: None):
-            place = source.locate(record.place)
-            if record.problem:
-                raise InputError(f"{place}: {record.problem}")
-            yield place, dict(record.cells)
+        place, is_empty = source.label, True
+        try:
+            sheets = open_sheets(source, headers.rank, None, lambda message: None)
+            # Our workbooks may end with sheets that sum up the results.
+            for sheet in [each for each in sheets if each.name.startswith(RESULTS_SHEET)] or sheets:
+                for record in records_of(sheet, headers):
+                    place, is_empty = source.locate(record.place), False
+                    if record.problem:
+                        raise InputError(record.problem)
+                    yield place, dict(zip(record.header.names, record.cells, strict=False))
+                    place = source.label
+            if is_empty:
+                raise InputError("has no rows of data")
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{source.label}: cannot be read: {error.strerror}") from None
 
 
 def run_of(cells: Cells) -> Run | None:
@@ -33,8 +47,8 @@ def run_of(cells: Cells) -> Run | None:
         return None
     return Run(
         tuple((name, cell_text(cells.get(name)).lower()) for name in SETTING_COLUMNS),
-        int(_number(cells, "capacity")),
-        _number(cells, "wq"),
+        int(_number(cells, "capacity")) if cell_text(cells.get("capacity")) else UNLIMITED,
+        _number(cells, "delay" if cell_text(cells.get("delay_lower_bound")) else "wq"),
         cells["status"] == Status.OPTIMAL,
         _number(cells, "seconds"),
         _number(cells, "gap_limit") if "gap_limit" in cells else 0.0,

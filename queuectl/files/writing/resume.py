@@ -1,5 +1,6 @@
-"""Finding where an earlier run of the same batch stopped."""
+"""Finding where an earlier run of the same command stopped."""
 
+import codecs
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -11,8 +12,8 @@ from queuectl.files.formats.json_text import DECODER
 from queuectl.files.writing.writers import Cells, csv_cell, csv_line, json_text
 from queuectl.search.result import INTERRUPTED
 
-# A saved row, and the size of the file up to its end.
-_Saved = tuple[Cells, int]
+# Columns that a file of format version 1 lacks. It is continued without them.
+_ADDED_SINCE_1 = ("recheck_seconds", "sheet", "date", "queue")
 
 
 class Checkpoint(NamedTuple):
@@ -20,6 +21,11 @@ class Checkpoint(NamedTuple):
 
     rows: int = 0
     size: int = 0
+    columns: Sequence[str] = ()
+
+
+# A saved row, and the size of the file up to its end.
+_Saved = tuple[Cells, int]
 
 
 def find_checkpoint(
@@ -46,7 +52,7 @@ def find_checkpoint(
                 if saved["message"] == INTERRUPTED:
                     break
                 keep(saved)
-                checkpoint = Checkpoint(number, size)
+                checkpoint = Checkpoint(number, size, list(saved))
     except InputError as error:
         raise InputError(
             f"{path}: cannot be resumed: {error}; repeat the first command, or use another --output"
@@ -60,8 +66,9 @@ def _require_same(number: int, saved: Cells, wanted: Cells | None) -> None:
     if wanted is None:
         raise InputError("it has more results than the input has rows")
     for column, value in wanted.items():
-        old, new = csv_cell(saved[column]).strip(), csv_cell(value).strip()
-        if old != new and old.encode() != new.encode(errors="backslashreplace"):
+        old, new = csv_cell(saved.get(column, value)).strip(), csv_cell(value).strip()
+        # Version 1 left a forecast's rows without a name.
+        if old.lstrip("'") != new.lstrip("'") and (old or column != "name"):
             raise InputError(
                 f"result {number} has {column} {quoted(old)}, where these inputs and settings "
                 f"give {quoted(new)}"
@@ -72,38 +79,48 @@ def _other_columns() -> InputError:
     return InputError("its columns are not those that these inputs and settings give")
 
 
+def _own_columns(saved: Sequence[str], columns: Sequence[str]) -> list[str]:
+    """Those of `columns` that the file has, if they are all that it has and it lacks no old one."""
+    shown = [csv_cell(name) for name in saved]
+    kept = [name for name in columns if name not in _ADDED_SINCE_1 or name in shown]
+    if shown != [csv_cell(name) for name in kept]:
+        raise _other_columns()
+    return kept
+
+
 def _csv_rows(file: BinaryIO, columns: Sequence[str]) -> Iterator[_Saved]:
-    header = [csv_cell(column) for column in columns]
     size = 0
     ended = False
 
     def whole_lines() -> Iterator[str]:
         nonlocal size, ended
         for line in file:
+            text = line if size else line.removeprefix(codecs.BOM_UTF8)
             if line.endswith(b"\n"):
                 size += len(line)
-                yield line.decode(errors="replace")
-            elif size == 0 and not csv_line(columns).encode().startswith(line):
+                yield text.decode(errors="replace")
+            elif size == 0 and not csv_line(columns).encode().startswith(text):
                 raise _other_columns()
         ended = True
 
     try:
-        for number, cells in split_rows(whole_lines(), ","):
+        for number, cells in split_rows(whole_lines(), ",", trim=False):
             if number == 1:
-                if cells != header:
-                    raise _other_columns()
+                columns = _own_columns(cells, columns)
             elif len(cells) != len(columns):
                 raise InputError(f"row {number} is damaged")
             else:
                 yield dict(zip(columns, cells, strict=True)), size
     except InputError:
-        if not ended or size == 0:  # at the end, it is a row that stops inside its quotes
+        # At the end, it is a row that stops inside its quotes.
+        if not ended or size == 0:
             raise
 
 
 def _json_rows(file: BinaryIO, columns: Sequence[str], form: str) -> Iterator[_Saved]:
     start = 0
     opening = json_text({columns[0]: ""}).encode()[:-3]
+    known: list[str] = []
     for number, line in enumerate(file, 1):
         text = line.rstrip(b",\n")
         end, start = start + len(text), start + len(line)
@@ -117,7 +134,7 @@ def _json_rows(file: BinaryIO, columns: Sequence[str], form: str) -> Iterator[_S
             if line.endswith(b"\n"):
                 raise InputError(f"line {number} is damaged") from None
             return
-        if list(saved) != list(columns):
+        if list(saved) != (known := known or _own_columns(list(saved), columns)):
             raise _other_columns()
         # In a list the separator comes before the next row; in JSON Lines it ends this one.
         if form == "json":

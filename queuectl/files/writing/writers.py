@@ -1,19 +1,35 @@
 """Rows as CSV, JSON or JSON Lines, each written whole as soon as it is known."""
 
-import csv
-import io
 import json
+import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
 
 from queuectl.files.formats.records import NumberText
 
 Cells = Mapping[str, object]
 
-# Control characters and those that reorder text, but for tabs and line ends.
-_UNSAFE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")  # noqa: RUF001 (Excel takes the wide forms too)
+# Control characters and those that reorder text, but for tabs and line ends; and lone surrogates.
+_UNSAFE = re.compile(
+    "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]|\r(?!\n)"
+)
+_SIGN = r"""[\s"]*[=+\-@＝＋－＠]"""  # noqa: RUF001 (Excel takes the wide forms too)
+_FORMULA = re.compile(rf"[\t\r]|{_SIGN}")
+# Where the list separator is a semicolon or a tab, Excel starts a cell there, inside our quotes.
+_INNER_FORMULA = re.compile(rf"(?<=[;\t\n])(?={_SIGN})")
 _NUMBER = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?%?|-")
+_ORDINARY = re.compile(r"(?:[0-9A-Za-z][0-9A-Za-z .:/_+()-]*)?")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+
+
+class Spaced(tuple[int, ...]):
+    """Whole numbers that many rows share, such as a rule's, with their text worked out once."""
+
+    @cached_property
+    def text(self) -> str:
+        """As a cell."""
+        return " ".join(map(str, self))
 
 
 def inert(text: str) -> str:
@@ -27,36 +43,61 @@ def cell_text(value: object) -> str:
         return value
     if value is None:
         return ""
+    if isinstance(value, Spaced):
+        return value.text
     if isinstance(value, tuple):
         return " ".join(
             ":".join(map(repr, item)) if isinstance(item, tuple) else repr(item) for item in value
         )
-    return json_text(value)
+    return "" if (text := json_text(value)) == "null" else text
 
 
 def csv_cell(value: object) -> str:
     """A cell that no spreadsheet runs as a formula, and no terminal obeys."""
     text = cell_text(value)
-    if not isinstance(value, str):
+    if not isinstance(value, str | list | Mapping) or _ORDINARY.fullmatch(text):
         return text
-    return (
-        "'" + inert(text) if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else inert(text)
-    )
+    is_formula = _FORMULA.match(text) and not _NUMBER.fullmatch(text)
+    return "'" * bool(is_formula) + _INNER_FORMULA.sub("'", inert(text))
 
 
-def csv_line(values: Sequence[object]) -> str:
+@lru_cache(maxsize=1024)
+def _csv_text(text: str) -> str:
+    return _in_quotes(csv_cell(text))
+
+
+def _in_quotes(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _csv_field(value: object) -> str:
+    """Long forecasts spend most of their time here, so the usual kinds go first."""
+    if value is None:
+        return ""
+    if type(value) is float and math.isfinite(value):
+        return repr(value)
+    if isinstance(value, str):
+        return _csv_text(value) if len(value) < 200 else _in_quotes(csv_cell(value))
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return cell_text(value) if isinstance(value, int | tuple) else _in_quotes(csv_cell(value))
+
+
+def csv_line(values: Iterable[object]) -> str:
     """A row of CSV, with its line end."""
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(csv_cell, values))
-    return line.getvalue()
+    return ",".join(map(_csv_field, values)) + "\n"
 
 
 def json_text(value: object) -> str:
     """JSON on one line. Unlike `json.dumps`, it keeps every digit of a `NumberText`."""
     if isinstance(value, NumberText):
         return value
-    if isinstance(value, float | int) and not isinstance(value, bool):
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else "null"
+    if isinstance(value, int) and not isinstance(value, bool):
         return repr(value)
+    if isinstance(value, Spaced):
+        return f"[{value.text.replace(' ', ', ')}]"
     if isinstance(value, Mapping):
         pairs = (f"{json.dumps(key)}: {json_text(item)}" for key, item in value.items())
         return "{" + ", ".join(pairs) + "}"
@@ -81,7 +122,7 @@ class RowWriter:
     def add(self, cells: Cells) -> None:
         """Write one row. A column that it lacks is empty."""
         if self._form == "csv":
-            self._write(csv_line([cells.get(column) for column in self._columns]))
+            self._write(csv_line(map(cells.get, self._columns)))
         else:
             text = json_text({column: cells.get(column) for column in self._columns})
             if self._form == "jsonl":

@@ -29,7 +29,7 @@ def policies_that_fill(instance: Instance, clock: Clock) -> Iterator[list[int]]:
         return mass + growth * least[workers - 1] if workers > 1 else mass
 
     stack: list[tuple[int, int, Fraction, Path]] = [
-        (instance.capacity, instance.workers, instance.mass_limit, (instance.capacity, None))
+        (instance.places, instance.workers, instance.mass_limit, (instance.places, None))
     ]
     while stack:
         clock.check()

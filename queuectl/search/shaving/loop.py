@@ -24,7 +24,7 @@ SHAVERS: dict[Shaving, Callable[[Search], None]] = {
 
 def model_size(search: Search) -> int:
     """Roughly the rows of a model: a few for each open value and for each state."""
-    return search.domains.size() + 4 * search.weights.instance.capacity
+    return search.domains.size() + 4 * search.weights.instance.places
 
 
 def search_with_cpsat(search: Search, settings: Settings) -> None:

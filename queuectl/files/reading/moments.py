@@ -1,0 +1,145 @@
+"""Times of day as people write them: 08:00, 8:30 AM, 2027-03-01T08:00Z, 11:30-12:00PM."""
+
+import datetime
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from queuectl.files.formats.records import ClockText
+from queuectl.queueing.durations import DAY
+
+_NOON = DAY // 2
+
+_TIME = (
+    r"(\d{1,2})(?:[:h.](\d{2})(?::(\d{2})(?:[.,]\d+)?)?|h|(?=\s*[ap]))"
+    r"\s*(?:([ap])\.?\s?m?\.?(?![a-z]))?"
+)
+_MOMENT = re.compile(
+    rf"(?:(.*?)(?:[\s,]+|(?<=\d)t))??{_TIME}(?:\s*(?:-|to|bis)\s*{_TIME})?"
+    r"\s*(?:uhr|z|[a-z]{1,3}t|utc)?\s*(?:([+-])(\d{2}):?(\d{2})?)?"
+)
+_DATE = re.compile(
+    r"(?:[^\W\d]+\.?,? )?(?:\d{1,4}([-/. ])\d{1,2}\1\d{1,4}\.?"
+    r"|\d{1,2}\.?[- ][^\W\d]{3,9}\.?(?:[- ,]+\d{2,4})?"
+    r"|[^\W\d]{3,9}\.? \d{1,2}(?:st|nd|rd|th)?(?:,? \d{4})?|\d{1,2}/\d{1,2})"
+)
+_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?")
+
+
+class Moment(NamedTuple):
+    """`seconds` since midnight on a `day`, which may be "". `offset` is the clock's from UTC.
+
+    `length` is that of a range. `is_certain` says that no duration is written this way.
+    """
+
+    day: str
+    seconds: int
+    offset: int | None = None
+    length: int | None = None
+    is_certain: bool = True
+
+
+def moment_of(cell: str) -> Moment | None:
+    """The time of day in a cell, if it holds one."""
+    if isinstance(cell, ClockText):
+        return (
+            Moment("", round(cell.seconds), is_certain=False)
+            if 0 <= cell.seconds < 2 * DAY
+            else None
+        )
+    text = cell.strip()
+    # A log has a different stamp in every row, so the usual form goes past the cache.
+    if (
+        len(text) >= 16
+        and text[4] == "-"
+        and (text[10] == "T" or text[16:17] in ("", ":", "+", "Z"))
+    ):
+        try:
+            stamp = datetime.datetime.fromisoformat(text)
+        except ValueError:
+            return _parsed(text)
+        offset = stamp.utcoffset()
+        seconds = 3600 * stamp.hour + 60 * stamp.minute + stamp.second
+        if not (offset is not None and offset.seconds % 900):
+            return Moment(
+                text[:10], seconds, None if offset is None else int(offset.total_seconds())
+            )
+    return _parsed(text) if len(text) < 80 else None
+
+
+def numbered_moment(cell: str, *, in_hours: bool) -> Moment | None:
+    """A time that is written as a number: 830 for half past eight, or 8 in a column of hours."""
+    text = cell.strip()
+    if not (text.isascii() and text.isdigit() and len(text) <= 4):
+        return None
+    hours, minutes = (int(text), 0) if in_hours else divmod(int(text), 100)
+    return Moment("", 3600 * hours + 60 * minutes) if hours <= 24 and minutes < 60 else None
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell names a day."""
+    text = day_text(cell).casefold()
+    return len(text) < 40 and bool(_DATE.fullmatch(text) or _WEEKDAY.fullmatch(text))
+
+
+def day_text(cell: str) -> str:
+    """A date, less the midnight that a workbook adds to it."""
+    return cell.strip().removesuffix("T00:00:00").removesuffix(" 00:00:00")
+
+
+def clock_text(seconds: int) -> str:
+    """08:30, with the seconds only where there are some."""
+    minutes, rest = divmod(seconds % DAY, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def span_between(start: int, end: int) -> int:
+    """The length of a range. One that ends at 08:29 or 08:29:59 runs to half past."""
+    length = (end - start) % DAY
+    return next((length + short for short in (1, 60) if length % 300 == 300 - short), length)
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> Moment | None:
+    tidy = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
+    if len(halves := tidy.split(" - ")) == 2 and all(len(half) > 12 for half in halves):
+        start, stop = map(moment_of, halves)
+        if start and stop:
+            return start._replace(length=span_between(start.seconds, stop.seconds))
+    found = _MOMENT.fullmatch(tidy.lower())
+    day = tidy[: found.end(1)] if found and found[1] else ""
+    if found is None or (day and not is_date(day)):
+        return None
+    first, last, (sign, hours, minutes) = (
+        found.groups()[1:5],
+        found.groups()[5:9],
+        found.groups()[9:],
+    )
+    offset = (
+        None if sign is None else int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0))
+    )
+    seconds, length = _seconds(*first), None
+    if seconds is None:
+        return None
+    if last[0] is not None:
+        end = _seconds(*last)
+        if end is None:
+            return None
+        if last[3] and not first[3]:
+            # In 11:30-12:00PM only the end says which half of the day it is.
+            seconds = min(
+                (seconds % _NOON, seconds % _NOON + _NOON), key=lambda s: (end - s) % DAY or DAY
+            )
+        elif not last[3] and end < seconds <= _NOON + 3600 and end:
+            end += _NOON
+        length = span_between(seconds, end)
+    is_certain = bool(day or length or first[3] or offset is not None)
+    return Moment(day, seconds, offset, length, is_certain)
+
+
+def _seconds(hours: str, minutes: str | None, seconds: str | None, half: str | None) -> int | None:
+    hour, minute, second = int(hours), int(minutes or 0), int(seconds or 0)
+    if minute > 59 or second > 59 or hour > (12 if half else 47):
+        return None
+    return 3600 * (hour % 12 + 12 * (half == "p") if half else hour) + 60 * minute + second

@@ -1,0 +1,1 @@
+"""What each command asks of a table of rows. The command line and programs share it."""

@@ -1,0 +1,98 @@
+"""Head counts where the answer is a rule."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from queuectl.planning.fixed_teams import Rooms, smallest_teams, team_figures
+from queuectl.planning.staffing import Staffing, meets
+from queuectl.planning.targets import ServiceTargets
+from queuectl.queueing.instance import MAX_WORKERS, Instance
+from queuectl.search.bisection import first_true
+from queuectl.search.clock import Clock
+from queuectl.search.result import Interrupted, Proof, Result, Status
+from queuectl.search.settings import Settings
+from queuectl.search.solve import with_service_level
+from queuectl.search.switching.solve import solve_rules
+
+# Above this load a solve for every head count would take too long, so only the nearest are tried.
+_LARGEST_SCANNED_LOAD = 50
+_SCANNED_BELOW = 2
+NO_HEAD_COUNT = f"no head count up to the limit of {MAX_WORKERS:,} meets the need and the targets"
+
+
+def staff_rules(instance: Instance, settings: Settings, targets: ServiceTargets) -> Staffing:
+    """The fewest workers whose rules of least delay meet every target."""
+    clock = Clock(settings.time_limit)
+    rooms = Rooms.of(instance)
+
+    @cache
+    def best(workers: int) -> Result:
+        with clock.share(0.5):
+            try:
+                result = solve_rules(replace(instance, workers=workers), settings, None, clock)
+            except Interrupted:
+                raise KeyboardInterrupt from None  # one head count's rule answers nothing
+        return with_service_level(result, targets.time)
+
+    open_counts = []
+
+    @cache
+    def will_do(workers: int) -> bool:
+        if _is_surely_too_busy(rooms, workers, targets):
+            return False
+        result = best(workers)
+        if result.rule is not None and meets(result, targets):
+            return True
+        if result.status is Status.FEASIBLE:
+            open_counts.append(workers)
+        return False
+
+    # No policy serves better than the fastest. Only its occupancy may be the higher one.
+    lenient = (
+        targets
+        if instance.patience is None and instance.capacity is None
+        else targets.without_occupancy()
+    )
+    fewest = int(smallest_teams(rooms, lenient)[0])
+    workers = first_true(will_do, fewest, MAX_WORKERS + 1)
+    if workers > MAX_WORKERS:
+        return Staffing(
+            instance,
+            settings,
+            Status.INFEASIBLE,
+            proved_by=Proof.TRIVIAL,
+            message=NO_HEAD_COUNT + "; raise the capacity" * (instance.capacity is not None),
+            seconds=clock.elapsed(),
+        )
+    note = ""
+    if not _is_monotone(instance, targets):
+        is_quick = not instance.switch_time or instance.load <= _LARGEST_SCANNED_LOAD
+        count = workers
+        while count > fewest and (is_quick or count > workers - _SCANNED_BELOW):
+            count -= 1
+            workers = count if will_do(count) else workers
+        if count > fewest:
+            note = (
+                f"counts from {fewest} to {count - 1} were ruled out by bisection, not one by one"
+            )
+    result = best(workers)
+    result = replace(result, seconds=clock.elapsed(), message=result.message or note)
+    return Staffing.of(result, targets, min((n for n in open_counts if n < workers), default=None))
+
+
+def _is_monotone(instance: Instance, targets: ServiceTargets) -> bool:
+    """Whether every target is one on the delay, which an added worker can never raise."""
+    others = (targets.min_service_level, targets.max_occupancy)
+    return instance.capacity is None and others == (None, None)
+
+
+def _is_surely_too_busy(rooms: Rooms, workers: int, targets: ServiceTargets) -> bool:
+    """The best rule serves at least as many as a fixed team that leaves the need in the back."""
+    spare = workers - float(rooms.need[0])
+    if targets.max_occupancy is None or spare < 1 or np.isinf(rooms.patience[0]):
+        return False
+    serving = team_figures(rooms, np.array([math.floor(spare)], float), None)["front_room"][0]
+    return bool(serving > spare * float(targets.max_occupancy) * (1 + 1e-9))
