@@ -17,6 +17,7 @@ _HOMES = {
     "library.calls": ["batch", "evaluate", "flatten", "read", "staff"],
     "files.writing.plans": ["Plan"],
     "library.planning": ["plan"],
+    "library.verifying": ["verify"],
     "library.tables": ["Rows"],
     "planning.generate": ["generate"],
     "planning.staffing": ["Staffing"],
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from queuectl.library.calls import staff as staff
     from queuectl.library.planning import plan as plan
     from queuectl.library.tables import Rows as Rows
+    from queuectl.library.verifying import verify as verify
     from queuectl.planning.generate import generate as generate
     from queuectl.planning.staffing import Staffing as Staffing
     from queuectl.planning.sweep import sweep as sweep

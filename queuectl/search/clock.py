@@ -1,7 +1,7 @@
 """The time limit."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from math import inf
 from time import perf_counter
 
@@ -35,6 +35,19 @@ class Clock:
         self._steps_left -= 1
         if self._steps_left < 0 or perf_counter() >= self._deadline:
             raise OutOfTimeError
+
+    def aside(self, work: Callable[[], None], grace: float) -> float:
+        """Do work that is not counted as elapsed, in the time left plus `grace`, and time it."""
+        start, outer = perf_counter(), (self._deadline, self._steps_left)
+        self._deadline, self._steps_left = max(self._deadline, start) + grace, inf
+        try:
+            with suppress(OutOfTimeError):
+                work()
+        finally:
+            self._deadline, self._steps_left = outer
+        seconds = perf_counter() - start
+        self._start += seconds
+        return seconds
 
     @contextmanager
     def share(self, fraction: float, seconds: float = inf, steps: float = inf) -> Iterator[None]:

@@ -1,13 +1,14 @@
 """The four methods, each as a sequence of phases."""
 
-from contextlib import suppress
+from functools import partial
 
 from queuectl.search.branching.bnb import run_bnb
-from queuectl.search.result import Proof
+from queuectl.search.clock import OutOfTimeError
+from queuectl.search.result import Proof, Statistics
 from queuectl.search.settings import Method, Settings, Shaving
 from queuectl.search.shaving.loop import SHAVERS, model_size, search_with_cpsat
 from queuectl.search.shaving.p1 import run_p1
-from queuectl.search.state import Search, SearchClosedError
+from queuectl.search.state import Search
 
 # Above this, a model would take gigabytes and CP-SAT could not keep to the time limit.
 LARGEST_MODEL = 60_000
@@ -17,12 +18,9 @@ LARGEST_MODEL = 60_000
 _P1_SHARE, _P1_WORK = 0.1, 50_000
 _SHAVING_SHARE, _SHAVING_WORK = 0.3, 100_000
 _CPSAT_SHARE, _CPSAT_SECONDS = 0.25, 2.0
+_RECHECK_SECONDS = 0.1
 _SMALL_MODEL = 1_000
 _SECONDS_TO_LOAD_CPSAT = 3.0
-
-
-class ModelTooLargeError(Exception):
-    """A pure CP-SAT method cannot go on."""
 
 
 def uses_greedy_bound(settings: Settings) -> bool:
@@ -32,8 +30,8 @@ def uses_greedy_bound(settings: Settings) -> bool:
     return settings.method is Method.BNB
 
 
-def run_method(search: Search, settings: Settings) -> None:
-    """Run the chosen method. A proof leaves by `SearchClosedError`; only P1 returns without."""
+def run_method(search: Search, settings: Settings) -> str:
+    """Run the chosen method, which sets `search.proof` if it gets there. Returns any remark."""
     if settings.method is Method.BNB:
         run_bnb(search)
     elif settings.method is Method.P1:
@@ -46,16 +44,21 @@ def run_method(search: Search, settings: Settings) -> None:
                 run_p1(search, to_the_end=False)
             search.announce("P1")
         SHAVERS[settings.shaving](search)
+        if search.proof:
+            return ""
         if model_size(search) > LARGEST_MODEL:
-            raise ModelTooLargeError
+            return "the CP-SAT model would be too large; the default method has no such limit"
         search_with_cpsat(search, settings)
+        _recheck(search)
+    return ""
 
 
 def _run_p1_alone(search: Search) -> None:
     # Every other policy has a lower k_0, so if that one step is infeasible, all of them are.
     first, *others = search.domains.high
     if first == 0 or not search.attempt([first - 1, *others]):
-        raise SearchClosedError(Proof.TRIVIAL)
+        search.proof = Proof.TRIVIAL
+        return
     run_p1(search)
     search.announce("P1")
 
@@ -67,16 +70,30 @@ def _run_default(search: Search, settings: Settings) -> None:
     search.announce("P1")
     with clock.share(_SHAVING_SHARE, steps=_SHAVING_WORK / workers):
         SHAVERS[settings.shaving](search)
+    if search.proof:
+        return
     if model_size(search) <= _SMALL_MODEL and clock.remaining() >= _SECONDS_TO_LOAD_CPSAT:
-        try:
-            with clock.share(_CPSAT_SHARE, _CPSAT_SECONDS):
-                search_with_cpsat(search, settings)
-        except SearchClosedError:
-            # CP-SAT has given false proofs, and a second opinion costs about a millisecond.
-            best = search.incumbent.best
-            with suppress(SearchClosedError):
-                run_bnb(search)
-            if search.incumbent.best is best:
-                raise
-            raise SearchClosedError(Proof.BNB) from None
-    run_bnb(search)
+        with clock.share(_CPSAT_SHARE, _CPSAT_SECONDS):
+            search_with_cpsat(search, settings)
+        _recheck(search)
+    if not search.proof:
+        run_bnb(search)
+
+
+def _recheck(search: Search) -> None:
+    """CP-SAT has given false proofs, so branch and bound goes over each, on a clock of its own.
+
+    Its time and its nodes are kept out of the method's. If it finds a better policy, the proof
+    is its own.
+    """
+    if search.proof is not Proof.CP_SAT:
+        return
+    search.proof, best = None, search.incumbent.best
+    second = search.part(search.domains)
+    second.statistics = Statistics()
+    search.statistics.recheck_seconds += search.clock.aside(
+        partial(run_bnb, second), _RECHECK_SECONDS
+    )
+    if not second.proof:
+        raise OutOfTimeError
+    search.proof = Proof.CP_SAT if search.incumbent.best is best else Proof.BNB

@@ -14,10 +14,10 @@ from queuectl.search.branching.bound import box_bound
 from queuectl.search.clock import Clock, OutOfTimeError
 from queuectl.search.dedication import dedication_choices
 from queuectl.search.incumbent import Incumbent
-from queuectl.search.methods import ModelTooLargeError, run_method, uses_greedy_bound
+from queuectl.search.methods import run_method, uses_greedy_bound
 from queuectl.search.result import Proof, Statistics
 from queuectl.search.settings import Method, Settings
-from queuectl.search.state import Observer, Search, SearchClosedError
+from queuectl.search.state import Observer, Search
 
 
 class Portfolio:
@@ -114,14 +114,11 @@ class Portfolio:
             return
         self._open.append(search)
         search.announce("start")
-        try:
-            run_method(search, self.settings)
-        except SearchClosedError as closed:
+        self.note = run_method(search, self.settings) or self.note
+        if search.proof:
             self._open.pop()
-            self._credit(closed.proof)
-            search.announce(f"proved by {closed.proof}", closed=True)
-        except ModelTooLargeError:
-            self.note = "the CP-SAT model would be too large; the default method has no such limit"
+            self._credit(search.proof)
+            search.announce(f"proved by {search.proof}")
 
     def _credit(self, proof: Proof) -> None:
         """The proof as a whole goes to the heaviest step that any choice needed."""

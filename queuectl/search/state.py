@@ -24,19 +24,11 @@ class Progress:
 Observer = Callable[[Progress], None]
 
 
-class SearchClosedError(Exception):
-    """Unwinds a search that has nothing left to look at."""
-
-    def __init__(self, proof: Proof) -> None:
-        super().__init__(proof)
-        self.proof = proof
-
-
 class Search:
     """The search among the policies for one number of switching workers.
 
     At every moment, each feasible policy that is worth finding lies in `domains` and costs at
-    least `bound`. So a search can be stopped anywhere.
+    least `bound`. So a search can be stopped anywhere. `proof` is set once nothing is left.
     """
 
     def __init__(
@@ -53,7 +45,14 @@ class Search:
         self.statistics = statistics
         self.domains = Domains(fastest(weights.instance), slowest(weights.instance))
         self.bound = 0.0
+        self.proof: Proof | None = None
         self._observer = observer
+
+    def part(self, domains: Domains) -> "Search":
+        """A search of some of the domains, with the same incumbent and clock."""
+        part = Search(self.weights, self.incumbent, self.clock, self.statistics)
+        part.domains = domains
+        return part
 
     def attempt(self, points: Sequence[int]) -> bool:
         """Whether the policy is feasible. If it is, the incumbent gets the chance to keep it."""
@@ -75,10 +74,10 @@ class Search:
         """Record that nothing left to search costs less than `bound`."""
         self.bound = max(self.bound, bound)
 
-    def announce(self, step: str, *, closed: bool = False) -> None:
+    def announce(self, step: str) -> None:
         """Tell the observer, if there is one, where the search stands."""
         if self._observer is not None:
             trace = self.incumbent.trace
             wq = trace[-1].wq if trace else None
-            domains = None if closed else self.domains
+            domains = None if self.proof else self.domains
             self._observer(Progress(step, self.clock.elapsed(), wq, domains))

@@ -8,7 +8,6 @@ from queuectl import InputError, Instance, Interrupted, Model, Settings, Shaving
 from queuectl.search import methods
 from queuectl.search.branching import bnb
 from queuectl.search.result import Proof
-from queuectl.search.state import SearchClosedError
 from tests.oracle import assert_optimal, least_wait, random_instances
 from tests.support import PAPER, PAPER_WQ, instance_of, reference
 
@@ -157,7 +156,7 @@ def test_a_pure_cpsat_method_never_turns_to_the_bound(monkeypatch):
 
 def test_the_default_catches_a_false_proof_from_cpsat(monkeypatch):
     def lie(search, settings):
-        raise SearchClosedError(Proof.CP_SAT)
+        search.proof = Proof.CP_SAT
 
     monkeypatch.setattr(methods, "search_with_cpsat", lie)
     monkeypatch.setattr(methods, "_P1_WORK", 0)

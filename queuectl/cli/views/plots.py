@@ -164,7 +164,7 @@ def _hours(intervals: Sequence[Staffed]) -> list[float]:
 def plot_sweep(
     path: Path, parameter: str, points: Sequence[SweepPoint], in_seconds: bool, has_patience: bool
 ) -> None:
-    """Wait and lost customers against the first parameter, with a line for each value of the second."""
+    """Wait and lost customers against the first parameter, a line for each of the second."""
     lines: dict[str, list[SweepPoint]] = defaultdict(list)
     for point in sorted(points, key=lambda point: point.value):
         lines[point.line].append(point)

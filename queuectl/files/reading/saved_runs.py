@@ -38,6 +38,12 @@ def read_results(sources: Iterable[Source]) -> Iterator[tuple[str, Cells]]:
             raise InputError(f"{source.label}: cannot be read: {error.strerror}") from None
 
 
+def require_result(place: str, cells: Cells) -> None:
+    """Refuse a row that is no result."""
+    if "status" not in cells:
+        raise InputError(f"{place}: status: is missing, so this is not a file of results")
+
+
 def run_of(cells: Cells) -> Run | None:
     """The run that a result row records. None for a row without a policy."""
     for column in ("method", "status"):

@@ -109,9 +109,10 @@ class SheetWriter:
                 if math.isfinite(value):
                     self._sheet.write_number(row + 1, position, value, self._styles[position])
             elif text := cell_text(value):
-                if len(text) > _LONGEST_TEXT:
-                    is_rule = isinstance(value, tuple) and name != "distribution"
-                    text = short_text(value) if is_rule else text  # type: ignore[arg-type]
+                if len(text) > _LONGEST_TEXT and not isinstance(value, str):
+                    # Part of a rule or a certificate would be a false one.
+                    is_rule = isinstance(value, tuple) and name.endswith("_at")
+                    text = short_text(list(map(int, text.split()))) if is_rule else ""
                 self._write_text(row + 1, position, name, text, is_own=not isinstance(value, str))
 
     def _write_text(self, row: int, position: int, name: str, text: str, *, is_own: bool) -> None:

@@ -26,9 +26,12 @@ class Choices:
 
     No rule that meets them takes fewer than `least_use`. For a limit on the wait or on giving up
     in an unlimited room, that covers every policy. For other targets it covers the priced rules.
+    `team` is a guess at the smallest team that meets them.
     """
 
-    def __init__(self, instance: Instance, workers: int, targets: ServiceTargets) -> None:
+    def __init__(
+        self, instance: Instance, workers: int, targets: ServiceTargets, team: int | None = None
+    ) -> None:
         self.room = room = Room.of(instance)
         self.frontier = Frontier(room, workers)
         self.is_settled = not (room.trip and room.load)
@@ -41,22 +44,24 @@ class Choices:
         if math.isfinite(self.frontier.fastest.cost) and self.meets(
             Blend.of(self.frontier.fastest)
         ):
-            self._add_teams()
+            self._add_teams(team)
             self.update_floor()
 
-    def _add_teams(self) -> None:
+    def _add_teams(self, team: int | None) -> None:
         """The teams on either side of the targets, and without switching costs, all above them."""
         frontier, room = self.frontier, self.room
         if not (room.impatience or room.trip) or not room.load:
             return
         least = 0 if room.impatience else min(math.floor(room.load) + 1, frontier.workers)
-        # The smallest team is near the load, so the search starts from there where it can.
-        near = min(max(int(room.load - 3 * math.sqrt(room.load)), least), frontier.workers)
+        near = min(max(int(room.load), least) if team is None else team, frontier.workers)
 
         def will_do(size: int) -> bool:
-            return self.meets(Blend.of(frontier.team(size)))
+            return size >= least and self.meets(Blend.of(frontier.team(size)))
 
-        size = first_true(will_do, least if will_do(near) else near, frontier.workers)
+        if will_do(near):
+            size = near + 1 - first_true(lambda fewer: not will_do(near - fewer), 1, near + 1)
+        else:
+            size = first_true(will_do, near + 1, frontier.workers)
         frontier.team(max(size - 1, least))
         last = (
             size

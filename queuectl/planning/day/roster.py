@@ -36,7 +36,7 @@ class Demand:
     def at(self, workers: int) -> Choices:
         """The choices of a head count, which start from the best rules of the others."""
         if workers not in self._by_count:
-            choices = Choices(self.instance, workers, self._targets)
+            choices = Choices(self.instance, workers, self._targets, self.fewest)
             others = [
                 each.floor for each in self._by_count.values() if each.floor and each.is_settled
             ]
@@ -51,7 +51,9 @@ class Demand:
         floors = [
             each.floor for count, each in self._by_count.items() if count <= workers and each.floor
         ]
-        choices = self._by_count.get(workers) or Choices(self.instance, workers, self._targets)
+        choices = self._by_count.get(workers) or Choices(
+            self.instance, workers, self._targets, self.fewest
+        )
         if floors and choices.floor:
             choices.floor = best = min([choices.floor, *floors], key=lambda blend: blend.use)
             choices.frontier.points += [best.main, best.second]

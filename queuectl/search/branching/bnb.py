@@ -2,18 +2,17 @@
 
 import heapq
 from itertools import count
-from typing import NoReturn
 
 from queuectl.search.branching.bound import GreedyBound, Node, Relaxed
 from queuectl.search.branching.branch import branch
 from queuectl.search.result import Proof
-from queuectl.search.state import Search, SearchClosedError
+from queuectl.search.state import Search
 
 # A waiting node takes about 600 bytes with its share of the paths.
 MOST_WAITING_NODES = 600_000
 
 
-def run_bnb(search: Search) -> NoReturn:
+def run_bnb(search: Search) -> None:
     """Search the domains to the end: take the node with the best bound, and dive from it.
 
     When the queue of waiting nodes is full, each dive searches its whole subtree depth first
@@ -41,4 +40,4 @@ def run_bnb(search: Search) -> NoReturn:
                     heapq.heappush(waiting, (child.bound, next(order), child.steps[0]))
                 del children[:-1]
             stack += children
-    raise SearchClosedError(Proof.BNB)
+    search.proof = Proof.BNB

@@ -14,10 +14,19 @@ from queuectl.search.domains import Domains
 # The fixed switching points, lowest first, as a linked list that nodes share.
 Path = tuple[int, "Path | None"]
 
-# The policies that start with `path` and have k_index <= cap:
-# (index, cap, weight of the path's lowest state, its mass, its queue above that state, path).
-# A plain tuple, because the search makes millions of them.
-Node = tuple[int, int, float, float, float, Path]
+
+class Node(NamedTuple):
+    """The policies that end with `path` and have k_`point` <= `cap`.
+
+    `weight` is that of the path's lowest state, and `mass` and `queue` are summed above it.
+    """
+
+    point: int
+    cap: int
+    weight: float
+    mass: float
+    queue: float
+    path: Path
 
 
 class Relaxed(NamedTuple):
@@ -56,7 +65,7 @@ class GreedyBound:
     def root(self) -> Node:
         """The whole box."""
         index = len(self.low) - 2
-        return index, self.high[index], 1.0, 0.0, 0.0, (self.high[-1], None)
+        return Node(index, self.high[index], 1.0, 0.0, 0.0, (self.high[-1], None))
 
     def relax(self, node: Node) -> Relaxed | None:
         """Bound a node. None when all of its policies are surely infeasible."""
@@ -82,7 +91,7 @@ class GreedyBound:
             weight, mass, path = next_weight, next_mass, (cap, path)
             index -= 1
             cap = high[index] if high[index] < cap else cap - 1
-            steps.append((index, cap, weight, mass, queue, path))
+            steps.append(Node(index, cap, weight, mass, queue, path))
 
         # The least value of this point that fits, by doubling and then halving the step.
         good, bad, step = cap, low[index] - 1, 1
@@ -116,7 +125,7 @@ class GreedyBound:
         index, cap, weight, mass, queue, path = node
         runs = self.weights.runs
         growth, run_mass, states, excess = runs[(index + 1) * runs.stride + path[0] - cap]
-        return (
+        return Node(
             index - 1,
             min(self.high[index - 1], cap - 1),
             weight * growth,
@@ -127,7 +136,7 @@ class GreedyBound:
 
     def policy(self, node: Node, value: int) -> list[int]:
         """The node's policy with `value` at its index and the least values below."""
-        return self.low[: node[0]] + unwind((value, node[5]))
+        return self.low[: node.point] + unwind((value, node.path))
 
     def _sums(self, node: Node, value: int) -> tuple[float, float]:
         """The mass and queue of `self.policy(node, value)`."""

@@ -35,7 +35,7 @@ def _children(search: Search, greedy: GreedyBound, steps: list[Node], value: int
     children = []
     dropped_at = None
     for index, cap, weight, mass, queue, path in reversed(steps):
-        taken = value if index == steps[-1][0] else cap
+        taken = value if index == steps[-1].point else cap
         # Lowering this point would push down the next one too, and that has been ruled out.
         if dropped_at == taken - 1:
             dropped_at = taken
@@ -44,7 +44,7 @@ def _children(search: Search, greedy: GreedyBound, steps: list[Node], value: int
         if taken == greedy.low[index]:
             continue
         search.statistics.bnb_nodes += 1
-        child = greedy.relax((index, taken - 1, weight, mass, queue, path))
+        child = greedy.relax(Node(index, taken - 1, weight, mass, queue, path))
         if child is not None and not search.incumbent.drops(child.bound):
             children.append(child)
         elif taken == cap:
@@ -60,11 +60,11 @@ def _branch_exactly(search: Search, greedy: GreedyBound, relaxed: Relaxed) -> li
         return search.attempt(points)
 
     steps = relaxed.steps.copy()
-    while steps[-1][0] > 0:
+    while steps[-1].point > 0:
         steps.append(greedy.step(steps[-1]))
-    high = greedy.policy(steps[-1], steps[-1][1])
+    high = greedy.policy(steps[-1], steps[-1].cap)
     if not feasible(high):
         return []
-    top = steps[0][0]
+    top = steps[0].point
     index, points = descend(Domains(greedy.policy(steps[0], greedy.low[top]), high), feasible)
     return _children(search, greedy, steps[: top - index + 1], points[index])

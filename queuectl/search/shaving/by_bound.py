@@ -7,7 +7,7 @@ from queuectl.search.branching.branch import dive
 from queuectl.search.domains import Domains
 from queuectl.search.result import Proof
 from queuectl.search.shaving.procedures import cut_bottom, cut_top, shave_alternately
-from queuectl.search.state import Search, SearchClosedError
+from queuectl.search.state import Search
 
 
 def shave_with_bound(search: Search) -> None:
@@ -18,7 +18,7 @@ def shave_with_bound(search: Search) -> None:
     incumbent = search.incumbent
     steps = (_shave_by_bound, _walk_from_the_ends, shave_alternately)
     position = 0
-    while position < len(steps):
+    while position < len(steps) and not search.proof:
         before = search.domains, incumbent.best
         steps[position](search)
         position = position + 1 if before == (search.domains, incumbent.best) else 0
@@ -29,11 +29,13 @@ def _shave_by_bound(search: Search) -> None:
     hopeless = partial(_is_hopeless, search)
     _walk_whole_box(search)
     for index in reversed(search.domains.open_indices()):
+        if search.proof:
+            return
         before = search.domains
         if before.low[index] < before.high[index]:
             cut_bottom(search, index, hopeless)
             cut_top(search, index, hopeless)
-        if search.domains is not before:
+        if search.domains is not before and not search.proof:
             _close_if_hopeless(search)
     search.announce("bound shaving")
 
@@ -65,4 +67,4 @@ def _is_hopeless(search: Search, part: Domains) -> bool:
 def _close_if_hopeless(search: Search) -> None:
     search.raise_bound(box_bound(search.weights, search.domains))
     if search.incumbent.drops(search.bound):
-        raise SearchClosedError(Proof.SHAVING)
+        search.proof = Proof.SHAVING

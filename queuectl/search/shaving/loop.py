@@ -1,16 +1,15 @@
 """Shaving and CP-SAT search in turn."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 
+from queuectl.cpsat.loading import load
 from queuectl.cpsat.problem import Cut, Problem
 from queuectl.search.result import Proof
 from queuectl.search.settings import SearchOrder, Settings, Shaving
 from queuectl.search.shaving.by_bound import shave_with_bound
 from queuectl.search.shaving.cuts import cut_off
 from queuectl.search.shaving.procedures import shave_alternately, shave_back_room, shave_wait
-from queuectl.search.state import Search, SearchClosedError
+from queuectl.search.state import Search
 
 SHAVERS: dict[Shaving, Callable[[Search], None]] = {
     Shaving.BOUND: shave_with_bound,
@@ -30,13 +29,10 @@ def model_size(search: Search) -> int:
 def search_with_cpsat(search: Search, settings: Settings) -> None:
     """Call CP-SAT on the shaved domains until it proves that nothing better is left.
 
-    Ends only by raising `SearchClosedError` or `OutOfTimeError`.
+    It ends with `search.proof` set, or else by `OutOfTimeError`.
     """
     search.clock.check()
-    # OR-Tools takes longer to load than most solves take. It loads in a thread, because Ctrl-C
-    # in the middle of its import would come out as an ImportError.
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(import_module, "queuectl.cpsat.solver").result()
+    load("queuectl.cpsat.solver", search.clock.check)
     from queuectl.cpsat import solver
 
     incumbent, statistics = search.incumbent, search.statistics
@@ -48,7 +44,7 @@ def search_with_cpsat(search: Search, settings: Settings) -> None:
         search.attempt(candidate)
         return shaves_again and incumbent.best is not best
 
-    while True:
+    while not search.proof:
         best, domains = incumbent.best, search.domains
         problem = Problem(
             search.weights.instance, domains.low, domains.high, incumbent.cutoff, search.clock.check
@@ -67,7 +63,8 @@ def search_with_cpsat(search: Search, settings: Settings) -> None:
             statistics.cpsat_conflicts += outcome.conflicts
             if outcome.exhausted:
                 incumbent.drops(problem.cutoff)
-                raise SearchClosedError(Proof.CP_SAT)
+                search.proof = Proof.CP_SAT
+                return
             for candidate in outcome.candidates[-2:]:
                 cuts.append(cut_off(search, candidate, dominance=settings.dominance))
                 encoding.add_cut(cuts[-1])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from queuectl.search.bisection import last_true
 from queuectl.search.domains import Domains
 from queuectl.search.result import Proof
-from queuectl.search.state import Search, SearchClosedError
+from queuectl.search.state import Search
 
 # Says whether a part of the domains holds nothing worth finding.
 Probe = Callable[[Domains], bool]
@@ -13,28 +13,32 @@ Probe = Callable[[Domains], bool]
 
 def cut_top(search: Search, index: int, hopeless: Probe) -> None:
     """Remove the highest values of k_index, as far as the part "k_index >= v" is hopeless."""
+    if search.proof:
+        return
     domains = search.domains
     low, high = domains.low[index], domains.high[index]
     first_cut = last_true(
         lambda value: _probe(search, hopeless, domains.at_least(index, value)), high + 1, low
     )
     if first_cut == low:
-        raise SearchClosedError(Proof.SHAVING)
-    if first_cut <= high:
+        search.proof = Proof.SHAVING
+    elif first_cut <= high:
         search.domains = domains.at_most(index, first_cut - 1)
         search.announce(f"k{index} < {first_cut}")
 
 
 def cut_bottom(search: Search, index: int, hopeless: Probe) -> None:
     """Remove the lowest values of k_index, as far as the part "k_index <= v" is hopeless."""
+    if search.proof:
+        return
     domains = search.domains
     low, high = domains.low[index], domains.high[index]
     last_cut = last_true(
         lambda value: _probe(search, hopeless, domains.at_most(index, value)), low - 1, high
     )
     if last_cut == high:
-        raise SearchClosedError(Proof.SHAVING)
-    if last_cut >= low:
+        search.proof = Proof.SHAVING
+    elif last_cut >= low:
         search.domains = domains.at_least(index, last_cut + 1)
         search.announce(f"k{index} > {last_cut}")
 
@@ -52,7 +56,7 @@ def shave_gmax(search: Search, index: int) -> None:
 def shave_back_room(search: Search) -> None:
     """B_l-based shaving, the paper's Algorithm 1, until the domains stop changing."""
     before = None
-    while search.domains is not before:
+    while search.domains is not before and not search.proof:
         before = search.domains
         for index in range(len(before.low) - 1):
             shave_gmin(search, index)
@@ -73,7 +77,7 @@ def shave_wait(search: Search) -> None:
 def shave_alternately(search: Search) -> None:
     """The paper's AlternatingShaving: both procedures in turn, until neither removes a value."""
     before = None
-    while search.domains is not before:
+    while search.domains is not before and not search.proof:
         shave_back_room(search)
         before = search.domains
         shave_wait(search)

@@ -67,12 +67,13 @@ class Grid:
         """The time that each state stands for, excursions included. `excess` is an estimate."""
         room = self.room
         spans: Floats = np.ones_like(self.rate)
-        below, above = self._excursions(costs, excess)
+        below, above = self.excursions(costs, excess)
         spans[0] += below * (self.rate[0] - room.load)
         spans[-1] += above * room.load
         return spans
 
-    def _excursions(self, costs: Costs, excess: float) -> tuple[float, float]:
+    def excursions(self, costs: Costs, excess: float) -> tuple[float, float]:
+        """How long one below the window lasts, and one above it."""
         room = self.room
         below = 1 / (room.load - self.first) if self.first else 0.0
         serving = min(self.last + 1, self.workers)
@@ -151,7 +152,7 @@ class Grid:
             ]
             return min(residuals) * (1 - _ROUNDING) if excess >= 0 else -np.inf
 
-        below, above = self._excursions(costs, estimate)
+        below, above = self.excursions(costs, estimate)
         return (
             within,
             min(beyond(0, -below), beyond(self.first, -below)) if self.first else np.inf,

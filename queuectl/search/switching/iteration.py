@@ -26,17 +26,21 @@ _SKETCH_GAIN = 1e-3
 class Priced(NamedTuple):
     """The best rule at a price. No policy has a lower `cost + price * use` than `bound`.
 
-    `potentials` has a row for each count of customers from `first` on.
+    `potentials` has a row for each count of customers in the window. Above the window they fall
+    by `allowance` for each further customer.
     """
 
     rule: Rule
     bound: float
     potentials: Floats
-    first: int
+    allowance: float
 
 
 class Iteration:
-    """Solves one room at price after price, each time from the last one's staircases."""
+    """Solves one room at price after price, each time from the last one's staircases.
+
+    With `whole`, the window starts at the empty room, and ends at the capacity if there is one.
+    """
 
     def __init__(self, room: Room, workers: int, start: Rule, *, whole: bool = False) -> None:
         self.room, self.workers = room, workers
@@ -45,6 +49,8 @@ class Iteration:
         poisson = np.flatnonzero(Room(room.load).shares(1 << 30) > _END_SHARE / 100)
         first = 0 if whole else int(min(likely[0], poisson[0]))
         last = max(int(likely[-1]) + self._spread, workers * whole)
+        if whole and room.places < math.inf:
+            last = int(room.places)
         self._set_window(first, last)
         self.restart(start)
         self._excess = 0.0
@@ -80,7 +86,9 @@ class Iteration:
             if estimate >= self._excess:
                 self._widen(below < wanted, above < wanted)
         bound = price * self.room.load + min(within, below, above)
-        return Priced(self._rule(), bound, potentials, grid.first)
+        return Priced(
+            self._rule(), bound, potentials, self._excess * grid.excursions(costs, estimate)[1]
+        )
 
     def sketch(self, price: float, check: Callable[[], None]) -> Rule:
         """A rule that is nearly the best at a price, in fewer iterations and without a bound."""

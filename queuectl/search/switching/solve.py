@@ -18,6 +18,9 @@ from queuectl.search.state import Observer, Progress
 from queuectl.search.switching.frontier import Blend, Frontier
 from queuectl.search.switching.prices import first_blend, search_price
 
+# Working a little inside the gap leaves room for a certificate that rounds differently.
+_GAP_USED = 0.9
+
 
 def solve_rules(
     instance: Instance,
@@ -50,7 +53,7 @@ def solve_rules(
 
     note = "the bound could not be brought within the gap"
     try:
-        search_price(frontier, spare, settings.gap, clock.check, record)
+        search_price(frontier, spare, _GAP_USED * settings.gap, clock.check, record)
     except OutOfTimeError:
         note = "the time limit ended the search"
     except TooLargeError as error:

@@ -1,0 +1,1 @@
+"""Certificates, and the checker, which imports nothing of ours."""
