@@ -9,6 +9,8 @@ optimal 0 3 4 6 0.306323
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from queuectl import moved
+
 __version__ = "0.2.0"
 
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
@@ -32,6 +34,8 @@ _HOMES = {
     "simulation.experiment": ["Experiment"],
     "simulation.simulate": ["Simulation", "simulate"],
 }
+
+moved.install()
 
 if TYPE_CHECKING:
     from queuectl.errors import InputError as InputError

@@ -13,3 +13,11 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def cli(capsys):
+    """The command, run in this process."""
+    from tests.support import in_process
+
+    return lambda *parts, status=0: in_process(capsys, *parts, status=status)

@@ -9,6 +9,8 @@ import sys
 import time
 from pathlib import Path
 
+import openpyxl
+
 from queuectl import Instance
 from queuectl.queueing.instance import PARAMETERS
 from queuectl.queueing.weights import Runs, Weights
@@ -19,6 +21,7 @@ from queuectl.search.state import Search
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
+DATA = ROOT / "tests" / "data"
 BIN = Path(sys.executable).parent
 ENVIRONMENT = os.environ | {"COLUMNS": "80"}
 
@@ -102,3 +105,33 @@ def wait_until(condition):
         assert time.monotonic() < end
         time.sleep(0.02)
     return value
+
+
+def in_process(capsys, *parts, status=0):
+    """Run the command without starting Python again, and return its output and its errors."""
+    from queuectl.cli.main import run
+
+    found = run(command_line(parts)[1:])
+    printed = capsys.readouterr()
+    assert found == status, printed.err
+    return printed.out, printed.err
+
+
+def timed_instance(row):
+    """From a row of a reference file that has units."""
+    fields = "arrivals interval service_time patience switch_time capacity workers back_room_min"
+    return Instance(**{field: row[field] for field in fields.split() if field in row})
+
+
+def workbook(*rows, change=None, **sheets):
+    """The bytes of a workbook. `change` is called with its first sheet."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, content in (sheets or {"Day": rows}).items():
+        sheet = book.create_sheet(title)
+        for row in content:
+            sheet.append(row)
+    if change:
+        change(book.worksheets[0])
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()

@@ -8,6 +8,7 @@ import queuectl
 from tests.support import ROOT
 
 LAYERS = [
+    "moved",
     "errors",
     "queueing",
     "cpsat",
@@ -20,10 +21,17 @@ LAYERS = [
     "library",
     "cli",
 ]
-HOMES = {"ortools": "cpsat", "click": "cli", "rich": "cli"}
+HOMES = {
+    "jinja2": "files",
+    "openpyxl": "files",
+    "xlsxwriter": "files",
+    "ortools": "cpsat",
+    "click": "cli",
+    "rich": "cli",
+}
 
 
-@pytest.mark.parametrize("layer", LAYERS[1:])
+@pytest.mark.parametrize("layer", LAYERS[2:])
 def test_a_layer_imports_only_those_below(layer):
     for path in (ROOT / "queuectl" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):

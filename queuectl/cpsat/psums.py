@@ -6,46 +6,53 @@ p(k_i) * sum(r**m) for m = 1 .. d. They lie below the capacity by (S - k_i) + m,
 """
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any
 
-import numpy as np
 from ortools.sat.python.cp_model import IntVar
 
 from queuectl.cpsat.encoding import Encoding, Term
-from queuectl.cpsat.envelope import Bounded, add_weight, log_ceiling, new_bounded
-from queuectl.cpsat.scale import LOG_UNIT
+from queuectl.cpsat.envelope import Bounded, new_bounded
+from queuectl.cpsat.scale import ROW_BITS
 
-_SEGMENTS = 48
+# Covers the floating-point error of a table's entry, with a wide berth.
+_SLACK = 1e-10
+_HUGE = 1e150
 
 
 def build_psums(encoding: Encoding) -> None:
-    """log p(k_i) is linear in the gaps, and three envelopes for each worker give the sums."""
-    problem, scale, model = encoding.problem, encoding.scale, encoding.model
-    capacity = problem.instance.places
+    """Each sum is the weight at a switching point times a table's entry for the gap below it."""
+    problem, scale = encoding.problem, encoding.scale
+    capacity = problem.instance.capacity or 0
     terms: list[Term] = []
     discounts: list[Bounded] = []
-    log = new_bounded(model, 0, 0)
+    weight: Bounded | None = None  # None at the capacity, where the weight is the constant 1
     for workers in range(problem.instance.workers, 0, -1):
         problem.check()
-        error = capacity - problem.low[workers] + 3
         gap, longer = _add_gap(encoding, workers)
-        mass_table, moment_table = _log_sums(workers / float(scale.load), gap)
-        log_mass = _add_logs(encoding, log, encoding.lookup(mass_table, longer), scale.limit, error)
-        terms.append((add_weight(model, scale, log_mass, error, scale.limit, _SEGMENTS), capacity))
+        ratio = workers / float(scale.load)
+        # By summation, so that r = 1 needs no case of its own.
+        powers = list(accumulate([ratio] * gap.most, lambda power, r: min(power * r, _HUGE)))
+        tables = (
+            powers,
+            accumulate(powers),
+            accumulate(m * power for m, power in enumerate(powers, 1)),
+        )
+        growths, masses, moments = (list(table)[gap.least - 1 :] for table in tables)
 
-        limit = gap.most * (scale.limit + 1)
-        log_moment = _add_logs(encoding, log, encoding.lookup(moment_table, longer), limit, error)
-        discounts.append(add_weight(model, scale, log_moment, error, limit, _SEGMENTS))
-        if workers < problem.instance.workers:
-            limit = (capacity - problem.low[workers]) * (scale.limit + 1)
-            log_depth = _add_logs(encoding, log_mass, _log_depth(encoding, workers), limit, error)
-            discounts.append(add_weight(model, scale, log_depth, error, limit, _SEGMENTS))
-
-        step = scale.log_step(workers)
-        least, most = sorted((step * gap.least, step * gap.most))
-        ceiling = log_ceiling(scale, scale.limit, capacity)
-        next_log = new_bounded(model, log.least + least, min(log.most + most, ceiling))
-        model.add(next_log.variable == log.variable + step * gap.variable)
-        log = next_log
+        mass = _product(encoding, weight, masses, longer, scale.limit)
+        terms.append((mass, capacity))
+        discounts.append(_product(encoding, weight, moments, longer, gap.most * (scale.limit + 1)))
+        if weight is not None:
+            values = range(problem.high[workers], problem.low[workers] - 1, -1)
+            depths = [float(capacity - value) for value in values]
+            deeper = [encoding.below(workers, value) for value in values[:-1]]
+            discounts.append(
+                _product(encoding, mass, depths, deeper, int(depths[-1]) * (scale.limit + 1))
+            )
+        weight = _product(encoding, weight, growths, longer, scale.limit)
     encoding.add_goal(terms, discounts)
 
 
@@ -63,32 +70,62 @@ def _add_gap(encoding: Encoding, workers: int) -> tuple[Bounded, list[IntVar]]:
     return gap, longer
 
 
-def _log_sums(ratio: float, gap: Bounded) -> tuple[list[int], list[int]]:
-    """The logs of sum(r**m) and sum(m * r**m) for each gap, by summation: r = 1 needs no case."""
-    counts = np.arange(1, gap.most + 1)
-    logs = counts * math.log(ratio)
-    mass, moment = (
-        np.rint(np.logaddexp.accumulate(terms)[gap.least - 1 :] * LOG_UNIT)
-        .astype(np.int64)
-        .tolist()
-        for terms in (logs, logs + np.log(counts))
-    )
-    return mass, moment
+def _product(
+    encoding: Encoding,
+    weight: Bounded | None,
+    table: Sequence[float],
+    beyond: Sequence[IntVar],
+    limit: int,
+) -> Bounded:
+    """A weight times table[n], rounded outward, for a monotone table and a product up to `limit`.
 
+    The literal `beyond[m]` says that n > m. Each gives a linear row on either side of the product.
+    """
+    model, unit = encoding.model, encoding.scale.unit
+    # An integer weight P stands for a real one in [P, P + 1).
+    least, most = (unit, unit) if weight is None else (weight.least, weight.most + 1)
 
-def _log_depth(encoding: Encoding, workers: int) -> Bounded:
-    """log(S - k_i)."""
-    problem = encoding.problem
-    values = range(problem.low[workers], problem.high[workers] + 1)
-    table = [round(math.log(problem.instance.places - value) * LOG_UNIT) for value in values]
-    return encoding.lookup(table[::-1], [encoding.below(workers, value) for value in values[:0:-1]])
+    def bounds(entry: float) -> tuple[int, int]:
+        ends = Fraction(entry * (1 - _SLACK)) * least, Fraction(entry * (1 + _SLACK)) * most
+        return min(math.floor(ends[0]), limit + 1), limit if entry >= _HUGE else min(
+            math.floor(ends[1]), limit
+        )
 
+    product = new_bounded(model, bounds(min(table))[0], bounds(max(table))[1])
+    conditions: list[list[Any]] = [[], *([literal] for literal in beyond)]
+    opposites: list[list[Any]] = [*([~literal] for literal in beyond), []]
+    rows = list(zip(table, conditions, opposites, strict=True))
+    if table[0] > table[-1]:
+        rows = [(entry, at_most, at_least) for entry, at_least, at_most in reversed(rows)]
+    if weight is None:
+        for entry, at_least, at_most in rows:
+            model.add(product.variable >= bounds(entry)[0]).only_enforce_if(at_least)
+            model.add(product.variable <= bounds(entry)[1]).only_enforce_if(at_most)
+        return product
 
-def _add_logs(encoding: Encoding, left: Bounded, right: Bounded, limit: int, error: int) -> Bounded:
-    """The logarithm of a product that is at most `limit`."""
-    ceiling = log_ceiling(encoding.scale, limit, error)
-    total = new_bounded(
-        encoding.model, left.least + right.least, min(left.most + right.most, ceiling)
-    )
-    encoding.model.add(total.variable == left.variable + right.variable)
-    return total
+    def divisor_for(entry: float) -> int:
+        """As large as the row allows. It is 0 for an entry that no row can hold."""
+        return int(
+            (1 << ROW_BITS) / 2 / max(product.most + 1, entry * (weight.most + 1) + 1, entry)
+        )
+
+    # A row that says no more than its neighbour's is left out.
+    last = 0.0
+    for entry, at_least, _ in rows:
+        divisor = divisor_for(entry)
+        factor = math.floor(entry * (1 - _SLACK) * divisor)
+        if factor and (factor / divisor - last) * weight.most >= 1:
+            last = factor / divisor
+            model.add(divisor * (product.variable + 1) > factor * weight.variable).only_enforce_if(
+                at_least
+            )
+    last = math.inf
+    for entry, _, at_most in reversed(rows):
+        divisor = divisor_for(entry)
+        factor = math.ceil(entry * (1 + _SLACK) * divisor)
+        if divisor and (last - factor / divisor) * (weight.most + 1) >= 1:
+            last = factor / divisor
+            model.add(divisor * product.variable <= factor * (weight.variable + 1)).only_enforce_if(
+                at_most
+            )
+    return product

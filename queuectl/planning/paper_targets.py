@@ -1,11 +1,11 @@
 """Searching under limits on the wait and on blocking."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from queuectl.queueing.exact import compare_mass, queue_ratio
+from queuectl.queueing.exact import compare_costs, compare_mass
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.weights import rounding_margin
 from queuectl.search.branching.exact_fill import policies_that_fill
@@ -22,7 +22,13 @@ class Targets:
     max_wait: Fraction | None
     max_blocking: Fraction
 
-    def met_by(self, instance: Instance, points: Sequence[int], cost: float) -> bool:
+    def met_by(
+        self,
+        instance: Instance,
+        points: Sequence[int],
+        cost: float,
+        check: Callable[[], None] = lambda: None,
+    ) -> bool:
         """Decide exactly, for a policy whose computed W_q * lambda is `cost`."""
         if not instance.load:
             return True
@@ -32,7 +38,7 @@ class Targets:
                 if points[-1] >= len(points):  # then someone waits in a full room
                     return False
             elif math.isclose(cost, most, rel_tol=3 * rounding_margin(instance)):
-                if queue_ratio(instance.load, points) > most:
+                if compare_costs(instance.load, points, most, check) > 0:
                     return False
             elif cost > most:
                 return False
@@ -56,7 +62,7 @@ class TargetedIncumbent(Incumbent):
             self.cutoff = math.nextafter(most * (1 + self._error), math.inf)
 
     def admits(self, points: Sequence[int], cost: float) -> bool:
-        return self._targets.met_by(self._instance, points, cost)
+        return self._targets.met_by(self._instance, points, cost, self.check)
 
 
 class _ExactPortfolio(Portfolio):

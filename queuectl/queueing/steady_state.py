@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from queuectl.moved import names_of
 from queuectl.queueing.instance import Instance
 
 
@@ -71,3 +72,6 @@ def _measures(instance: Instance, front: NDArray[np.intp], shares: NDArray[np.fl
         customers=waiting + serving,
         blocking=float(shares[-1]),
     )
+
+
+__getattr__ = names_of("queueing.evaluation")  # `evaluate` was here in release 0.1

@@ -12,7 +12,15 @@ from typing import Any
 
 from queuectl import __version__
 from queuectl.errors import InputError, import_extra, quoted
-from queuectl.running.executor import Executor, Failure, Outcome, Pending, Task, attempt
+from queuectl.running.executor import (
+    POLL_SECONDS,
+    Executor,
+    Failure,
+    Outcome,
+    Pending,
+    Task,
+    attempt,
+)
 
 _CONNECT_SECONDS = 10
 _CLOSE_SECONDS = 1
@@ -93,6 +101,10 @@ class ClusterExecutor(Executor):
         if self._stopped:
             return Failure("not fetched")
         try:
+            # On Windows, Ctrl-C cannot break into a wait that has no time-out.
+            while not future.done():
+                with suppress(TimeoutError):
+                    future.result(POLL_SECONDS)
             outcome: Outcome = future.result()
         except InputError:
             raise

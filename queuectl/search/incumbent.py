@@ -1,10 +1,10 @@
 """The best policy found so far, and the standard that a better one must meet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from queuectl.queueing.exact import queue_ratio
+from queuectl.queueing.exact import compare_costs
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.weights import rounding_margin
 from queuectl.search.clock import Clock
@@ -36,6 +36,8 @@ class Incumbent:
         self._instance = instance
         self._arrival_rate = float(instance.arrival_rate)
         self._clock = clock
+        # What an exact comparison calls to keep to the time limit, once the search has begun.
+        self.check: Callable[[], None] = lambda: None
         self._error = 3 * rounding_margin(instance)
         self._cutoff_factor = (1 + self._error) * (1 - _GAP_USED * gap)
         self._ties_matter = _GAP_USED * gap < 3 * self._error
@@ -73,6 +75,6 @@ class Incumbent:
         if self._ties_matter and abs(cost - best.cost) <= 2 * self._error * best.cost:
             load = self._instance.load
             return tuple(points) != best.points and (
-                queue_ratio(load, points) < queue_ratio(load, best.points)
+                compare_costs(load, points, best.points, self.check) < 0
             )
         return cost < best.cost

@@ -68,6 +68,7 @@ class Portfolio:
 
     def run(self) -> None:
         """Search every choice, until all are closed or the time is up."""
+        self.incumbent.check = self.clock.check
         try:
             while self._waiting:
                 self.search_choice(self.instance.without(self._waiting[-1]))

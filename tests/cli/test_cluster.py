@@ -6,7 +6,17 @@ import subprocess
 import pytest
 from distributed import Client
 
-from tests.support import BIN, HEADER, INSTANCES, csv_rows, queuectl, start, untimed, wait_until
+from tests.support import (
+    BIN,
+    HEADER,
+    INSTANCES,
+    PAPER_FILE,
+    csv_rows,
+    queuectl,
+    start,
+    untimed,
+    wait_until,
+)
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -47,3 +57,29 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_rows(cluster, save):
     rows = csv_rows(early + run.stdout.read())
     assert run.wait(100) == 2
     assert untimed(rows) == untimed(csv_rows(queuectl(*command, status=2).stdout))
+
+
+def test_other_versions_are_refused_in_one_line_and_days_run_on_a_cluster(
+    cluster, cli, monkeypatch
+):
+    address, _ = cluster
+    day = [
+        "plan --service-time 4m --back-room-hours 9 --format json --scheduler",
+        address,
+        INSTANCES / "day-staffed.csv",
+    ]
+    assert json.loads(cli(*day)[0])[0]["status"] == "optimal"
+
+    def refusal():
+        [line] = cli("batch --scheduler", address, PAPER_FILE, status=2)[1].splitlines()
+        return line
+
+    with monkeypatch.context() as patch:
+        patch.setattr("queuectl.running.cluster.__version__", "0.0.1")
+        assert "but this machine has 0.0.1" in refusal()
+    with monkeypatch.context() as patch:
+        patch.setattr("distributed.__version__", "2020.1")
+        assert "distributed version" in refusal()
+    with monkeypatch.context() as patch:
+        patch.setattr("distributed.Client", lambda *given, **more: 1 / 0)
+        assert "cannot talk to" in refusal()

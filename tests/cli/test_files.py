@@ -1,13 +1,12 @@
 """Files as people save them, through the installed command."""
 
 import datetime
-import io
 import json
 import zipfile
 
-import openpyxl
 import pytest
 
+from tests import support
 from tests.support import (
     EASY_ROW,
     HEADER,
@@ -28,14 +27,7 @@ UNITS = "--capacity 6 --workers 3 --back-room-min 0.32"
 
 
 def workbook(*rows):
-    book = openpyxl.Workbook()
-    book.active.append(["Notes"])
-    sheet = book.create_sheet("Plan")
-    for row in rows:
-        sheet.append(row)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return support.workbook(Notes=[["Notes"]], Plan=rows)
 
 
 VARIANTS = {

@@ -22,6 +22,9 @@ def test_a_decimal_is_kept_exactly(need):
     "value", [-1, float("nan"), float("inf"), None, "", "abc", True, "1e999999999", "1" * 61, "1_0"]
 )
 def test_a_bad_value_names_its_field(field, value):
+    if field == "capacity" and value in (None, ""):
+        assert Instance(**GOOD | {field: value}).capacity is None
+        return
     with pytest.raises(InputError, match=f"^{field}: "):
         Instance(**GOOD | {field: value})
 

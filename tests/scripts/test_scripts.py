@@ -2,7 +2,10 @@ import subprocess
 import sys
 
 import pytest
+from baseline import solve_milp
+from common import load_cases
 
+from queuectl import evaluate
 from tests.support import ROOT, csv_rows
 
 
@@ -22,13 +25,7 @@ def test_reproduce_makes_its_tables_and_plots(tmp_path):
     assert (mixed.returncode, "cannot be resumed" in mixed.stderr) == (2, True)
 
 
-def test_the_baseline_finds_the_optima(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "scripts")
-    from baseline import solve_milp
-    from common import load_cases
-
-    from queuectl import evaluate
-
+def test_the_baseline_finds_the_optima():
     for instance, best_wq in load_cases("suite.csv")[:30:3]:
         proved, policy = solve_milp(instance, 60, 1e-9)
         assert proved

@@ -1,13 +1,18 @@
 import pickle
+import threading
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise, product
 
 import pytest
 
 from queuectl import InputError, Instance, Interrupted, Model, Settings, Shaving, evaluate, solve
+from queuectl.cpsat import loading
+from queuectl.queueing import exact
 from queuectl.search import methods
 from queuectl.search.branching import bnb
 from queuectl.search.result import Proof
+from queuectl.search.shaving import loop
 from tests.oracle import assert_optimal, least_wait, random_instances
 from tests.support import PAPER, PAPER_WQ, instance_of, reference
 
@@ -190,3 +195,45 @@ def test_the_largest_need_in_the_message_can_be_met():
 def test_a_bad_setting_is_named(changes):
     with pytest.raises(InputError, match=f"^{next(iter(changes))}: "):
         solve(PAPER, **changes)
+
+
+@pytest.mark.parametrize("method", ["cp", "hybrid"])
+@pytest.mark.parametrize("shaving", ["none", "wq"])
+def test_every_method_catches_a_false_proof_from_cpsat(method, shaving, monkeypatch):
+    def lie(search, settings):
+        search.proof = Proof.CP_SAT
+
+    monkeypatch.setattr(methods, "search_with_cpsat", lie)
+    row = BY_NAME["s080-07"]
+    result = solve(instance_of(row), method=method, shaving=shaving)
+    assert result.wq == pytest.approx(float(row["best_wq"]), rel=1e-9)
+    assert (result.statistics.recheck_seconds > 0, result.statistics.bnb_nodes) == (True, 0)
+
+
+def test_splitting_proves_what_cpsat_leaves_open(monkeypatch):
+    monkeypatch.setattr(loop, "_TURN_SECONDS", 0)
+    for instance in random_instances(seed=6, count=100, largest=10):
+        assert_optimal(instance, solve(instance, method="cp", shaving="alternating-search"))
+    result = solve(instance_of(BY_NAME["s080-07"]), model="psums", shaving="alternating-search")
+    assert (result.status, result.statistics.bnb_nodes) == ("optimal", 0)
+
+
+def test_the_time_limit_does_not_wait_for_a_slow_import(monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(loading, "import_module", lambda name: release.wait(100))
+    monkeypatch.setattr(loading, "_loaded", set())
+    result = solve(PAPER, method="cp", shaving="none", time_limit=0.01)
+    release.set()
+    assert (result.status, result.cpsat_calls) == ("feasible", 0)
+
+
+@pytest.mark.parametrize("digits", [0, 50])
+def test_a_tie_at_a_huge_capacity_needs_no_huge_numbers(digits, monkeypatch):
+    """The mass of a long queue is all but the sum of its series, which is the limit here."""
+    monkeypatch.setattr(exact, "_sums", None)
+    result = solve(
+        Instance(100_000, 3, 3 + Fraction(10**digits + 1, 10**digits), 1, 1), dedicated=True
+    )
+    assert (result.status, result.dedicated) == ("optimal", 1)
+    load, points = result.instance.load, [0, 1, 100_000]
+    assert exact.compare_mass(load, points, 2 / (load - 2)) == -1

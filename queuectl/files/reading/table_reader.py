@@ -149,13 +149,12 @@ class TableReader:
             builder.blanks.clear()
         for record, builder, stamp in self._stamped():
             place = self.source.locate(record.place)
-            problem = (
-                builder.layout.problem if record.cells or not record.problem else record.problem
-            )
+            problem = builder.layout.problem
             if problem and self.sheet.lines is not None:
                 yield self.error_row(problem)
                 return
             if problem:
+                problem = record.problem or problem
                 yield Row(
                     place,
                     {"name": ""},

@@ -8,7 +8,7 @@ from queuectl.errors import InputError
 from queuectl.files.reading.headers import FIELDS
 from queuectl.files.reading.rows import Row
 from queuectl.files.reading.vocabulary import plain
-from queuectl.files.writing.writers import Cells
+from queuectl.files.writing.writers import Cells, inert
 from queuectl.queueing.durations import SECONDS
 from queuectl.search.result import Result
 from queuectl.search.settings import PAPER_ONLY, RULE_GAP, Settings
@@ -98,7 +98,7 @@ class Survey:
         for row in rows:
             survey.count += 1
             survey.columns.update(row.columns)
-            survey.widest_label = max(survey.widest_label, len(row.label))
+            survey.widest_label = max(survey.widest_label, len(inert(row.label)))
             survey.in_seconds |= row.in_seconds
             survey.has_need = survey.has_need or bool(row.values.get("back_room_min"))
             if row.error:

@@ -87,13 +87,14 @@ class Cover:
         lenient: bool,
     ) -> Roster:
         """A roster with `fewest` on duty that does the hours. `lenient` rounds in its favour."""
-        program, unit = self._program(fewest, uses, hours, lenient)
+        program, unit = self.program(fewest, uses, hours, lenient=lenient)
         values, bound = solve_twice(program, clock)
         return Roster(None if values is None else values[: len(self.shifts)], bound * float(unit))
 
-    def _program(
-        self, fewest: Sequence[int], uses: Sequence[Uses], hours: float, lenient: bool
+    def program(
+        self, fewest: Sequence[int], uses: Sequence[Uses], hours: float, *, lenient: bool
     ) -> tuple[IntegerProgram, Fraction]:
+        """The model, whose first variables are the shifts' counts, and the unit of its costs."""
         program = IntegerProgram()
         costs = [shift.cost for shift in self.shifts]
         unit = Fraction(
