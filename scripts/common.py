@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from queuectl import Instance
-from queuectl.queueing.instance import PARAMETERS
+from queuectl import Instance, read
 from queuectl.queueing.policy import fastest, slowest
 from queuectl.queueing.steady_state import measure
 
@@ -21,16 +20,19 @@ class Case(NamedTuple):
     best_wq: float | None = None
 
 
+def read_rows(name: str) -> list[dict[str, str]]:
+    """A file in instances/, as text."""
+    with (INSTANCES / name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def load_cases(name: str) -> list[Case]:
     """The instances of a file in instances/."""
-    with (INSTANCES / name).open(newline="") as file:
-        return [
-            Case(
-                Instance(**{field: row[field] for field in ("name", *PARAMETERS)}),  # type: ignore[arg-type]
-                float(row["best_wq"]),
-            )
-            for row in csv.DictReader(file)
-        ]
+    instances = read(INSTANCES / name)
+    return [
+        Case(each, float(row["best_wq"]))
+        for each, row in zip(instances, read_rows(name), strict=True)
+    ]
 
 
 def draw_binding(

@@ -1,15 +1,12 @@
 """Running one solver on some instances, in a process of its own so that its memory is its own."""
 
-import resource
-import sys
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
 from time import perf_counter
 from typing import Any
 
 from common import Case
+from measuring import apart, peak_megabytes
 
 from queuectl import Status, evaluate, solve
 
@@ -19,7 +16,9 @@ CONTENDERS: dict[str, dict[str, Any]] = {
     "bnb": {"method": "bnb"},
     "cp": {"method": "cp"},
     "paper's techniques": {"shaving": "alternating-search"},
+    "psums": {"method": "cp", "model": "psums", "shaving": "alternating-search"},
 }
+_SETTINGS = CONTENDERS | {"dedicated": {"dedicated": True}}
 # SCIP works to a feasibility tolerance of this size, so its waits are judged no more finely.
 _BASELINE_TOLERANCE = 1e-6
 
@@ -34,6 +33,8 @@ class Score:
     seconds: float = 0.0
     slowest: float = 0.0
     megabytes: float = 0.0
+    by_cpsat: int = 0
+    recheck: float = 0.0
 
     def __add__(self, other: "Score") -> "Score":
         return Score(
@@ -43,18 +44,14 @@ class Score:
             self.seconds + other.seconds,
             max(self.slowest, other.slowest),
             max(self.megabytes, other.megabytes),
+            self.by_cpsat + other.by_cpsat,
+            self.recheck + other.recheck,
         )
-
-
-def megabytes(usage: resource.struct_rusage) -> float:
-    """Peak resident memory. macOS counts it in bytes, and Linux in kilobytes."""
-    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def race(name: str, cases: Sequence[Case], time_limit: float, gap: float) -> Score:
     """Solve the cases one after another. Loading OR-Tools, where it is needed, counts as time."""
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(_run, name, cases, time_limit, gap).result()
+    return apart(_run, name, cases, time_limit, gap)
 
 
 def _run(name: str, cases: Sequence[Case], time_limit: float, gap: float) -> Score:
@@ -64,16 +61,19 @@ def _run(name: str, cases: Sequence[Case], time_limit: float, gap: float) -> Sco
     for instance, best_wq in cases:
         start = perf_counter()
         policy: Sequence[int] | None
+        by_cpsat, recheck, dedicated = False, 0.0, 0
         if name == BASELINE:
             proved, policy = solve_milp(instance, time_limit, gap)
         else:
-            result = solve(instance, time_limit=time_limit, gap=gap, **CONTENDERS[name])
+            result = solve(instance, time_limit=time_limit, gap=gap, **_SETTINGS[name])
             proved, policy = result.status is Status.OPTIMAL, result.policy
-        seconds = perf_counter() - start
+            by_cpsat, recheck = result.proved_by == "cp-sat", result.statistics.recheck_seconds
+            dedicated = result.dedicated or 0
+        seconds = perf_counter() - start - recheck
         wrong = False
         if proved and policy is not None:
-            found = evaluate(instance, policy)
+            found = evaluate(instance, policy, dedicated)
             tolerance = _BASELINE_TOLERANCE if name == BASELINE else gap
             wrong = not found.feasible or found.wq * (1 - tolerance) > (best_wq or found.wq)
-        score += Score(1, proved, wrong, seconds, seconds)
-    return score + Score(megabytes=megabytes(resource.getrusage(resource.RUSAGE_SELF)))
+        score += Score(1, proved, wrong, seconds, seconds, 0, by_cpsat, recheck)
+    return score + Score(megabytes=peak_megabytes())

@@ -1,13 +1,29 @@
-"""A hunt for false proofs, in which CP-SAT and branch and bound check each other."""
+"""A hunt for false proofs, which sets CP-SAT against branch and bound, and against HiGHS."""
 
+import math
 import random
 import sys
 from time import monotonic
 
 import click
 from common import draw_binding
+from shift_programs import draw_program
 
 from queuectl import Model, SearchOrder, Settings, Shaving, Status, solve
+from queuectl.cpsat.shifts import solve_program
+from queuectl.planning.day.programme import solve_on_highs
+
+
+def _shifts_disagree(chance: random.Random) -> bool:
+    """Whether either solver's bound is above a solution of the other's, or a solution is none."""
+    program = draw_program(chance)
+    answers = solve_program(program, 5), solve_on_highs(program, 5)
+    found = [each.values for each in answers if each.values is not None]
+    least = min(map(program.cost, found), default=math.inf)
+    if all(map(program.admits, found)) and max(each.bound for each in answers) <= least:
+        return False
+    click.echo(f"{program}\n  CP-SAT: {answers[0]}\n  HiGHS: {answers[1]}")
+    return True
 
 
 @click.command()
@@ -15,7 +31,7 @@ from queuectl import Model, SearchOrder, Settings, Shaving, Status, solve
 @click.option("--capacity", default=14, type=click.IntRange(3), help="The largest.  [default: 14]")
 @click.option("--seed", default=0, show_default=True)
 def main(seconds: float, capacity: int, seed: int) -> None:
-    """Solve random instances with a random configuration and with bnb. Exits 1 if they disagree.
+    """Solve random instances and shift models in two ways each. Exits 1 if they disagree.
 
     \b
     Example:
@@ -23,8 +39,11 @@ def main(seconds: float, capacity: int, seed: int) -> None:
     """
     chance = random.Random(seed)
     end = monotonic() + seconds
-    compared = proved = disagreements = 0
+    compared = rosters = proved = disagreements = 0
     while monotonic() < end:
+        if compared > 5 * rosters:
+            rosters += 1
+            disagreements += _shifts_disagree(chance)
         size = chance.randint(3, capacity)
         workers = chance.randint(1, min(size - 1, chance.choice([4, 8, 40])))
         near = round(chance.uniform(0.2, 1.6) * workers, chance.choice([1, 2, 12]))
@@ -44,10 +63,14 @@ def main(seconds: float, capacity: int, seed: int) -> None:
         compared += 1
         proved += one.status is Status.OPTIMAL
         bound = max(one.wq_lower_bound or 0, other.wq_lower_bound or 0)
-        if bound > min(one.wq or 0, other.wq or 0) * (1 + 1e-12):
+        # A proof by cp that is bnb's is one that the recheck overturned.
+        if one.proved_by == "bnb" or bound > min(one.wq or 0, other.wq or 0) * (1 + 1e-12):
             disagreements += 1
             click.echo(f"{instance}\n  {settings}\n  cp: {one.policy}\n  bnb: {other.policy}")
-    click.echo(f"{compared} instances, {proved} proved by cp, {disagreements} disagreements")
+    click.echo(
+        f"{compared} instances, {proved} proved by cp, {rosters} shift models, "
+        f"{disagreements} disagreements"
+    )
     sys.exit(disagreements > 0)
 
 

@@ -78,8 +78,10 @@ def test_other_versions_are_refused_in_one_line_and_days_run_on_a_cluster(
         patch.setattr("queuectl.running.cluster.__version__", "0.0.1")
         assert "but this machine has 0.0.1" in refusal()
     with monkeypatch.context() as patch:
-        patch.setattr("distributed.__version__", "2020.1")
-        assert "distributed version" in refusal()
+        real = Client.get_versions
+        old = {"packages": {"dask": "2020.1", "distributed": "2020.1"}}
+        patch.setattr(Client, "get_versions", lambda self: real(self) | {"scheduler": old})
+        assert "the scheduler has dask version 2020.1" in refusal()
     with monkeypatch.context() as patch:
         patch.setattr("distributed.Client", lambda *given, **more: 1 / 0)
         assert "cannot talk to" in refusal()

@@ -77,7 +77,11 @@ def _measure_facts(row: Row, measured: Result | Evaluation) -> list[tuple[str, s
     if measured.trip_rate is not None and instance.switch_time is not None:
         trips = measured.trips_per_hour if row.in_seconds else measured.trip_rate
         lines.append(
-            ("Trips", f"{trips:,.4g} {'an hour' if row.in_seconds else 'in a unit of time'}")
+            (
+                "Trips",
+                f"{float(f'{trips:.4g}'):,g} "
+                f"{'an hour' if row.in_seconds else 'in a unit of time'}",
+            )
         )
     return lines
 

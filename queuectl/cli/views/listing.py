@@ -21,6 +21,7 @@ from queuectl.search.settings import Settings
 
 _WIDEST_LABEL = 28
 _NARROWEST_POLICY = 12
+_WIDEST_RULE = 20
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,10 @@ class Listing:
             header = " ".join(column.fit(column.header) for column in columns)
             if len(header) <= output.console.width:
                 break
-        if with_policy and output.console.width - len(header) - 2 >= _NARROWEST_POLICY:
+        room = output.console.width - len(header) - 2
+        # A rule's summary is an extra, which is not worth a second line.
+        self._with_policy &= survey.has_policies or room >= _WIDEST_RULE
+        if self._with_policy and room >= _NARROWEST_POLICY:
             header += "  Policy" if survey.has_policies or not survey.has_rules else "  Rule"
         output.write(f"{header}\n{'-' * len(header)}\n")
 

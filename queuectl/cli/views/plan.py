@@ -88,8 +88,6 @@ def _check_summary(plan: Plan) -> str:
     rows = plan.intervals
     surely = sum(bool(row["missed_surely"]) for row in rows)
     barely = sum(bool(row["missed"]) for row in rows) - surely
-    return (
-        f"In {counted(rows[0]['replications'], 'simulated day')}, {surely} of "
-        f"{len(rows)} intervals missed a "
-        f"target, and {barely} more did barely: by less than the 95% margin of error."
-    )
+    days = counted(rows[0]["replications"], "simulated day")
+    close = f" {barely} more missed barely, by less than the 95% margin of error." * bool(barely)
+    return f"In {days}, {surely} of {len(rows)} intervals missed a target.{close}"

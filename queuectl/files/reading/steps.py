@@ -69,7 +69,7 @@ class Steps:
             self._doubts |= {(group, instant % DAY): cause for instant in rows}
 
         phase, on_grid = Counter(instant % step for instant in instants).most_common(1)[0]
-        if on_grid < 0.75 * len(instants):
+        if on_grid < (0.75 if counts[step] > 1 else 1) * len(instants):
             doubt(instants, "the times are not evenly spaced; if a row is one call, give --log")
             return step
         off_grid = (instant for instant in instants if instant % step != phase)

@@ -1,5 +1,6 @@
 """When each row is, and which queue it belongs to."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -216,7 +217,7 @@ def holds_times(cells: Sequence[str], *, beside_a_clock: bool) -> bool | None:
         return len(seconds) > 2 or (None if len(seconds) == 2 else False)
     if any(moment.is_certain for moment in moments) or 0 in seconds:
         return True
-    if not any(isinstance(cell, ClockText) or ":" in cell for cell in cells):
+    if not any(isinstance(cell, ClockText) or re.search(r":|\dh\d\d\s*$", cell) for cell in cells):
         return False  # 1h or 0.25
     rises = all(before < after for before, after in pairwise(seconds))
     if len(seconds) == 1:

@@ -28,6 +28,7 @@ def plan_page(days: Sequence[PlannedDay]) -> str:
     )
     environment.filters |= {
         "wait": lambda seconds: "" if seconds is None else wait_text(seconds, True),
+        "seconds": lambda seconds: "" if seconds is None else f"{seconds:.1f} s",
         "share": lambda share: "" if share is None else f"{share:.1%}",
         "percent": percent,
         "figure": _figure,

@@ -215,7 +215,7 @@ def headline(plan: Plan) -> str:
 def verdict(plan: Plan) -> str:
     """What was proved."""
     if plan.status is Status.OPTIMAL:
-        return "optimal: " + (
+        return "optimal, since " + (
             "no cheaper shifts meet the targets"
             if plan.shifts
             else "no plan for these people has less delay"
@@ -223,5 +223,7 @@ def verdict(plan: Plan) -> str:
     if plan.status is Status.FEASIBLE:
         return f"feasible, not proved optimal (gap {plan.gap:.2%}); {plan.message}"
     return (
-        "infeasible: this is the best partial plan" if plan.status is Status.INFEASIBLE else "error"
+        "infeasible, and this is the best partial plan"
+        if plan.status is Status.INFEASIBLE
+        else "error"
     )

@@ -56,12 +56,14 @@ class Blend(NamedTuple):
     @property
     def cost(self) -> float:
         """The delay times the arrival rate."""
+        if not self.share:
+            return self.main.cost  # which may be infinite
         return self.main.cost + self.share * (self.second.cost - self.main.cost)
 
     @property
     def flow(self) -> Flow:
         """The averages of the two together."""
-        return self.main.flow.mixed(self.second.flow, self.share)
+        return self.main.flow.mixed(self.second.flow, self.share) if self.share else self.main.flow
 
 
 class Frontier:

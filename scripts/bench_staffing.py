@@ -1,0 +1,146 @@
+"""The benchmark's sections on head counts, beside pyworkforce."""
+
+import csv
+import datetime
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import click
+import numpy as np
+from common import markdown
+from measuring import QUEUECTL, Options, Verdict, run_measured
+
+from queuectl import staff
+
+# It declares a newer Python than it needs, so it goes in a folder of its own and not in an extra.
+_PEER = Path(sys.prefix) / "pyworkforce-0.5.4"
+_YEAR = 35_040
+_ERLANG_A_SAMPLE = 60
+_TARGET = ("--service-level", "80/20s")
+
+
+def _install_peer() -> None:
+    if not (_PEER / "pyworkforce").exists():
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--target", str(_PEER)]
+        subprocess.check_call([*pip, "joblib"], stdout=sys.stderr)
+        subprocess.check_call(
+            [*pip, "--no-deps", "--ignore-requires-python", "pyworkforce==0.5.4"], stdout=sys.stderr
+        )
+
+
+def _write_forecast(path: Path, calls: Any, handle_times: Any) -> Path:
+    start = datetime.datetime(2027, 1, 1)
+    with path.open("w") as file:
+        file.write("Time,Calls,AHT (s)\n")
+        for number, pair in enumerate(zip(calls.tolist(), handle_times.tolist(), strict=True)):
+            file.write(f"{start + datetime.timedelta(minutes=15 * number)},{pair[0]},{pair[1]}\n")
+    return path
+
+
+def _run_peer(forecast: Path, *patience: int) -> tuple[list[int], float, float, float]:
+    """Its head counts, its seconds in the library and from file to file, and its megabytes."""
+    output = forecast.with_suffix(".peer")
+    script = Path(__file__).with_name("peer_staffing.py")
+    whole, peak = run_measured(
+        (sys.executable, script, forecast, output, *patience), {"PYTHONPATH": str(_PEER)}
+    )
+    *counts, inner = output.read_text().split()
+    return list(map(int, counts)), float(inner), whole, peak
+
+
+def _run_library(calls: Any, handle_times: Any, **more: str) -> tuple[list[int], float]:
+    start = perf_counter()
+    table = {"arrivals": calls, "service_time": handle_times}
+    counts = staff(table, interval="15m", time_unit="seconds", service_level="80/20s", **more)[
+        "workers"
+    ]
+    return counts, perf_counter() - start
+
+
+def staffing(options: Options) -> Iterator[Verdict]:
+    """A year of quarter hours, with loads log-uniform from 1 to 1,000."""
+    _install_peer()
+    chance = np.random.default_rng(1)
+    handle_times = chance.integers(120, 601, _YEAR)
+    calls = np.round(10 ** chance.uniform(0, 3, _YEAR) * 900 / handle_times, 1)
+    sample = calls[:_ERLANG_A_SAMPLE], handle_times[:_ERLANG_A_SAMPLE]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        forecast, output = (
+            _write_forecast(folder / "year.csv", calls, handle_times),
+            folder / "out.csv",
+        )
+        theirs, their_inner, their_whole, their_peak = _run_peer(forecast)
+        whole, peak = run_measured(
+            (*QUEUECTL, "staff", forecast, *_TARGET, "--jobs", "1", "--output", output)
+        )
+        with output.open(newline="") as file:
+            from_file = [int(row["workers"]) for row in csv.DictReader(file)]
+        their_a, their_a_seconds, _, their_a_peak = _run_peer(
+            _write_forecast(folder / "a.csv", *sample), 300
+        )
+    ours, inner = _run_library(calls, handle_times)
+    our_a, a_seconds = _run_library(*sample, patience="5m")
+    year_a = _run_library(calls, handle_times, patience="5m")[1]
+    rows = [
+        ["Erlang C, library", f"{inner:.3f}", f"{their_inner:.2f}", f"{their_inner / inner:.1f}"],
+        [
+            "Erlang C, file to file",
+            f"{whole:.2f} ({peak:.0f} MB)",
+            f"{their_whole:.2f} ({their_peak:.0f} MB)",
+            f"{their_whole / whole:.1f}",
+        ],
+        [
+            f"Erlang A, {_ERLANG_A_SAMPLE} rows",
+            f"{a_seconds:.3f}",
+            f"{their_a_seconds:.2f} ({their_a_peak:.0f} MB)",
+            f"{their_a_seconds / a_seconds:,.0f}",
+        ],
+        ["Erlang A, the year", f"{year_a:.2f}", "", ""],
+    ]
+    click.echo(markdown(["Staffing", "queuectl s", "pyworkforce s", "Times faster"], rows))
+    same_a = sum(a == b for a, b in zip(our_a, their_a, strict=True))
+    click.echo(f"Erlang A head counts that are the same: {same_a} of {_ERLANG_A_SAMPLE}\n")
+    same = sum(a == b == c for a, b, c in zip(ours, from_file, theirs, strict=True))
+    yield f"Erlang C: the same {_YEAR:,} head counts", f"{same:,}", same == _YEAR
+    yield "library: 20 times pyworkforce", f"{their_inner / inner:.1f}", their_inner >= 20 * inner
+    yield (
+        "file to file: 3 times pyworkforce",
+        f"{their_whole / whole:.1f}",
+        their_whole >= 3 * whole,
+    )
+
+
+def call_log(options: Options) -> Iterator[Verdict]:
+    """A month's log of a million calls, against one of 100,000."""
+    peaks = []
+    start = datetime.datetime(2027, 3, 1)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "log.csv"
+        for count in (100_000, 1_000_000):
+            with path.open("w") as file:
+                file.write("Call id,Start,Duration (s)\n")
+                for number in range(count):
+                    time = start + datetime.timedelta(seconds=number * 30 * 86_400 // count)
+                    file.write(f"C{number},{time},{30 + number * 7919 % 600}\n")
+            seconds, peak = run_measured(
+                (
+                    *QUEUECTL,
+                    "staff",
+                    path,
+                    *_TARGET,
+                    "--log",
+                    "--interval",
+                    "30m",
+                    "--format",
+                    "csv",
+                )
+            )
+            peaks.append(peak)
+    reached = f"{peaks[1] / peaks[0]:.2f} ({peaks[1]:.0f} MB, {seconds:.0f} s)"
+    yield "a log's memory at 10 times the calls: at most 1.1", reached, peaks[1] <= 1.1 * peaks[0]
