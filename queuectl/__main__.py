@@ -1,5 +1,6 @@
 """The entry point of the `queuectl` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -17,6 +18,8 @@ def main() -> None:
     signal.signal(signal.SIGINT, _interrupt_once)
     # Our matrices are too narrow to gain from threads, and the cores belong to --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Rows make many objects and no cycles, so the collector would only slow them down.
+    gc.set_threshold(100_000)
     try:
         from queuectl.cli.main import run
 
@@ -26,6 +29,7 @@ def main() -> None:
         if signal.getsignal(signal.SIGINT) is _interrupt_once:
             raise
         status = 130
+    gc.freeze()  # nor is there any point in collecting on the way out
     sys.exit(status)
 
 

@@ -62,7 +62,7 @@ def _solve_size(workers: int) -> tuple[float, float, bool]:
     """Three needs that bind: they leave the front the load, and a little less and more."""
     _warm_up()
     load, start, proved = 0.85 * workers, perf_counter(), True
-    for margin in (-0.25, 0.1, 0.4):
+    for margin in (-0.25, 0, 0.25):
         need = round(workers - load - margin * math.sqrt(load), 2)
         instance = Instance(
             workers=workers,

@@ -53,7 +53,7 @@ def _run_peer(forecast: Path, *patience: int) -> tuple[list[int], float, float, 
     return list(map(int, counts)), float(inner), whole, peak
 
 
-def _run_library(calls: Any, handle_times: Any, **more: str) -> tuple[list[int], float]:
+def _run_library(calls: Any, handle_times: Any, **more: Any) -> tuple[list[int], float]:
     start = perf_counter()
     table = {"arrivals": calls, "service_time": handle_times}
     counts = staff(table, interval="15m", time_unit="seconds", service_level="80/20s", **more)[
@@ -104,8 +104,13 @@ def staffing(options: Options) -> Iterator[Verdict]:
         ["Erlang A, the year", f"{year_a:.2f}", "", ""],
     ]
     click.echo(markdown(["Staffing", "queuectl s", "pyworkforce s", "Times faster"], rows))
-    same_a = sum(a == b for a, b in zip(our_a, their_a, strict=True))
-    click.echo(f"Erlang A head counts that are the same: {same_a} of {_ERLANG_A_SAMPLE}\n")
+    # pyworkforce never goes below the load, which callers who give up often allow.
+    floors = np.ceil(sample[0] * sample[1] / 900)
+    same_a = int((np.maximum(our_a, floors) == their_a).sum())
+    click.echo(
+        "Erlang A head counts that are the same once raised to the load: "
+        f"{same_a} of {_ERLANG_A_SAMPLE}\n"
+    )
     same = sum(a == b == c for a, b, c in zip(ours, from_file, theirs, strict=True))
     yield f"Erlang C: the same {_YEAR:,} head counts", f"{same:,}", same == _YEAR
     yield "library: 20 times pyworkforce", f"{their_inner / inner:.1f}", their_inner >= 20 * inner

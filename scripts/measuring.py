@@ -1,7 +1,6 @@
 """What the benchmark's sections share: their options, and processes whose memory is their own."""
 
 import os
-import resource
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -11,8 +10,6 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import click
-
-assert sys.platform != "win32", "the benchmark measures memory as Unix does"
 
 QUEUECTL = (sys.executable, "-m", "queuectl")
 # A target in words, with the figure reached, and whether that meets it.
@@ -34,6 +31,9 @@ def peak_megabytes() -> float:
     status = Path("/proc/self/status")
     if status.exists():  # unlike getrusage, it forgets the process that started this one
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    assert sys.platform != "win32", "the benchmark measures memory as Unix does"
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from queuectl.cli.exits import BAD_INPUT, INTERNAL
 from queuectl.cli.output import Destination, Output, tell
@@ -19,13 +19,17 @@ from queuectl.files.reading.request import Request
 from queuectl.files.reading.rows import Row
 from queuectl.files.writing.results import Schema, Survey
 from queuectl.files.writing.resume import Checkpoint, find_checkpoint
-from queuectl.files.writing.writers import Cells
-from queuectl.library.question import Job, Question
+from queuectl.files.writing.writers import Cells, RowWriter
+from queuectl.library.question import Block, Job, Question
 from queuectl.running.batch import executor_for, run_batch
 from queuectl.running.executor import Failure, Outcome, Ready, Task, attempt
 from queuectl.search.result import Status
 
 _MOST_ERRORS_TOLD = 20
+
+Work = Iterable[tuple[Any, Task | Ready]]
+# Takes a job and its outcome, and returns how many results that made.
+Emit = Callable[[Any, Outcome], int]
 
 
 @dataclass(frozen=True)
@@ -37,21 +41,13 @@ class Pool:
     resume: bool = False
 
     @contextmanager
-    def running(
-        self, total: int, done: int = 0
-    ) -> Iterator[
-        Callable[[Output, Iterable[tuple[object, Task | Ready]], Callable[..., None]], None]
-    ]:
+    def running(self, total: int, done: int = 0) -> Iterator[Callable[[Output, Work, Emit], None]]:
         """Yields the function that does the work, and passes on each outcome in order."""
         with executor_for(self.jobs, self.scheduler) as executor:
 
-            def run(
-                output: Output,
-                work: Iterable[tuple[object, Task | Ready]],
-                emit: Callable[..., None],
-            ) -> None:
+            def run(output: Output, work: Work, emit: Emit) -> None:
                 with progress_bar(output, total, done, wanted=self.jobs is not None) as advance:
-                    run_batch(work, executor, lambda key, outcome: (emit(key, outcome), advance()))  # type: ignore[func-returns-value]
+                    run_batch(work, executor, lambda key, outcome: advance(emit(key, outcome)))
 
             yield run
 
@@ -110,7 +106,7 @@ class Run:
     destination: Destination
     view: Callable[[Output, Survey], View]
     pool: Pool = Pool()
-    watch: Callable[[Job, Outcome, Cells], None] = lambda job, outcome, cells: None
+    watch: Callable[[Job, Outcome, Cells], None] | None = None
     summary: Callable[[], dict[str, list[Cells]]] = dict
     lone_fails: bool = False
 
@@ -136,7 +132,7 @@ class Run:
                 stack.callback(view.finish)
             else:
                 columns = done.columns or schema.columns
-                write = stack.enter_context(
+                sink = stack.enter_context(
                     row_sink(output, destination, columns, done.rows, set(times), self.summary)
                 )
 
@@ -150,10 +146,22 @@ class Run:
                 if is_table:
                     view.add(job, outcome, cells)
                 else:
-                    write(cells)
-                self.watch(job, outcome, cells)
+                    sink.add(cells)
+                if self.watch:
+                    self.watch(job, outcome, cells)
 
-            run(output, work, emit)
+            def emit_all(job: Job, outcome: Outcome) -> int:
+                if not isinstance(outcome, Block):
+                    emit(job, outcome)
+                    return 1
+                if destination.form == "csv" and isinstance(sink, RowWriter) and not self.watch:
+                    sink.add_columns(question.columns(schema, outcome))
+                else:
+                    for pair in outcome.rows():
+                        emit(*pair)
+                return len(outcome.jobs)
+
+            run(output, work, emit_all)
         return complaints.status
 
     def _resumed(self, rows: Iterable[Row], schema: Schema, total: int) -> tuple[Checkpoint, int]:
@@ -180,7 +188,8 @@ class Run:
         def keep(cells: Cells) -> None:
             nonlocal errors
             errors += cells["status"] == Status.ERROR
-            self.watch(current[0], None, cells)
+            if self.watch:
+                self.watch(current[0], None, cells)
 
         done = find_checkpoint(path, form, schema.columns, expected(), keep)
         if done.rows:

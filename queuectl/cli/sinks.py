@@ -2,10 +2,18 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Protocol
 
 from queuectl.cli.output import Destination, Output
 from queuectl.files.writing.results import RESULTS_SHEET
 from queuectl.files.writing.writers import Cells, RowWriter
+
+
+class Sink(Protocol):
+    """Takes rows."""
+
+    def add(self, cells: Cells) -> None:
+        """Write one."""
 
 
 @contextmanager
@@ -16,12 +24,12 @@ def row_sink(
     written: int = 0,
     times: Collection[str] = (),
     summary: Callable[[], dict[str, list[Cells]]] = dict,
-) -> Iterator[Callable[[Cells], None]]:
-    """Yields the function that writes a row. `written` counts those that a resumed file has."""
+) -> Iterator[Sink]:
+    """`written` counts those that a resumed file has."""
     if destination.form != "xlsx":
         writer = RowWriter(output.write, destination.form, columns, written)
         try:
-            yield writer.add
+            yield writer
         finally:
             writer.finish()
         return
@@ -29,7 +37,7 @@ def row_sink(
 
     book = Book()
     try:
-        yield SheetWriter(book, RESULTS_SHEET, columns, times).add
+        yield SheetWriter(book, RESULTS_SHEET, columns, times)
     finally:
         for title, rows in summary().items():
             book.add_table(title, rows, ["peak_at"])
@@ -38,6 +46,6 @@ def row_sink(
 
 def write_rows(destination: Destination, rows: Sequence[Cells]) -> None:
     """Write rows that are all known, with the first one's columns."""
-    with destination.open() as output, row_sink(output, destination, list(rows[0])) as write:
+    with destination.open() as output, row_sink(output, destination, list(rows[0])) as sink:
         for row in rows:
-            write(row)
+            sink.add(row)

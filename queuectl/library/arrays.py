@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from queuectl.errors import TooLargeError
 from queuectl.files.formats.memory import cells_of, columns_of, memory_source
 from queuectl.files.reading.fields import DURATIONS
 from queuectl.files.reading.request import Request
@@ -13,8 +12,6 @@ from queuectl.files.writing.results import Survey
 from queuectl.library.question import Job
 from queuectl.library.staffing import StaffQuestion, needs_no_search, staff_at_once
 from queuectl.library.tables import Rows, Table
-from queuectl.planning.fixed_teams import Rooms
-from queuectl.queueing.instance import MAX_WORKERS
 
 _SAMPLED_ROWS = 300
 _NUMERIC_FIELDS = {"arrivals", "interval", "service_time", "patience"}
@@ -69,20 +66,8 @@ def staff_arrays(question: StaffQuestion, table: Table, request: Request) -> Row
             ((numbers > 1e-30) & (numbers < 1e30)) | ((numbers == 0) & (name == "arrivals"))
         ).all():
             return None
-    endless = np.full(size, np.inf)
-    load = values["arrivals"] * values["service_time"] / values["interval"]
-    rooms = Rooms(
-        load,
-        values["service_time"],
-        values.get("patience", endless),
-        values.get("capacity", endless),
-        values["back_room_min"],
-    )
-    try:
-        answers = staff_at_once(rooms, question.targets.stated)
-    except TooLargeError:
-        return None
-    if max(answers["workers"]) > MAX_WORKERS:
+    answers = staff_at_once(values, question.targets.stated)
+    if answers is None:
         return None
 
     schema = question.schema(Survey.of(sample))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from queuectl.errors import InputError
@@ -22,6 +22,19 @@ class Job(NamedTuple):
 
     row: Row
     settings: Settings
+
+
+@dataclass(frozen=True)
+class Block:
+    """The outcome of many jobs that were answered together, and know the same: columns of cells."""
+
+    jobs: Sequence[Job]
+    answers: Mapping[str, list[Any]]
+
+    def rows(self) -> Iterator[tuple[Job, dict[str, Any]]]:
+        """Each job with its own cells."""
+        for job, *values in zip(self.jobs, *self.answers.values(), strict=True):
+            yield job, dict(zip(self.answers, values, strict=True))
 
 
 class Question(ABC):
@@ -70,8 +83,18 @@ class Question(ABC):
             message = job.row.error or job.row.located(outcome.message)
             answer: Cells = {"status": Status.ERROR, "message": message}
         else:
-            answer = self.answer(job, outcome)
+            answer = outcome if isinstance(outcome, dict) else self.answer(job, outcome)
         return schema.cells(job.row, {**self.known(job), **answer})
+
+    def columns(self, schema: Schema, block: Block) -> dict[str, list[Any]]:
+        """The whole rows of a block, a column at a time."""
+        known, inputs = self.known(block.jobs[0]), [schema.inputs(job.row) for job in block.jobs]
+        return {
+            name: block.answers.get(name) or [known.get(name)] * len(inputs)
+            if name in schema.outputs
+            else [cells.get(name) for cells in inputs]
+            for name in schema.columns
+        }
 
 
 class TargetsByUnit:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import groupby, islice
+from operator import truediv
 from time import perf_counter
 from typing import Any
 
@@ -24,17 +25,19 @@ from queuectl.files.writing.results import (
     setting_cells,
 )
 from queuectl.files.writing.writers import Cells, Spaced
-from queuectl.library.question import Job, Question, TargetsByUnit
+from queuectl.library.question import Block, Job, Question, TargetsByUnit
 from queuectl.planning.fixed_teams import Rooms, smallest_teams, team_figures
 from queuectl.planning.staff import staff_instance
 from queuectl.planning.targets import ServiceTargets
 from queuectl.queueing.instance import MAX_WORKERS
+from queuectl.queueing.room import Floats
 from queuectl.running.executor import Outcome, Ready, Task
 from queuectl.search.result import Proof, Status
 from queuectl.search.settings import Method, Settings
 
 _ROWS_AT_ONCE = 4096
 _NUMBERS = tuple(range(MAX_WORKERS + 2))
+_NUMBER_TEXTS = list(map(str, _NUMBERS))
 _TARGETS_OF_VERSION_1 = ("max_wait", "max_blocking")
 
 
@@ -73,45 +76,38 @@ class StaffQuestion(Question):
         return partial(staff_instance, job.row.instance, job.settings, self.targets.of(job.row))
 
     def answer(self, job: Job, outcome: Outcome) -> Cells:
-        if isinstance(outcome, dict):
-            return outcome
         found = {"workers": outcome.workers, "scheduled": outcome.scheduled}
         return {**answer_cells(outcome), **found, **self.known(job)}
 
     def work(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Task | Ready]]:
-        jobs = iter(jobs)
-        while chunk := list(islice(jobs, _ROWS_AT_ONCE)):
-            direct = [n for n, job in enumerate(chunk) if needs_no_search(job.row)]
-            # A lone row gets a whole result, for the table that explains it.
-            rows = [chunk[n].row.values for n in direct] if len(chunk) > 1 else []
-            answers = dict(zip(direct, self._at_once(rows), strict=False))
-            for n, job in enumerate(chunk):
-                answer = answers.get(n)
-                yield job, self.guarded_task(job) if answer is None else Ready(answer)
+        for is_direct, run in groupby(jobs, lambda job: needs_no_search(job.row)):
+            while chunk := list(islice(run, _ROWS_AT_ONCE if is_direct else 1)):
+                # A lone row gets a whole result, for the table that explains it.
+                if len(chunk) > 1 and (answers := self._at_once([job.row.values for job in chunk])):
+                    yield chunk[0], Ready(Block(chunk, answers))
+                else:
+                    yield from super().work(chunk)
 
-    def _at_once(self, rows: Sequence[Mapping[str, Fraction]]) -> Iterator[dict[str, Any] | None]:
-        def column(name: str, default: float) -> Any:
-            values = (row.get(name) for row in rows)
-            return np.array([default if v is None else v.numerator / v.denominator for v in values])
+    def _at_once(self, rows: Sequence[Mapping[str, Fraction]]) -> dict[str, list[Any]] | None:
+        def column(name: str, default: float) -> Floats:
+            values = [row.get(name) for row in rows]
+            if all(value is values[0] for value in values):
+                return np.full(len(rows), float(default if values[0] is None else values[0]))
+            return np.array(
+                [default if v is None else truediv(*v.as_integer_ratio()) for v in values]
+            )
 
-        if not rows:
-            return
-        service_time = column("service_time", 1.0)
-        load = column("arrivals", 0.0) * service_time / column("interval", 1.0)
-        rooms = Rooms(
-            load,
-            service_time,
-            column("patience", np.inf),
-            column("capacity", np.inf),
-            column("back_room_min", 0.0),
+        defaults = {
+            "arrivals": 0,
+            "interval": 1,
+            "service_time": 1,
+            "patience": np.inf,
+            "capacity": np.inf,
+            "back_room_min": 0,
+        }
+        return staff_at_once(
+            {name: column(name, value) for name, value in defaults.items()}, self.targets.stated
         )
-        try:
-            columns = staff_at_once(rooms, self.targets.stated)
-        except TooLargeError:
-            return  # one by one, only the row at fault fails
-        for values in zip(*columns.values(), strict=True):
-            answer = dict(zip(columns, values, strict=True))
-            yield answer if answer["workers"] <= MAX_WORKERS else None
 
 
 def needs_no_search(row: Row) -> bool:
@@ -122,10 +118,29 @@ def needs_no_search(row: Row) -> bool:
     return not values["back_room_min"] or not ("patience" in values or "capacity" in values)
 
 
-def staff_at_once(rooms: Rooms, targets: ServiceTargets) -> dict[str, list[Any]]:
-    """The answers' columns for rooms in seconds that need no search."""
-    start = perf_counter()
-    workers = smallest_teams(rooms, targets)
+def staff_at_once(
+    fields: Mapping[str, Floats], targets: ServiceTargets
+) -> dict[str, list[Any]] | None:
+    """The answers' columns for rows in seconds that need no search.
+
+    None if one of them has no answer, since only one at a time do they get their own messages.
+    """
+    start, service_time = perf_counter(), fields["service_time"]
+    endless = np.full(len(service_time), np.inf)
+    load = fields["arrivals"] * service_time / fields["interval"]
+    rooms = Rooms(
+        load,
+        service_time,
+        fields.get("patience", endless),
+        fields.get("capacity", endless),
+        fields["back_room_min"],
+    )
+    try:
+        workers = smallest_teams(rooms, targets)
+    except TooLargeError:
+        return None
+    if workers.max() > MAX_WORKERS:
+        return None
     named = team_figures(rooms, workers, targets.time)
     if targets.time is None:
         del named["service_level"]
@@ -135,6 +150,11 @@ def staff_at_once(rooms: Rooms, targets: ServiceTargets) -> dict[str, list[Any]]
     counts, teams = (
         each.astype(int).tolist() for each in (workers, np.minimum(workers, rooms.places))
     )
+    # One list for equal columns is also written only once.
+    if not np.isfinite(rooms.places).any():
+        columns["wq"] = columns["wq_lower_bound"] = columns["delay"]
+    else:
+        columns["wq_lower_bound"] = np.where(np.isinf(rooms.places), named["delay"], None).tolist()  # type: ignore[call-overload]
     delays, size = columns["delay"], len(counts)
     fixed = delays
     if rooms.need.any():
@@ -160,7 +180,6 @@ def staff_at_once(rooms: Rooms, targets: ServiceTargets) -> dict[str, list[Any]]
             "call_at": [_from(1, team) for team in teams],
             "release_at": [_from(0, team) for team in teams],
             "delay_lower_bound": delays,
-            "wq_lower_bound": np.where(np.isinf(rooms.places), named["delay"], None).tolist(),  # type: ignore[call-overload]
             "delay_main_alone": delays,
             "delay_fixed_split": fixed,
         }
@@ -169,4 +188,6 @@ def staff_at_once(rooms: Rooms, targets: ServiceTargets) -> dict[str, list[Any]]
 
 @lru_cache(maxsize=4096)
 def _from(first: int, count: int) -> Spaced:
-    return Spaced(_NUMBERS[first : first + count])
+    numbers = Spaced(_NUMBERS[first : first + count])
+    numbers.text = " ".join(_NUMBER_TEXTS[first : first + count])
+    return numbers

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from enum import Enum
 from functools import cache
 from typing import Any, overload
@@ -18,9 +19,9 @@ from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.request import DECIMAL_MARKS, Request
 from queuectl.files.writing.results import Survey
 from queuectl.files.writing.writers import Cells, cell_text
-from queuectl.library.question import Question
+from queuectl.library.question import Block, Job, Question
 from queuectl.running.batch import executor_for, run_batch
-from queuectl.running.executor import Failure
+from queuectl.running.executor import Failure, Outcome
 
 # A path, several paths, a DataFrame, a dict of columns, or a list of dicts.
 Table = Any
@@ -52,7 +53,9 @@ class Rows(Sequence[dict[str, Any]]):
     def __getitem__(self, key: str) -> list[Any]: ...
     def __getitem__(self, key: int | slice | str) -> Any:
         if isinstance(key, str):
-            return [_flat(key, value) for value in self._columns[key]]
+            values = self._columns[key]
+            is_plain = set(map(type, values)) <= {int, float}
+            return list(values) if is_plain else [_flat(key, value) for value in values]
         if isinstance(key, slice):
             return Rows({name: values[key] for name, values in self._columns.items()}, self.notes)
         if not -len(self) <= key < len(self):
@@ -108,7 +111,7 @@ def opened(table: Table, request: Request, notes: list[str]) -> Iterator[Instanc
         else:
             sources = [memory_source(table)]
         warn: Callable[[str], None] = cache(notes.append)
-        yield InstanceReader(sources, request, warn)
+        yield InstanceReader(sources, replace(request, is_small=True), warn)
 
 
 def ask(question: Question, table: Table, request: Request, jobs: int | None = None) -> Rows:
@@ -120,19 +123,25 @@ def ask(question: Question, table: Table, request: Request, jobs: int | None = N
     if not (survey.has_rules or survey.has_policies):
         survey.require_valid()
     schema = question.schema(survey)
-    answers: list[Cells] = []
+    columns: dict[str, list[Any]] = {name: [] for name in schema.columns}
     failures: list[str] = []
 
-    def emit(job: Any, outcome: Any) -> None:
-        answers.append(question.cells(schema, job, outcome))
+    def emit(job: Job, outcome: Outcome) -> None:
+        if isinstance(outcome, Block):
+            for name, values in question.columns(schema, outcome).items():
+                columns[name] += values
+            return
+        cells = question.cells(schema, job, outcome)
+        for name, values in columns.items():
+            values.append(cells.get(name))
         if isinstance(outcome, Failure):
-            failures.append(str(answers[-1]["message"]))
+            failures.append(cells["message"])
 
     with executor_for(jobs) as executor:
         run_batch(question.work(question.jobs(rows)), executor, emit)
     if failures:
-        warnings.warn(
-            f"{len(failures):,} of {len(answers):,} rows have no answer; the first: {failures[0]}",
-            stacklevel=3,
+        summary = (
+            f"{len(failures):,} of {len(rows):,} rows have no answer; the first: {failures[0]}"
         )
-    return Rows.of(schema.columns, answers, notes)
+        warnings.warn(summary, stacklevel=3)
+    return Rows(columns, notes)

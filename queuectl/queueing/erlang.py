@@ -67,11 +67,14 @@ def _by_length(lengths: Floats) -> Iterator[tuple[Counts, Floats]]:
 def _below(load: Floats, team: Floats) -> Floats:
     """The weight of the states with a free worker: 1 / Erlang B - 1."""
     weights = np.empty(len(load))
-    lengths = np.minimum(team, np.maximum(team - load, 0) + np.sqrt(2 * _FALL * load) + 8)
+    lengths = np.minimum(team, np.maximum(team - load, 0) + 9 * np.sqrt(load) + 8)
     for rows, steps in _by_length(lengths):
-        ratios = np.maximum(team[rows, None] - steps, 0) / load[rows, None]
-        weights[rows] = np.nansum(ratios.cumprod(axis=1), axis=1)
-    return np.minimum(weights, 1 / _TINY)
+        ratios = np.subtract(team[rows, None], steps)
+        ratios /= load[rows, None]
+        # Not quite 0 past the empty room, since a weight that has overflowed would give NaN.
+        np.maximum(ratios, _TINY, out=ratios)
+        weights[rows] = np.multiply.accumulate(ratios, axis=1, out=ratios).sum(axis=1)
+    return np.minimum(weights * (team > 0), 1 / _TINY)
 
 
 def _erlang_c(load: Floats, team: Floats, target: Floats) -> Teams:

@@ -1,7 +1,7 @@
 """Numbers kept exactly as they were typed."""
 
 import re
-from decimal import Decimal, localcontext
+from decimal import Context, Decimal
 from fractions import Fraction
 from numbers import Rational
 
@@ -14,6 +14,7 @@ MAX_EXPONENT = 100
 
 _DECIMAL = re.compile(r"[+-]?(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity|∞)", re.IGNORECASE)
+_DIGITS = Context(prec=MAX_DIGITS)
 _LARGEST = 10**MAX_EXPONENT
 _LONGEST_TERM = 10 ** (3 * MAX_DIGITS + MAX_EXPONENT)
 
@@ -73,8 +74,7 @@ def decimal_text(number: Fraction) -> str:
     """The decimal form of `number`: exact for any number that was typed as a decimal."""
     if number.denominator == 1:
         return str(number.numerator)
-    with localcontext(prec=MAX_DIGITS):
-        return f"{Decimal(number.numerator) / number.denominator:g}"
+    return f"{_DIGITS.divide(number.numerator, number.denominator):g}"
 
 
 def _parse(field: str, text: str) -> Fraction:

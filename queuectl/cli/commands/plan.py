@@ -96,7 +96,7 @@ def command(
         output = stack.enter_context(destination.open())
         write = stack.enter_context(_sink(output, destination, schema.columns, reader.time_columns))
 
-        def emit(day: ForecastDay, outcome: Outcome) -> None:
+        def emit(day: ForecastDay, outcome: Outcome) -> int:
             planned = question.described(schema, day, outcome)
             plan = planned.plan
             if plan.status is Status.ERROR:
@@ -106,6 +106,7 @@ def command(
             elif plan.status is Status.INFEASIBLE and destination.form != "table":
                 tell(f"note: {plan.name}{': ' * bool(plan.name)}{plan.message}")
             write(planned)
+            return 1
 
         run(output, question.work(days), emit)
     return complaints.status
@@ -125,11 +126,11 @@ def _sink(
     if destination.form == "table":
         yield show
     elif destination.form == "csv":
-        with row_sink(output, destination, columns) as write:
-            yield lambda day: list(map(write, day.plan.intervals))
+        with row_sink(output, destination, columns) as sink:
+            yield lambda day: list(map(sink.add, day.plan.intervals))
     elif destination.is_json:
-        with row_sink(output, destination, list(vars(Plan("", Status.ERROR)))) as write:
-            yield lambda day: write(vars(day.plan))
+        with row_sink(output, destination, list(vars(Plan("", Status.ERROR)))) as sink:
+            yield lambda day: sink.add(vars(day.plan))
     else:
         try:
             yield days.append

@@ -1,6 +1,7 @@
 """`queuectl staff`."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -91,7 +92,8 @@ def command(
 
 def _kept_if_small(reader: InstanceReader) -> Iterable[Row]:
     sizes = (source.path.stat().st_size for source in reader.sources if not source.problem)
-    return list(reader) if reader.request.log or sum(sizes) <= _MOST_BYTES_KEPT else reader
+    reader.request = replace(reader.request, is_small=sum(sizes) <= _MOST_BYTES_KEPT)
+    return list(reader) if reader.request.log or reader.request.is_small else reader
 
 
 def _one_answer(row: Row, staffing: Staffing) -> list[RenderableType]:

@@ -38,21 +38,21 @@ def command(paths: Sequence[str], destination: Destination) -> int:
         rows = verdicts(sources)
         output = stack.enter_context(destination.open())
         is_table = destination.form == "table"
-        write = (
+        sink = (
             None
             if is_table
             else stack.enter_context(row_sink(output, destination, VERDICT_COLUMNS))
         )
         for row in rows:
             counts[row["verdict"]] += 1
-            if write is None:
+            if sink is None:
                 name = row["name"] or row["place"]
                 output.write(
                     one_line(f"{row['verdict']:<9} {name}: {row['message'] or row['status']}")
                     + "\n"
                 )
             else:
-                write(row)
+                sink.add(row)
         if is_table:
             output.write(
                 "\n" + ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items()) + "\n"

@@ -15,10 +15,10 @@ _MOST_DOMAINS_SHOWN = 12
 @contextmanager
 def progress_bar(
     output: Output, total: int, done: int, *, wanted: bool
-) -> Iterator[Callable[[], None]]:
-    """Yields the function that counts a row. There is a bar only on a terminal."""
+) -> Iterator[Callable[[int], None]]:
+    """Yields the function that counts rows. There is a bar only on a terminal."""
     if not (wanted and sys.stderr.isatty()):
-        yield lambda: None
+        yield lambda count: None
         return
     from rich import progress  # slow to import, and most runs have no bar
 
@@ -38,7 +38,7 @@ def progress_bar(
         ) as bar:
             task = bar.add_task("", total=total, completed=done)
             output.divert = print_above if output.is_terminal else None
-            yield lambda: bar.advance(task)
+            yield lambda count: bar.advance(task, count)
     finally:
         output.divert = None
         output.write(unfinished)

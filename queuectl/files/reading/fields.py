@@ -1,5 +1,6 @@
 """From the text of an instance's fields, in rates or in planners' units, to the instance."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
@@ -27,6 +28,7 @@ OPTIONAL = {
     "switch_time": "free switching",
 }
 ALTERNATIVES = {"arrival_rate": "arrivals", "service_rate": "service_time"}
+_SIMPLE = re.compile(r"[0-9]{1,9}(?:\.([0-9]{1,2}))?")
 _COUNTS = {"capacity": (1, MAX_CAPACITY), "workers": (0, MAX_WORKERS)}
 
 
@@ -62,6 +64,17 @@ def read_field(
     field: str, text: str, plain: Plain, unit: Fraction | None = None, *, in_seconds: bool = True
 ) -> Fraction:
     """One field's exact value. A duration comes out in seconds, and `unit` is a bare one's."""
+    # Nearly every cell of a long forecast is a short number that has only one reading.
+    if (
+        (simple := _SIMPLE.fullmatch(text))
+        and type(text) is not PercentText
+        and field not in _COUNTS
+    ):
+        digits, places = int(text.replace(".", "")), 10 ** len(simple[1] or "")
+        if field not in DURATIONS:
+            return Fraction(digits, places)
+        if digits and in_seconds and unit is not None:
+            return Fraction(digits * unit.numerator, places * unit.denominator)
     require_calculated(field, text)
     if isinstance(text, PercentText) or text.rstrip().endswith("%"):
         shown = f"{100 * float(text):g}%" if isinstance(text, PercentText) else text

@@ -85,9 +85,10 @@ class Headers:
         """Higher for a row that is more likely the header. Its width decides between equals."""
         names = {cell.strip() for cell in cells} - {""}
         score = 2 * sum(map(self.weight, names))
-        if score and any(name[0].isdigit() for name in names):
-            score = max(score - 4, 1)  # a line such as "Interval, 30 min" above the header
-        score = score or int(any(self.lookalike(field, names) for field in FIELDS[1:]))
+        if any(name[0].isdigit() for name in names):
+            score = max(score - 4, bool(score))  # a line such as "Interval, 30 min" above it
+        elif not score:
+            score = int(any(self.lookalike(field, names) for field in FIELDS[1:]))
         return score, len(names) if score else 0
 
     def lookalike(self, field: str, headers: Iterable[str], likeness: float = 0.7) -> str | None:

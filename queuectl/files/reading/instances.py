@@ -10,7 +10,8 @@ from queuectl.files.formats.sources import Source
 from queuectl.files.reading.layout import Layout
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request
-from queuectl.files.reading.rows import Row, RowBuilder
+from queuectl.files.reading.row_builder import RowBuilder
+from queuectl.files.reading.rows import Row
 from queuectl.files.reading.steps import Steps
 from queuectl.files.reading.table_reader import TableReader
 

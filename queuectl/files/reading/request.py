@@ -29,6 +29,7 @@ class Request:
     ignored: Sequence[str] = ()
     may_lack: Sequence[str] = ()
     may_be_empty: bool = False  # whether an interval with calls may have no workers
+    is_small: bool = False  # whether the input may be held in memory, which saves a pass
     allow_surplus: bool = False
 
     @property

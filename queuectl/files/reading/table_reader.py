@@ -1,7 +1,7 @@
 """The rows of one sheet, with a note on how they were read."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -17,7 +17,8 @@ from queuectl.files.reading.headers import Headers
 from queuectl.files.reading.layout import Layout
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request
-from queuectl.files.reading.rows import Row, RowBuilder, read_flag
+from queuectl.files.reading.row_builder import RowBuilder, read_flag
+from queuectl.files.reading.rows import Row
 from queuectl.files.reading.steps import Steps, length_text
 from queuectl.files.reading.tables import records_of
 from queuectl.files.reading.timeline import Stamp, Stamper, texts
@@ -41,6 +42,7 @@ class TableReader:
         self._left_out: list[str] = []
         self._left_out_count = 0
         self._ranges: set[int] = set()
+        self._kept: list[tuple[Record, RowBuilder, Stamp | None]] = []
 
     def records(self) -> Iterator[Record]:
         """A fresh pass over the sheet."""
@@ -87,7 +89,8 @@ class TableReader:
     def _steps(self) -> Steps:
         def readable() -> Iterator[Stamp]:
             with suppress(InputError):
-                yield from (stamp for _, _, stamp in self._stamped(quietly=True) if stamp)
+                rows = self._kept or self._stamped(quietly=True)
+                yield from (stamp for _, _, stamp in rows if stamp)
 
         return Steps(readable())
 
@@ -113,13 +116,7 @@ class TableReader:
                     0,
                 ]
                 is_stamped = bool(times.time is not None or times.dates or self.label)
-            cells = record.cells
-            is_data = not (
-                cells
-                and any(
-                    isinstance(c := cells[n], str) and c[-1:] > "9" and is_total(c) for n in labels
-                )
-            )
+            is_data = not _is_labelled_total(record.cells, labels)
             stamp = (
                 stamper.stamp(record)
                 if stamper and is_data and (is_stamped or record.section)
@@ -147,7 +144,10 @@ class TableReader:
             return
         for builder in self._builders.values():
             builder.blanks.clear()
-        for record, builder, stamp in self._stamped():
+        if self.request.is_small and not self._kept:
+            with suppress(InputError):  # it comes again below, after the rows before it
+                self._kept = list(self._stamped())
+        for record, builder, stamp in self._kept or self._stamped():
             place = self.source.locate(record.place)
             problem = builder.layout.problem
             if problem and self.sheet.lines is not None:
@@ -264,6 +264,14 @@ class TableReader:
             f"interval {length_text(float(stated))} as given, though the step in {time} "
             f"is {length_text(steps[0])}"
         ]
+
+
+def _is_labelled_total(cells: Sequence[object], labels: Sequence[int]) -> bool:
+    for position in labels if cells else ():
+        cell = cells[position]
+        if isinstance(cell, str) and cell[-1:] > "9" and is_total(cell):
+            return True
+    return False
 
 
 def _calls(record: Record, layout: Layout) -> float:

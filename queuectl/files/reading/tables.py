@@ -37,7 +37,11 @@ def records_of(sheet: Sheet, headers: Headers) -> Iterator[Record]:
     above = [_trimmed(cells) for _, cells in top[: rows[0]]]
     section = dict(filter(None, map(_section_line, above)))
     stated = tuple(section.items())
+    starts_with_a_digit = any(row[0][:1].isdigit() for row in repeats)
     for number, cells in chain(top[rows[-1] + 1 :], filled):
+        if len(cells) == width and cells[0][:1].isdigit() and not starts_with_a_digit:
+            yield Record(f"{prefix}{number}", header, cells, "", stated)  # by far the usual case
+            continue
         used = _trimmed(cells)
         if used in repeats or (len(used) == 1 < width and used[0].startswith("#")):
             continue
@@ -56,13 +60,9 @@ def records_of(sheet: Sheet, headers: Headers) -> Iterator[Record]:
 
 
 def _has_content(cells: Sequence[str]) -> bool:
+    """False for a blank row, and for a rule of dashes."""
     text = "".join(cells).strip()
-    return bool(text) and not (
-        text[0] in "-=_:+"
-        and len(text) < 2000
-        and not text.strip("-=_:+| ")
-        and "---" in text.replace("=", "-")
-    )
+    return bool(text.strip("-=_:+| ") or (text and "---" not in text.replace("=", "-")))
 
 
 def _section_line(cells: Sequence[str]) -> tuple[str, str] | None:

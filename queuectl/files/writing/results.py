@@ -98,8 +98,10 @@ class Survey:
         for row in rows:
             survey.count += 1
             survey.columns.update(row.columns)
-            survey.widest_label = max(survey.widest_label, len(inert(row.label)))
-            survey.in_seconds |= row.in_seconds
+            label = row.label
+            width = len(label if label.isprintable() else inert(label))
+            survey.widest_label = max(survey.widest_label, width)
+            survey.in_seconds = survey.in_seconds or row.in_seconds
             survey.has_need = survey.has_need or bool(row.values.get("back_room_min"))
             if row.error:
                 survey.first_error = survey.first_error or row.error

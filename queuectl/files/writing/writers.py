@@ -4,7 +4,8 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Any
 
 from queuectl.files.formats.records import NumberText
 
@@ -61,26 +62,26 @@ def csv_cell(value: object) -> str:
     return "'" * bool(is_formula) + _INNER_FORMULA.sub("'", inert(text))
 
 
-@lru_cache(maxsize=1024)
-def _csv_text(text: str) -> str:
-    return _in_quotes(csv_cell(text))
-
-
 def _in_quotes(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _csv_field(value: object) -> str:
-    """Long forecasts spend most of their time here, so the usual kinds go first."""
-    if value is None:
-        return ""
-    if type(value) is float and math.isfinite(value):
-        return repr(value)
-    if isinstance(value, str):
-        return _csv_text(value) if len(value) < 200 else _in_quotes(csv_cell(value))
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return cell_text(value) if isinstance(value, int | tuple) else _in_quotes(csv_cell(value))
+    return cell_text(value) if isinstance(value, tuple) else _in_quotes(csv_cell(value))
+
+
+def _csv_column(values: list[Any]) -> Iterable[str]:
+    """A long forecast spends most of its time here, so columns of one kind go all at once."""
+    first, kinds = values[0], set(map(type, values))
+    if len(kinds) == 1 and first == values[-1] and values.count(first) == len(values):
+        return [_csv_field(first)] * len(values)
+    if kinds == {int} or (kinds == {float} and math.isfinite(sum(values))):
+        return map(repr, values)
+    if kinds == {Spaced}:
+        return [value.text for value in values]
+    if kinds <= {str, NumberText} and all(map(_ORDINARY.fullmatch, values)):
+        return values
+    return map(_csv_field, values)
 
 
 def csv_line(values: Iterable[object]) -> str:
@@ -130,6 +131,14 @@ class RowWriter:
             else:
                 self._write((",\n" if self._written else "[\n") + text)
         self._written += 1
+
+    def add_columns(self, columns: Mapping[str, list[Any]]) -> None:
+        """Write many rows of CSV at once."""
+        known = {id(values): values for values in map(columns.__getitem__, self._columns)}
+        texts = {key: list(_csv_column(values)) for key, values in known.items()}
+        rows = list(zip(*(texts[id(columns[name])] for name in self._columns), strict=True))
+        self._write("\n".join(map(",".join, rows)) + "\n")
+        self._written += len(rows)
 
     def finish(self) -> None:
         """Close the list, if it is one."""
