@@ -10,7 +10,7 @@ from queuectl.planning.fixed_teams import Rooms, smallest_teams, team_figures
 from queuectl.planning.staffing import Staffing, meets
 from queuectl.planning.targets import ServiceTargets
 from queuectl.queueing.instance import MAX_WORKERS, Instance
-from queuectl.search.bisection import first_true
+from queuectl.search.bisection import first_true_near
 from queuectl.search.clock import Clock
 from queuectl.search.result import Interrupted, Proof, Result, Status
 from queuectl.search.settings import Settings
@@ -57,7 +57,10 @@ def staff_rules(instance: Instance, settings: Settings, targets: ServiceTargets)
         else targets.without_occupancy()
     )
     fewest = int(smallest_teams(rooms, lenient)[0])
-    workers = first_true(will_do, fewest, MAX_WORKERS + 1)
+    # A fixed team beside the need is only a few more than the answer, and a good place to start.
+    team = int(smallest_teams(rooms._replace(need=np.zeros(1)), targets)[0])
+    guess = max(min(team + math.floor(instance.back_room_min), MAX_WORKERS), fewest)
+    workers = first_true_near(will_do, guess, fewest, MAX_WORKERS + 1)
     if workers > MAX_WORKERS:
         return Staffing(
             instance,

@@ -63,6 +63,12 @@ def service_level(
         found = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
         return starts[found], lengths[found] * (keys[found] == wanted)
 
+    start, length = find(arriving)
+    entering = (present - joined < length) & (length > 0)
+    entries, weights = (start + present - joined)[entering], shares[entering]
+    if weights.sum() < error / 4:
+        return at_once
+
     state = np.repeat(np.arange(len(keys)), lengths)
     ahead = np.arange(size) - starts[state]
     more = np.minimum(count + 1, room.places).astype(np.intp)
@@ -90,10 +96,6 @@ def service_level(
         columns[:, number] = (start[state] + place) * inside
         chances[:, number] = rates * inside / rate
 
-    start, length = find(arriving)
-    entering = present - joined < length
-    entering &= length > 0
-    entries, weights = (start + present - joined)[entering], shares[entering]
     return min(at_once + _answered(chances, columns, served, entries, weights, steps, error), 1.0)
 
 

@@ -34,6 +34,13 @@ def first_true(test: Callable[[int], bool], start: int, stop: int) -> int:
     return start + bisect_left(range(start, end), True, key=test)
 
 
+def first_true_near(test: Callable[[int], bool], guess: int, start: int, stop: int) -> int:
+    """As `first_true`, but the steps go out from a guess."""
+    if guess < stop and not test(guess):
+        return first_true(test, guess + 1, stop)
+    return guess + 1 - first_true(lambda back: not test(guess - back), 1, guess + 1 - start)
+
+
 def descend(domains: Domains, feasible: Callable[[list[int]], bool]) -> tuple[int, list[int]]:
     """From a feasible `high`, lower k_0 to its least, then k_1, and so on while that is feasible.
 

@@ -136,12 +136,15 @@ def test_a_change_of_step_within_a_day_spoils_only_its_rows(staff):
         "```csv\nTime,Calls,AHT\n8:00,100,4m\n8:30,50,4m\n```\n",
         "| Time | Calls | AHT |\n|---|---:|---|\n| 8:00 | 100 | 4m |\n| 8:30 | 50 | 4m |\n",
         "Time,Calls,AHT\n8:00,100,4m\n8:30,50,4m\n\0",
+        "Time,Calls,AHT\n8:00\0\0,100,4m\0\n8:30,50,4m\n",
+        "Start,Calls,AHT\n46447.333333,100,4m\n46447.354167,50,4m\n",
+        "Time,Calls,AHT (s)\n-,-,s\n8:00,100,240\n8:30,50,240\n",
         "Interval,30 min\nTime,Calls,AHT\n8:00,100,4m\n8:30,50,4m\nSales "
         "total,150,\nPrinted today\n",
         '```json\n[{"Time": "8:00", "Calls": 100, "AHT": "4m"},\n{"Time": "8:30", '
         '"Calls": 50, "AHT": "4m"}]\n```',
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_every_shape_gives_the_clean_result(staff, content):
     rows = staff(content)

@@ -34,11 +34,13 @@ def detect_encoding(source: Source, stated: str | None, warn: Callable[[str], No
     with source.open() as file:
         head = file.read(4096)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), stated)
-    if encoding is None and 0 in head.rstrip(b"\0"):
+    if encoding is None and 0 in head:
         even, odd = head[0::2].count(0), head[1::2].count(0)
-        if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 16:
+        if max(even, odd) >= len(head) / 4 and min(even, odd) <= len(head) / 16:
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
+        # Fixed-width exports pad their text with NUL, but have no other such bytes.
+        elif re.search(rb"[\x01-\x08\x0e-\x19]|^\0", head):
             raise InputError("is not a text file; save it as CSV, JSON or .xlsx")
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
     if _decodes(source, encoding or "utf-8"):
         return encoding or "utf-8"
     if encoding is None and _decodes(source, "cp1252"):
@@ -61,6 +63,8 @@ def lines(file: TextIO) -> Iterator[str]:
             )
         # Joined files carry a byte-order mark each, and old tools end with Ctrl-Z or NUL.
         line = line.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in line:
+            line = re.sub(r"\0+(?!\0*\w)", "", line)
         yield "\n" if line[:1] in "`~" and re.fullmatch(FENCE + r"\s*", line) else line
 
 

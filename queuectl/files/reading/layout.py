@@ -18,7 +18,7 @@ from queuectl.files.reading.fields import (
 from queuectl.files.reading.headers import FIELDS
 from queuectl.files.reading.request import Request
 from queuectl.files.reading.timeline import TimeColumns, holds_times, moment_reader, texts
-from queuectl.files.reading.vocabulary import HINTS, parse_name, plain, usual_field
+from queuectl.files.reading.vocabulary import HINTS, parse_name, plain, role_of, usual_field
 from queuectl.queueing.durations import SECONDS
 from queuectl.queueing.instance import PARAMETERS
 
@@ -125,14 +125,9 @@ class Layout:
         return {column.position for columns in self.fields.values() for column in columns}
 
     def _find_times(self, sample: Sequence[Record]) -> TimeColumns:
-        names = [
-            parts[-1]
-            if len(parts) > 1 and not parse_name(f"x {parts[-1]}").unit and ":" not in parts[-1]
-            else parts[0]
-            if parts
-            else name
-            for name, parts in zip(self.names, self._parts, strict=True)
-        ]
+        # Under a group's title, the lower name says what a column is.
+        pairs = zip(self.names, self._parts, strict=True)
+        names = [parts[-1] if parts and not role_of(name) else name for name, parts in pairs]
         times = TimeColumns.find(names, sample, self._positions())
         if self.request.log:
             times = replace(times, end=None)

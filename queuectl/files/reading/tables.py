@@ -106,7 +106,7 @@ def _continues(cells: Sequence[str], headers: Headers) -> bool:
     if isinstance(cells, MergedCells) and cells.from_above:
         return True
     if all(map(is_unit, filled)):
-        return any(parse_name(f"x {cell}").unit or ":" in cell or "/" in cell for cell in filled)
+        return True
     return sum(headers.weight(cell) > 0 for cell in filled) > 1 and _section_line(filled) is None
 
 
@@ -115,6 +115,12 @@ def _joined(rows: Sequence[Sequence[str]]) -> Header:
     if len(rows) == 1:
         return Header(tuple(rows[0]))
     columns = [list(column) for column in zip_longest(*rows, fillvalue="")]
+    if all(map(is_unit, rows[-1])):
+        # Of a row of units, only the units of time that the header lacks join its names.
+        for column in columns:
+            stated, added = parse_name(" ".join(column[:-1]))[1:], parse_name(f"x {column[-1]}")[1:]
+            if added in (stated, (None, None)) or role_of(column[-2]):
+                column[-1] = ""
     for left, column in pairwise(columns):
         if (
             not column[0]

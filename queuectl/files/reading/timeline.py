@@ -15,6 +15,7 @@ from queuectl.files.reading.moments import (
     is_date,
     moment_of,
     numbered_moment,
+    serial_moment,
     span_between,
 )
 from queuectl.files.reading.vocabulary import is_total, plain, role_of
@@ -67,6 +68,9 @@ def moment_reader(name: str, cells: Sequence[str]) -> ReadMoment | None:
         # A workbook's date is a midnight, but that is no time of day.
         is_dates = len(cells) > 1 and all(day_text(cell) != cell.strip() for cell in cells)
         return None if is_dates else moment_of
+    serials = [serial_moment(cell) for cell in cells]
+    if role_of(name) == "time" and all(serials) and any(m.seconds for m in serials if m):
+        return serial_moment
     in_hours = plain(name) == "hour"
     read = partial(numbered_moment, in_hours=in_hours)
     moments = [read(cell) for cell in cells]

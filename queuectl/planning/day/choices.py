@@ -10,7 +10,7 @@ from queuectl.queueing.instance import Instance
 from queuectl.queueing.room import Room
 from queuectl.queueing.rule import Rule
 from queuectl.queueing.service_level import service_level
-from queuectl.search.bisection import first_true
+from queuectl.search.bisection import first_true, first_true_near
 from queuectl.search.switching.frontier import Blend, Frontier, Point, slope
 from queuectl.search.switching.prices import Aim, closing_prices
 
@@ -56,12 +56,9 @@ class Choices:
         near = min(max(int(room.load), least) if team is None else team, frontier.workers)
 
         def will_do(size: int) -> bool:
-            return size >= least and self.meets(Blend.of(frontier.team(size)))
+            return self.meets(Blend.of(frontier.team(size)))
 
-        if will_do(near):
-            size = near + 1 - first_true(lambda fewer: not will_do(near - fewer), 1, near + 1)
-        else:
-            size = first_true(will_do, near + 1, frontier.workers)
+        size = first_true_near(will_do, near, min(least, near), frontier.workers)
         frontier.team(max(size - 1, least))
         last = (
             size
