@@ -5,6 +5,8 @@ and so does not depend on the unit of time.
 """
 
 from collections.abc import Sequence
+from itertools import compress, count
+from operator import ne
 
 from queuectl.errors import InputError
 from queuectl.queueing.exact import is_feasible
@@ -63,6 +65,7 @@ class Weights:
             raise InputError("back_room_min: is too close to workers minus the load to compute")
         self.instance = instance
         self.runs = runs
+        self._latest: tuple[Sequence[int], list[tuple[float, float]]] = (), []
         self.margin = rounding_margin(instance)
         limit = float(instance.mass_limit)
         self.safe_mass = limit * (1 - 2 * self.margin)
@@ -70,16 +73,27 @@ class Weights:
 
     def sums(self, points: Sequence[int]) -> tuple[float, float]:
         """The mass and queue of a policy. They may overflow for one that is far from feasible."""
+        return self.tails(points)[-1]
+
+    def tails(self, points: Sequence[int]) -> list[tuple[float, float]]:
+        """The mass and queue from each switching point down, for a unit weight there.
+
+        A search's policies mostly differ only near the top, so the last one's lower part is reused.
+        """
         runs, stride = self.runs, self.runs.stride
-        below = points[0]
-        mass, queue = 0.0, float(below)
-        for workers in range(1, len(points)):
+        earlier, known = self._latest
+        same = next(compress(count(), map(ne, points, earlier)), min(len(points), len(earlier)))
+        tails = known[:same] or [(0.0, float(points[0]))]
+        (mass, queue), below = tails[-1], points[len(tails) - 1]
+        for workers in range(len(tails), len(points)):
             top = points[workers]
             growth, run_mass, states, excess = runs[workers * stride + top - below]
             mass = run_mass + growth * mass
             queue = (below + 1 - workers) * states + excess + growth * queue
+            tails.append((mass, queue))
             below = top
-        return mass, queue
+        self._latest = tuple(points), tails
+        return tails
 
     def fits(self, points: Sequence[int], mass: float | None = None) -> bool:
         """Whether the policy is feasible, decided exactly. Pass its mass if that is at hand."""

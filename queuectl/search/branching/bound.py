@@ -29,6 +29,9 @@ class Node(NamedTuple):
     path: Path
 
 
+_new = tuple.__new__  # a third of the time of `Node(...)`, in the innermost loop
+
+
 class Relaxed(NamedTuple):
     """Where the chain of a node meets the mass limit.
 
@@ -49,18 +52,7 @@ class GreedyBound:
     def __init__(self, weights: Weights, domains: Domains) -> None:
         self.weights = weights
         self.low, self.high = domains.low, domains.high
-        # The mass and queue from state low[i] down, for a unit weight there.
-        self._tails = tails = [(0.0, float(self.low[0]))]
-        runs, stride = weights.runs, weights.runs.stride
-        mass, queue = tails[0]
-        below = self.low[0]
-        for workers in range(1, len(self.low) - 1):
-            top = self.low[workers]
-            growth, run_mass, states, excess = runs[workers * stride + top - below]
-            mass = run_mass + growth * mass
-            queue = (below + 1 - workers) * states + excess + growth * queue
-            tails.append((mass, queue))
-            below = top
+        self._tails = weights.tails(self.low)
 
     def root(self) -> Node:
         """The whole box."""
@@ -91,7 +83,7 @@ class GreedyBound:
             weight, mass, path = next_weight, next_mass, (cap, path)
             index -= 1
             cap = high[index] if high[index] < cap else cap - 1
-            steps.append(Node(index, cap, weight, mass, queue, path))
+            steps.append(_new(Node, (index, cap, weight, mass, queue, path)))
 
         # The least value of this point that fits, by doubling and then halving the step.
         good, bad, step = cap, low[index] - 1, 1
