@@ -31,4 +31,5 @@ def draw_program(chance: random.Random) -> IntegerProgram:
         for least in fewest
     ]
     cover = Cover(intervals, shifts, chance.choice([Fraction(1), Fraction(7, 10)]))
-    return cover.program(fewest, uses, chance.uniform(0, size * length / 2), lenient=True)[0]
+    work = chance.uniform(0, size * length / 2)
+    return cover.program(cover.limits(fewest, work), fewest, uses, work, lenient=True)[0]

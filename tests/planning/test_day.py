@@ -160,6 +160,20 @@ def test_a_service_level_and_a_floor_hold_in_every_interval():
         assert row["back_room"] >= 0.5 - 1e-9
 
 
+def test_a_service_level_in_a_large_room_is_optimal_only_by_a_bound_that_holds():
+    forecast, shifts = (
+        {"time": ["9:00", "10:00"], "calls": [900, 930]},
+        [{"name": "a", "start": "9:00", "end": "11:00"}],
+    )
+    slack, tight = (
+        queuectl.plan(forecast, hours, shifts, service_level="80/20s", **RULES)[0]
+        for hours in (0, 60)
+    )
+    assert (slack.status, tight.status) == ("optimal", "feasible")
+    assert "only some head counts" in tight.message
+    assert tight.cost_lower_bound < tight.cost <= tight.cost_separate
+
+
 def test_a_night_is_one_day_and_its_shift_crosses_midnight():
     times = [
         f"2027-03-0{day} {hour:02}:00"

@@ -79,6 +79,7 @@ class Cover:
 
     def cheapest(
         self,
+        most: Sequence[int],
         fewest: Sequence[int],
         uses: Sequence[Uses],
         hours: float,
@@ -87,22 +88,28 @@ class Cover:
         lenient: bool,
     ) -> Roster:
         """A roster with `fewest` on duty that does the hours. `lenient` rounds in its favour."""
-        program, unit = self.program(fewest, uses, hours, lenient=lenient)
+        program, unit = self.program(most, fewest, uses, hours, lenient=lenient)
         values, bound = solve_twice(program, clock)
         return Roster(None if values is None else values[: len(self.shifts)], bound * float(unit))
 
     def program(
-        self, fewest: Sequence[int], uses: Sequence[Uses], hours: float, *, lenient: bool
+        self,
+        most: Sequence[int],
+        fewest: Sequence[int],
+        uses: Sequence[Uses],
+        hours: float,
+        *,
+        lenient: bool,
     ) -> tuple[IntegerProgram, Fraction]:
-        """The model, whose first variables are the shifts' counts, and the unit of its costs."""
+        """The model, whose first variables count the shifts up to `most`, and its unit of cost."""
         program = IntegerProgram()
         costs = [shift.cost for shift in self.shifts]
         unit = Fraction(
             math.gcd(*(c.numerator for c in costs)) or 1, math.lcm(*(c.denominator for c in costs))
         )
         unit = max(unit, max(costs) / _LARGEST_COST)
-        for cost, most in zip(costs, self.limits(fewest, hours), strict=True):
-            program.variable(most, math.floor(cost / unit))
+        for cost, limit in zip(costs, most, strict=True):
+            program.variable(limit, math.floor(cost / unit))
         rounded = math.floor if lenient else math.ceil
         present, scheduled = self.present.limit_denominator(_FINE).as_integer_ratio()
         # Intervals that the same shifts cover have the same head count, which is one variable.
