@@ -27,7 +27,7 @@ _HOMES = {
     "queueing.evaluation": ["Evaluation"],
     "queueing.instance": ["Instance"],
     "queueing.policy": ["Policy"],
-    "queueing.rule": ["Rule"],
+    "queueing.rules.rule": ["Rule"],
     "search.result": ["Interrupted", "Proof", "Result", "Status"],
     "search.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
     "search.solve": ["solve"],
@@ -54,7 +54,7 @@ if TYPE_CHECKING:
     from queuectl.queueing.evaluation import Evaluation as Evaluation
     from queuectl.queueing.instance import Instance as Instance
     from queuectl.queueing.policy import Policy as Policy
-    from queuectl.queueing.rule import Rule as Rule
+    from queuectl.queueing.rules.rule import Rule as Rule
     from queuectl.search.result import Interrupted as Interrupted
     from queuectl.search.result import Proof as Proof
     from queuectl.search.result import Result as Result

@@ -22,7 +22,8 @@ _MOVED = {
     **_group(
         "files", "files.formats", "delimited encoding json_text limits records sources workbook"
     ),
-    **_group("files", "files.reading", "fields headers instances numerals saved_runs"),
+    **_group("files", "files.reading", "fields instances numerals saved_runs"),
+    "files.headers": "files.reading.columns.headers",
     **_group("files", "files.writing", "results resume writers"),
     "files.durations": "queueing.durations",
     **_group("search", "search.shaving", "cuts loop p1"),

@@ -11,8 +11,8 @@ from queuectl.cli.frame import Pool
 from queuectl.cli.output import Destination
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.encoding import require_encoding
+from queuectl.files.reading.columns.headers import Headers, field_named
 from queuectl.files.reading.fields import flag_of
-from queuectl.files.reading.headers import Headers, field_named
 from queuectl.files.reading.request import DECIMAL_MARKS, Request
 from queuectl.queueing.durations import TIME_UNITS
 from queuectl.queueing.evaluation import given_policy

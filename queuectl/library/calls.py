@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, overload
 
 from queuectl.files.formats.records import cell_of
-from queuectl.files.reading.headers import FIELDS
+from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.writing.results import Survey, answer_cells
 from queuectl.library.arrays import staff_arrays
 from queuectl.library.measuring import EvaluateQuestion
@@ -24,7 +24,7 @@ from queuectl.planning.targets import TARGET_NAMES, ServiceTargets
 from queuectl.queueing import evaluation
 from queuectl.queueing.evaluation import Evaluation, given_policy
 from queuectl.queueing.instance import Instance
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 from queuectl.search.result import Result
 from queuectl.search.settings import Settings
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from queuectl.files.reading.moments import clock_text
 from queuectl.files.reading.rows import Row
+from queuectl.files.reading.times.moments import clock_text
 from queuectl.files.writing.writers import Cells, cell_text
 
 

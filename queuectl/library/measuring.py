@@ -13,7 +13,7 @@ from queuectl.queueing.durations import Duration, time_in
 from queuectl.queueing.evaluation import Evaluation, evaluate
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 from queuectl.queueing.steady_state import Measures
 from queuectl.running.executor import Outcome, Task
 from queuectl.search.result import Result, Status

@@ -30,7 +30,7 @@ from queuectl.planning.fixed_teams import Rooms, smallest_teams, team_figures
 from queuectl.planning.staff import staff_instance
 from queuectl.planning.targets import ServiceTargets
 from queuectl.queueing.instance import MAX_WORKERS
-from queuectl.queueing.room import Floats
+from queuectl.queueing.rules.room import Floats
 from queuectl.running.executor import Outcome, Ready, Task
 from queuectl.search.result import Proof, Status
 from queuectl.search.settings import Method, Settings

@@ -13,8 +13,8 @@ from queuectl.errors import InputError
 from queuectl.files.formats.memory import memory_source
 from queuectl.files.formats.records import NumberText, cell_of
 from queuectl.files.formats.sources import find_sources
+from queuectl.files.reading.columns.headers import FIELDS, Headers, field_named
 from queuectl.files.reading.fields import DURATIONS
-from queuectl.files.reading.headers import FIELDS, Headers, field_named
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.request import DECIMAL_MARKS, Request
 from queuectl.files.writing.results import Survey

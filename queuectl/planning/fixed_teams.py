@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from queuectl.planning.targets import ServiceTargets
-from queuectl.queueing.erlang import measure_teams
-from queuectl.queueing.figures import many_figures
-from queuectl.queueing.flow import Flow
 from queuectl.queueing.instance import MAX_WORKERS, Instance
-from queuectl.queueing.room import Floats, Room
+from queuectl.queueing.rules.erlang import measure_teams
+from queuectl.queueing.rules.figures import many_figures
+from queuectl.queueing.rules.flow import Flow
+from queuectl.queueing.rules.room import Floats, Room
 
 # A load that rounding put just under a whole number is still too much for that many workers.
 _HAIR = 1 + 1e-12

@@ -11,7 +11,7 @@ from queuectl.errors import InputError, TooLargeError
 from queuectl.proof import checker
 from queuectl.proof.checker import Problem
 from queuectl.queueing.instance import Instance
-from queuectl.queueing.room import Room
+from queuectl.queueing.rules.room import Room
 from queuectl.queueing.weights import Runs, Weights
 from queuectl.search.bisection import last_true
 from queuectl.search.branching.bound import GreedyBound, box_bound

@@ -9,12 +9,12 @@ import numpy as np
 from queuectl.errors import InputError, TooLargeError
 from queuectl.queueing.durations import Duration
 from queuectl.queueing.exact import is_feasible
-from queuectl.queueing.figures import figures, occupancy, service_level_of, target_in
-from queuectl.queueing.flow import fastest_rule, occupation
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy, fastest
-from queuectl.queueing.room import Room
-from queuectl.queueing.rule import Rule, Thresholds
+from queuectl.queueing.rules.figures import figures, occupancy, service_level_of, target_in
+from queuectl.queueing.rules.flow import fastest_rule, occupation
+from queuectl.queueing.rules.room import Room
+from queuectl.queueing.rules.rule import Rule, Thresholds
 from queuectl.queueing.steady_state import Measures, measure_in_full
 
 

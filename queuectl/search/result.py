@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 from queuectl.search.settings import Method, Settings
 
 

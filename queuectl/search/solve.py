@@ -6,10 +6,10 @@ from typing import Any
 from queuectl.errors import TooLargeError
 from queuectl.queueing.durations import Duration
 from queuectl.queueing.exact import is_feasible
-from queuectl.queueing.figures import occupancy, service_level_of, target_in
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.figures import occupancy, service_level_of, target_in
+from queuectl.queueing.rules.rule import Rule
 from queuectl.queueing.steady_state import measure
 from queuectl.search.clock import Clock
 from queuectl.search.incumbent import Incumbent

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from queuectl.errors import import_extra
 from queuectl.queueing.instance import Instance
-from queuectl.queueing.rule import Rule, on_demand
+from queuectl.queueing.rules.rule import Rule, on_demand
 from queuectl.simulation.confidence import Estimate, estimate_ratio
 from queuectl.simulation.experiment import Experiment, Streams
 from queuectl.simulation.facility import Facility, Tally

@@ -9,11 +9,11 @@ import numpy as np
 
 from queuectl.errors import InputError, TooLargeError, import_extra
 from queuectl.queueing.evaluation import Evaluation, evaluate, given_policy
-from queuectl.queueing.figures import target_in
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.policy import Policy
-from queuectl.queueing.room import Room
-from queuectl.queueing.rule import Rule, Thresholds
+from queuectl.queueing.rules.figures import target_in
+from queuectl.queueing.rules.room import Room
+from queuectl.queueing.rules.rule import Rule, Thresholds
 from queuectl.search.result import Result
 from queuectl.search.solve import solve
 from queuectl.simulation.confidence import Estimate, estimate

@@ -11,7 +11,7 @@ import xlsxwriter
 
 import queuectl
 from queuectl import InputError
-from queuectl.files.reading.moments import moment_of
+from queuectl.files.reading.times.moments import moment_of
 from tests.support import DATA, csv_rows, workbook
 
 EXPORTS = DATA / "exports"

@@ -8,7 +8,7 @@ import pytest
 from all_policies import least_delay
 
 from queuectl import InputError, Instance, Interrupted, evaluate, solve
-from queuectl.queueing.room import Room
+from queuectl.queueing.rules.room import Room
 from queuectl.search.switching import grid
 from queuectl.search.switching.iteration import Iteration
 from tests.support import reference, timed_instance

@@ -18,7 +18,7 @@ from queuectl.library.measuring import EvaluateQuestion
 from queuectl.library.question import TargetsByUnit
 from queuectl.queueing.evaluation import Evaluation
 from queuectl.queueing.policy import Policy
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 from queuectl.search.settings import Settings
 
 

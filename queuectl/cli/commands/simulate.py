@@ -17,7 +17,7 @@ from queuectl.files.writing.writers import Cells
 from queuectl.library.measuring import Simulated, SimulateQuestion
 from queuectl.library.question import Job, TargetsByUnit
 from queuectl.queueing.policy import Policy
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 from queuectl.running.executor import Outcome
 from queuectl.search.settings import Settings
 from queuectl.simulation.experiment import SERVICE_LAWS, Experiment

@@ -16,8 +16,8 @@ from queuectl.cli.views.listing import Listing, measure_columns
 from queuectl.cli.views.plots import SweepPoint, plot_sweep, require_plottable
 from queuectl.cli.views.text import label_of
 from queuectl.errors import InputError, quoted
+from queuectl.files.reading.columns.headers import field_named
 from queuectl.files.reading.fields import DURATIONS, field_text, read_field
-from queuectl.files.reading.headers import field_named
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request

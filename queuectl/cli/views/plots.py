@@ -12,9 +12,9 @@ import numpy as np
 from queuectl.cli.output import cannot_write, one_line
 from queuectl.cli.views.text import label_of
 from queuectl.errors import InputError, import_extra
-from queuectl.files.reading.moments import clock_text
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.steps import in_order
+from queuectl.files.reading.times.moments import clock_text
+from queuectl.files.reading.times.steps import in_order
 from queuectl.files.writing.phrases import percent, wait_text
 from queuectl.library.days import DayTotals, Staffed
 from queuectl.queueing.durations import DAY

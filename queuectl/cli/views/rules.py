@@ -3,7 +3,7 @@
 from rich.console import RenderableType
 
 from queuectl.files.writing.phrases import rule_sentences, rule_steps
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 
 _MOST_SENTENCES = 8
 _LABELS = ("Person", "Call at", "Send back at")

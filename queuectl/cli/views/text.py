@@ -6,7 +6,7 @@ from rich import box
 from rich.table import Table
 
 from queuectl.cli.output import one_line
-from queuectl.files.reading.headers import FIELDS
+from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.reading.rows import Row
 from queuectl.files.writing.writers import cell_text
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from queuectl.files.reading.moments import clock_text
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.steps import in_order
+from queuectl.files.reading.times.moments import clock_text
+from queuectl.files.reading.times.steps import in_order
 from queuectl.planning.day.model import Interval
 from queuectl.queueing.durations import DAY
 

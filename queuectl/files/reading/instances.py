@@ -7,13 +7,13 @@ from queuectl.errors import FlagError, InputError, quoted
 from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.records import Header, Record, Sheet
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.layout import Layout
+from queuectl.files.reading.columns.layout import Layout
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request
 from queuectl.files.reading.row_builder import RowBuilder
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.steps import Steps
 from queuectl.files.reading.table_reader import TableReader
+from queuectl.files.reading.times.steps import Steps
 
 # More files than this are opened afresh in each pass, which keeps the memory flat.
 _MOST_FILES_KEPT = 16

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from queuectl.files.reading.headers import Headers
+from queuectl.files.reading.columns.headers import Headers
 from queuectl.queueing.durations import unit_seconds
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}

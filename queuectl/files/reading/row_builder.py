@@ -7,6 +7,8 @@ from functools import partial
 
 from queuectl.errors import ColumnError, FlagError, InputError, quoted
 from queuectl.files.formats.records import ClockText, MergedCells, Record
+from queuectl.files.reading.columns.headers import FIELDS
+from queuectl.files.reading.columns.layout import Column, Layout
 from queuectl.files.reading.fields import (
     OPTIONAL,
     WITH_UNITS,
@@ -17,13 +19,11 @@ from queuectl.files.reading.fields import (
     read_field,
     require_calculated,
 )
-from queuectl.files.reading.headers import FIELDS
-from queuectl.files.reading.layout import Column, Layout
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request
 from queuectl.files.reading.rows import Row, fault_of
-from queuectl.files.reading.steps import Steps, length_text
-from queuectl.files.reading.timeline import Stamp
+from queuectl.files.reading.times.steps import Steps, length_text
+from queuectl.files.reading.times.timeline import Stamp
 from queuectl.files.writing.writers import cell_text
 from queuectl.queueing.durations import has_unit
 from queuectl.queueing.instance import PARAMETERS

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from queuectl.errors import ColumnError, InputError
+from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.reading.fields import build_instance, has_units
-from queuectl.files.reading.headers import FIELDS
-from queuectl.files.reading.timeline import Stamp
+from queuectl.files.reading.times.timeline import Stamp
 from queuectl.files.writing.writers import cell_text
 from queuectl.queueing.instance import Instance
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.headers import FIELDS, Headers
+from queuectl.files.reading.columns.headers import FIELDS, Headers
+from queuectl.files.reading.columns.tables import records_of
 from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.tables import records_of
 from queuectl.files.writing.results import RESULTS_SHEET, SETTING_COLUMNS
 from queuectl.files.writing.writers import Cells, cell_text
 from queuectl.running.summary import UNLIMITED, Run, Summary

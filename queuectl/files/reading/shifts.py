@@ -10,13 +10,13 @@ from queuectl.errors import InputError, quoted
 from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.records import NumberText, Record, Sheet
 from queuectl.files.formats.sources import Source
+from queuectl.files.reading.columns.headers import Headers
+from queuectl.files.reading.columns.tables import records_of
+from queuectl.files.reading.columns.vocabulary import is_total, plain
 from queuectl.files.reading.fields import Plain, read_field, require_calculated
-from queuectl.files.reading.headers import Headers
-from queuectl.files.reading.moments import Moment, clock_text, moment_of, numbered_moment
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request
-from queuectl.files.reading.tables import records_of
-from queuectl.files.reading.vocabulary import is_total, plain
+from queuectl.files.reading.times.moments import Moment, clock_text, moment_of, numbered_moment
 from queuectl.files.writing.writers import cell_text
 from queuectl.planning.day.model import Interval, Shift
 from queuectl.queueing.durations import DAY

@@ -11,18 +11,18 @@ from string import ascii_letters
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import Header, Record, Sheet
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.call_log import CallCounter
+from queuectl.files.reading.columns.headers import Headers
+from queuectl.files.reading.columns.layout import Layout
+from queuectl.files.reading.columns.tables import records_of
+from queuectl.files.reading.columns.vocabulary import is_total
 from queuectl.files.reading.fields import DURATIONS, OPTIONAL
-from queuectl.files.reading.headers import Headers
-from queuectl.files.reading.layout import Layout
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.request import Request
 from queuectl.files.reading.row_builder import RowBuilder, read_flag
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.steps import Steps, length_text
-from queuectl.files.reading.tables import records_of
-from queuectl.files.reading.timeline import Stamp, Stamper, texts
-from queuectl.files.reading.vocabulary import is_total
+from queuectl.files.reading.times.call_log import CallCounter
+from queuectl.files.reading.times.steps import Steps, length_text
+from queuectl.files.reading.times.timeline import Stamp, Stamper, texts
 from queuectl.files.writing.writers import cell_text
 
 # The rows that show what a column holds.

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from queuectl.queueing.rule import Rule, short_text
+from queuectl.queueing.rules.rule import Rule, short_text
 
 _MOST_CHANGES = 3
 _MOST_SENTENCES = 8

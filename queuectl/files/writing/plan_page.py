@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from queuectl.files.reading.moments import clock_text
+from queuectl.files.reading.times.moments import clock_text
 from queuectl.files.writing.phrases import percent, wait_text
 from queuectl.files.writing.plans import PlannedDay, headline, verdict
 from queuectl.files.writing.writers import inert

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from queuectl.files.reading.days import ForecastDay
-from queuectl.files.reading.moments import clock_text
+from queuectl.files.reading.times.moments import clock_text
 from queuectl.files.writing.phrases import rule_words
 from queuectl.files.writing.results import RULE_METHOD, Schema, answer_cells
 from queuectl.files.writing.writers import Cells

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from queuectl.errors import InputError
-from queuectl.files.reading.headers import FIELDS
+from queuectl.files.reading.columns.headers import FIELDS
+from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.vocabulary import plain
 from queuectl.files.writing.writers import Cells, inert
 from queuectl.queueing.durations import SECONDS
 from queuectl.search.result import Result

@@ -15,7 +15,7 @@ from queuectl.files.reading.fields import DURATIONS
 from queuectl.files.writing.results import RESULTS_SHEET, SETTING_COLUMNS, STATISTICS
 from queuectl.files.writing.writers import Cells, cell_text, inert
 from queuectl.queueing.durations import DAY
-from queuectl.queueing.rule import short_text
+from queuectl.queueing.rules.rule import short_text
 
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767

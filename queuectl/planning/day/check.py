@@ -7,7 +7,7 @@ from dataclasses import replace
 from queuectl.planning.day.model import DayPlan, Interval, PlannedInterval
 from queuectl.planning.targets import ServiceTargets
 from queuectl.queueing.instance import NOT_GIVEN
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.rule import Rule
 from queuectl.simulation.confidence import Estimate
 from queuectl.simulation.day import Period, simulate_day
 from queuectl.simulation.experiment import Experiment

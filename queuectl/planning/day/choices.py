@@ -7,9 +7,9 @@ from contextlib import suppress
 from queuectl.errors import TooLargeError
 from queuectl.planning.targets import ServiceTargets
 from queuectl.queueing.instance import Instance
-from queuectl.queueing.room import Room
-from queuectl.queueing.rule import Rule
-from queuectl.queueing.service_level import service_level
+from queuectl.queueing.rules.room import Room
+from queuectl.queueing.rules.rule import Rule
+from queuectl.queueing.rules.service_level import service_level
 from queuectl.search.bisection import first_true, first_true_near
 from queuectl.search.switching.frontier import Blend, Frontier, Point, slope
 from queuectl.search.switching.prices import Aim, closing_prices

@@ -14,8 +14,8 @@ from queuectl.planning.day.model import DayPlan, Interval, PlannedInterval
 from queuectl.planning.day.programme import TIE_HOURS
 from queuectl.planning.day.spread import Slot
 from queuectl.planning.targets import ServiceTargets
-from queuectl.queueing.figures import figures
 from queuectl.queueing.instance import NOT_GIVEN
+from queuectl.queueing.rules.figures import figures
 from queuectl.search.result import Proof, Status
 from queuectl.search.settings import Settings
 from queuectl.search.switching.frontier import Blend

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.queueing.erlang import measure_teams
-from queuectl.queueing.flow import Flow, fastest_rule, occupation, team_flow
-from queuectl.queueing.room import Floats, Room
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.erlang import measure_teams
+from queuectl.queueing.rules.flow import Flow, fastest_rule, occupation, team_flow
+from queuectl.queueing.rules.room import Floats, Room
+from queuectl.queueing.rules.rule import Rule
 from queuectl.search.switching.iteration import Iteration
 
 # Covers the rounding of a closed form, relative to its size.

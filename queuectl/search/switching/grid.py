@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.errors import TooLargeError
-from queuectl.queueing.chain import Chain
-from queuectl.queueing.room import Counts, Floats, Room
+from queuectl.queueing.rules.chain import Chain
+from queuectl.queueing.rules.room import Counts, Floats, Room
 
 MOST_CELLS = 6_000_000
 # A residual is a sum of a few products, each rounded a few times.

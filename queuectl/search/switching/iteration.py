@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.queueing.chain import Balance, Chain
-from queuectl.queueing.room import Counts, Floats, Room
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.chain import Balance, Chain
+from queuectl.queueing.rules.room import Counts, Floats, Room
+from queuectl.queueing.rules.rule import Rule
 from queuectl.search.switching.grid import Costs, Grid
 
 # The share of time that either end of the window may hold.

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from queuectl.queueing.room import Room
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.room import Room
+from queuectl.queueing.rules.rule import Rule
 from queuectl.search.bisection import first_true
 from queuectl.search.switching.frontier import Blend, Frontier, slope
 

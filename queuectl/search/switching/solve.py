@@ -6,11 +6,11 @@ from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 
 from queuectl.errors import InputError, TooLargeError
-from queuectl.queueing.figures import figures
-from queuectl.queueing.flow import team_flow
 from queuectl.queueing.instance import Instance
 from queuectl.queueing.numbers import decimal_text
-from queuectl.queueing.room import Room
+from queuectl.queueing.rules.figures import figures
+from queuectl.queueing.rules.flow import team_flow
+from queuectl.queueing.rules.room import Room
 from queuectl.search.clock import Clock, OutOfTimeError
 from queuectl.search.result import INTERRUPTED, Improvement, Interrupted, Proof, Result, Status
 from queuectl.search.settings import Settings

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from queuectl.errors import quoted
 from queuectl.files.formats.records import Header, Record
+from queuectl.files.reading.columns.headers import FIELDS
+from queuectl.files.reading.columns.vocabulary import HINTS, parse_name, plain, role_of, usual_field
 from queuectl.files.reading.fields import (
     ALTERNATIVES,
     OPTIONAL,
@@ -15,10 +17,8 @@ from queuectl.files.reading.fields import (
     has_rates,
     has_units,
 )
-from queuectl.files.reading.headers import FIELDS
 from queuectl.files.reading.request import Request
-from queuectl.files.reading.timeline import TimeColumns, holds_times, moment_reader, texts
-from queuectl.files.reading.vocabulary import HINTS, parse_name, plain, role_of, usual_field
+from queuectl.files.reading.times.timeline import TimeColumns, holds_times, moment_reader, texts
 from queuectl.queueing.durations import SECONDS
 from queuectl.queueing.instance import PARAMETERS
 

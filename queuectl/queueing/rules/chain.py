@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.errors import TooLargeError
-from queuectl.queueing.room import Counts, Floats, Room
+from queuectl.queueing.rules.room import Counts, Floats, Room
 
 MOST_BAND_BYTES = 1 << 30
 

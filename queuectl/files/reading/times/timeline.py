@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from queuectl.files.formats.records import ClockText, DateText, NumberText, Record, Uncalculated
-from queuectl.files.reading.moments import (
+from queuectl.files.reading.columns.vocabulary import is_total, plain, role_of
+from queuectl.files.reading.times.moments import (
     Moment,
     clock_text,
     day_text,
@@ -18,7 +19,6 @@ from queuectl.files.reading.moments import (
     serial_moment,
     span_between,
 )
-from queuectl.files.reading.vocabulary import is_total, plain, role_of
 from queuectl.queueing.durations import DAY
 
 ReadMoment = Callable[[str], Moment | None]

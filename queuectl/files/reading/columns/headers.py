@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping, Sequence
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.reading.vocabulary import plain, role_of, usual_field
+from queuectl.files.reading.columns.vocabulary import plain, role_of, usual_field
 
 # In the order of the result's columns.
 FIELDS = (

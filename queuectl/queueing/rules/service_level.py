@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from queuectl.errors import TooLargeError
-from queuectl.queueing.flow import Occupation, occupation, team_flow
-from queuectl.queueing.room import Counts, Floats, Room
-from queuectl.queueing.rule import Rule
+from queuectl.queueing.rules.flow import Occupation, occupation, team_flow
+from queuectl.queueing.rules.room import Counts, Floats, Room
+from queuectl.queueing.rules.rule import Rule
 
 MOST_STATES = 4_000_000
 MOST_WORK = 2e9  # states times steps

@@ -7,8 +7,8 @@ from itertools import chain, islice, pairwise, zip_longest
 from queuectl.errors import InputError
 from queuectl.files.formats.limits import MAX_COLUMNS, MAX_ROWS_ABOVE_HEADER
 from queuectl.files.formats.records import Header, Line, MergedCells, Record, Sheet, Uncalculated
-from queuectl.files.reading.headers import Headers
-from queuectl.files.reading.vocabulary import is_unit, parse_name, role_of, usual_field
+from queuectl.files.reading.columns.headers import Headers
+from queuectl.files.reading.columns.vocabulary import is_unit, parse_name, role_of, usual_field
 
 _SECTION = re.compile(r"\s*([^\W\d][\w /]*):\s*(.*)")
 

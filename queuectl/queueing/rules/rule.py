@@ -10,7 +10,7 @@ import numpy as np
 from queuectl.errors import InputError, quoted
 from queuectl.queueing.instance import MAX_WORKERS
 from queuectl.queueing.numbers import Number, whole
-from queuectl.queueing.room import LONGEST_QUEUE, Counts
+from queuectl.queueing.rules.room import LONGEST_QUEUE, Counts
 
 Thresholds = str | Iterable[Number]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby, pairwise
 
 from queuectl.errors import ColumnError
-from queuectl.files.reading.timeline import Stamp
+from queuectl.files.reading.times.timeline import Stamp
 from queuectl.queueing.durations import DAY
 
 _Group = tuple[str, str, str]

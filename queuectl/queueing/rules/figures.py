@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from queuectl.queueing.durations import Duration, time_in, unit_seconds
-from queuectl.queueing.flow import Flow
 from queuectl.queueing.instance import Instance
-from queuectl.queueing.room import Room
-from queuectl.queueing.rule import Rule
-from queuectl.queueing.service_level import service_level
+from queuectl.queueing.rules.flow import Flow
+from queuectl.queueing.rules.room import Room
+from queuectl.queueing.rules.rule import Rule
+from queuectl.queueing.rules.service_level import service_level
 
 
 def occupancy(serving: float, spare: float, load: float) -> float:

@@ -10,11 +10,11 @@ from itertools import pairwise
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import Header, NumberText, Record
+from queuectl.files.reading.columns.layout import Layout
 from queuectl.files.reading.fields import Plain, read_field
-from queuectl.files.reading.layout import Layout
-from queuectl.files.reading.moments import clock_text
 from queuectl.files.reading.rows import Row, fault_of
-from queuectl.files.reading.timeline import Stamp
+from queuectl.files.reading.times.moments import clock_text
+from queuectl.files.reading.times.timeline import Stamp
 from queuectl.files.writing.writers import cell_text
 from queuectl.queueing.durations import DAY
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.queueing.room import LONGEST_QUEUE, Counts, Floats, queue_too_long
+from queuectl.queueing.rules.room import LONGEST_QUEUE, Counts, Floats, queue_too_long
 
 _CELLS_AT_ONCE = 1 << 16
 # A weight that has fallen by this logarithm is negligible, even in a sum of millions.

@@ -1,0 +1,1 @@
+"""When each row is, and how long its interval lasts."""
