@@ -31,7 +31,8 @@ def test_console_blocks(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/reference.md"])
-def test_python_blocks(name):
+def test_python_blocks(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
     failed, attempted = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
     assert (failed, attempted > 0) == (0, True)
 
@@ -42,5 +43,5 @@ def test_the_packages_own_example():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+    for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text()):
         assert (page.parent / target).exists(), target

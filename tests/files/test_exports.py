@@ -119,6 +119,12 @@ def test_a_bare_interval_in_another_unit_than_the_calls_is_refused(staff):
         staff("Time,Interval,Calls,AHT\n8:00,30,9,200\n8:30,30,9,200\n", time_unit="seconds")
 
 
+def test_a_short_clock_as_an_interval_is_never_taken_for_seconds(staff):
+    with pytest.raises(InputError, match="would be 30 seconds"):
+        staff("Interval,Calls,AHT\n0:30,9,4:00\n", time_unit="minutes")
+    assert staff("Interval (mm:ss),Calls\n15:00,9\n")["interval"] == [900]
+
+
 def test_a_change_of_step_within_a_day_spoils_only_its_rows(staff):
     times = ["8:00", "8:30", "9:00", "9:30", "10:00", "11:00", "12:00", "13:00"]
     rows = staff("Time,Calls\n" + "".join(f"{time},9\n" for time in times))

@@ -92,14 +92,12 @@ def read_field(
     elif isinstance(text, ClockText) and text.typed and field != "interval":
         length = seconds(field, text.typed, plain, unit)
     else:
-        # No interval is half a minute, so there 0:30 is half an hour whatever the calls are in.
-        is_short = (
-            field == "interval"
-            and unit is not None
-            and text.count(":") == 1
-            and not text.strip().split(":")[0].strip("01")
-        )
-        length = seconds(field, text, plain, Fraction(3600) if is_short else unit)
+        length = seconds(field, text, plain, unit)
+        if field == "interval" and text.count(":") == 1 and length <= 60 and unit != 3600:
+            raise ColumnError(
+                f"{field}: {quoted(text)} would be {length} seconds in the unit of the calls; "
+                "give --interval, or write it as in 30m"
+            )
     if not length and field != "switch_time":
         raise InputError(f"{field}: must be greater than 0")
     return length

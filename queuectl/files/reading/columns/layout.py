@@ -134,7 +134,8 @@ class Layout:
         if "interval" in self.fields:
             [column] = self.fields["interval"]
             cells = texts(sample, column.position)
-            is_clock = holds_times(cells, beside_a_clock=times.time is not None)
+            is_length = parse_name(column.name).unit not in (None, 3600)
+            is_clock = not is_length and holds_times(cells, beside_a_clock=times.time is not None)
             is_field = "interval" not in self.request.flags and self.in_units is not False
             if is_clock is None and is_field:
                 self.problem = self.problem or (

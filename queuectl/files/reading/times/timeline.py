@@ -225,7 +225,7 @@ def holds_times(cells: Sequence[str], *, beside_a_clock: bool) -> bool | None:
         return False  # 1h or 0.25
     rises = all(before < after for before, after in pairwise(seconds))
     if len(seconds) == 1:
-        return False if seconds[0] <= _HOUR or seconds[0] == DAY or beside_a_clock else None
+        return False if seconds[0] <= _HOUR or seconds[0] >= DAY or beside_a_clock else None
     if max(seconds) > 4 * _HOUR or (rises and len(seconds) > 3):
         return True
     return False if beside_a_clock or (max(seconds) <= _HOUR and not rises) else None
