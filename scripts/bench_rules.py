@@ -8,7 +8,6 @@ from time import perf_counter
 from typing import Any
 
 import click
-from all_policies import least_delay
 from common import INSTANCES, markdown, read_rows
 from measuring import Options, Verdict, apart, peak_megabytes
 
@@ -25,6 +24,8 @@ def _warm_up() -> None:
 
 def rules(options: Options) -> Iterator[Verdict]:
     """The reference cases, and for those with 25 workers or more, the LP over all policies."""
+    from all_policies import least_delay  # SciPy would count in every other contender's memory
+
     _warm_up()
     limit, right, finished, large = options.time_limit, 0, 0, 0
     ours = theirs = slowest = 0.0

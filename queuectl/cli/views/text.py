@@ -32,9 +32,9 @@ def label_of(row: Row) -> str:
 def heading(row: Row, *, hide: str = "") -> str:
     """The instance: its label if it has one, and a line of its fields."""
     given = ", ".join(
-        f"{column.replace('_', '-')} {cell_text(value)}"
-        for column, value in row.columns.items()
-        if column in FIELDS and column not in ("name", hide) and value is not None
+        f"{column.replace('_', '-')} {cell_text(row.columns[column])}"
+        for column in FIELDS
+        if column not in ("name", hide) and row.columns.get(column) is not None
     )
     return f"{label_of(row)}\n{one_line(given)}".strip()
 
