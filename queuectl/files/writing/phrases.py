@@ -5,7 +5,7 @@ from itertools import zip_longest
 from queuectl.queueing.rules.rule import Rule, short_text
 
 _MOST_CHANGES = 3
-_MOST_SENTENCES = 8
+_MOST_SENTENCES = 6
 
 _UNITS = ((7200, 3600, "h"), (120, 60, "min"), (0, 1, "s"))
 

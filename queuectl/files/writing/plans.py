@@ -205,7 +205,11 @@ def headline(plan: Plan) -> str:
     if separate is None:
         alone = "; separate teams could not do this day with these shifts" * bool(plan.shifts)
         return f"{plan.back_room_hours:,.1f} back-room hours in {paid:,g} paid hours{alone}."
-    verb = "saves" if separate >= paid else "adds"
+    if separate == paid:
+        return (
+            f"Blending saves no paid hours on this day: it takes {paid:,g}, as separate teams do."
+        )
+    verb = "saves" if separate > paid else "adds"
     return (
         f"Blending {verb} {abs(separate - paid):,g} paid hours ({abs(plan.saving or 0.0):.1%}): "
         f"{paid:,g} in place of {separate:,g} with separate teams."
