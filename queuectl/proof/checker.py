@@ -594,6 +594,8 @@ def check(row: Row) -> tuple[str, str]:
         if any(is_given(row.get(name)) for name in _OTHER_CLAIMS.split()):
             raise UncheckedError("head counts and day plans are not covered")
         problem, certificate = Problem.of(row), row.get("certificate") or None
+        if problem.has_rules and is_given(row.get("policy")):
+            raise UncheckedError("it has one of the paper's policies, but not the paper's model")
         if isinstance(certificate, str):
             certificate = json.loads(certificate, parse_float=str, parse_int=str)
         if (

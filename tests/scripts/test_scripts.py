@@ -1,11 +1,9 @@
 import subprocess
 import sys
 
-import pytest
-from baseline import solve_milp
 from common import load_cases
+from contenders import BASELINE, race
 
-from queuectl import evaluate
 from tests.support import ROOT, csv_rows
 
 
@@ -26,7 +24,6 @@ def test_reproduce_makes_its_tables_and_plots(tmp_path):
 
 
 def test_the_baseline_finds_the_optima():
-    for instance, best_wq in load_cases("suite.csv")[:30:3]:
-        proved, policy = solve_milp(instance, 60, 1e-9)
-        assert proved
-        assert evaluate(instance, policy).wq == pytest.approx(best_wq)
+    # In a process of its own: OR-Tools has a SCIP too, and older PySCIPOpt crashes beside it.
+    score = race(BASELINE, load_cases("suite.csv")[:30:3], 60, 1e-9)
+    assert (score.proved, score.wrong) == (10, 0)
