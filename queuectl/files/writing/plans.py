@@ -203,7 +203,7 @@ def headline(plan: Plan) -> str:
             else plan.message
         )
     if separate is None:
-        alone = "; separate teams could not do this day with these shifts" * bool(plan.shifts)
+        alone = "; no plan with separate teams was found" * bool(plan.shifts)
         return f"{plan.back_room_hours:,.1f} back-room hours in {paid:,g} paid hours{alone}."
     if separate == paid:
         return (

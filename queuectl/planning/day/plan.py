@@ -97,7 +97,7 @@ def _with_shifts(cover: Cover, filling: Filling) -> DayPlan:
     plan = filling.plan(searches=bool(rooms.load.sum() <= 20 * SMALL_LOAD))
 
     separate = None
-    if is_possible and not effort.is_interrupted:
+    if is_possible:
         uses = [[(MAX_WORKERS, team)] for team in teams.tolist()]
         separate = cover.cheapest(everyone, apart, uses, hours, effort.clock, lenient=False).counts
     plan = replace(plan, counts=counts, separate_counts=separate, delay_lower_bound=None)
