@@ -31,7 +31,8 @@ def peak_megabytes() -> float:
     status = Path("/proc/self/status")
     if status.exists():  # unlike getrusage, it forgets the process that started this one
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
-    assert sys.platform != "win32", "the benchmark measures memory as Unix does"
+    if sys.platform == "win32":
+        raise click.ClickException("the benchmark measures memory as Unix does")
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE
