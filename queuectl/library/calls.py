@@ -11,6 +11,7 @@ from typing import Any, overload
 
 from queuectl.files.formats.records import cell_of
 from queuectl.files.reading.columns.headers import FIELDS
+from queuectl.files.reading.request import NO_BACK_ROOM_NEED
 from queuectl.files.writing.results import Survey, answer_cells
 from queuectl.library.arrays import staff_arrays
 from queuectl.library.measuring import EvaluateQuestion
@@ -38,7 +39,7 @@ def read(table: Table, **options: Any) -> list[Instance]:
     """The instances of a table. `workers` may be missing, and `back_room_min` defaults to 0."""
     request = replace(
         request_of(options),
-        defaults={"back_room_min": "0"},
+        defaults=NO_BACK_ROOM_NEED,
         may_lack=("workers",),
         allow_surplus=options.pop("dedicated", False),
     )

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import NamedTuple
 
-from queuectl.files.reading.request import Request
+from queuectl.files.reading.request import NO_BACK_ROOM_NEED, Request
 from queuectl.files.writing.results import RESULT_COLUMNS, SERVICE_COLUMNS, Schema, Survey
 from queuectl.files.writing.writers import Cells
 from queuectl.library.question import Job, Question, TargetsByUnit
@@ -60,7 +60,7 @@ class EvaluateQuestion(_Measuring):
 
     def prepare(self, request: Request) -> Request:
         surplus = self.runs[0].dedicated or isinstance(self.given, Rule)
-        return replace(request, defaults={"back_room_min": "0"}, allow_surplus=surplus)
+        return replace(request, defaults=NO_BACK_ROOM_NEED, allow_surplus=surplus)
 
     def schema(self, survey: Survey) -> Schema:
         has_rules = self._has_rules(survey)
@@ -104,7 +104,7 @@ class SimulateQuestion(_Measuring):
         self._experiment, self._lag = experiment, lag
 
     def prepare(self, request: Request) -> Request:
-        defaults = {} if self.given is None else {"back_room_min": "0"}
+        defaults = {} if self.given is None else NO_BACK_ROOM_NEED
         return replace(super().prepare(request), defaults=defaults)
 
     def schema(self, survey: Survey) -> Schema:

@@ -10,7 +10,7 @@ from queuectl.errors import InputError
 from queuectl.files.reading.days import ForecastDay, days_of
 from queuectl.files.reading.fields import field_text, read_field
 from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.request import Request
+from queuectl.files.reading.request import NO_BACK_ROOM_NEED, Request
 from queuectl.files.reading.rows import Row
 from queuectl.files.reading.shifts import read_shifts, require_on_grid
 from queuectl.files.writing.plans import Plan, PlannedDay, describe
@@ -90,7 +90,7 @@ class PlanQuestion:
         self._known = setting_cells(settings, for_rules=True) | stated
         self.request = replace(
             request,
-            defaults={"back_room_min": "0"},
+            defaults=NO_BACK_ROOM_NEED,
             ignored=("workers",) * (shifts is not None),
             allow_surplus=True,
             may_be_empty=True,

@@ -13,7 +13,7 @@ import numpy as np
 
 from queuectl.errors import InputError, TooLargeError
 from queuectl.files.reading.fields import field_text
-from queuectl.files.reading.request import Request
+from queuectl.files.reading.request import NO_BACK_ROOM_NEED, Request
 from queuectl.files.reading.rows import Row
 from queuectl.files.writing.results import (
     SERVICE_COLUMNS,
@@ -59,8 +59,9 @@ class StaffQuestion(Question):
         }
 
     def prepare(self, request: Request) -> Request:
-        defaults = {"back_room_min": "0"}
-        return replace(request, defaults=defaults, ignored=("workers",), allow_surplus=True)
+        return replace(
+            request, defaults=NO_BACK_ROOM_NEED, ignored=("workers",), allow_surplus=True
+        )
 
     def schema(self, survey: Survey) -> Schema:
         self.targets.check(survey)

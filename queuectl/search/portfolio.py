@@ -15,7 +15,7 @@ from queuectl.search.clock import Clock, OutOfTimeError
 from queuectl.search.dedication import dedication_choices
 from queuectl.search.incumbent import Incumbent
 from queuectl.search.methods import run_method, uses_greedy_bound
-from queuectl.search.result import Proof, Statistics
+from queuectl.search.result import OUT_OF_TIME, Proof, Statistics
 from queuectl.search.settings import Method, Settings
 from queuectl.search.state import Observer, Search
 
@@ -78,7 +78,7 @@ class Portfolio:
                 if self._waiting:
                     self.clock.check()
         except OutOfTimeError:
-            self.note = "the time limit ended the search"
+            self.note = OUT_OF_TIME
 
     def lower_bound(self) -> float:
         """No feasible policy that the incumbent would admit costs less than this."""

@@ -126,6 +126,8 @@ class Result:
 
 
 INTERRUPTED = "interrupted before the search ended"
+OUT_OF_TIME = "the time limit ended the search"
+GAP_LEFT_OPEN = "the bound could not be brought within the gap"
 
 
 class Interrupted(KeyboardInterrupt):

@@ -8,6 +8,8 @@ from queuectl.files.reading.columns.headers import Headers
 from queuectl.queueing.durations import unit_seconds
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
+# The `defaults` of a question that can be asked without a back-room need.
+NO_BACK_ROOM_NEED: Mapping[str, str] = {"back_room_min": "0"}
 
 
 @dataclass(frozen=True)

@@ -216,14 +216,11 @@ class Choices:
                 # Every known rule meets the targets, so the crossing is at a higher price.
                 if math.isinf(self._most_cost) and self.is_exact:
                     return
-                chords = [
-                    max(
-                        4 * slope(*hull[:2]) if len(hull) > 1 else 0,
-                        *(4 * p for p in self._proved),
-                        1.0,
-                    )
-                ]
-                chord = price = chords[0]
+                chord = price = max(
+                    4 * slope(*hull[:2]) if len(hull) > 1 else 0,
+                    *(4 * p for p in self._proved),
+                    1.0,
+                )
             else:
                 slack = 1e-9 * max(blend.cost, 1e-3)
                 chords = list(closing_prices(frontier, blend, slack))

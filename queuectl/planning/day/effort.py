@@ -7,7 +7,7 @@ from dataclasses import replace
 from queuectl.errors import TooLargeError
 from queuectl.planning.day.model import DayPlan
 from queuectl.search.clock import Clock, OutOfTimeError
-from queuectl.search.result import Status
+from queuectl.search.result import GAP_LEFT_OPEN, OUT_OF_TIME, Status
 
 
 class Effort:
@@ -16,7 +16,7 @@ class Effort:
     def __init__(self, time_limit: float) -> None:
         self.clock = Clock(time_limit)
         self.is_interrupted = False
-        self.cause = "the bound could not be brought within the gap"
+        self.cause = GAP_LEFT_OPEN
 
     @contextmanager
     def searching(self, share: float) -> Iterator[None]:
@@ -25,7 +25,7 @@ class Effort:
             try:
                 yield
             except OutOfTimeError:
-                self.cause = "the time limit ended the search"
+                self.cause = OUT_OF_TIME
             except TooLargeError as error:
                 self.cause = str(error)
             except KeyboardInterrupt:

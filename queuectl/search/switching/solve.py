@@ -12,7 +12,16 @@ from queuectl.queueing.rules.figures import figures
 from queuectl.queueing.rules.flow import team_flow
 from queuectl.queueing.rules.room import Room
 from queuectl.search.clock import Clock, OutOfTimeError
-from queuectl.search.result import INTERRUPTED, Improvement, Interrupted, Proof, Result, Status
+from queuectl.search.result import (
+    GAP_LEFT_OPEN,
+    INTERRUPTED,
+    OUT_OF_TIME,
+    Improvement,
+    Interrupted,
+    Proof,
+    Result,
+    Status,
+)
 from queuectl.search.settings import Settings
 from queuectl.search.state import Observer, Progress
 from queuectl.search.switching.frontier import Blend, Frontier
@@ -51,11 +60,11 @@ def solve_rules(
         if observer is not None:
             observer(Progress(f"price {frontier.prices_tried}", clock.elapsed(), wq, None))
 
-    note = "the bound could not be brought within the gap"
+    note = GAP_LEFT_OPEN
     try:
         search_price(frontier, spare, _GAP_USED * settings.gap, clock.check, record)
     except OutOfTimeError:
-        note = "the time limit ended the search"
+        note = OUT_OF_TIME
     except TooLargeError as error:
         note = str(error)
     except KeyboardInterrupt:
