@@ -11,63 +11,69 @@ from typing import TYPE_CHECKING
 
 from queuectl import moved
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
 _HOMES = {
+    "api.measuring": ["evaluate", "simulate"],
+    "api.planning": ["forecast", "plan"],
+    "api.reading": ["read", "read_table", "report", "verify"],
+    "api.solving": ["batch", "flatten", "solve", "sweep"],
+    "api.staffing": ["staff"],
     "errors": ["InputError"],
-    "library.calls": ["batch", "evaluate", "flatten", "read", "staff"],
-    "files.writing.plans": ["Plan"],
-    "library.planning": ["plan"],
-    "library.verifying": ["verify"],
-    "library.tables": ["Rows"],
-    "planning.generate": ["generate"],
-    "planning.staffing": ["Staffing"],
-    "planning.sweep": ["sweep"],
+    "model.instance": ["Instance"],
+    "model.plan": ["Plan"],
+    "model.policy": ["Policy"],
+    "model.result": ["Interrupted", "Proof", "Result", "Scope", "Status"],
+    "model.rows": ["Rows"],
+    "model.rule": ["Rule"],
+    "model.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
+    "model.staffing": ["Staffing"],
+    "pipelines.forecasting": ["Forecast"],
     "queueing.evaluation": ["Evaluation"],
-    "queueing.instance": ["Instance"],
-    "queueing.policy": ["Policy"],
-    "queueing.rules.rule": ["Rule"],
-    "search.result": ["Interrupted", "Proof", "Result", "Status"],
-    "search.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
-    "search.solve": ["solve"],
     "simulation.experiment": ["Experiment"],
-    "simulation.simulate": ["Simulation", "simulate"],
+    "simulation.simulate": ["Simulation"],
+    "solvers.paper.generate": ["generate"],
 }
 
 moved.install()
 
 if TYPE_CHECKING:
+    from queuectl.api.measuring import evaluate as evaluate
+    from queuectl.api.measuring import simulate as simulate
+    from queuectl.api.planning import forecast as forecast
+    from queuectl.api.planning import plan as plan
+    from queuectl.api.reading import read as read
+    from queuectl.api.reading import read_table as read_table
+    from queuectl.api.reading import report as report
+    from queuectl.api.reading import verify as verify
+    from queuectl.api.solving import batch as batch
+    from queuectl.api.solving import flatten as flatten
+    from queuectl.api.solving import solve as solve
+    from queuectl.api.solving import sweep as sweep
+    from queuectl.api.staffing import staff as staff
     from queuectl.errors import InputError as InputError
-    from queuectl.files.writing.plans import Plan as Plan
-    from queuectl.library.calls import batch as batch
-    from queuectl.library.calls import evaluate as evaluate
-    from queuectl.library.calls import flatten as flatten
-    from queuectl.library.calls import read as read
-    from queuectl.library.calls import staff as staff
-    from queuectl.library.planning import plan as plan
-    from queuectl.library.tables import Rows as Rows
-    from queuectl.library.verifying import verify as verify
-    from queuectl.planning.generate import generate as generate
-    from queuectl.planning.staffing import Staffing as Staffing
-    from queuectl.planning.sweep import sweep as sweep
+    from queuectl.model.instance import Instance as Instance
+    from queuectl.model.plan import Plan as Plan
+    from queuectl.model.policy import Policy as Policy
+    from queuectl.model.result import Interrupted as Interrupted
+    from queuectl.model.result import Proof as Proof
+    from queuectl.model.result import Result as Result
+    from queuectl.model.result import Scope as Scope
+    from queuectl.model.result import Status as Status
+    from queuectl.model.rows import Rows as Rows
+    from queuectl.model.rule import Rule as Rule
+    from queuectl.model.settings import Method as Method
+    from queuectl.model.settings import Model as Model
+    from queuectl.model.settings import SearchOrder as SearchOrder
+    from queuectl.model.settings import Settings as Settings
+    from queuectl.model.settings import Shaving as Shaving
+    from queuectl.model.staffing import Staffing as Staffing
+    from queuectl.pipelines.forecasting import Forecast as Forecast
     from queuectl.queueing.evaluation import Evaluation as Evaluation
-    from queuectl.queueing.instance import Instance as Instance
-    from queuectl.queueing.policy import Policy as Policy
-    from queuectl.queueing.rules.rule import Rule as Rule
-    from queuectl.search.result import Interrupted as Interrupted
-    from queuectl.search.result import Proof as Proof
-    from queuectl.search.result import Result as Result
-    from queuectl.search.result import Status as Status
-    from queuectl.search.settings import Method as Method
-    from queuectl.search.settings import Model as Model
-    from queuectl.search.settings import SearchOrder as SearchOrder
-    from queuectl.search.settings import Settings as Settings
-    from queuectl.search.settings import Shaving as Shaving
-    from queuectl.search.solve import solve as solve
     from queuectl.simulation.experiment import Experiment as Experiment
     from queuectl.simulation.simulate import Simulation as Simulation
-    from queuectl.simulation.simulate import simulate as simulate
+    from queuectl.solvers.paper.generate import generate as generate
 else:
     __all__ = [name for names in _HOMES.values() for name in names]
 

@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 from types import FrameType
 
 
@@ -29,6 +30,10 @@ def main() -> None:
         if signal.getsignal(signal.SIGINT) is _interrupt_once:
             raise
         status = 130
+    if any(thread.daemon and thread.name == "solver" for thread in threading.enumerate()):
+        # A solver that would not stop is still running, and shutting down under it could crash.
+        sys.stdout.flush()
+        os._exit(status)
     gc.freeze()  # nor is there any point in collecting on the way out
     sys.exit(status)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from queuectl import Instance, read
-from queuectl.queueing.policy import fastest, slowest
-from queuectl.queueing.steady_state import measure
+from queuectl.model.policy import fastest, slowest
+from queuectl.queueing.paper.steady_state import measure
 
 INSTANCES = Path(__file__).resolve().parent.parent / "instances"
 

@@ -1,29 +1,14 @@
 """A hunt for false proofs, which sets CP-SAT against branch and bound, and against HiGHS."""
 
-import math
 import random
 import sys
 from time import monotonic
 
 import click
 from common import draw_binding
-from shift_programs import draw_program
+from shift_programmes import disagreement, draw_programme
 
 from queuectl import Model, SearchOrder, Settings, Shaving, Status, solve
-from queuectl.cpsat.shifts import solve_program
-from queuectl.planning.day.programme import solve_on_highs
-
-
-def _shifts_disagree(chance: random.Random) -> bool:
-    """Whether either solver's bound is above a solution of the other's, or a solution is none."""
-    program = draw_program(chance)
-    answers = solve_program(program, 5), solve_on_highs(program, 5)
-    found = [each.values for each in answers if each.values is not None]
-    least = min(map(program.cost, found), default=math.inf)
-    if all(map(program.admits, found)) and max(each.bound for each in answers) <= least:
-        return False
-    click.echo(f"{program}\n  CP-SAT: {answers[0]}\n  HiGHS: {answers[1]}")
-    return True
 
 
 @click.command()
@@ -39,11 +24,13 @@ def main(seconds: float, capacity: int, seed: int) -> None:
     """
     chance = random.Random(seed)
     end = monotonic() + seconds
-    compared = rosters = proved = disagreements = 0
+    compared = programmes = proved = disagreements = 0
     while monotonic() < end:
-        if compared > 5 * rosters:
-            rosters += 1
-            disagreements += _shifts_disagree(chance)
+        if compared > 5 * programmes:
+            programmes += 1
+            if report := disagreement(draw_programme(chance), seconds=5):
+                disagreements += 1
+                click.echo(report)
         size = chance.randint(3, capacity)
         workers = chance.randint(1, min(size - 1, chance.choice([4, 8, 40])))
         near = round(chance.uniform(0.2, 1.6) * workers, chance.choice([1, 2, 12]))
@@ -68,7 +55,7 @@ def main(seconds: float, capacity: int, seed: int) -> None:
             disagreements += 1
             click.echo(f"{instance}\n  {settings}\n  cp: {one.policy}\n  bnb: {other.policy}")
     click.echo(
-        f"{compared} instances, {proved} proved by cp, {rosters} shift models, "
+        f"{compared} instances, {proved} proved by cp, {programmes} shift models, "
         f"{disagreements} disagreements"
     )
     sys.exit(disagreements > 0)

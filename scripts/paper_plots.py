@@ -7,7 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
-from queuectl.cli.views.plots import new_figure, save
+from queuectl.reports.plots import new_figure, save
 
 Rows = list[dict[str, str]]
 

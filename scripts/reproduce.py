@@ -14,7 +14,7 @@ from paper_plots import Rows, plot_error_against_time, plot_time_against_capacit
 from queuectl import InputError
 from queuectl.errors import import_extra
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.saved_runs import summarise
+from queuectl.pipelines.saved import summarise
 
 MODELS = ("if-then", "psums", "dual")
 SHAVINGS = ("none", "bl", "wq", "alternating", "alternating-search")

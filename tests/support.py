@@ -12,12 +12,12 @@ from pathlib import Path
 import openpyxl
 
 from queuectl import Instance
-from queuectl.queueing.instance import PARAMETERS
-from queuectl.queueing.weights import Runs, Weights
-from queuectl.search.clock import Clock
-from queuectl.search.incumbent import Incumbent
-from queuectl.search.result import Statistics
-from queuectl.search.state import Search
+from queuectl.clock import Clock
+from queuectl.model.instance import PARAMETERS
+from queuectl.model.result import Statistics
+from queuectl.queueing.paper.weights import Runs, Weights
+from queuectl.solvers.paper.incumbent import Incumbent
+from queuectl.solvers.paper.state import Search
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
@@ -79,10 +79,14 @@ def start(*parts):
     )
 
 
+def without_notes(errors):
+    return "".join(line for line in errors.splitlines(True) if not line.startswith("note: "))
+
+
 def refusal(*parts, **options):
     """The one line with which the command refuses bad input."""
     done = queuectl(*parts, status=2, **options)
-    [line] = done.stderr.splitlines()
+    [line] = without_notes(done.stderr).splitlines()
     return line
 
 

@@ -1,6 +1,8 @@
-"""Imports point one way, and each outside package has one home."""
+"""Imports point one way, between layers and inside them, and each outside package has one home."""
 
 import ast
+from collections import defaultdict
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -10,36 +12,77 @@ from tests.support import ROOT
 LAYERS = [
     "moved",
     "errors",
+    "clock",
+    "model",
+    "backends",
     "queueing",
-    "cpsat",
-    "search",
+    "solvers",
     "proof",
     "simulation",
     "planning",
     "running",
     "files",
-    "library",
+    "reports",
+    "pipelines",
+    "api",
     "cli",
 ]
 HOMES = {
-    "jinja2": "files",
-    "openpyxl": "files",
-    "xlsxwriter": "files",
-    "ortools": "cpsat",
-    "click": "cli",
-    "rich": "cli",
+    "ortools": {"backends"},
+    "highspy": {"backends"},
+    "numba": {"backends"},
+    "simpy": {"simulation"},
+    "openpyxl": {"files"},
+    "python_calamine": {"files"},
+    "xlsxwriter": {"files"},
+    "jinja2": {"reports"},
+    "matplotlib": {"reports"},
+    "rich": {"reports", "cli"},
+    "click": {"cli"},
+}
+MODULES = {
+    path.relative_to(ROOT).with_suffix("").parts: path
+    for path in (ROOT / "queuectl").rglob("*.py")
+    if path.parent.name != "queuectl" or not path.name.startswith("__")
 }
 
 
-@pytest.mark.parametrize("layer", LAYERS[2:])
+def imports_of(path):
+    """Each imported module as a tuple of names, wherever in the file it is imported."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (tuple(each.name.split(".")) for each in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = tuple(node.module.split("."))
+            for each in node.names:
+                yield (*module, each.name) if (*module, each.name) in MODULES else module
+
+
+IMPORTS = {module: set(imports_of(path)) for module, path in MODULES.items()}
+
+
+@pytest.mark.parametrize("layer", sorted({module[1] for module in MODULES}))
 def test_a_layer_imports_only_those_below(layer):
-    for path in (ROOT / "queuectl" / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                top, *rest = getattr(node, "module", node.names[0].name).split(".")
-                assert HOMES.get(top, layer) == layer, path
-                if top == "queuectl" and rest:
-                    assert LAYERS.index(rest[0]) <= LAYERS.index(layer), path
+    for module in (each for each in MODULES if each[1] == layer):
+        for top, *rest in IMPORTS[module]:
+            assert layer in HOMES.get(top, {layer}), (module, top)
+            if top == "queuectl" and rest:
+                assert LAYERS.index(rest[0]) <= LAYERS.index(layer), (module, rest)
+
+
+def test_no_modules_and_no_folders_of_a_layer_import_each_other():
+    modules, folders = defaultdict(set), defaultdict(set)
+    for module, imported in IMPORTS.items():
+        for other in imported & MODULES.keys():
+            modules[module].add(other)
+            if len(module) > 3 and len(other) > 3 and module[:3] != other[:3]:
+                folders[module[:3]].add(other[:3])
+    for graph in (modules, folders):
+        assert set(TopologicalSorter(graph).static_order()) >= graph.keys()
+
+
+def test_the_checker_imports_nothing_of_ours():
+    assert not any(each[0] == "queuectl" for each in IMPORTS["queuectl", "proof", "checker"])
 
 
 def test_every_public_name_loads():

@@ -1,35 +1,30 @@
-"""The one frame of every command that answers rows: read, work, write."""
+"""The one frame of every command that answers a table: open the input, run, write, and complain."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from queuectl.cli.exits import BAD_INPUT, INTERNAL
 from queuectl.cli.output import Destination, Output, tell
-from queuectl.cli.sinks import row_sink
+from queuectl.cli.sinks import RowSink, Sink
 from queuectl.cli.views.progress import progress_bar
 from queuectl.errors import InputError
-from queuectl.files.formats.sources import find_sources, refuse_overwrite
+from queuectl.files.formats.sources import Source, find_sources, refuse_overwrite
 from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.request import Request
-from queuectl.files.reading.rows import Row
-from queuectl.files.writing.results import Schema, Survey
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.rows import Fault
+from queuectl.files.writing.results import detail_columns
 from queuectl.files.writing.resume import Checkpoint, find_checkpoint
-from queuectl.files.writing.writers import Cells, RowWriter
-from queuectl.library.question import Block, Job, Question
-from queuectl.running.batch import executor_for, run_batch
-from queuectl.running.executor import Failure, Outcome, Ready, Task, attempt
-from queuectl.search.result import Status
+from queuectl.model.cells import Cells
+from queuectl.model.result import Status
+from queuectl.model.rows import cell_at
+from queuectl.pipelines.base import Answers, Pipeline, RowJob, RowPipeline
+from queuectl.running.batch import executor_for
 
 _MOST_ERRORS_TOLD = 20
-
-Work = Iterable[tuple[Any, Task | Ready]]
-# Takes a job and its outcome, and returns how many results that made.
-Emit = Callable[[Any, Outcome], int]
 
 
 @dataclass(frozen=True)
@@ -40,166 +35,174 @@ class Pool:
     scheduler: str | None = None
     resume: bool = False
 
-    @contextmanager
-    def running(self, total: int, done: int = 0) -> Iterator[Callable[[Output, Work, Emit], None]]:
-        """Yields the function that does the work, and passes on each outcome in order."""
-        with executor_for(self.jobs, self.scheduler) as executor:
 
-            def run(output: Output, work: Work, emit: Emit) -> None:
-                with progress_bar(output, total, done, wanted=self.jobs is not None) as advance:
-                    run_batch(work, executor, lambda key, outcome: advance(emit(key, outcome)))
+class Inputs:
+    """The files that a command has open. None of them may be one of its outputs."""
 
-            yield run
+    def __init__(self, cleanup: ExitStack, outputs: Sequence[Path | None]) -> None:
+        self._cleanup, self._outputs = cleanup, outputs
+        self.note: Callable[[str], None] = cache(lambda message: tell(f"note: {message}"))
 
+    def sources(self, paths: Sequence[str], *, is_resumed: bool = False) -> list[Source]:
+        """A directory's own output is no input of a run that is resumed."""
+        sources = find_sources(paths, self._cleanup, self._outputs[0] if is_resumed else None)
+        for output in self._outputs:
+            refuse_overwrite(output, sources)
+        return sources
 
-class View(Protocol):
-    """Shows the answers as tables."""
+    def source(self, path: str) -> Source:
+        """For a file that must hold a single table."""
+        first, *others = self.sources([path])
+        if others:
+            raise InputError(f"{path}: must be one table, but holds {len(others) + 1} files")
+        return first
 
-    def add(self, job: Job, outcome: Outcome, cells: Cells) -> None:
-        """Show one, or keep it for later."""
-
-    def finish(self) -> None:
-        """Show what is left, after the last answer or after Ctrl-C."""
+    def reader(
+        self, paths: Sequence[str], options: ReadOptions, *, is_resumed: bool = False
+    ) -> InstanceReader:
+        """With no paths, the flags are the one row."""
+        return InstanceReader(self.sources(paths, is_resumed=is_resumed), options, self.note)
 
 
 @contextmanager
-def reading(
-    paths: Sequence[str], request: Request, outputs: Sequence[Path | None], pool: Pool | None = None
-) -> Iterator[InstanceReader]:
-    """A reader for the paths, once it is sure that no output would overwrite one."""
+def inputs(*outputs: Path | None) -> Iterator[Inputs]:
+    """Files that were unpacked or piped in are removed when the block ends."""
     with ExitStack() as cleanup:
-        sources = find_sources(paths, cleanup, outputs[0] if pool and pool.resume else None)
-        for output in outputs:
-            refuse_overwrite(output, sources)
-        yield InstanceReader(sources, request, cache(lambda message: tell(f"note: {message}")))
+        yield Inputs(cleanup, outputs)
 
 
-class Complaints:
+class _Complaints:
     """Tells of the rows that have no answer, and keeps the exit status that they add up to."""
 
-    def __init__(self, survey: Survey, *, aloud: bool = True) -> None:
-        self.status = 0
-        self._aloud, self._shared, self._told = aloud, dict(survey.faults), 0
+    def __init__(self, shared: dict[str, int]) -> None:
+        self.status, self.is_aloud, self._shared, self._told = 0, True, shared, 0
 
-    def add(self, message: str, fault: str = "", *, internal: bool = False) -> None:
+    def add(self, fault: Fault) -> None:
         """Bad input outranks our own failure in the status. A shared fault is told once."""
-        self.status = max(self.status, INTERNAL if internal else BAD_INPUT)
-        count = self._shared.pop(fault, 0) if fault else 1
-        if not (self._aloud and count):
+        self.status = max(self.status, INTERNAL if fault.is_internal else BAD_INPUT)
+        count = self._shared.pop(fault.kind, 0) if fault.kind else 1
+        if not (self.is_aloud and count):
             return
         self._told += 1
         if self._told <= _MOST_ERRORS_TOLD:
-            tell(f"error: {message}" + f" ({count:,} rows have this fault)" * (count > 1))
+            tell(
+                f"error: {fault.message}"
+                + (f" ({count:,} rows have this fault)" if count > 1 else "")
+            )
         elif self._told == _MOST_ERRORS_TOLD + 1:
             tell("error: more rows failed; see the message column")
 
 
 @dataclass
 class Run:
-    """A question, and where its answers go.
+    """A pipeline, and where its answers go.
 
-    `watch` sees every row of the result, resumed ones too, which have no outcome. `summary` gives
-    further sheets for a workbook. With `lone_fails`, a single row's error is the command's.
+    `sinks` are by the output's form, and any other form gets flat rows, whose `times` columns hold
+    times of day. `watch` sees all the answers, resumed ones too. `summaries` gives further sheets
+    for a workbook. With `lone_fails`, a single row's error is the command's.
     """
 
-    question: Question
+    pipeline: Pipeline[Any, Any]
     destination: Destination
-    view: Callable[[Output, Survey], View]
+    sinks: Mapping[str, Callable[[Output], Sink]]
     pool: Pool = Pool()
-    watch: Callable[[Job, Outcome, Cells], None] | None = None
-    summary: Callable[[], dict[str, list[Cells]]] = dict
+    times: Collection[str] = ()
+    watch: Callable[[Answers[Any]], None] | None = None
+    summaries: Callable[[], dict[str, list[Cells]]] = dict
     lone_fails: bool = False
 
-    def answer(self, rows: Iterable[Row], survey: Survey, times: Iterable[str] = ()) -> int:
-        """Answer the rows, and return the exit status. `times` are the columns of times of day."""
-        question, destination = self.question, self.destination
-        schema = question.schema(survey)
-        total = survey.count * len(question.runs)
-        done, earlier_errors = self._resumed(rows, schema, total)
-        work = question.work(islice(question.jobs(rows), done.rows, None))
-        if self.lone_fails and total == 1:
-            work = iter([(job, _done_or_raised(job, task)) for job, task in work])
+    def answer(self) -> int:
+        """Answer everything, and return the exit status."""
+        pipeline, complaints = self.pipeline, _Complaints(dict(self.pipeline.survey.faults))
+        done = self._resumed(complaints) if self.pool.resume else Checkpoint()
+        left, answered = pipeline.total - done.rows, 0
+        is_lone = self.lone_fails and pipeline.total == 1
         with ExitStack() as stack:
-            run = stack.enter_context(self.pool.running(total, done.rows))
-            output = stack.enter_context(destination.open(keep=done.size))
-            is_table = destination.form == "table"
-            complaints = Complaints(survey, aloud=not (is_table and output.is_terminal))
-            if earlier_errors:
-                message = f"{earlier_errors:,} of the earlier results are errors"
-                complaints.add(message, internal=not survey.first_error)
-            if is_table:
-                view = self.view(output, survey)
-                stack.callback(view.finish)
-            else:
-                columns = done.columns or schema.columns
-                sink = stack.enter_context(
-                    row_sink(output, destination, columns, done.rows, set(times), self.summary)
+            executor = stack.enter_context(
+                executor_for(None if is_lone else self.pool.jobs, self.pool.scheduler)
+            )
+            # A lone row that turns out not to fit leaves an earlier output as it was.
+            opened = cache(lambda: self._open(stack, done))
+            if not is_lone:
+                opened()
+
+            def emit(answers: Answers[Any]) -> None:
+                nonlocal left, answered
+                if is_lone and answers.faults and not answers.faults[0].is_internal:
+                    raise InputError(answers.faults[0].message)
+                output, sink, advance = opened()
+                # A listing on the terminal shows the errors itself.
+                complaints.is_aloud = not (
+                    self.destination.form == "table"
+                    and output.is_terminal
+                    and isinstance(pipeline, RowPipeline)
                 )
-
-            def emit(job: Job, outcome: Outcome) -> None:
-                cells = question.cells(schema, job, outcome)
-                if isinstance(outcome, Failure):
-                    message = job.row.error or job.row.located(outcome.message)
-                    complaints.add(message, job.row.fault, internal=outcome.internal)
-                elif getattr(outcome, "status", None) is Status.ERROR:
-                    complaints.add(job.row.located(outcome.message), internal=True)
-                if is_table:
-                    view.add(job, outcome, cells)
-                else:
-                    sink.add(cells)
+                for fault in answers.faults:
+                    complaints.add(fault)
+                sink.add(answers)
                 if self.watch:
-                    self.watch(job, outcome, cells)
+                    self.watch(answers)
+                left, answered = left - answers.size, answered + answers.size - len(answers.faults)
+                output.is_whole = not left and answered > 0
+                advance(answers.size)
 
-            def emit_all(job: Job, outcome: Outcome) -> int:
-                if not isinstance(outcome, Block):
-                    emit(job, outcome)
-                    return 1
-                if destination.form == "csv" and isinstance(sink, RowWriter) and not self.watch:
-                    sink.add_columns(question.columns(schema, outcome))
-                else:
-                    for pair in outcome.rows():
-                        emit(*pair)
-                return len(outcome.jobs)
-
-            run(output, work, emit_all)
+            pipeline.run(executor, emit, done.rows)
         return complaints.status
 
-    def _resumed(self, rows: Iterable[Row], schema: Schema, total: int) -> tuple[Checkpoint, int]:
-        """Where the earlier run stopped, and how many of its rows are errors."""
-        if not self.pool.resume:
-            return Checkpoint(), 0
-        path, form = self.destination.path, self.destination.form
+    def _open(
+        self, stack: ExitStack, done: Checkpoint
+    ) -> tuple[Output, Sink, Callable[[int], None]]:
+        pipeline, form = self.pipeline, self.destination.form
+        output = stack.enter_context(self.destination.open(keep=done.size))
+        output.is_whole = False
+        if form in self.sinks:
+            sink = self.sinks[form](output)
+        else:
+            columns, details = (
+                done.columns or pipeline.schema.columns,
+                detail_columns(pipeline.schema, pipeline.survey),
+            )
+            sink = RowSink(output, form, columns, done.rows, self.times, details, self.summaries)
+        stack.callback(sink.finish)
+        wanted = self.pool.jobs is not None
+        return (
+            output,
+            sink,
+            stack.enter_context(progress_bar(output, pipeline.total, done.rows, wanted=wanted)),
+        )
+
+    def _resumed(self, complaints: _Complaints) -> Checkpoint:
+        """Where the earlier run stopped."""
+        pipeline, path, form = self.pipeline, self.destination.path, self.destination.form
+        assert isinstance(pipeline, RowPipeline)
         if path is None or form not in ("csv", "json", "jsonl"):
             raise InputError("resume: needs an --output file in CSV or JSON")
-        current: list[Job] = []
-        errors = 0
+        schema, current, errors = pipeline.schema, list[RowJob](), 0
 
         def expected() -> Iterator[Cells]:
-            for job in self.question.jobs(rows):
-                current[:] = [job]
-                known = self.question.known(job)
-                cells = schema.cells(job.row, known)
+            for job in pipeline.jobs(pipeline.blocks):
+                current[:], known = [job], pipeline.known(job)
+                columns = pipeline.whole(job, {}).items()
                 yield {
-                    name: cells.get(name)
-                    for name in schema.columns
-                    if name in known or name not in schema.outputs
+                    k: cell_at(column, 0)
+                    for k, column in columns
+                    if k in known or k not in schema.outputs
                 }
 
         def keep(cells: Cells) -> None:
             nonlocal errors
             errors += cells["status"] == Status.ERROR
             if self.watch:
-                self.watch(current[0], None, cells)
+                self.watch(Answers(current[0].rows, {name: [cell] for name, cell in cells.items()}))
 
         done = find_checkpoint(path, form, schema.columns, expected(), keep)
         if done.rows:
-            tell(f"resuming after {done.rows:,} of {total:,} results")
-        return done, errors
-
-
-def _done_or_raised(job: Job, task: Task | Ready) -> Ready:
-    """Before the output is opened, so that a policy that does not fit leaves an old one whole."""
-    outcome = task.outcome if isinstance(task, Ready) else attempt(task)
-    if isinstance(outcome, Failure) and not outcome.internal:
-        raise InputError(job.row.error or job.row.located(outcome.message))
-    return Ready(outcome)
+            tell(f"resuming after {done.rows:,} of {pipeline.total:,} results")
+        if errors:
+            complaints.add(
+                Fault(
+                    f"{errors:,} of the earlier results are errors",
+                    is_internal=not pipeline.survey.first_error,
+                )
+            )
+        return done

@@ -8,28 +8,33 @@ import click
 
 from queuectl import __version__
 from queuectl.cli.exits import BAD_INPUT, INTERNAL, INTERRUPTED
+from queuectl.cli.help import summary_of
 from queuectl.cli.output import ClosedPipeError, tell
 from queuectl.errors import InputError
 
-COMMANDS = (
-    "staff",
-    "plan",
-    "solve",
-    "batch",
-    "evaluate",
-    "sweep",
-    "simulate",
-    "verify",
-    "generate",
-    "report",
-)
+JOBS = {
+    "From a history to a roster": ("forecast", "staff", "plan"),
+    "One queue": ("solve", "evaluate", "simulate", "sweep"),
+    "Files": ("read", "examples"),
+    "Experiments and proofs": ("batch", "generate", "report", "verify"),
+}
+COMMANDS = tuple(name for names in JOBS.values() for name in names)
 
 
 class _Commands(click.Group):
-    """Loads a command's module only when it is used."""
+    """Loads a command's module only when it is used, and lists the commands by job."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for job, names in JOBS.items():
+            commands = ((name, self.get_command(ctx, name)) for name in names)
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(name.ljust(width), summary_of(each)) for name, each in commands if each]
+                )
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
@@ -52,9 +57,9 @@ def cli() -> None:
 
     \b
     Examples:
-      queuectl staff instances/forecast.csv --service-time 4m --service-level 80/20s
-      queuectl solve --capacity 6 --workers 3 --arrival-rate 15 \\
-          --service-rate 3 --back-room-min 0.32 --compare
+      queuectl examples shop
+      queuectl solve shop/paper-example.json
+      queuectl forecast shop/history.csv
 
     \b
     Shell completion (bash; zsh_source and fish_source work alike):

@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,7 +13,8 @@ from typing import Any, BinaryIO
 from rich.console import Console, RenderableType
 
 from queuectl.errors import InputError
-from queuectl.files.writing.writers import inert
+from queuectl.files.writing.replacing import cannot_write, replace_file, require_writable
+from queuectl.model.cells import one_line
 
 _FORMS_BY_ENDING = {
     ".json": "json",
@@ -23,16 +24,12 @@ _FORMS_BY_ENDING = {
     ".xlsx": "xlsx",
 }
 _PAGES = (".html", ".htm")
-_NEVER_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv")
+_NEVER_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv", ".xlsb", ".gz", ".zip")
+_FILE_WIDTH = 100
 
 
 class ClosedPipeError(Exception):
     """The reader of standard output has seen enough, as `head` does."""
-
-
-def one_line(text: str) -> str:
-    """User text made safe to show: no escapes, and no line breaks."""
-    return " ".join(inert(text).replace("\t", " ").splitlines())
 
 
 def tell(message: str) -> None:
@@ -60,6 +57,8 @@ class Output:
         )
         # Set while a progress bar shares the terminal, and must print the text above itself.
         self.divert: Callable[[str], None] | None = None
+        # Whether a workbook or a page has all that was asked for. A run that is cut short says no.
+        self.is_whole = True
         self._file = file
         self._label = label
         self._encoding = encoding
@@ -135,30 +134,52 @@ class Destination:
         """JSON always has the trace, which is too long and too changeable for a spreadsheet."""
         return self.form in ("json", "jsonl")
 
+    @property
+    def is_document(self) -> bool:
+        """Whether it is of no use until it is complete, unlike rows that stream."""
+        return self.form in ("xlsx", "html")
+
     @contextmanager
     def open(self, keep: int = 0) -> Iterator[Output]:
         """Start writing, after the first `keep` bytes of the file."""
-        with self._opened(keep) as output:
+        if self.path is None:
+            encoding = sys.stdout.encoding if self.form == "table" else "utf-8"
+            opened: AbstractContextManager[Output] = nullcontext(
+                Output(sys.stdout.buffer, "standard output", encoding, width=None)
+            )
+        else:
+            opened = _document(self.path) if self.is_document else _stream(self.path, keep)
+        with opened as output:
             if self.bom and self.form == "csv" and not keep:
                 output.write("\ufeff")
             yield output
 
-    @contextmanager
-    def _opened(self, keep: int) -> Iterator[Output]:
-        if self.path is None:
-            encoding = sys.stdout.encoding if self.form == "table" else "utf-8"
-            yield Output(sys.stdout.buffer, "standard output", encoding, width=None)
-            return
-        try:
-            if keep:
-                os.truncate(self.path, keep)
-            file = self.path.open("ab" if keep else "wb")
-        except OSError as error:
-            raise cannot_write(self.path, error) from None
-        with file:
-            yield Output(file, str(self.path), "utf-8", width=100)
+
+@contextmanager
+def _stream(path: Path, keep: int) -> Iterator[Output]:
+    try:
+        if keep:
+            os.truncate(path, keep)
+        file = path.open("ab" if keep else "wb")
+    except OSError as error:
+        raise cannot_write(path, error) from None
+    with file:
+        yield Output(file, str(path), "utf-8", width=_FILE_WIDTH)
 
 
-def cannot_write(target: object, error: OSError) -> InputError:
-    """The error for a full disk or an unwritable path."""
-    return InputError(f"{target}: cannot be written: {error.strerror or error}")
+@contextmanager
+def _document(path: Path) -> Iterator[Output]:
+    """An earlier file gives way only to a whole one. Part of one is kept beside it."""
+    require_writable(path)
+    content = io.BytesIO()
+    output = Output(content, str(path), "utf-8", width=_FILE_WIDTH)
+    try:
+        yield output
+    finally:
+        has_earlier = path.is_file() and path.stat().st_size > 0
+        if content.tell() and (output.is_whole or not has_earlier):
+            replace_file(path, content.getvalue())
+        elif content.tell():
+            partial = path.with_name(f"{path.stem}.partial{path.suffix}")
+            replace_file(partial, content.getvalue())
+            tell(f"note: {path} is left as it was; what this run found is in {partial}")

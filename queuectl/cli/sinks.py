@@ -1,51 +1,109 @@
-"""Rows into CSV, JSON or a workbook, which are complete when the block ends, by Ctrl-C too."""
+"""Where a command's answers go. Each sink leaves its output complete, even after Ctrl-C."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Protocol
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+from rich.console import RenderableType
 
 from queuectl.cli.output import Destination, Output
-from queuectl.files.writing.results import RESULTS_SHEET
-from queuectl.files.writing.writers import Cells, RowWriter
+from queuectl.files.reading.rows import Row
+from queuectl.files.reading.saved_runs import RESULTS_SHEET
+from queuectl.files.writing.writers import RowWriter
+from queuectl.model.cells import Cells, one_line
+from queuectl.model.rows import Columns, Rows
+from queuectl.pipelines.base import Answers
+from queuectl.reports.terminal.text import heading
+
+Value = TypeVar("Value")
 
 
 class Sink(Protocol):
-    """Takes rows."""
+    """Takes a pipeline's answers."""
 
-    def add(self, cells: Cells) -> None:
-        """Write one."""
+    def add(self, answers: Answers[Any]) -> None:
+        """Write or show them, or keep them for later."""
 
-
-@contextmanager
-def row_sink(
-    output: Output,
-    destination: Destination,
-    columns: Sequence[str],
-    written: int = 0,
-    times: Collection[str] = (),
-    summary: Callable[[], dict[str, list[Cells]]] = dict,
-) -> Iterator[Sink]:
-    """`written` counts those that a resumed file has."""
-    if destination.form != "xlsx":
-        writer = RowWriter(output.write, destination.form, columns, written)
-        try:
-            yield writer
-        finally:
-            writer.finish()
-        return
-    from queuectl.files.writing.workbook import Book, SheetWriter  # slow to import
-
-    book = Book()
-    try:
-        yield SheetWriter(book, RESULTS_SHEET, columns, times)
-    finally:
-        for title, rows in summary().items():
-            book.add_table(title, rows, ["peak_at"])
-        output.write_bytes(book.finish())
+    def finish(self) -> None:
+        """Write what is left, after the last answers or after Ctrl-C."""
 
 
-def write_rows(destination: Destination, rows: Sequence[Cells]) -> None:
+class RowSink:
+    """Flat rows, as CSV, JSON or a workbook. `written` counts those that a resumed file has.
+
+    In a workbook, `times` hold times of day, `details` are folded away, and `summaries` gives
+    further sheets.
+    """
+
+    def __init__(
+        self,
+        output: Output,
+        form: str,
+        columns: Sequence[str],
+        written: int = 0,
+        times: Collection[str] = (),
+        details: Collection[str] = (),
+        summaries: Callable[[], dict[str, list[Cells]]] = dict,
+    ) -> None:
+        self._output, self._summaries, self._is_empty = output, summaries, True
+        if form == "xlsx":
+            from queuectl.files.writing.workbook import Book, SheetWriter  # slow to import
+
+            self._book = Book()
+            self._writer: RowWriter | SheetWriter = SheetWriter(
+                self._book, RESULTS_SHEET, columns, times, details
+            )
+        else:
+            self._writer = RowWriter(output.write, form, columns, written)
+
+    def write(self, columns: Columns) -> None:
+        """Some rows."""
+        self._writer.add(columns)
+        self._is_empty = False
+
+    def add(self, answers: Answers[Any]) -> None:
+        """The rows of some answers."""
+        self.write(answers.columns)
+
+    def finish(self) -> None:
+        """Close the list, or save the workbook if it has anything."""
+        if isinstance(self._writer, RowWriter):
+            self._writer.finish()
+            return
+        for title, rows in self._summaries().items():
+            self._book.add_table(title, rows, ["peak_at"])
+        content = self._book.finish()
+        self._output.write_bytes(b"" if self._is_empty else content)
+
+
+def write_rows(
+    destination: Destination, rows: Rows | Sequence[Cells], times: Collection[str] = ()
+) -> None:
     """Write rows that are all known, with the first one's columns."""
-    with destination.open() as output, row_sink(output, destination, list(rows[0])) as sink:
-        for row in rows:
-            sink.add(row)
+    columns = (rows if isinstance(rows, Rows) else Rows.of(list(rows[0]), rows)).columns
+    with destination.open() as output:
+        sink = RowSink(output, destination.form, list(columns), times=times)
+        sink.write(columns)
+        sink.finish()
+
+
+@dataclass
+class EachRow(Generic[Value]):
+    """A heading and some `tables` for each row. The heading leaves out the field `hide`."""
+
+    output: Output
+    tables: Callable[[Row, Value], list[RenderableType]]
+    hide: str = ""
+    _has_shown: bool = False
+
+    def add(self, answers: Answers[Value]) -> None:
+        """Show a row's answer, or its error."""
+        row, value = answers.rows.row(0), answers.value
+        parts = [one_line(answers.faults[0].message)] if value is None else self.tables(row, value)
+        self.output.show(
+            *([""] if self._has_shown else []), heading(row, hide=self.hide), "", *parts
+        )
+        self._has_shown = True
+
+    def finish(self) -> None:
+        """Nothing is held back."""

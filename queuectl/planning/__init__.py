@@ -1,1 +1,1 @@
-"""Decisions built on many solves: head counts, sweeps and days."""
+"""A planner's stages: history, to forecast, to head counts, to shifts, to a roster of people."""

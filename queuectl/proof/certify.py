@@ -8,23 +8,25 @@ from typing import Any
 import numpy as np
 
 from queuectl.errors import InputError, TooLargeError
+from queuectl.model.instance import Instance
+from queuectl.model.result import Result, Status
+from queuectl.model.settings import Settings
 from queuectl.proof import checker
-from queuectl.proof.checker import Problem
-from queuectl.queueing.instance import Instance
+from queuectl.proof.checker import ExactInstance
+from queuectl.queueing.paper.weights import Runs, Weights
 from queuectl.queueing.rules.room import Room
-from queuectl.queueing.weights import Runs, Weights
-from queuectl.search.bisection import last_true
-from queuectl.search.branching.bound import GreedyBound, box_bound
-from queuectl.search.domains import Domains
-from queuectl.search.result import Result, Status
-from queuectl.search.solve import solve
-from queuectl.search.switching.frontier import Frontier
-from queuectl.search.switching.grid import Costs
-from queuectl.search.switching.iteration import Iteration
+from queuectl.solvers.bisection import last_true
+from queuectl.solvers.paper.branching.bound import GreedyBound, box_bound
+from queuectl.solvers.paper.domains import Domains
+from queuectl.solvers.rules.frontier import Frontier
+from queuectl.solvers.rules.grid import Costs
+from queuectl.solvers.rules.iteration import Iteration
+from queuectl.solvers.solve import solve
 
 Certificate = dict[str, Any]
 Row = Mapping[str, Any]
 
+_PRICE_GAP = 1e-8  # well inside any gap that a result claims for rules
 _MEASURES = ("wq", "back_room", "blocking", "wq_lower_bound", "gap", "policy")
 
 
@@ -35,7 +37,7 @@ def with_certificate(result: Result) -> Result:
     instance, settings = result.instance, result.settings
     rate = instance.service_rate
     patience, trip = (time and time * rate for time in (instance.patience, instance.switch_time))
-    problem = Problem(
+    problem = ExactInstance(
         instance.capacity,
         instance.workers,
         instance.load,
@@ -60,13 +62,13 @@ def verdict_on(row: Row) -> tuple[str, str]:
     if reason != checker.NO_CERTIFICATE:
         return verdict, reason
     try:
-        certificate = certificate_for(row, Problem.of(row))
+        certificate = certificate_for(row, ExactInstance.of(row))
     except InputError as error:
         return checker.UNCHECKED, f"no certificate could be made: {error}"
     return checker.check({**row, "certificate": certificate})
 
 
-def certificate_for(row: Row, problem: Problem, price: float | None = None) -> Certificate:
+def certificate_for(row: Row, problem: ExactInstance, price: float | None = None) -> Certificate:
     """For a claim that is false, it has a part that the checker will fail."""
     certificate: Certificate = {"version": checker.VERSION}
     is_infeasible = row["status"] == Status.INFEASIBLE
@@ -84,7 +86,7 @@ def certificate_for(row: Row, problem: Problem, price: float | None = None) -> C
     return certificate | {"trees": trees}
 
 
-def _instance(problem: Problem) -> Instance:
+def _instance(problem: ExactInstance) -> Instance:
     times: dict[str, Any] = {"patience": problem.patience, "switch_time": problem.trip}
     return Instance(
         problem.capacity,
@@ -97,7 +99,7 @@ def _instance(problem: Problem) -> Instance:
     )
 
 
-def _tree(problem: Problem, team: int, wait: Fraction | None, most: int) -> list[list[Any]]:
+def _tree(problem: ExactInstance, team: int, wait: Fraction | None, most: int) -> list[list[Any]]:
     """Branch and bound again, against the claim, keeping each box's reason."""
     instance = _instance(problem).without(problem.workers - team)
     if most < 1:
@@ -121,7 +123,7 @@ def _tree(problem: Problem, team: int, wait: Fraction | None, most: int) -> list
 
 
 def _part(
-    problem: Problem, weights: Weights, box: Domains, wait: Fraction, cost: float
+    problem: ExactInstance, weights: Weights, box: Domains, wait: Fraction, cost: float
 ) -> list[Any]:
     greedy = GreedyBound(weights, box)
     relaxed = greedy.relax(greedy.root())
@@ -168,13 +170,13 @@ def _part(
     return ["split", lowest, box.high[lowest] - 1]
 
 
-def _potentials(problem: Problem, price: float | None) -> Certificate:
+def _potentials(problem: ExactInstance, price: float | None) -> Certificate:
     """The price and potentials, over every state from the empty room up."""
     if problem.workers > checker.MOST_RULE_WORKERS:
         raise TooLargeError(f"rules are checked up to {checker.MOST_RULE_WORKERS} workers")
     instance, workers = _instance(problem), problem.workers
     if price is None:
-        price = solve(instance, gap=1e-8).price
+        price = solve(instance, Settings(gap=_PRICE_GAP)).price
     if not price or not problem.load:
         return {}
     room = Room.of(instance)

@@ -1,8 +1,9 @@
 """Check queuectl's results from their instances alone: `python checker.py results.json`.
 
 This file stands alone, uses only the standard library, and decides everything in exact rational
-arithmetic. It prints a verdict for each result, and exits with 4 if one is refuted. The format of
-a certificate, and the three lemmas that its parts rest on, are in docs/proofs.md.
+arithmetic. It prints a verdict for each result, and exits with 4 if one is refuted, or with
+`--strict` unless all are verified. Input that is no results makes it exit with 2. The format of a
+certificate, and the three lemmas that its parts rest on, are in docs/proofs.md.
 """
 
 import csv
@@ -16,6 +17,8 @@ from typing import Any, NamedTuple
 
 VERSION = 1
 VERIFIED, REFUTED, UNCHECKED = "verified", "refuted", "unchecked"
+STATUSES = ("optimal", "feasible", "infeasible", "error")
+WIDE_GAP = Fraction(1, 10**6)  # the widest that is a default
 NO_CERTIFICATE = "it has no certificate"
 MOST_PARTS = 20_000
 MOST_WORK = 2 * 10**11  # steps times the bits of their numbers
@@ -24,7 +27,8 @@ MOST_RULE_BITS = 100_000  # states times the bits of their rates
 MOST_CELLS = 30_000
 # Results that claim a head count or a day have one of these.
 _OTHER_CLAIMS = (
-    "min_service_level max_wait max_blocking max_abandonment max_occupancy back_room_hours"
+    "min_service_level max_wait max_blocking max_abandonment max_occupancy back_room_hours "
+    "workers_lower_bound paid_hours"
 )
 _NUMBER = re.compile(
     r"-?(?:[0-9]{1,220}(?:\.[0-9]{0,220})?|\.[0-9]{1,220})(?:[eE][+-]?[0-9]{1,3})?"
@@ -74,7 +78,7 @@ def wholes(value: object, name: str) -> list[int]:
     return [whole(item, name) for item in items]
 
 
-class Problem(NamedTuple):
+class ExactInstance(NamedTuple):
     """An instance. `load` is in workers, and `patience` and `trip` are in mean service times."""
 
     capacity: int | None
@@ -86,7 +90,7 @@ class Problem(NamedTuple):
     trip: Fraction | None
 
     @classmethod
-    def of(cls, row: Row) -> "Problem":
+    def of(cls, row: Row) -> "ExactInstance":
         """From a result's own columns."""
         names = (
             "capacity workers arrival_rate service_rate arrivals interval service_time "
@@ -177,13 +181,13 @@ def sums(load: Fraction, points: Sequence[int]) -> tuple[Fraction, Fraction]:
     return Fraction(mass, scale), Fraction(queue, scale)
 
 
-def work_of(problem: Problem) -> int:
+def work_of(problem: ExactInstance) -> int:
     """The cost of one call of `sums`."""
     bits = max(problem.load.numerator, problem.workers * problem.load.denominator).bit_length()
     return (problem.capacity or 0) * ((problem.capacity or 0) * bits + 10_000)
 
 
-def team_sizes(problem: Problem, dedicated: bool) -> range:
+def team_sizes(problem: ExactInstance, dedicated: bool) -> range:
     """The numbers of switching workers that must be covered. Lemma 1 rules out fewer."""
     most = min(problem.workers, problem.capacity or 0)
     require(dedicated or most == problem.workers, "there are more workers than places")
@@ -192,7 +196,11 @@ def team_sizes(problem: Problem, dedicated: bool) -> range:
 
 
 def part_fault(
-    problem: Problem, low: list[int], high: list[int], part: Sequence[Any], wait: Fraction | None
+    problem: ExactInstance,
+    low: list[int],
+    high: list[int],
+    part: Sequence[Any],
+    wait: Fraction | None,
 ) -> str:
     """Why a part fails to show that no feasible policy in its box waits less. None is "at all"."""
     load, spare = problem.load, problem.workers - problem.need
@@ -224,7 +232,9 @@ def part_fault(
     return "" if queue * problem.service_time >= wait * load * mass else "a part's bound is too low"
 
 
-def check_tree(problem: Problem, team: int, parts: Sequence[Any], wait: Fraction | None) -> None:
+def check_tree(
+    problem: ExactInstance, team: int, parts: Sequence[Any], wait: Fraction | None
+) -> None:
     """The parts, in preorder, split the box of all policies. So they cover it if they use it up."""
     top = problem.capacity or 0
     boxes = [([*range(team), top], list(range(top - team, top + 1)))]
@@ -257,7 +267,7 @@ def split(
     return [(low, lower), (higher, high)]
 
 
-def claimed_wait(row: Row, problem: Problem, dedicated: bool) -> Fraction:
+def claimed_wait(row: Row, problem: ExactInstance, dedicated: bool) -> Fraction:
     """Check the policy and its measures, and return the wait that nothing is said to beat."""
     points, load = wholes(row.get("policy"), "policy"), problem.load
     team = len(points) - 1
@@ -296,7 +306,7 @@ def claimed_wait(row: Row, problem: Problem, dedicated: bool) -> Fraction:
     return least_claimed(row, "wq", wait, rounding)
 
 
-def check_policies(row: Row, problem: Problem, certificate: Row | None) -> None:
+def check_policies(row: Row, problem: ExactInstance, certificate: Row | None) -> None:
     """A result of the paper's model."""
     dedicated = str(row.get("allow_dedicated")).lower() == "true"
     teams = team_sizes(problem, dedicated)
@@ -321,7 +331,7 @@ def check_policies(row: Row, problem: Problem, certificate: Row | None) -> None:
 # The switching model. A state is (customers present, workers in front).
 
 
-def events(problem: Problem, present: int, front: int) -> Iterator[tuple[Fraction, int, int]]:
+def events(problem: ExactInstance, present: int, front: int) -> Iterator[tuple[Fraction, int, int]]:
     """Each event's rate, the customers present after it, and the workers who are still serving."""
     serving = min(present, front)
     yield problem.load, present + (present != problem.capacity), serving
@@ -358,7 +368,7 @@ def stationary(rates: dict[Any, dict[Any, Fraction]]) -> dict[Any, Fraction]:
 
 
 def rule_flow(
-    problem: Problem, calls: Sequence[int], releases: Sequence[int]
+    problem: ExactInstance, calls: Sequence[int], releases: Sequence[int]
 ) -> dict[str, Fraction]:
     """A rule's averages. With a patience and no capacity, they are too high by under 1e-30."""
     require(
@@ -415,7 +425,9 @@ def rule_flow(
     return flow | {"front": min(flow["front"], Fraction(team)), "blocking": top * full / total}
 
 
-def _tail(problem: Problem, team: int, last: int) -> tuple[Fraction, Fraction, Fraction, Fraction]:
+def _tail(
+    problem: ExactInstance, team: int, last: int
+) -> tuple[Fraction, Fraction, Fraction, Fraction]:
     """Above `last` everyone serves. The mass, queue and full room there, and the mass left out."""
     weight, mass, waiting = Fraction(1), Fraction(0), Fraction(0)
     if not team and not problem.patience:
@@ -445,18 +457,18 @@ def _tail(problem: Problem, team: int, last: int) -> tuple[Fraction, Fraction, F
     raise UncheckedError("the queue is longer than the checker's limit of 3,000")
 
 
-def team_flow(problem: Problem, team: int) -> dict[str, Fraction]:
+def team_flow(problem: ExactInstance, team: int) -> dict[str, Fraction]:
     """Of workers who never leave the front."""
     return rule_flow(problem, [0] * team, [-1] * team)
 
 
-def delay_of(problem: Problem, flow: Mapping[str, Fraction]) -> Fraction:
+def delay_of(problem: ExactInstance, flow: Mapping[str, Fraction]) -> Fraction:
     """The objective, in the instance's unit of time."""
     waited = flow["waiting"] / problem.load if problem.load else Fraction(0)
     return (waited + problem.refusal * flow["blocking"]) * problem.service_time
 
 
-def priced_delay(problem: Problem, certificate: Row) -> Fraction:
+def priced_delay(problem: ExactInstance, certificate: Row) -> Fraction:
     """Lemma 3: the bound from the least Bellman residual, over every state and every choice."""
     table, width = certificate.get("potentials"), problem.workers + 1
     if not isinstance(table, list) or not all(
@@ -468,16 +480,30 @@ def priced_delay(problem: Problem, certificate: Row) -> Fraction:
     price, slope = (number(certificate.get(name), name) for name in ("price", "slope"))
     heights = [[number(value, "a potential") for value in row] for row in table]
     require(price >= 0 and heights, "the price is negative, or there are no potentials")
+    fare = price * (problem.trip or 0)
+
+    def after_calls(row: list[Fraction]) -> list[Fraction]:
+        """For each head count, the least potential that calling more workers could lead to."""
+        values = row.copy()
+        for front in range(width - 2, -1, -1):
+            values[front] = min(values[front], values[front + 1] + fare)
+        return values
+
     if problem.capacity is None:
-        # Rows go on from the last one at this slope, so far out each residual is above the last.
+        # Rows go on from the last one at this slope. Out there, one more customer adds 1 to a
+        # residual for waiting, and one more chance of giving up. Each of those drops the potential
+        # by the slope, and by what a call made at that moment would gain. So the residuals only
+        # grow if these two together are at most the patience.
+        gain = max(
+            own - least for own, least in zip(heights[-1], after_calls(heights[-1]), strict=True)
+        )
         require(
-            len(heights) > width and slope <= (problem.patience or slope),
+            len(heights) > width and (not problem.patience or slope + gain <= problem.patience),
             "the potentials do not cover long queues",
         )
         heights += [[value + step * slope for value in heights[-1]] for step in (1, 2)]
     else:
         require(len(heights) == problem.capacity + 1, "the potentials do not cover the room")
-    fare = price * (problem.trip or 0)
 
     def residual(present: int, front: int) -> Fraction:
         total = (
@@ -490,18 +516,13 @@ def priced_delay(problem: Problem, certificate: Row) -> Fraction:
             total += rate * (best - heights[present][front])
         return total
 
-    calling = []
-    for row in heights:
-        values = row.copy()
-        for front in range(width - 2, -1, -1):
-            values[front] = min(values[front], values[front + 1] + fare)
-        calling.append(values)
+    calling = list(map(after_calls, heights))
     rows = len(heights) - (problem.capacity is None)
     least = min(residual(present, front) for present in range(rows) for front in range(width))
     return (least - price * (problem.workers - problem.need)) / problem.load * problem.service_time
 
 
-def check_rules(row: Row, problem: Problem, certificate: Row | None) -> None:
+def check_rules(row: Row, problem: ExactInstance, certificate: Row | None) -> None:
     """A result of the switching model."""
     spare, load = problem.workers - problem.need, problem.load
     if row["status"] == "infeasible":
@@ -589,11 +610,14 @@ def require_proof(row: Row, certificate: Row | None) -> None:
 def check(row: Row) -> tuple[str, str]:
     """A verdict on one result, and the reason for it."""
     try:
-        if row.get("status") not in ("optimal", "infeasible", "feasible"):
+        require(not (cause := why_no_result(row)), cause)
+        if row["status"] == "error":
             raise UncheckedError("it claims nothing")
         if any(is_given(row.get(name)) for name in _OTHER_CLAIMS.split()):
             raise UncheckedError("head counts and day plans are not covered")
-        problem, certificate = Problem.of(row), row.get("certificate") or None
+        problem, certificate = ExactInstance.of(row), row.get("certificate") or None
+        scope = "all policies" if problem.has_rules else "the paper's policies"
+        require(row.get("proved_over") in (None, "", scope), f"the proof is over {scope} alone")
         if problem.has_rules and is_given(row.get("policy")):
             raise UncheckedError("it has one of the paper's policies, but not the paper's model")
         if isinstance(certificate, str):
@@ -614,13 +638,28 @@ def check(row: Row) -> tuple[str, str]:
         return REFUTED, f"{error.args[0]} is missing"
     except (ArithmeticError, AttributeError, RecursionError, TypeError, ValueError):
         return REFUTED, "the result or its certificate is malformed"
-    return VERIFIED, "" if row[
-        "status"
-    ] == "infeasible" else f"optimal to a gap of {row['gap_limit']}"
+    if row["status"] == "infeasible":
+        return VERIFIED, ""
+    claim = f"optimal to a gap of {row['gap_limit']}"
+    if (limit := number(row["gap_limit"], "gap_limit")) > WIDE_GAP:
+        claim = (
+            f"only {claim}: its gap_limit is wide, "
+            f"so a policy may be {float(limit * 100):.3g}% better"
+        )
+    return VERIFIED, claim
+
+
+def why_no_result(row: object) -> str:
+    """Why a row is not a result at all, or "" if it is one."""
+    if not isinstance(row, Mapping) or "status" not in row:
+        return "status: is missing, so this is not a file of results"
+    if row["status"] not in STATUSES:
+        return f"status: must be one of {', '.join(STATUSES)}, got {str(row['status'])[:40]!a}"
+    return ""
 
 
 def _spaced(points: Sequence[int]) -> str:
-    return "... " * (len(points) > 30) + " ".join(map(str, points[-30:]))
+    return ("... " if len(points) > 30 else "") + " ".join(map(str, points[-30:]))
 
 
 def read(path: str) -> list[Any]:
@@ -639,23 +678,30 @@ def read(path: str) -> list[Any]:
     return rows
 
 
-def main(paths: Sequence[str]) -> int:
+def main(arguments: Sequence[str]) -> int:
     """Print the verdicts, and return the exit status."""
+    paths = [each for each in arguments if each != "--strict"]
+    failing = (REFUTED, UNCHECKED) if "--strict" in arguments else (REFUTED,)
     status = 0 if paths else 2
     for path in paths:
         try:
             rows = read(path)
+            causes = [
+                f"result {n}: {why}" for n, row in enumerate(rows, 1) if (why := why_no_result(row))
+            ]
         except (OSError, ValueError, RecursionError, csv.Error) as error:
-            print(f"{path}: cannot be read: {error}", file=sys.stderr)
+            rows, causes = [], [f"cannot be read: {error}"]
+        if causes or not rows:
+            print(f"{path}: {causes[0] if causes else 'holds no results'}", file=sys.stderr)
             status = max(status, 2)
             continue
         for count, row in enumerate(rows, 1):
             verdict, reason = check(row)
-            name = row.get("name") if isinstance(row, dict) else None
-            print(
-                ascii(f"{name or f'result {count}'}: {verdict}{': ' * bool(reason)}{reason}")[1:-1]
+            line = ": ".join(
+                filter(None, (str(row.get("name") or f"result {count}"), verdict, reason))
             )
-            status = max(status, 4 * (verdict == REFUTED))
+            print(ascii(line)[1:-1])
+            status = 4 if verdict in failing else status
     return status
 
 

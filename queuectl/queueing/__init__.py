@@ -1,1 +1,1 @@
-"""The instance, the policy and their steady state. Nothing here knows a solver."""
+"""Measuring a queue under a given policy, rule or set of head counts. Nothing here searches."""

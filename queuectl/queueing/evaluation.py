@@ -7,18 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuectl.errors import InputError, TooLargeError
-from queuectl.queueing.durations import Duration
-from queuectl.queueing.exact import is_feasible
-from queuectl.queueing.instance import Instance
-from queuectl.queueing.policy import Policy, fastest
+from queuectl.model.durations import Duration
+from queuectl.model.instance import Instance
+from queuectl.model.policy import Policy, fastest
+from queuectl.model.reprs import short_repr
+from queuectl.model.rule import Rule, Thresholds
+from queuectl.queueing.paper.exact import is_feasible
+from queuectl.queueing.paper.steady_state import Measures, measure_in_full
 from queuectl.queueing.rules.figures import figures, occupancy, service_level_of, target_in
 from queuectl.queueing.rules.flow import fastest_rule, occupation
 from queuectl.queueing.rules.room import Room
-from queuectl.queueing.rules.rule import Rule, Thresholds
-from queuectl.queueing.steady_state import Measures, measure_in_full
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Evaluation(Measures):
     """A policy's or a rule's measures, named as in a `Result`.
 
@@ -38,6 +39,9 @@ class Evaluation(Measures):
     trips_per_hour: float | None = None
     trip_rate: float | None = None
 
+    def __repr__(self) -> str:
+        return short_repr(self, "policy", "feasible", "wq", "service_level", "back_room")
+
 
 def evaluate(
     instance: Instance,
@@ -54,12 +58,14 @@ def evaluate(
     "20s", there is a service level.
     """
     instance.require_workers()
+    if not 0 <= dedicated < max(instance.workers, 1) + instance.has_rules:
+        raise InputError(f"dedicated: must leave some of the {instance.workers} workers to serve")
     target = target_in(instance, target_time)
     given = given_policy(policy, call_at, release_at)
     if given is None and not instance.has_rules:
         given = Policy(fastest(instance.without(dedicated)))
     if not isinstance(given, Policy):
-        return _of_rule(instance, given, None, target)
+        return _of_rule(instance, given, None, target, dedicated)
     given.require_fit(instance, dedicated)
     if instance.has_rules:
         return _of_rule(instance, Rule.of_policy(given), given, target)
@@ -92,18 +98,22 @@ def given_policy(
 
 
 def _of_rule(
-    instance: Instance, rule: Rule | None, policy: Policy | None, target: float | None
+    instance: Instance,
+    rule: Rule | None,
+    policy: Policy | None,
+    target: float | None,
+    dedicated: int = 0,
 ) -> Evaluation:
     room = Room.of(instance)
     if rule is None:
-        rule, flow = fastest_rule(room, instance.workers)
+        rule, flow = fastest_rule(room, instance.workers - dedicated)
         try:
             shares = np.zeros(0) if math.isinf(flow.waiting) else room.shares(rule.workers)
         except TooLargeError:
             shares = np.zeros(0)
-    elif rule.workers > instance.workers:
+    elif rule.workers > (switching := instance.workers - dedicated):
         raise InputError(
-            f"call_at: has {rule.workers} numbers, but there are only {instance.workers} workers"
+            f"call_at: has {rule.workers} numbers, but there are only {switching} workers"
         )
     else:
         present, _, states, flow = occupation(room, rule)

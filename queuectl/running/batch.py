@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from queuectl.running.executor import (
+    CutShort,
     Executor,
     Failure,
     InlineExecutor,
-    Outcome,
     Pending,
     Ready,
     Task,
+    Value,
 )
-from queuectl.search.result import INTERRUPTED
 
 # How far the work may run ahead of a slow task. It is what keeps the memory flat.
 _WINDOW = 2048
@@ -22,16 +22,16 @@ Key = TypeVar("Key")
 
 
 def run_batch(
-    jobs: Iterable[tuple[Key, Task | Ready]],
+    jobs: Iterable[tuple[Key, Task[Value] | Ready[Value]]],
     executor: Executor,
-    emit: Callable[[Key, Outcome], object],
+    emit: Callable[[Key, Value | Failure], object],
 ) -> None:
     """Pass each job's outcome to `emit` as soon as those before it have gone.
 
     On Ctrl-C, the best answers of the running tasks follow, as far as they leave no hole in the
     order. Then `KeyboardInterrupt` goes on its way.
     """
-    window: deque[tuple[Key, Pending]] = deque()
+    window: deque[tuple[Key, Pending[Value]]] = deque()
     emitting = False
 
     def emit_first() -> None:
@@ -40,9 +40,9 @@ def run_batch(
         outcome = pending.result()
         emitting = True
         window.popleft()
-        emit(key, outcome)
+        emit(key, outcome.best if isinstance(outcome, CutShort) else outcome)
         emitting = False
-        if getattr(outcome, "message", "") == INTERRUPTED:
+        if isinstance(outcome, CutShort):
             raise KeyboardInterrupt
 
     try:
@@ -59,7 +59,7 @@ def run_batch(
             outcome = pending.result()
             if isinstance(outcome, Failure):
                 break
-            emit(key, outcome)
+            emit(key, outcome.best if isinstance(outcome, CutShort) else outcome)
         raise
 
 

@@ -77,12 +77,12 @@ class ClusterExecutor(Executor):
         except Exception as error:
             raise _lost(error) from None
 
-    def submit(self, task: Task) -> Pending:
+    def submit(self, task: Task[Any]) -> Pending[Any]:
         # Earlier rows go first, since later ones cannot be written before them.
         start = partial(self._start, task, priority=-next(self._order))
         return _Remote(self, start(), start)
 
-    def _start(self, task: Task, priority: int) -> Any:
+    def _start(self, task: Task[Any], priority: int) -> Any:
         try:
             return self._client.submit(
                 _attempt_as, __version__, task, pure=False, priority=priority
@@ -96,7 +96,7 @@ class ClusterExecutor(Executor):
             with suppress(OSError):
                 self._client.close(timeout=_CLOSE_SECONDS)
 
-    def fetch(self, future: Any, restart: Callable[[], Any] | None = None) -> Outcome:
+    def fetch(self, future: Any, restart: Callable[[], Any] | None = None) -> Outcome[Any]:
         """A task's outcome. A fault of the cluster ends the batch, so that it can be resumed."""
         if self._stopped:
             return Failure("not fetched")
@@ -105,7 +105,7 @@ class ClusterExecutor(Executor):
             while not future.done():
                 with suppress(TimeoutError):
                     future.result(POLL_SECONDS)
-            outcome: Outcome = future.result()
+            outcome: Outcome[Any] = future.result()
         except InputError:
             raise
         except self._distributed.KilledWorker:
@@ -127,11 +127,11 @@ class _Remote:
     def done(self) -> bool:
         return bool(self.future.done())
 
-    def result(self) -> Outcome:
+    def result(self) -> Outcome[Any]:
         return self.executor.fetch(self.future, self.restart)
 
 
-def _attempt_as(version: str, task: Task) -> Outcome:
+def _attempt_as(version: str, task: Task[Any]) -> Outcome[Any]:
     _require_same("a worker", "queuectl", __version__, version)
     return attempt(task)
 

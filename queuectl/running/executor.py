@@ -3,15 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from typing import Generic, Protocol, Self, TypeAlias, TypeVar
 
 from queuectl.errors import InputError
-from queuectl.search.result import Interrupted
+from queuectl.model.result import Interrupted
 
 POLL_SECONDS = 0.1
 
+Value = TypeVar("Value")
+Value_co = TypeVar("Value_co", covariant=True)
+
 # Must pickle, to reach another process: a `functools.partial` of `solve`, for instance.
-Task = Callable[[], Any]
+Task = Callable[[], Value]
 
 
 @dataclass(frozen=True)
@@ -22,32 +25,38 @@ class Failure:
     internal: bool = False
 
 
-# What a task returned, or a `Failure`.
-Outcome = Any
+@dataclass(frozen=True)
+class CutShort(Generic[Value_co]):
+    """The best answer that a task had when Ctrl-C stopped it."""
+
+    best: Value_co
+
+
+Outcome: TypeAlias = Value | Failure | CutShort[Value]
 
 
 @dataclass(slots=True)
-class Ready:
+class Ready(Generic[Value]):
     """An outcome that is already known, and needs no executor."""
 
-    outcome: Outcome
+    outcome: Outcome[Value]
 
     def done(self) -> bool:
         """Always."""
         return True
 
-    def result(self) -> Outcome:
+    def result(self) -> Outcome[Value]:
         """The outcome."""
         return self.outcome
 
 
-class Pending(Protocol):
+class Pending(Protocol[Value_co]):
     """A submitted task."""
 
     def done(self) -> bool:
         """Whether `result` would return at once."""
 
-    def result(self) -> Outcome:
+    def result(self) -> Outcome[Value_co]:
         """Wait for the outcome."""
 
 
@@ -55,7 +64,7 @@ class Executor(ABC):
     """Runs tasks. Use it in a `with` block, which leaves no process behind."""
 
     @abstractmethod
-    def submit(self, task: Task) -> Pending:
+    def submit(self, task: Task[Value]) -> Pending[Value]:
         """Start a task, or queue it."""
 
     def stop(self) -> None:  # noqa: B027 (an executor with nothing to stop need not override it)
@@ -71,16 +80,16 @@ class Executor(ABC):
 class InlineExecutor(Executor):
     """Runs each task in this process, as it is submitted."""
 
-    def submit(self, task: Task) -> Pending:
+    def submit(self, task: Task[Value]) -> Pending[Value]:
         return Ready(attempt(task))
 
 
-def attempt(task: Task) -> Outcome:
+def attempt(task: Task[Value]) -> Outcome[Value]:
     """Run a task so that its failure is its own. After Ctrl-C, its best answer is the outcome."""
     try:
         return task()
     except Interrupted as interrupt:
-        return interrupt.result
+        return CutShort(interrupt.result)
     except InputError as error:
         return Failure(str(error))
     except Exception as error:

@@ -13,6 +13,7 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from queuectl.running.executor import POLL_SECONDS, Executor, Failure, Outcome, Pending, Task
 from queuectl.running.worker import GRACE_SECONDS
@@ -34,7 +35,7 @@ class ProcessExecutor(Executor):
         self._lock = threading.Lock()
         self._stopping = False
 
-    def submit(self, task: Task) -> Pending:
+    def submit(self, task: Task[Any]) -> Pending[Any]:
         return _Awaited(self._threads.submit(self._run, task))
 
     def stop(self) -> None:
@@ -48,7 +49,7 @@ class ProcessExecutor(Executor):
         # Queued tasks now return at once.
         self._threads.shutdown()
 
-    def _run(self, task: Task) -> Outcome:
+    def _run(self, task: Task[Any]) -> Outcome[Any]:
         with self._lock:
             if self._stopping:
                 return Failure("not started")
@@ -60,12 +61,12 @@ class ProcessExecutor(Executor):
 
 @dataclass(frozen=True)
 class _Awaited:
-    future: Future[Outcome]
+    future: Future[Outcome[Any]]
 
     def done(self) -> bool:
         return self.future.done()
 
-    def result(self) -> Outcome:
+    def result(self) -> Outcome[Any]:
         # On Windows, Ctrl-C cannot break into a wait on a lock that has no time-out.
         while not self.future.done():
             wait([self.future], POLL_SECONDS)
@@ -87,12 +88,12 @@ class _Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task[Any]) -> Outcome[Any]:
         message = pickle.dumps(task)
         try:
             self._tasks.write(message)
             self._tasks.flush()
-            outcome: Outcome = pickle.load(self._outcomes)
+            outcome: Outcome[Any] = pickle.load(self._outcomes)
         except (OSError, ValueError, EOFError, pickle.UnpicklingError):
             self.dismiss()
             status = self._process.wait()

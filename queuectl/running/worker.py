@@ -13,6 +13,7 @@ import time
 from contextlib import suppress
 from queue import SimpleQueue
 from types import FrameType
+from typing import Any
 
 from queuectl.running.executor import Task, attempt
 
@@ -21,7 +22,7 @@ GRACE_SECONDS = 1.2
 
 def main() -> None:
     """Serve tasks until the input ends."""
-    tasks: SimpleQueue[Task | None] = SimpleQueue()
+    tasks: SimpleQueue[Task[Any] | None] = SimpleQueue()
     dismissed = threading.Event()
 
     def on_interrupt(number: int, frame: FrameType | None) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from queuectl.errors import import_extra
-from queuectl.queueing.instance import Instance
-from queuectl.queueing.rules.rule import Rule, on_demand
+from queuectl.model.instance import Instance
+from queuectl.model.rule import Rule, on_demand
 from queuectl.simulation.confidence import Estimate, estimate_ratio
 from queuectl.simulation.experiment import Experiment, Streams
 from queuectl.simulation.facility import Facility, Tally

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any
 
 from queuectl.errors import InputError, quoted
-from queuectl.queueing.instance import Instance
-from queuectl.queueing.numbers import exact, whole
+from queuectl.model.instance import Instance
+from queuectl.model.numbers import exact, whole
 from queuectl.simulation.facility import Draw, Facility
 
 SERVICE_LAWS = ("exponential", "lognormal", "fixed")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from queuectl.queueing.rules.rule import Rule
+from queuectl.model.rule import Rule
 
 Draw = Callable[[], float]
 

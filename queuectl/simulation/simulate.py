@@ -1,21 +1,19 @@
 """Checking a policy or a rule by discrete-event simulation."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from queuectl.errors import InputError, TooLargeError, import_extra
-from queuectl.queueing.evaluation import Evaluation, evaluate, given_policy
-from queuectl.queueing.instance import Instance
-from queuectl.queueing.policy import Policy
-from queuectl.queueing.rules.figures import target_in
+from queuectl.model.instance import Instance
+from queuectl.model.policy import Policy
+from queuectl.model.result import Result
+from queuectl.model.rule import Rule
+from queuectl.queueing.evaluation import Evaluation, evaluate
 from queuectl.queueing.rules.room import Room
-from queuectl.queueing.rules.rule import Rule, Thresholds
-from queuectl.search.result import Result
-from queuectl.search.solve import solve
 from queuectl.simulation.confidence import Estimate, estimate
 from queuectl.simulation.experiment import Experiment, Streams
 from queuectl.simulation.facility import Facility, Tally
@@ -25,7 +23,7 @@ SIMULATED_ONLY = (*(f"wait_p{rank}" for rank in PERCENTILES), "within_target", "
 RULE_MEASURES = ("service_level", "abandonment", "delay", "trip_rate")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Simulation:
     """Estimates by name, beside the `analytic` measures, which assume exponential service.
 
@@ -42,40 +40,26 @@ class Simulation:
     second_rule: Rule | None = None
     second_share: float = 0.0
 
+    def __repr__(self) -> str:
+        mean, low, high = self.estimates["wq"]
+        return f"Simulation(wq={mean:.6g}, from {low:.6g} to {high:.6g})"
+
 
 def simulate(
-    instance: Instance,
-    policy: str | Iterable[int] | Rule | Result | None = None,
-    experiment: Experiment | None = None,
-    *,
-    dedicated: int = 0,
-    call_at: Thresholds | None = None,
-    release_at: Thresholds | None = None,
-    **changes: Any,
+    instance: Instance, followed: Policy | Rule | Result, plan: Experiment, dedicated: int = 0
 ) -> Simulation:
-    """Simulate a policy with `dedicated` workers in the back, a rule, a result, or the optimum.
-
-    Keywords change single parts of the experiment: `simulate(instance, seed=3, service="fixed")`.
-    """
+    """Simulate a policy with `dedicated` workers in the back, a rule, or a result."""
     simpy = import_extra("simpy", "simulate", "simulate")
-    for name in ("target_time", "lag"):
-        if changes.get(name) is not None:
-            changes[name] = target_in(instance, changes[name], name)
-    plan = replace(experiment or Experiment(), **changes)
     if not instance.arrival_rate:
         raise InputError("arrival_rate: is 0, so there is nothing to simulate")
     mean_service = float(1 / instance.service_rate)
     target = mean_service if plan.target_time is None else plan.target_time
-    if policy is None and call_at is None and release_at is None:
-        policy = solve(instance.without(dedicated))
-    second, share = None, 0.0
-    if isinstance(policy, Result):
-        if policy.policy is None and policy.rule is None:
-            raise InputError(policy.message)
-        dedicated += policy.dedicated or 0
-        second, share = policy.second_rule, policy.second_share or 0.0
-        policy = policy.rule or policy.policy
-    given = given_policy(policy, call_at, release_at)
+    given, second, share = None if isinstance(followed, Result) else followed, None, 0.0
+    if isinstance(followed, Result):
+        if (given := followed.rule or followed.policy) is None:
+            raise InputError(followed.message)
+        dedicated += followed.dedicated or 0
+        second, share = followed.second_rule, followed.second_share or 0.0
     analytic = _analytic(instance, given, dedicated, target)
     parts = [(analytic.rule or Rule.of_policy(analytic.policy or ()), 1 - share)]
     if second is not None:
@@ -176,3 +160,10 @@ def _observe(
         "delay": waited + refusal * blocking,
         "trip_rate": trips,
     }
+
+
+class Simulated(NamedTuple):
+    """A simulation, or none with the reason as the `note`."""
+
+    simulation: Simulation | None
+    note: str = ""

@@ -18,6 +18,7 @@ from tests.support import (
     refusal,
     results,
     untimed,
+    without_notes,
 )
 
 
@@ -70,7 +71,7 @@ def test_bad_rows_and_files_become_error_rows(save, tmp_path):
 def test_report_prints_the_summary_that_batch_did(tmp_path):
     saved = tmp_path / "results.csv"
     done = queuectl("batch --method p1 --method bnb --output", saved, INSTANCES / "suite.csv")
-    assert queuectl("report", saved).stdout.split() == done.stderr.split()
+    assert queuectl("report", saved).stdout.split() == without_notes(done.stderr).split()
     p1, bnb, *by_capacity = results("report", saved)
     suite = reference("suite.csv")
     errors = [float(row["p1_wq"]) / float(row["best_wq"]) - 1 for row in suite]

@@ -64,7 +64,7 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(save):
 
 
 def test_an_ambiguous_number_names_the_cause_and_the_cure(save):
-    path = save(HEADER + 'a,6,3,"1,200",240,0.32\n')
+    path = save(HEADER + 'a,6,3,"1,200",240,0\n')
     assert f"{path}, row 2: arrival_rate: '1,200' is ambiguous" in refusal("solve", path)
     assert results("solve --decimal point", path)[0]["arrival_rate"] == 1200
 
@@ -103,7 +103,7 @@ def test_files_that_are_too_large_are_refused_unread(save):
         file.truncate((1 << 30) + 1)
     assert "limit of 1 GiB" in refusal("solve", path)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("sheet.xml", bytes((1 << 28) + 1))
+        archive.writestr("xl/workbook.xml", bytes((1 << 28) + 1))
     assert "limit of 256 MiB" in refusal("solve", path)
 
 

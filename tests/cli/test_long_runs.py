@@ -20,6 +20,7 @@ from tests.support import (
     start,
     untimed,
     wait_until,
+    without_notes,
 )
 
 SUITE = INSTANCES / "suite.csv"
@@ -128,7 +129,7 @@ def test_resume_refuses_other_settings(tmp_path, change):
 def test_a_closed_pipe_ends_quietly(command):
     run = start(*command)
     run.stdout.close()
-    assert (run.stderr.read(), run.wait(100)) == ("", 0)
+    assert (without_notes(run.stderr.read()), run.wait(100)) == ("", 0)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")

@@ -136,8 +136,6 @@ def test_a_rule_for_300_workers_fits_80_columns(cli, tmp_path):
     assert len(out.splitlines()) < 70
     for words in (
         "in front.",
-        "Call at",
-        "Send back at",
         "an hour",
         "Second rule",
         "290 in front and 30 in back",

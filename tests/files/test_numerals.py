@@ -4,7 +4,7 @@ import pytest
 
 from queuectl import InputError
 from queuectl.files.reading.numerals import Numerals
-from queuectl.queueing.durations import seconds
+from queuectl.model.durations import seconds
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_a_number_with_one_reading(text, number):
     [
         ("1,200", [], ","),
         ("1,200", ["0,32"], ";"),
-        ("1,125", ["0.32"], ","),
+        ("1,125", ["0.32", "0,5"], ","),
         ("1.200", [], ";"),
         ("1.200", ["0,32"], "\t"),
     ],
@@ -45,6 +45,7 @@ def test_a_number_with_two_readings_is_refused(text, others, delimiter):
 def test_the_file_or_the_user_settles_a_doubt():
     assert Numerals(None, lambda: ["0,32"]).plain("x", "1,125", ";") == "1.125"
     assert Numerals(None, lambda: ["0.32"]).plain("x", "1.125", ";") == "1.125"
+    assert Numerals(None, lambda: ["0.32"]).plain("x", "1,450", ",") == "1450"
     assert Numerals(".").plain("x", "1,200") == "1200"
     assert Numerals(",").plain("x", "1.200") == "1200"
 

@@ -16,7 +16,7 @@ def written(form, rows, before=0):
     parts = []
     writer = RowWriter(parts.append, form, COLUMNS, before)
     for row in rows:
-        writer.add(row)
+        writer.add({name: [cell] for name, cell in row.items()})
     writer.finish()
     return "".join(parts).encode()
 

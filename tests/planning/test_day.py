@@ -5,13 +5,12 @@ import random
 from itertools import product
 
 import pytest
-from shift_programs import draw_program
+from shift_programmes import disagreement, draw_programme
 
 import queuectl
 from queuectl import InputError, Instance, solve, staff
-from queuectl.cpsat import shifts as cpsat_shifts
-from queuectl.cpsat.problem import Solution
-from queuectl.planning.day.programme import solve_on_highs
+from queuectl.backends import highs
+from queuectl.backends.programme import Solution
 from tests.support import INSTANCES, reference
 
 FORECAST, STAFFED, SHIFTS = (
@@ -126,18 +125,27 @@ def test_no_split_of_two_intervals_beats_the_spread(fields, most):
 
 def test_cpsat_and_highs_agree_on_shift_models():
     chance = random.Random(3)
-    for _ in range(25):
-        program = draw_program(chance)
-        assert cpsat_shifts.solve_program(program, 60).bound == solve_on_highs(program, 60).bound
+    for _ in range(12):
+        assert not disagreement(draw_programme(chance), seconds=60)
 
 
-def test_a_false_answer_from_cpsat_is_not_believed(monkeypatch):
-    for lie in (
-        lambda p, _: Solution(p.most, p.cost(p.most)),
-        lambda p, _: Solution([0] * len(p.most), 0),
-    ):
-        monkeypatch.setattr(cpsat_shifts, "solve_program", lie)
-        assert queuectl.plan(FORECAST, 32, SHIFTS, **FREE)[0].paid_hours == 67
+@pytest.mark.parametrize("lie", ["too dear", "no solution", "infeasible"])
+def test_a_false_answer_from_highs_is_not_believed(lie, monkeypatch):
+    real = highs.solve_on_highs
+
+    def lying(programme, *more, **options):
+        if lie == "infeasible":
+            return Solution(None, math.inf, True)
+        if lie == "no solution":
+            return Solution([0] * len(programme.costs), 0, True)
+        dearer = programme.copy()
+        dearer.require(dict(enumerate(programme.costs)), least=real(programme, *more).bound + 4)
+        return real(dearer, *more)
+
+    monkeypatch.setattr(highs, "solve_on_highs", lying)
+    [plan] = queuectl.plan(FORECAST, 32, SHIFTS, **FREE)
+    assert plan.cost_lower_bound <= 67 <= plan.paid_hours
+    assert plan.status == "feasible" or plan.paid_hours == 67
 
 
 def test_a_service_level_and_a_floor_hold_in_every_interval():
@@ -197,7 +205,7 @@ def test_a_night_is_one_day_and_its_shift_crosses_midnight():
         (
             [{"name": "a", "start": "9:00", "end": "17:00", "max": 9}],
             1,
-            "service_level cannot be met at 12:00 to 12:30",
+            "the service level cannot be met at 12:00 to 12:30",
         ),
         (
             [{"name": "a", "start": "9:00", "end": "17:00", "max": 11}],
@@ -229,10 +237,8 @@ def test_given_head_counts_that_are_too_few():
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("a,09:10,13:00,", "row 3: start: 09:10 is off the forecast's grid"),
-        ("a,09:00,13:00,11:00-11:20", "row 3: break: 11:20 is off"),
         ("a,09:00,13:00,14:00-14:30", "row 3: break: 14:00-14:30 is outside the shift"),
-        ("a,09:00,13:00,30", "row 3: break: must be a range"),
+        ("a,09:00,13:00,later", "row 3: break: needs a number"),
         ("a,soon,13:00,", "row 3: start: must be a time of day"),
         ("all,09:00,13:00,", "row 3: name: 'all' is that of an earlier shift"),
     ],

@@ -1,7 +1,7 @@
 import pytest
 
 from queuectl import InputError, generate, solve
-from queuectl.queueing.policy import fastest, slowest
+from queuectl.model.policy import fastest, slowest
 
 
 def test_instances_follow_the_recipe():

@@ -6,8 +6,8 @@ from itertools import combinations
 import pytest
 
 from queuectl import InputError, Instance, evaluate, solve, staff, sweep
-from queuectl.search.branching.exact_fill import policies_that_fill
-from queuectl.search.clock import Clock
+from queuectl.clock import Clock
+from queuectl.solvers.paper.branching.exact_fill import policies_that_fill
 from tests.oracle import assert_optimal, exact, feasible_policies, random_instances
 from tests.support import PAPER
 

@@ -12,9 +12,9 @@ import pytest
 
 import queuectl
 from queuectl import Instance
+from queuectl.model.numbers import decimal_text
 from queuectl.proof import checker
 from queuectl.proof.certify import verdict_on
-from queuectl.queueing.numbers import decimal_text
 from tests.oracle import feasible_policies, random_instances
 from tests.support import INSTANCES, PAPER_FILE, reference
 
@@ -112,7 +112,7 @@ def test_no_false_result_of_the_papers_model_is_verified(dedicated, gap):
 def test_no_certificate_at_all_proves_a_worse_policy():
     """Random trees, whose leaves are chosen to pass wherever any can."""
     chance = random.Random(2)
-    problem = checker.Problem(7, 3, Fraction(5), Fraction(1), Fraction("0.3"), None, None)
+    problem = checker.ExactInstance(7, 3, Fraction(5), Fraction(1), Fraction("0.3"), None, None)
     best = min(each.wq for each in feasible_policies(Instance(7, 3, 5, 1, "0.3")))
 
     def covers(low, high, wait):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from queuectl import InputError, Instance, Policy
-from queuectl.queueing.instance import PARAMETERS
+from queuectl.model.instance import PARAMETERS
 from tests.support import PAPER
 
 GOOD = dict(zip(PARAMETERS, (6, 3, 15, 3, 0.32), strict=True))

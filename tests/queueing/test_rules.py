@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import expm
 
 from queuectl import InputError, Instance, Rule, evaluate, staff
-from queuectl.queueing.rules.rule import short_text
+from queuectl.model.rule import short_text
 from tests.support import PAPER, reference, timed_instance
 
 

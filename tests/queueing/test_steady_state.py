@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from queuectl import InputError, Instance, evaluate
-from queuectl.queueing.exact import compare_mass, queue_ratio
-from queuectl.queueing.policy import fastest
-from queuectl.queueing.weights import Runs, Weights
+from queuectl.model.policy import fastest
+from queuectl.queueing.paper.exact import compare_mass, queue_ratio
+from queuectl.queueing.paper.weights import Runs, Weights
 from tests.oracle import exact, random_instances
 from tests.support import PAPER, instance_of, reference
 

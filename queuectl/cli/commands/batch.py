@@ -5,41 +5,34 @@ from typing import Any
 
 import click
 
-from queuectl.cli import options
-from queuectl.cli.frame import Pool, Run, reading
-from queuectl.cli.output import Destination, Output, plain_console
+from queuectl.cli import flags
+from queuectl.cli.frame import Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import Output, plain_console
 from queuectl.cli.views.listing import Listing, measure_columns
-from queuectl.cli.views.summary import summary_tables
-from queuectl.files.reading.request import Request
-from queuectl.files.reading.saved_runs import run_of
-from queuectl.files.writing.results import Survey
-from queuectl.files.writing.writers import Cells
-from queuectl.library.question import Job, TargetsByUnit
-from queuectl.library.solving import SolveQuestion
-from queuectl.running.executor import Outcome
-from queuectl.running.summary import Summary
-from queuectl.search.settings import Settings
+from queuectl.model.cells import Cells
+from queuectl.model.summary import Summary
+from queuectl.pipelines.base import Answers
+from queuectl.pipelines.keywords import TargetsByUnit, read_options
+from queuectl.pipelines.saved import run_of
+from queuectl.pipelines.solving import SolvePipeline
+from queuectl.reports.terminal.summary import summary_tables
 
 
-@click.command("batch")
-@options.paths_argument
-@options.instance_options()
-@options.solver_options
-@options.target_options("target_time")
-@options.certificate_option
-@options.output_options()
-@options.trace_option
-@options.pool_options()
-def command(
-    paths: Sequence[str],
-    request: Request,
-    runs: list[Settings],
-    targets: dict[str, Any],
-    certificate: bool,
-    destination: Destination,
-    trace: bool,
-    pool: Pool,
-) -> int:
+@click.command("batch", cls=TopicCommand)
+@flags.paths_argument("PATH...")
+@flags.shared(
+    flags.FIELDS,
+    "target_time",
+    flags.METHODS,
+    flags.LIMITS,
+    flags.READING,
+    flags.OUTPUT,
+    "trace certificate",
+    flags.RUNNING,
+    "resume",
+)
+def command(paths: Sequence[str], **given: Any) -> int:
     """Solve many instances, in parallel.
 
     A PATH is a file, a directory, or - for standard input.
@@ -51,43 +44,50 @@ def command(
           --switch-time 1m --workers 320 --back-room-min 30 \\
           --output results.csv --resume
     """
-    question = SolveQuestion(
-        runs,
-        TargetsByUnit(targets, request),
-        trace=trace or destination.is_json,
-        certificate=certificate,
+    options, runs = read_options(given), flags.runs_of_methods(given)
+    destination, pool, targets = (
+        flags.destination_of(given),
+        flags.pool_of(given),
+        TargetsByUnit(given, options),
     )
-    several = len(runs) > 1
-    summary = Summary()
-    latest: list[Cells] = []
+    summary, latest, is_comparing = Summary(), list[Cells](), len(runs) > 1
 
-    def summarise(job: Job, outcome: Outcome, cells: Cells) -> None:
-        latest.append(cells)
+    def summarise(answers: Answers[Any]) -> None:
+        latest.extend(cells for _, cells in answers.each())
         if len(latest) == len(runs):
             summary.add([run for run in map(run_of, latest) if run is not None])
             latest.clear()
 
     class Table(Listing):
-        def __init__(self, output: Output, survey: Survey) -> None:
-            figures = measure_columns(survey, runs[0], has_target=bool(question.targets.given))
+        def __init__(self, output: Output) -> None:
+            figures = measure_columns(pipeline.survey, runs[0], has_target=bool(targets.given))
+            leading = ["method"] if is_comparing else []
             super().__init__(
-                output,
-                survey,
-                ["method"] * several,
-                figures,
-                dispensable=["trips_per_hour", "back_room"],
+                output, pipeline, leading, figures, dispensable=["trips_per_hour", "back_room"]
             )
 
         def finish(self) -> None:
-            if several:
+            super().finish()
+            if is_comparing:
                 self._output.show("", *summary_tables(summary))
 
-    with reading(paths, question.prepare(request), [destination.path], pool) as reader:
-        run = Run(question, destination, Table, pool)
-        if several:
-            run.watch = summarise
-        status = run.answer(reader, Survey.of(reader), reader.time_columns)
-    if several and destination.form != "table":
+    with inputs(destination.path) as files:
+        reader = files.reader(
+            paths, SolvePipeline.reading(options, runs[0]), is_resumed=pool.resume
+        )
+        trace = given["trace"] or destination.is_json
+        pipeline = SolvePipeline(
+            reader, runs, targets, trace=trace, certificate=given["certificate"]
+        )
+        status = Run(
+            pipeline,
+            destination,
+            {"table": Table},
+            pool,
+            reader.time_columns,
+            summarise if is_comparing else None,
+        ).answer()
+    if is_comparing and destination.form != "table":
         for part in summary_tables(summary):
             plain_console(stderr=True).print(part)
     return status

@@ -1,62 +1,79 @@
 """`queuectl evaluate`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 from rich.console import RenderableType
 
-from queuectl.cli import options
-from queuectl.cli.frame import Run, reading
-from queuectl.cli.output import Destination
-from queuectl.cli.views.answer import evaluation_tables
-from queuectl.cli.views.each import EachRow
-from queuectl.files.reading.request import Request
+from queuectl.cli import flags
+from queuectl.cli.frame import Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.sinks import EachRow
+from queuectl.cli.views.days import EachDay
 from queuectl.files.reading.rows import Row
-from queuectl.files.writing.results import Survey
-from queuectl.library.measuring import EvaluateQuestion
-from queuectl.library.question import TargetsByUnit
-from queuectl.queueing.evaluation import Evaluation
-from queuectl.queueing.policy import Policy
-from queuectl.queueing.rules.rule import Rule
-from queuectl.search.settings import Settings
+from queuectl.pipelines.days import CarryOverPipeline
+from queuectl.pipelines.keywords import TargetsByUnit, read_options
+from queuectl.pipelines.measuring import EvaluatePipeline, Followed, carried_goal
+from queuectl.queueing.evaluation import Evaluation, given_policy
+from queuectl.reports.terminal.answer import evaluation_tables
+from queuectl.reports.terminal.plan import measured_day_tables
 
 
-@click.command("evaluate")
-@options.file_argument
-@options.instance_options()
-@options.given_options
-@click.option("--dedicated", is_flag=True, help="Workers beyond the policy's stay in the back.")
-@options.target_options("target_time", "shrinkage")
-@options.output_options()
-def command(
-    paths: Sequence[str],
-    request: Request,
-    given: Policy | Rule | None,
-    dedicated: bool,
-    targets: dict[str, Any],
-    destination: Destination,
-) -> int:
-    """Measure a given team, policy or rule, and show its queue lengths.
+@click.command("evaluate", cls=TopicCommand)
+@flags.paths_argument("[FILE]")
+@flags.shared(
+    flags.FIELDS,
+    "target_time shrinkage",
+    flags.GIVEN,
+    "dedicated carry_over standby",
+    flags.READING,
+    flags.OUTPUT,
+    back_room_min=flags.NO_NEED_BY_DEFAULT,
+    dedicated={
+        "help": "Workers beyond the policy's stay in the back.",
+        "topic": "The policy or rule to measure",
+    },
+)
+def command(paths: Sequence[str], **given: Any) -> int:
+    """Measure given head counts, a policy or a rule, as an Erlang calculator does.
 
-    With no policy or rule it measures the fastest, as an Erlang calculator does. Without a
-    back-room need, that is taken as 0.
+    With no policy or rule it measures the fastest. With --carry-over, the rows are the intervals of
+    a day, and each starts with the queue that the one before it leaves.
 
     \b
     Examples:
       queuectl evaluate --arrivals 100 --interval 30m --service-time 4m \\
           --workers 17 --target-time 20s
-      queuectl evaluate instances/paper-example.json --policy "0 3 4 6"
+      queuectl evaluate instances/day-staffed.csv --service-time 4m \\
+          --target-time 20s --carry-over
     """
-    question = EvaluateQuestion(
-        given, Settings(dedicated=dedicated), TargetsByUnit(targets, request)
+    options, destination = read_options(given), flags.destination_of(given)
+    followed = Followed(
+        given_policy(given["policy"], given["call_at"], given["release_at"]), given["dedicated"]
     )
+    targets, goal = TargetsByUnit(given, options), carried_goal(given, options, followed)
 
     def tables(row: Row, evaluation: Evaluation) -> list[RenderableType]:
-        scheduled = question.targets.stated.scheduled(row.instance.workers)
+        scheduled = targets.stated.scheduled(row.instance.workers)
         extra = [] if scheduled is None else [("Scheduled", f"{scheduled:.2f}, with shrinkage")]
         return evaluation_tables(row, evaluation, *extra)
 
-    with reading(paths, question.prepare(request), [destination.path]) as reader:
-        run = Run(question, destination, lambda output, _: EachRow(output, tables), lone_fails=True)
-        return run.answer(reader, Survey.of(reader), reader.time_columns)
+    with inputs(destination.path) as files:
+        if goal is None:
+            reader = files.reader(paths, followed.reading(options))
+            run = Run(
+                EvaluatePipeline(reader, followed, targets),
+                destination,
+                {"table": partial(EachRow, tables=tables)},
+            )
+        else:
+            reader = files.reader(paths, CarryOverPipeline.reading(options))
+            run = Run(
+                CarryOverPipeline(reader, goal),
+                destination,
+                {"table": partial(EachDay, tables=measured_day_tables)},
+            )
+        run.times, run.lone_fails = reader.time_columns, True
+        return run.answer()

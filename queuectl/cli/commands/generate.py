@@ -8,15 +8,17 @@ from pathlib import Path
 
 import click
 
-from queuectl.cli.options import Command, bom_option
-from queuectl.cli.output import Destination, cannot_write
+from queuectl.cli.flags import Command, shared
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import Destination
 from queuectl.cli.sinks import write_rows
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import flag_of
-from queuectl.files.writing.writers import Cells, json_text
-from queuectl.planning.generate import PAPER_CAPACITIES, PAPER_SPANS, Span, generate
-from queuectl.queueing.instance import MAX_CAPACITY, PARAMETERS
-from queuectl.queueing.numbers import whole
+from queuectl.files.writing.replacing import cannot_write
+from queuectl.model.cells import Cells, json_text
+from queuectl.model.instance import MAX_CAPACITY, PARAMETERS
+from queuectl.model.numbers import whole
+from queuectl.solvers.paper.generate import PAPER_CAPACITIES, PAPER_SPANS, Span, generate
 
 
 def _span_options(command: Command) -> Command:
@@ -31,7 +33,7 @@ def _span_options(command: Command) -> Command:
     return command
 
 
-@click.command("generate")
+@click.command("generate", cls=TopicCommand)
 @click.option(
     "--capacity",
     default=",".join(map(str, PAPER_CAPACITIES)),
@@ -56,7 +58,7 @@ def _span_options(command: Command) -> Command:
     metavar="DIR|FILE",
     help="A .csv, .xlsx, .json or .jsonl file, or a directory for a JSON file each.",
 )
-@bom_option
+@shared("bom")
 def command(
     capacity: str,
     count: int,

@@ -1,149 +1,130 @@
 """`queuectl plan`."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import click
 
-from queuectl.cli import options
-from queuectl.cli.frame import Complaints, Pool, reading
-from queuectl.cli.output import Destination, Output, tell
-from queuectl.cli.sinks import row_sink
-from queuectl.cli.views.plan import plan_tables
+from queuectl.cli import flags
+from queuectl.cli.frame import Pool, Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import Output, tell
+from queuectl.cli.sinks import Sink
+from queuectl.cli.views.days import EachDay, PlanDocument, PlanObjects
 from queuectl.errors import import_extra
-from queuectl.files.reading.days import ForecastDay
-from queuectl.files.reading.request import Request
-from queuectl.files.reading.shifts import read_shifts
-from queuectl.files.writing.plans import Plan, PlannedDay
-from queuectl.files.writing.results import Survey
-from queuectl.library.planning import Check, PlanQuestion
-from queuectl.library.question import TargetsByUnit
-from queuectl.running.executor import Failure, Outcome
-from queuectl.search.result import Status
-from queuectl.search.settings import Settings
+from queuectl.files.writing.results import detail_columns
+from queuectl.model.plan import Plan
+from queuectl.model.words import joined
+from queuectl.pipelines.base import Answers
+from queuectl.pipelines.days import PlanPipeline, ShiftsFile
+from queuectl.pipelines.keywords import goal_of, read_options, settings_of
+from queuectl.planning.shifts.trials import Trials
+from queuectl.reports.plan_words import overview_of
+from queuectl.reports.terminal.plan import overview_tables, plan_tables
+
+_TRYING = "Trying the plan"
 
 
-@click.command("plan")
-@options.paths_argument
-@click.option(
-    "--back-room-hours", required=True, metavar="HOURS", help="The work to get done on each day."
+@click.command("plan", cls=TopicCommand)
+@flags.paths_argument("PATH...")
+@flags.shared(
+    "shifts back_room_hours shift_columns",
+    flags.TARGETS,
+    "carry_over per floor standby",
+    flags.CALLS,
+    "workers back_room_min",
+    flags.ROOM,
+    unlisted=f"{flags.RATES} name",
+    back_room_min=flags.NO_NEED_BY_DEFAULT,
+    workers={"help": "Workers in both rooms together, where there are no --shifts."},
+    carry_over={
+        "help": (
+            "Carry the queue from each interval to the next. --surge and the flags below imply it."
+        )
+    },
 )
-@click.option(
-    "--shifts",
-    type=click.Path(readable=False),
-    metavar="FILE",
-    help="Choose from these: name, start, end, and optionally break, cost and max.",
-)
-@options.target_options()
-@options.instance_options()
-@click.option("--check", is_flag=True, help="Simulate the day, with its queue carried over.")
-@click.option(
+@flags.own(_TRYING, "--check", is_flag=True, help="Simulate the day, with its queue carried over.")
+@flags.own(
+    _TRYING,
     "--replications",
     type=click.IntRange(2, 10_000),
     metavar="COUNT",
     help="Days to simulate.  [default: 10 to 400, by its size]",
 )
-@click.option("--seed", default=0, show_default=True, help="The same seed repeats a check.")
-@options.limit_options(without="dedicated")
-@options.output_options(pages=True)
-@options.pool_options(without="resume")
-def command(
-    paths: Sequence[str],
-    back_room_hours: str,
-    shifts: str | None,
-    targets: dict[str, Any],
-    request: Request,
-    check: bool,
-    replications: int | None,
-    seed: int,
-    settings: Settings,
-    destination: Destination,
-    pool: Pool,
-) -> int:
-    """Plan each day of a forecast: its shifts, and when its back-room work gets done.
+@flags.own(
+    _TRYING,
+    "--seed",
+    default=0,
+    show_default=True,
+    help="The same seed repeats a check or a replay.",
+)
+@flags.shared(
+    flags.LIMITS,
+    flags.READING,
+    flags.OUTPUT,
+    flags.RUNNING,
+    time_limit={"help": "For each day.  [default: 60]"},
+    gap={"help": "How close to the least cost counts as optimal.  [default: 1e-6]"},
+    form=flags.PAGE_FORMATS,
+    output=flags.PAGE_FILE,
+)
+def command(paths: Sequence[str], **given: Any) -> int:
+    """Choose the cheapest shifts for each day, and say what cross-training saves.
 
-    With --shifts, it chooses the cheapest. Without, the forecast gives the workers, and the hours
-    go where customers notice them least.
+    With no target, it covers a table of required people. With no --shifts, the forecast gives the
+    workers. A forecast that has actual_arrivals is replayed on them.
 
     \b
     Example:
-      queuectl plan instances/day-forecast.csv --shifts instances/day-shifts.csv \\
-          --back-room-hours 24 --service-time 4m --patience 5m --switch-time 1m \\
-          --max-wait 30s --check --output plan.html
+      queuectl plan week.csv --shifts shifts.csv --service-level 80/20s \\
+          --per day --surge 10% --back-room-hours 12 --output plan.html
     """
-    if check:
+    options, destination = read_options(given), flags.destination_of(given, pages=True)
+    goal, plans = goal_of(given, options), list[Plan]()
+    if given["check"] and not goal.carry_over:
         import_extra("simpy", "simulate", "--check")
-    chosen = None
-    if shifts is not None:
-        with reading([shifts], Request(), [destination.path]) as reader:
-            chosen = read_shifts(reader.sources[0], request, reader.warn)
-        if "workers" in request.flags:
-            tell("note: --workers is ignored, since the shifts decide the head counts")
-    how = Check(seed, replications) if check else None
-    question = PlanQuestion(
-        back_room_hours, request, chosen, TargetsByUnit(targets, request), settings, how
-    )
-    with reading(paths, question.request, [destination.path]) as reader:
-        rows = list(reader)
-    survey = Survey.of(rows)
-    schema, days = question.schema(survey), question.days(rows)
-    complaints = Complaints(survey)
-    with ExitStack() as stack:
-        run = stack.enter_context(
-            (pool if len(days) > 1 or pool.scheduler else Pool()).running(len(days))
+    if given["shifts"] and given["workers"]:
+        tell("note: --workers is ignored, since the shifts decide the head counts")
+
+    def tell_of(answers: Answers[Plan]) -> None:
+        """What a table would have shown, and a file could hide."""
+        if plan := answers.value:
+            plans.append(plan)
+            failure = "" if plan.holds else plan.message
+            for note in filter(None, (failure, plan.warning)):
+                tell(f"note: {joined(plan.name, note, by=': ')}")
+
+    with inputs(destination.path) as files:
+        shifts = (
+            ShiftsFile(files.source(given["shifts"]), given["shift_columns"])
+            if given["shifts"]
+            else None
         )
-        output = stack.enter_context(destination.open())
-        write = stack.enter_context(_sink(output, destination, schema.columns, reader.time_columns))
-
-        def emit(day: ForecastDay, outcome: Outcome) -> int:
-            planned = question.described(schema, day, outcome)
-            plan = planned.plan
-            if plan.status is Status.ERROR:
-                complaints.add(
-                    plan.message, internal=not isinstance(outcome, Failure) or outcome.internal
-                )
-            elif plan.status is Status.INFEASIBLE and destination.form != "table":
-                tell(f"note: {plan.name}{': ' * bool(plan.name)}{plan.message}")
-            write(planned)
-            return 1
-
-        run(output, question.work(days), emit)
-    return complaints.status
-
-
-@contextmanager
-def _sink(
-    output: Output, destination: Destination, columns: Sequence[str], times: Collection[str]
-) -> Iterator[Callable[[PlannedDay], object]]:
-    """Yields the function that writes a day. The output is whole when the block ends."""
-    days: list[PlannedDay] = []
-
-    def show(day: PlannedDay) -> None:
-        output.show(*[""] * bool(days), *plan_tables(day))
-        days[:] = [day]
-
-    if destination.form == "table":
-        yield show
-    elif destination.form == "csv":
-        with row_sink(output, destination, columns) as sink:
-            yield lambda day: list(map(sink.add, day.plan.intervals))
-    elif destination.is_json:
-        with row_sink(output, destination, list(vars(Plan("", Status.ERROR)))) as sink:
-            yield lambda day: sink.add(vars(day.plan))
-    else:
-        try:
-            yield days.append
-        finally:
-            output.write_bytes(_document(days, destination.form, times))
-
-
-def _document(days: Sequence[PlannedDay], form: str, times: Collection[str]) -> bytes:
-    # Each library is slow to import.
-    if form == "xlsx":
-        from queuectl.files.writing.plan_book import plan_workbook
-
-        return plan_workbook(days, times)
-    from queuectl.files.writing.plan_page import plan_page
-
-    return plan_page(days).encode()
+        reader = files.reader(
+            paths, PlanPipeline.reading(options, goal, has_shifts=shifts is not None)
+        )
+        trials = Trials(given["check"], given["seed"], given["replications"])
+        pipeline = PlanPipeline(reader, goal, shifts, settings_of(given), trials)
+    form, details = destination.form, detail_columns(pipeline.schema, pipeline.survey)
+    sinks: dict[str, Callable[[Output], Sink]] = {
+        "table": partial(EachDay, tables=plan_tables, overview=overview_tables)
+    }
+    sinks |= dict.fromkeys(("json", "jsonl"), partial(PlanObjects, form=form))
+    sinks |= dict.fromkeys(
+        ("xlsx", "html"),
+        partial(PlanDocument, form=form, times=reader.time_columns, details=details),
+    )
+    pool = flags.pool_of(given) if len(list(pipeline.work())) > 1 or given["scheduler"] else Pool()
+    status = Run(
+        pipeline, destination, sinks, pool, watch=None if form == "table" else tell_of
+    ).answer()
+    if len(plans) > 1:
+        overview = overview_of(plans)
+        pairs = (
+            joined(f"{label}: {blended} blended", separate and f"{separate} separate", by=", ")
+            + "."
+            for label, blended, separate in overview.lines
+        )
+        tell(f"note: {joined(overview.summary, *pairs)}")
+    return status

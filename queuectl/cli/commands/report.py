@@ -1,25 +1,23 @@
 """`queuectl report`."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
+from typing import Any
 
 import click
 
-from queuectl.cli import options
-from queuectl.cli.output import Destination
+from queuectl.cli import flags
+from queuectl.cli.frame import inputs
+from queuectl.cli.help import TopicCommand
 from queuectl.cli.sinks import write_rows
-from queuectl.cli.views.summary import summary_tables
 from queuectl.errors import InputError
-from queuectl.files.formats.sources import find_sources, refuse_overwrite
-from queuectl.files.reading.saved_runs import summarise
+from queuectl.pipelines.saved import summarise
+from queuectl.reports.terminal.summary import summary_tables
 
 
-@click.command("report")
-@click.argument(
-    "paths", metavar="RESULTS...", nargs=-1, required=True, type=click.Path(readable=False)
-)
-@options.output_options()
-def command(paths: Sequence[str], destination: Destination) -> None:
+@click.command("report", cls=TopicCommand)
+@flags.paths_argument("RESULTS...")
+@flags.shared(flags.OUTPUT)
+def command(paths: Sequence[str], **given: Any) -> None:
     """Print the paper's summary table from saved results.
 
     \b
@@ -27,10 +25,9 @@ def command(paths: Sequence[str], destination: Destination) -> None:
       queuectl batch instances/suite.csv --compare --output results.csv
       queuectl report results.csv
     """
-    with ExitStack() as cleanup:
-        sources = find_sources(paths, cleanup)
-        refuse_overwrite(destination.path, sources)
-        summary = summarise(sources)
+    destination = flags.destination_of(given)
+    with inputs(destination.path) as files:
+        summary = summarise(files.sources(paths))
     rows = list(summary.rows())
     if not rows:
         raise InputError(f"{', '.join(paths)}: no result has a policy")

@@ -1,66 +1,54 @@
 """`queuectl simulate`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 
-from queuectl.cli import options
-from queuectl.cli.frame import Run, reading
-from queuectl.cli.output import Destination, tell
-from queuectl.cli.views.each import EachRow
-from queuectl.cli.views.simulation import simulation_tables
+from queuectl.cli import flags
+from queuectl.cli.frame import Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import tell
+from queuectl.cli.sinks import EachRow
 from queuectl.errors import import_extra
-from queuectl.files.reading.request import Request
-from queuectl.files.writing.results import Survey
-from queuectl.files.writing.writers import Cells
-from queuectl.library.measuring import Simulated, SimulateQuestion
-from queuectl.library.question import Job, TargetsByUnit
-from queuectl.queueing.policy import Policy
-from queuectl.queueing.rules.rule import Rule
-from queuectl.running.executor import Outcome
-from queuectl.search.settings import Settings
+from queuectl.pipelines.base import Answers
+from queuectl.pipelines.keywords import TargetsByUnit, read_options, settings_of
+from queuectl.pipelines.measuring import Followed, SimulatePipeline
+from queuectl.queueing.evaluation import given_policy
+from queuectl.reports.terminal.simulation import simulation_tables
 from queuectl.simulation.experiment import SERVICE_LAWS, Experiment
+from queuectl.simulation.simulate import Simulated
 
-_DEFAULTS = Experiment()
+_flag = partial(flags.own, "The experiment", show_default=True)
+_PARTS = ("seed", "replications", "customers", "warm_up", "service", "cv", "confidence")
 
 
-@click.command("simulate", context_settings={"show_default": True})
-@options.file_argument
-@options.instance_options()
-@options.given_options
-@click.option("--seed", default=_DEFAULTS.seed, help="The same seed repeats a run.")
-@click.option("--replications", default=_DEFAULTS.replications, help="Independent runs.")
-@click.option(
+@click.command("simulate", cls=TopicCommand)
+@flags.paths_argument("[FILE]")
+@flags.shared(flags.FIELDS, flags.GIVEN)
+@_flag("--seed", default=Experiment.seed, help="The same seed repeats a run.")
+@_flag("--replications", default=Experiment.replications, help="Independent runs.")
+@_flag(
     "--customers",
     type=int,
     help="Arrivals counted in each run.  [default: 20,000, or 100 times the capacity]",
 )
-@click.option("--warm-up", type=int, help="Arrivals before those.  [default: a fifth as many]")
-@click.option(
-    "--service", type=click.Choice(SERVICE_LAWS), default=_DEFAULTS.service, help="Service times."
+@_flag("--warm-up", type=int, help="Arrivals before those.  [default: a fifth as many]")
+@_flag(
+    "--service", type=click.Choice(SERVICE_LAWS), default=Experiment.service, help="Service times."
 )
-@click.option("--cv", default=_DEFAULTS.cv, help="The lognormal's deviation over its mean.")
-@click.option(
+@_flag("--cv", default=Experiment.cv, help="The lognormal's deviation over its mean.")
+@_flag(
     "--target-time",
     metavar="TIME",
     help="Report the share who wait no longer.  [default: the mean service time]",
 )
-@click.option("--lag", metavar="TIME", help="A called worker reaches the front this much later.")
-@click.option("--confidence", default=_DEFAULTS.confidence, help="The level of the intervals.")
-@options.limit_options()
-@options.output_options()
-def command(
-    paths: Sequence[str],
-    request: Request,
-    given: Policy | Rule | None,
-    lag: str | None,
-    target_time: str | None,
-    settings: Settings,
-    destination: Destination,
-    **plan: Any,
-) -> int:
-    """Check a policy or a rule, by default the optimal one, in a discrete-event simulation.
+@_flag("--lag", metavar="TIME", help="A called worker reaches the front this much later.")
+@_flag("--confidence", default=Experiment.confidence, help="The level of the intervals.")
+@flags.shared("dedicated", flags.LIMITS, flags.READING, flags.OUTPUT)
+def command(paths: Sequence[str], **given: Any) -> int:
+    """Try a policy or a rule, by default the optimal one, in a simulation.
 
     No service is interrupted: only a worker who is free goes back.
 
@@ -69,19 +57,25 @@ def command(
       queuectl simulate instances/paper-example.json --service lognormal --cv 0.5
     """
     import_extra("simpy", "simulate", "simulate")
-    targets = TargetsByUnit({"target_time": target_time}, request)
-    question = SimulateQuestion(given, settings, targets, Experiment(**plan), lag)
-    with reading(paths, question.prepare(request), [destination.path]) as reader:
-        run = Run(
-            question,
-            destination,
-            lambda output, _: EachRow(output, simulation_tables),
-            watch=_warn,
-            lone_fails=True,
+    options, destination = read_options(given), flags.destination_of(given)
+    followed = Followed(
+        given_policy(given["policy"], given["call_at"], given["release_at"]), given["dedicated"]
+    )
+    experiment, targets = (
+        Experiment(**{name: given[name] for name in _PARTS}),
+        TargetsByUnit(given, options),
+    )
+    with inputs(destination.path) as files:
+        reader = files.reader(paths, followed.reading(options, needs_a_need=followed.given is None))
+        pipeline = SimulatePipeline(
+            reader, followed, settings_of(given), targets, experiment, given["lag"]
         )
-        return run.answer(reader, Survey.of(reader), reader.time_columns)
+        sinks = {"table": partial(EachRow, tables=simulation_tables)}
+        return Run(
+            pipeline, destination, sinks, times=reader.time_columns, watch=_warn, lone_fails=True
+        ).answer()
 
 
-def _warn(job: Job, outcome: Outcome, cells: Cells) -> None:
-    if isinstance(outcome, Simulated) and outcome.simulation and outcome.note:
-        tell(f"note: {job.row.located(outcome.note)}")
+def _warn(answers: Answers[Simulated]) -> None:
+    if answers.value and answers.value.simulation and answers.value.note:
+        tell(f"note: {answers.rows.row(0).located(answers.value.note)}")

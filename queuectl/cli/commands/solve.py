@@ -8,54 +8,45 @@ from typing import Any
 
 import click
 
-from queuectl.cli import options
+from queuectl.cli import flags
 from queuectl.cli.exits import INFEASIBLE
-from queuectl.cli.frame import Run, reading
-from queuectl.cli.output import Destination, Output, one_line, tell
-from queuectl.cli.views.answer import answer, comparison
-from queuectl.cli.views.plots import plot_answer, require_plottable
+from queuectl.cli.frame import Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import Output, tell
 from queuectl.cli.views.progress import show_step
-from queuectl.cli.views.text import heading
 from queuectl.errors import InputError
-from queuectl.files.reading.request import Request
-from queuectl.files.writing.phrases import counted
-from queuectl.files.writing.results import Survey
-from queuectl.files.writing.writers import Cells
-from queuectl.library.question import Job, TargetsByUnit
-from queuectl.library.solving import SolveQuestion
-from queuectl.planning.staff import staff_instance
-from queuectl.planning.targets import ServiceTargets
-from queuectl.running.executor import Failure, Outcome
-from queuectl.search.result import INTERRUPTED, Result, Status
-from queuectl.search.settings import Settings
+from queuectl.model.cells import one_line
+from queuectl.model.result import INTERRUPTED, Result, Status
+from queuectl.model.targets import ServiceTargets
+from queuectl.model.words import counted
+from queuectl.pipelines.base import Answers
+from queuectl.pipelines.keywords import TargetsByUnit, read_options
+from queuectl.pipelines.solving import SolvePipeline
+from queuectl.planning.staffing.head_count import staff_instance
+from queuectl.reports.plots import plot_answer, require_plottable
+from queuectl.reports.terminal.answer import answer, comparison
+from queuectl.reports.terminal.text import heading
 
 _TOLERABLE_BLOCKING = Fraction(5, 100)
 # The advice is an extra, so it gets only this much of the time limit.
 _ADVICE_SHARE = 0.05
 
 
-@click.command("solve")
-@options.file_argument
-@options.instance_options()
-@options.solver_options
-@options.target_options("target_time")
-@options.certificate_option
-@options.output_options()
-@options.trace_option
-@options.plot_option("Draw the policy or rule over the queue lengths")
-@click.option("--verbose", "-v", is_flag=True, help="Show the search's steps.")
-def command(
-    paths: Sequence[str],
-    request: Request,
-    runs: list[Settings],
-    targets: dict[str, Any],
-    certificate: bool,
-    destination: Destination,
-    trace: bool,
-    plot: Path | None,
-    verbose: bool,
-) -> int:
-    """Find and prove the policy, or the call/release rule, with the least wait.
+@click.command("solve", cls=TopicCommand)
+@flags.paths_argument("[FILE]")
+@flags.shared(
+    flags.FIELDS,
+    "target_time",
+    flags.METHODS,
+    flags.LIMITS,
+    flags.READING,
+    flags.OUTPUT,
+    "trace certificate plot",
+    plot={"help": "Draw the policy or rule over the queue lengths (.png, .svg or .pdf)."},
+)
+@flags.own("Output", "--verbose", "-v", is_flag=True, help="Show the search's steps.")
+def command(paths: Sequence[str], **given: Any) -> int:
+    """Find and prove the best moments to call workers to the front, for one queue.
 
     \b
     Examples:
@@ -63,56 +54,70 @@ def command(
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """
-    require_plottable(plot, destination.path)
-    question = SolveQuestion(
-        runs,
-        TargetsByUnit(targets, request),
-        trace=trace or destination.is_json,
-        certificate=certificate,
-        observer=show_step if verbose else None,
+    options, runs, destination, plot = (
+        read_options(given),
+        flags.runs_of_methods(given),
+        flags.destination_of(given),
+        given["plot"],
     )
-    answers = _Answers(len(runs), plot)
-    with reading(paths, question.prepare(request), [destination.path, plot]) as reader:
-        survey = Survey.of(reader).require_valid()
+    require_plottable(plot, destination.path)
+    best = _BestOfMethods(len(runs), plot)
+    with inputs(destination.path, plot) as files:
+        reader = files.reader(paths, SolvePipeline.reading(options, runs[0]))
+        pipeline = SolvePipeline(
+            reader,
+            runs,
+            TargetsByUnit(given, options),
+            trace=given["trace"] or destination.is_json,
+            certificate=given["certificate"],
+            observer=show_step if given["verbose"] else None,
+        )
+        survey = pipeline.survey.require_valid()
         if plot is not None and survey.count > 1:
             raise InputError(f"plot: draws one instance, but the input has {survey.count}")
-        run = Run(question, destination, answers.on, lone_fails=True)
-        if destination.form != "table":
-            run.watch = answers.add
-        return run.answer(reader, survey, reader.time_columns) or answers.status
+        watch = None if destination.form == "table" else best.add
+        run = Run(
+            pipeline,
+            destination,
+            {"table": best.shown_on},
+            times=reader.time_columns,
+            watch=watch,
+            lone_fails=True,
+        )
+        return run.answer() or best.status
 
 
-class _Answers:
+class _BestOfMethods:
     """Gathers the methods' results for a row, and then shows the best, with advice and a plot."""
 
     def __init__(self, methods: int, plot: Path | None) -> None:
         self.status = 0
         self._methods, self._plot = methods, plot
         self._output: Output | None = None
-        self._outcomes: list[Outcome] = []
-        self._shown = 0
+        self._gathered: list[Result | None] = []
+        self._has_shown = False
 
-    def on(self, output: Output, survey: Survey) -> "_Answers":
+    def shown_on(self, output: Output) -> "_BestOfMethods":
         self._output = output
         return self
 
-    def add(self, job: Job, outcome: Outcome, cells: Cells) -> None:
-        self._outcomes.append(outcome)
-        if len(self._outcomes) < self._methods and outcome.message != INTERRUPTED:
+    def add(self, answers: Answers[Result]) -> None:
+        self._gathered.append(answers.value)
+        is_interrupted = answers.value is not None and answers.value.message == INTERRUPTED
+        if len(self._gathered) < self._methods and not is_interrupted:
             return
-        row, output = job.row, self._output
-        results = [each for each in self._outcomes if not isinstance(each, Failure)]
-        self._outcomes = []
+        row, output, results = answers.rows.row(0), self._output, list(filter(None, self._gathered))
+        self._gathered = []
         best = min(
             results, key=lambda r: (r.status is not Status.OPTIMAL, r.wq or 0.0), default=None
         )
         if output is not None:
-            output.show(*[""] * bool(self._shown), heading(row), "")
+            output.show(*([""] if self._has_shown else []), heading(row), "")
             if len(results) > 1:
                 output.show(comparison(row, results), "")
-            output.show(*answer(row, best) if best else [one_line(outcome.message)])
-            self._shown += 1
-        if best is None or outcome.message == INTERRUPTED:
+            output.show(*answer(row, best) if best else [one_line(answers.faults[0].message)])
+            self._has_shown = True
+        if best is None or is_interrupted:
             return
         if best.wq is None:
             self.status = INFEASIBLE

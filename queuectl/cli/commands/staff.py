@@ -1,53 +1,52 @@
 """`queuectl staff`."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 from rich.console import RenderableType
 
-from queuectl.cli import options
-from queuectl.cli.frame import Pool, Run, View, reading
-from queuectl.cli.output import Destination, Output, tell
-from queuectl.cli.views.answer import answer
-from queuectl.cli.views.each import EachRow
-from queuectl.cli.views.plots import plot_days, require_plottable
-from queuectl.cli.views.sheet import StaffingSheet
+from queuectl.cli import flags
+from queuectl.cli.frame import Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import Output, tell
+from queuectl.cli.sinks import EachRow, Sink
+from queuectl.cli.views.staffing import StaffingSheet
 from queuectl.errors import InputError
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.request import Request
 from queuectl.files.reading.rows import Row
-from queuectl.files.writing.results import Survey
-from queuectl.library.days import DayTotals
-from queuectl.library.question import TargetsByUnit
-from queuectl.library.staffing import StaffQuestion
-from queuectl.planning.staffing import Staffing
-from queuectl.search.settings import Settings
+from queuectl.model.staffing import Staffing
+from queuectl.model.targets import ServiceTargets
+from queuectl.pipelines.keywords import TargetsByUnit, read_options, settings_of
+from queuectl.pipelines.staffing import StaffPipeline, require_target
+from queuectl.reports.day_totals import DayTotals
+from queuectl.reports.phrases import percent
+from queuectl.reports.plots import plot_days, require_plottable
+from queuectl.reports.terminal.answer import answer
 
-# Input up to this size is read once and kept, which is quicker than streaming it twice.
-_MOST_BYTES_KEPT = 2 << 20
 
-
-@click.command("staff")
-@options.file_argument
-@options.target_options()
-@options.instance_options(hidden="workers")
-@options.limit_options()
-@options.output_options()
-@options.plot_option("Draw calls and head count over the day")
-@options.pool_options()
-def command(
-    paths: Sequence[str],
-    targets: dict[str, Any],
-    request: Request,
-    settings: Settings,
-    destination: Destination,
-    plot: Path | None,
-    pool: Pool,
-) -> int:
-    """Find the fewest workers that meet the targets, for each row of a forecast.
+@click.command("staff", cls=TopicCommand)
+@flags.paths_argument("[FILE]")
+@flags.shared(
+    flags.TARGETS,
+    flags.CALLS,
+    "back_room_min",
+    flags.ROOM,
+    flags.RATES,
+    "name dedicated",
+    flags.LIMITS,
+    flags.READING,
+    flags.OUTPUT,
+    "plot",
+    flags.RUNNING,
+    "resume",
+    unlisted="workers",
+    back_room_min=flags.NO_NEED_BY_DEFAULT,
+    time_limit={"help": "For each row.  [default: 60]"},
+    plot={"help": "Draw calls and head count over the day (.png, .svg or .pdf)."},
+)
+def command(paths: Sequence[str], **given: Any) -> int:
+    """Find the fewest workers that meet the targets in each interval.
 
     Give one target or several. A workers column is replaced by the answer.
 
@@ -57,47 +56,63 @@ def command(
       queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
           --patience 5m --output staffing.xlsx
     """
-    if "workers" in request.flags:
+    options, settings, plot = read_options(given), settings_of(given), given["plot"]
+    destination, pool, targets = (
+        flags.destination_of(given),
+        flags.pool_of(given),
+        TargetsByUnit(given, options),
+    )
+    if given["workers"] is not None:
         tell("note: --workers is ignored, since the head count is the answer")
-    question = StaffQuestion(settings, TargetsByUnit(targets, request), trace=destination.is_json)
-    wanted = question.targets.stated
+    require_target(targets.stated)
     require_plottable(plot, destination.path)
-    days = DayTotals(has_shrinkage=wanted.shrinkage is not None, keep_intervals=plot is not None)
+    days = DayTotals(
+        has_shrinkage=targets.stated.shrinkage is not None, keep_intervals=plot is not None
+    )
 
-    def view(output: Output, survey: Survey) -> View:
-        if survey.count == 1:
-            return EachRow(output, _one_answer, hide="workers")
-        return StaffingSheet(output, survey, settings, wanted, days)
+    def table(output: Output) -> Sink:
+        if pipeline.total == 1:
+            return EachRow(output, partial(_one_answer, targets.stated), hide="workers")
+        return StaffingSheet(output, pipeline, days)
 
-    with reading(paths, question.prepare(request), [destination.path, plot], pool) as reader:
-        rows = _kept_if_small(reader)
-        survey = Survey.of(rows)
-        if plot is not None and not survey.in_seconds:
-            raise InputError(survey.first_error or "plot: needs arrivals and intervals, not rates")
+    with inputs(destination.path, plot) as files:
+        reader = files.reader(
+            paths, StaffPipeline.reading(options, settings), is_resumed=pool.resume
+        )
+        pipeline = StaffPipeline(reader, settings, targets, trace=destination.is_json)
+        if plot is not None and not pipeline.survey.in_seconds:
+            raise InputError(
+                pipeline.survey.first_error or "plot: needs arrivals and intervals, not rates"
+            )
         # A script gets a lone bad row as a row too, but not in place of a file that it had.
         as_row = (
             paths
             and destination.form != "table"
             and not (destination.path and destination.path.exists())
         )
-        run = Run(question, destination, view, pool, lone_fails=not as_row)
+        run = Run(
+            pipeline,
+            destination,
+            {"table": table},
+            pool,
+            reader.time_columns,
+            lone_fails=not as_row,
+        )
         if plot is not None or destination.form in ("table", "xlsx"):
-            run.watch = lambda job, outcome, cells: days.add(job.row, cells)
-        run.summary = lambda: {"Days": list(days.rows())} if days.rows() else {}
-        status = run.answer(rows, survey, reader.time_columns)
+            run.watch = lambda answers: days.add(answers.rows, answers.columns)
+        run.summaries = lambda: {"Days": list(days.rows())} if days.rows() else {}
+        status = run.answer()
     if plot is not None and days.rows():
         plot_days(plot, days)
     return status
 
 
-def _kept_if_small(reader: InstanceReader) -> Iterable[Row]:
-    sizes = (source.path.stat().st_size for source in reader.sources if not source.problem)
-    reader.request = replace(reader.request, is_small=sum(sizes) <= _MOST_BYTES_KEPT)
-    return list(reader) if reader.request.log or reader.request.is_small else reader
-
-
-def _one_answer(row: Row, staffing: Staffing) -> list[RenderableType]:
+def _one_answer(targets: ServiceTargets, row: Row, staffing: Staffing) -> list[RenderableType]:
     first = [("Workers", str(staffing.workers))]
     if staffing.scheduled is not None:
         first.append(("Scheduled", f"{staffing.scheduled:.2f}, with shrinkage"))
-    return answer(row, staffing, *first)
+    if staffing.service_level_at_surge is not None:
+        first.append(
+            ("At the surge", f"the service level is {percent(staffing.service_level_at_surge)}")
+        )
+    return answer(row, staffing, *first, targets=targets)

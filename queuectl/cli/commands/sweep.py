@@ -1,149 +1,116 @@
 """`queuectl sweep`."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from queuectl.cli import options
-from queuectl.cli.frame import Run, reading
-from queuectl.cli.output import Destination, Output
+from queuectl.cli import flags
+from queuectl.cli.frame import Run, inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.output import Output
 from queuectl.cli.views.listing import Listing, measure_columns
-from queuectl.cli.views.plots import SweepPoint, plot_sweep, require_plottable
-from queuectl.cli.views.text import label_of
-from queuectl.errors import InputError, quoted
-from queuectl.files.reading.columns.headers import field_named
-from queuectl.files.reading.fields import DURATIONS, field_text, read_field
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.request import Request
-from queuectl.files.reading.rows import Row
-from queuectl.files.writing.results import Survey
-from queuectl.files.writing.writers import Cells
-from queuectl.library.question import Job, TargetsByUnit
-from queuectl.library.solving import SolveQuestion
-from queuectl.planning.sweep import grid, steps
-from queuectl.queueing.durations import has_unit
-from queuectl.running.executor import Outcome
-from queuectl.search.result import Result
-from queuectl.search.settings import Settings
+from queuectl.errors import InputError
+from queuectl.model.instance import DURATIONS
+from queuectl.model.result import Result
+from queuectl.model.words import joined
+from queuectl.pipelines.base import Answers
+from queuectl.pipelines.keywords import TargetsByUnit, read_options
+from queuectl.pipelines.solving import SolvePipeline
+from queuectl.pipelines.sweep import Sweep, read_axis
+from queuectl.reports.plots import SweepPoint, plot_sweep, require_plottable
+from queuectl.reports.terminal.text import label_of
 
 
-@click.command("sweep")
-@options.file_argument
-@options.instance_options()
-@click.option(
+@click.command("sweep", cls=TopicCommand)
+@flags.paths_argument("[FILE]")
+@flags.own(
+    "The sweep",
     "--vary",
     multiple=True,
     required=True,
     metavar="NAME=START:END:STEP",
-    help="A parameter and its values, end included; or NAME=A,B,C. Give it once or twice.",
+    help="A field and its values, end included; or NAME=A,B,C. Give it once or twice.",
 )
-@options.solver_options
-@options.target_options("target_time")
-@options.output_options()
-@options.plot_option("Draw wait and blocking against the first parameter")
-def command(
-    paths: Sequence[str],
-    request: Request,
-    vary: Sequence[str],
-    runs: list[Settings],
-    targets: dict[str, Any],
-    destination: Destination,
-    plot: Path | None,
-) -> int:
-    """Solve over a range of one or two parameters.
+@flags.shared(
+    flags.FIELDS,
+    "target_time",
+    flags.METHODS,
+    flags.LIMITS,
+    flags.READING,
+    flags.OUTPUT,
+    "plot",
+    plot={"help": "Draw wait and blocking against the first field (.png, .svg or .pdf)."},
+)
+def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
+    """Solve over a range of one or two fields.
 
     \b
     Example:
       queuectl sweep instances/paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
-    axes = dict(_axis(text, request.unit) for text in vary)
+    options, runs, destination, plot = (
+        read_options(given),
+        flags.runs_of_methods(given),
+        flags.destination_of(given),
+        given["plot"],
+    )
+    axes = dict(read_axis(text, options.unit) for text in vary)
     if len(axes) != len(vary) or len(axes) > 2:
         raise InputError("vary: takes one parameter, or two different ones")
     require_plottable(plot, destination.path)
-    question = SolveQuestion(runs, TargetsByUnit(targets, request), trace=destination.is_json)
-    first, *second = axes
-    methods = ["method"] * (len(runs) > 1)
-    points: list[SweepPoint] = []
+    (first, *second), points, is_comparing = axes, list[SweepPoint](), len(runs) > 1
 
-    def listing(output: Output, survey: Survey) -> Listing:
-        figures = measure_columns(survey, runs[0], has_target=bool(question.targets.given))
+    def listing(output: Output) -> Listing:
+        figures = measure_columns(survey, runs[0], has_target=bool(pipeline.targets.given))
+        leading = [*axes, *(["method"] if is_comparing else [])]
         return Listing(
             output,
-            survey,
-            [*axes, *methods],
+            pipeline,
+            leading,
             figures,
-            labelled=several,
+            labelled=has_several_rows,
             dispensable=["trips_per_hour"],
         )
 
-    def keep_point(job: Job, outcome: Outcome, cells: Cells) -> None:
-        if isinstance(outcome, Result):
-            row = job.row
-            line = [label_of(row)] * several + [outcome.method] * len(methods)
-            line += [f"{name} {row.columns[name]}" for name in second]
+    def keep_point(answers: Answers[Result]) -> None:
+        if (result := answers.value) is not None:
+            row = answers.rows.row(0)
+            others = (f"{name} {row.columns[name]}" for name in second)
+            line = joined(
+                label_of(row) if has_several_rows else "",
+                result.method if is_comparing else "",
+                *others,
+                by=", ",
+            )
             lost = (
                 math.nan
-                if outcome.blocking is None
-                else outcome.blocking + (outcome.abandonment or 0.0)
+                if result.blocking is None
+                else result.blocking + (result.abandonment or 0.0)
             )
-            wq = math.nan if outcome.wq is None else outcome.wq
-            points.append(SweepPoint(", ".join(line), float(row.values[first]), wq, lost))
+            points.append(
+                SweepPoint(
+                    line,
+                    float(row.values[first]),
+                    math.nan if result.wq is None else result.wq,
+                    lost,
+                )
+            )
 
-    with reading(paths, question.prepare(request), [destination.path, plot]) as reader:
-        rows = _Points(reader, axes)
-        survey = Survey.of(rows)
-        if not (survey.has_rules or survey.has_policies):
-            survey.require_valid()
-        several = survey.count > math.prod(map(len, axes.values()))
-        run = Run(question, destination, listing)
-        if plot is not None:
-            run.watch = keep_point
-        status = run.answer(rows, survey)
-    if plot is not None:
-        parameter = first + " (s)" * (first in DURATIONS and survey.in_seconds)
-        plot_sweep(plot, parameter, points, survey.in_seconds, "patience" in survey.columns)
-    return status
-
-
-@dataclass
-class _Points:
-    """The input's rows at each point of the grid."""
-
-    reader: InstanceReader
-    axes: dict[str, list[str]]
-
-    def __iter__(self) -> Iterator[Row]:
-        for point in grid(self.axes):
-            yield from self.reader.with_flags(point)
-
-
-def _axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
-    """`workers=3:6:1` or `workers=3,4,6`. Commas split values here, so decimals take a point."""
-    name, _, values = text.partition("=")
-    field = field_named(name, "vary")
-    is_list = ":" not in values
-    parts = values.split("," if is_list else ":")
-    if not is_list and field in ("capacity", "workers") and len(parts) == 2:
-        parts.append("1")
-    if field == "name" or not values or not (is_list or (len(parts) == 3 and "," not in values)):
-        raise InputError(
-            f"vary: must be as in back-room-min=0.1:0.6:0.1 or workers=3,4,6, got {quoted(text)}"
+    with inputs(destination.path, plot) as files:
+        grid = Sweep(files.reader(paths, SolvePipeline.reading(options, runs[0])), axes)
+        pipeline = SolvePipeline(
+            grid, runs, TargetsByUnit(given, options), trace=destination.is_json
         )
-    # A bare patience or switching time goes with rates, and stays bare.
-    timed = field in ("interval", "service_time") or unit is not None or any(map(has_unit, parts))
-    # The limits of a count are for each point to meet, and a step is no count.
-    kind = "vary" if field in ("capacity", "workers") else field
-    numbers = [
-        read_field(kind, part, Numerals(".").plain, unit, in_seconds=timed) for part in parts
-    ]
-    return field, [
-        field_text(field, each, in_seconds=timed)
-        for each in (numbers if is_list else steps(*numbers))
-    ]
+        survey, has_several_rows = pipeline.survey, pipeline.survey.count > grid.size
+        if not survey.has_sound_rows:
+            survey.require_valid()
+        status = Run(
+            pipeline, destination, {"table": listing}, watch=keep_point if plot else None
+        ).answer()
+    if plot is not None:
+        axis = f"{first} (s)" if first in DURATIONS and survey.in_seconds else first
+        plot_sweep(plot, axis, points, survey.in_seconds, "patience" in survey.columns)
+    return status

@@ -2,26 +2,27 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import ExitStack
+from typing import Any
 
 import click
 
-from queuectl.cli import options
-from queuectl.cli.exits import REFUTED
-from queuectl.cli.output import Destination, one_line
-from queuectl.cli.sinks import row_sink
-from queuectl.files.formats.sources import find_sources, refuse_overwrite
-from queuectl.library.verifying import VERDICT_COLUMNS, verdicts
+from queuectl.cli import flags
+from queuectl.cli.exits import NOT_VERIFIED
+from queuectl.cli.frame import inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.sinks import RowSink
+from queuectl.model.cells import one_line
+from queuectl.model.rows import Rows
+from queuectl.pipelines.saved import VERDICT_COLUMNS, verdicts
 from queuectl.proof import checker
 
 
-@click.command("verify")
-@click.argument(
-    "paths", metavar="RESULTS...", nargs=-1, required=True, type=click.Path(readable=False)
-)
-@options.output_options()
-def command(paths: Sequence[str], destination: Destination) -> int:
-    """Check saved results in exact arithmetic, with a checker that shares no code with the solver.
+@click.command("verify", cls=TopicCommand)
+@flags.paths_argument("RESULTS...")
+@click.option("--strict", is_flag=True, help="Exit with 4 unless every result is verified.")
+@flags.shared(flags.OUTPUT)
+def command(paths: Sequence[str], strict: bool, **given: Any) -> int:
+    """Check saved results in exact arithmetic, with code that the solver does not share.
 
     Each is verified, refuted, or unchecked with the reason. One without a certificate gets one
     made first. The exit status is 4 if any is refuted.
@@ -29,32 +30,31 @@ def command(paths: Sequence[str], destination: Destination) -> int:
     \b
     Example:
       queuectl batch instances/suite.csv --certificate --output results.json
-      queuectl verify results.json
+      queuectl verify results.json --strict
     """
-    counts: Counter[str] = Counter()
-    with ExitStack() as stack:
-        sources = find_sources(paths, stack)
-        refuse_overwrite(destination.path, sources)
-        rows = verdicts(sources)
-        output = stack.enter_context(destination.open())
-        is_table = destination.form == "table"
-        sink = (
-            None
-            if is_table
-            else stack.enter_context(row_sink(output, destination, VERDICT_COLUMNS))
-        )
-        for row in rows:
-            counts[row["verdict"]] += 1
+    counts, destination = Counter[str](), flags.destination_of(given)
+    with inputs(destination.path) as files:
+        rows = verdicts(files.sources(paths))
+        with destination.open() as output:
+            sink = (
+                None
+                if destination.form == "table"
+                else RowSink(output, destination.form, VERDICT_COLUMNS)
+            )
+            for row in rows:
+                counts[row["verdict"]] += 1
+                if sink is None:
+                    line = (
+                        f"{row['verdict']:<9} {row['name'] or row['place']}: "
+                        f"{row['message'] or row['status']}"
+                    )
+                    output.write(one_line(line) + "\n")
+                else:
+                    sink.write(Rows.of(VERDICT_COLUMNS, [row]).columns)
             if sink is None:
-                name = row["name"] or row["place"]
                 output.write(
-                    one_line(f"{row['verdict']:<9} {name}: {row['message'] or row['status']}")
-                    + "\n"
+                    f"\n{', '.join(f'{count:,} {verdict}' for verdict, count in counts.items())}\n"
                 )
             else:
-                sink.add(row)
-        if is_table:
-            output.write(
-                "\n" + ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items()) + "\n"
-            )
-    return REFUTED if counts[checker.REFUTED] else 0
+                sink.finish()
+    return NOT_VERIFIED if counts[checker.REFUTED] or (strict and counts[checker.UNCHECKED]) else 0

@@ -8,16 +8,18 @@ from typing import Any
 
 from rich.cells import cell_len, chop_cells
 
-from queuectl.cli.output import Output, one_line
-from queuectl.cli.views.text import label_of, policy_text
+from queuectl.cli.output import Output
 from queuectl.files.reading.rows import Row
-from queuectl.files.writing.phrases import minutes_text, percent, rule_summary, wait_text
 from queuectl.files.writing.results import Survey
-from queuectl.files.writing.writers import Cells, cell_text
-from queuectl.library.question import Job
-from queuectl.running.executor import Outcome
-from queuectl.search.result import Status
-from queuectl.search.settings import Settings
+from queuectl.model.cells import Cells, cell_text, one_line
+from queuectl.model.result import Status
+from queuectl.model.rule import Rule
+from queuectl.model.settings import Settings
+from queuectl.model.words import listing
+from queuectl.pipelines.base import Answers, RowPipeline
+from queuectl.reports.phrases import minutes_text, percent, wait_text
+from queuectl.reports.rule_words import rule_summary
+from queuectl.reports.terminal.text import label_of, policy_text
 
 _WIDEST_LABEL = 28
 _NARROWEST_POLICY = 12
@@ -88,7 +90,7 @@ class Listing:
     def __init__(
         self,
         output: Output,
-        survey: Survey,
+        pipeline: RowPipeline[Any],
         leading: Sequence[str],
         figures: Sequence[str],
         *,
@@ -96,10 +98,14 @@ class Listing:
         dispensable: Sequence[str] = (),
         with_policy: bool = True,
     ) -> None:
-        self._output, self._with_policy = output, with_policy
-        self._labelled = labelled and survey.widest_label > 0
-        width = min(max(survey.widest_label, 4), _WIDEST_LABEL)
-        self._label = _Column("Name", width, _shown, left=True)
+        survey, self._output = pipeline.survey, output
+        labels = (label_of(row) for block in pipeline.blocks for row in block) if labelled else ()
+        widest = max(map(len, labels), default=0)
+        self._labels = (
+            [_Column("Name", min(max(widest, 4), _WIDEST_LABEL), _shown, left=True)]
+            if widest
+            else []
+        )
         self._leading = {
             name: _COLUMNS.get(name, _Column(name, len(name), _shown))
             for name in (*leading, "status")
@@ -108,60 +114,51 @@ class Listing:
         if "wq" in self._figures and survey.in_seconds:
             self._figures["wq"] = _Column("Wait", 9, _COLUMNS["wq"].text)
         self._told: set[str] = set()
+        self._scopes: dict[str, None] = {}
         for name in ("", *dispensable):
             self._figures.pop(name, None)
-            columns = [self._label] * self._labelled + [
-                *self._leading.values(),
-                *self._figures.values(),
-            ]
+            columns = [*self._labels, *self._leading.values(), *self._figures.values()]
             header = " ".join(column.fit(column.header) for column in columns)
             if len(header) <= output.console.width:
                 break
         room = output.console.width - len(header) - 2
         # A rule's summary is an extra, which is not worth a second line.
-        self._with_policy &= survey.has_policies or room >= _WIDEST_RULE
+        self._with_policy = with_policy and (survey.has_policies or room >= _WIDEST_RULE)
         if self._with_policy and room >= _NARROWEST_POLICY:
             header += "  Policy" if survey.has_policies or not survey.has_rules else "  Rule"
         output.write(f"{header}\n{'-' * len(header)}\n")
 
-    def add(self, job: Job, outcome: Outcome, cells: Cells) -> None:
-        """Write a result. A long name or policy runs on below."""
-        row = job.row
-        names = chop_cells(label_of(row), self._label.width) if self._labelled else []
-        start = [self._label.fit(names[0] if names else "")] * self._labelled
+    def add(self, answers: Answers[Any]) -> None:
+        """Write the results. A long name or policy runs on below."""
+        self._output.write("".join(self._lines(row, cells) for row, cells in answers.each()))
+
+    def _lines(self, row: Row, cells: Cells) -> str:
+        names = [part for label in self._labels for part in chop_cells(label_of(row), label.width)]
+        start = [label.fit(names[0] if names else "") for label in self._labels]
         start += self._texts(self._leading, row, cells)
         rest = _shown(row, cells.get("message"))
+        self._scopes[cell_text(cells.get("proved_over"))] = None
         if cells.get("wq") is not None:
             start += self._texts(self._figures, row, cells)
-            rest = (
-                self._policy(outcome)
-                if cells["status"] is Status.OPTIMAL or self._with_policy
-                else rest
-            )
-        elif row.fault in self._told:
-            rest = "as above"
-        elif row.fault:
-            self._told.add(row.fault)
+            if self._with_policy or cells["status"] is Status.OPTIMAL:
+                rest = _policy_words(cells) if self._with_policy else ""
+        elif row.fault and row.fault.kind:
+            rest = "as above" if row.fault.kind in self._told else rest
+            self._told.add(row.fault.kind)
         heads = [" ".join(start), *names[1:]]
-        width, indent = self._output.console.width, cell_len(heads[0]) + 2
-        tails = []
+        width, indent, tails = self._output.console.width, cell_len(heads[0]) + 2, []
         if rest and width - indent < _NARROWEST_POLICY:
-            tails, indent = [""], self._label.width + 1
+            tails, indent = [""], (self._labels[0].width if self._labels else 4) + 1
         tails += textwrap.wrap(rest, max(width - indent, _NARROWEST_POLICY)) if rest else []
-        self._output.write(
-            "".join(
-                (head + " " * (indent - cell_len(head)) + tail).rstrip() + "\n"
-                for head, tail in zip_longest(heads, tails, fillvalue="")
-            )
+        pairs = zip_longest(heads, tails, fillvalue="")
+        return "".join(
+            (head + " " * (indent - cell_len(head)) + tail).rstrip() + "\n" for head, tail in pairs
         )
 
     def finish(self) -> None:
-        """Every row has been written as it came."""
-
-    def _policy(self, outcome: Outcome) -> str:
-        if not self._with_policy or isinstance(outcome, dict):
-            return ""
-        return policy_text(outcome.policy) if outcome.policy else rule_summary(outcome.rule)
+        """Say what the statuses are proved over."""
+        if scopes := list(filter(None, self._scopes)):
+            self._output.show("", f"Proved over {listing(scopes, last='or')}.")
 
     @staticmethod
     def _texts(columns: Mapping[str, _Column], row: Row, cells: Cells) -> list[str]:
@@ -169,3 +166,9 @@ class Listing:
         return [
             column.fit("" if value is None else column.text(row, value)) for column, value in values
         ]
+
+
+def _policy_words(cells: Mapping[str, Any]) -> str:
+    if cells.get("policy"):
+        return policy_text(cells["policy"])
+    return rule_summary(Rule(cells["call_at"], cells["release_at"]))

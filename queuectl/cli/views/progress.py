@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.text import Text
 
 from queuectl.cli.output import Output, plain_console, tell
-from queuectl.search.state import Progress
+from queuectl.solvers.paper.state import Progress
 
 _MOST_DOMAINS_SHOWN = 12
 
@@ -51,6 +51,6 @@ def show_step(step: Progress) -> None:
         low, high = step.domains.low, step.domains.high
         indices = step.domains.open_indices()
         shown = [f"k{i}=[{low[i]}..{high[i]}]" for i in indices[-_MOST_DOMAINS_SHOWN:]]
-        hidden = ["..."] * (len(indices) > len(shown))
+        hidden = ["..."] if len(indices) > len(shown) else []
         text += " ".join([f" {step.domains.size()} values left:", *hidden, *shown])
     tell(text.rstrip(" :"))

@@ -1,16 +1,19 @@
 """Choosing the reader for a file, by what is in it."""
 
+import io
 import re
+import zipfile
 from collections.abc import Callable, Iterator
 
 from queuectl.errors import InputError
+from queuectl.files.formats.archives import ZIP_MARK
 from queuectl.files.formats.delimited import Rank, delimited_sheet
 from queuectl.files.formats.encoding import FENCE, detect_encoding, open_text
 from queuectl.files.formats.json_text import json_records
+from queuectl.files.formats.limits import MAX_WORKBOOK_BYTES
 from queuectl.files.formats.records import Record, Sheet
 from queuectl.files.formats.sources import Source
 
-_ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -22,12 +25,8 @@ def open_sheets(
         return [source.sheet]
     with source.open() as binary:
         magic = binary.read(4)
-        if magic == _OLD_OFFICE:
-            raise InputError("is an old or password-protected workbook; save it as .xlsx or CSV")
-        if magic == _ZIP:
-            from queuectl.files.formats.workbook import workbook_sheets  # slow to import
-
-            return workbook_sheets(magic + binary.read())
+        if magic in (ZIP_MARK, _OLD_OFFICE):
+            return _workbook_sheets(magic + binary.read())
     ending = source.path.suffix.lower()
     code_page = detect_encoding(source, encoding, warn)
     with open_text(source, code_page) as file:
@@ -40,3 +39,24 @@ def open_sheets(
             yield from json_records(file, one_per_line=ending in (".jsonl", ".ndjson"))
 
     return [Sheet(objects=objects)]
+
+
+def _workbook_sheets(content: bytes) -> list[Sheet]:
+    """Each reader is slow to import, so only the one that is needed is."""
+    size, is_xlsx = len(content), False
+    if content.startswith(ZIP_MARK):
+        try:
+            parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        except (zipfile.BadZipFile, NotImplementedError):
+            raise InputError("is not a readable .xlsx workbook (BadZipFile)") from None
+        size = sum(part.file_size for part in parts)
+        is_xlsx = not any(part.filename in ("mimetype", "xl/workbook.bin") for part in parts)
+    if size > MAX_WORKBOOK_BYTES:
+        raise InputError(f"unpacks to more than the limit of {MAX_WORKBOOK_BYTES >> 20} MiB")
+    if is_xlsx:
+        from queuectl.files.formats.workbook import workbook_sheets
+
+        return workbook_sheets(content)
+    from queuectl.files.formats.other_workbooks import other_workbook_sheets
+
+    return other_workbook_sheets(content)

@@ -8,7 +8,8 @@ from typing import TextIO
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.encoding import FENCE, lines
 from queuectl.files.formats.limits import MAX_COLUMNS, MAX_NESTING, MAX_ROW_CHARACTERS
-from queuectl.files.formats.records import Header, NumberText, Record
+from queuectl.files.formats.records import Header, Record
+from queuectl.model.cells import NumberText
 
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels"
 _SPACE = re.compile(rf"(?:[\s\ufeff\x1a\0]+|{FENCE})*")

@@ -4,16 +4,37 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.records import Header, Record, Sheet, cell_of
+from queuectl.files.formats.records import CellBlock, Header, Record, Sheet, cell_of
 from queuectl.files.formats.sources import Source
-
-Columns = list[tuple[str, Any]]
-
-_LABEL = "table"
+from queuectl.model.rows import Mapped
 
 
-def columns_of(table: Any) -> Columns | None:
+def memory_source(table: object, label: str = "table") -> Source:
+    """The table as a source. Its rows count from 1."""
+    if (columns := _columns_of(table, label)) is not None:
+        size = len(columns[0][1]) if columns else 0
+        block = CellBlock(
+            Header(tuple(name for name, _ in columns)),
+            [_cells_of(values) for _, values in columns],
+            Mapped("row {}".format, range(1, size + 1)),
+        )
+        return Source(label, Path(label), sheet=Sheet(blocks=[block] if size else []))
+    if not (isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table)):
+        raise InputError(
+            f"{label}: must be a path, a DataFrame, a dict of columns or a list of dicts"
+        )
+    rows = [(Header(tuple(map(str, row))), tuple(map(cell_of, row.values()))) for row in table]
+
+    def objects() -> Iterator[Record]:
+        return (Record(f"row {n}", *row) for n, row in enumerate(rows, 1))
+
+    return Source(label, Path(label), sheet=Sheet(objects=objects))
+
+
+def _columns_of(table: Any, label: str) -> list[tuple[str, Any]] | None:
     """Each column's name and values, all of one length. None for a table that is given by rows."""
     if hasattr(table, "columns") and hasattr(table, "iloc"):
         # An index of times or names is a column like any other.
@@ -26,44 +47,22 @@ def columns_of(table: Any) -> Columns | None:
     size = max(sizes.values(), default=1)
     for name, own in sizes.items():
         if own != size:
-            raise InputError(
-                f"{_LABEL}: column {quoted(name)} has {own} values, and another {size}"
-            )
+            raise InputError(f"{label}: column {quoted(name)} has {own} values, and another {size}")
     return [(str(k), values if k in sizes else [values] * size) for k, values in table.items()]
 
 
-def memory_source(table: Any) -> Source:
-    """The table as a source. Its rows count from 1."""
-    columns = columns_of(table)
-    if columns is not None:
-        header = Header(tuple(name for name, _ in columns))
-        rows = [
-            (header, row) for row in zip(*(cells_of(values) for _, values in columns), strict=True)
-        ]
-    elif isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table):
-        rows = [(Header(tuple(map(str, row))), tuple(map(cell_of, row.values()))) for row in table]
-    else:
-        raise InputError(
-            f"{_LABEL}: must be a path, a DataFrame, a dict of columns or a list of dicts"
-        )
-
-    def objects() -> Iterator[Record]:
-        return (Record(f"row {n}", *row) for n, row in enumerate(rows, 1))
-
-    return Source(_LABEL, Path(_LABEL), sheet=Sheet(objects=objects))
-
-
-def cells_of(values: Any) -> Sequence[str]:
-    """A column's values as cells."""
+def _cells_of(values: Any) -> Sequence[str]:
+    """Numbers stay in their array, from which a field is read without making any text."""
     kind = getattr(getattr(values, "dtype", None), "kind", "")
+    if kind in ("i", "u", "f") or (not kind and set(map(type, values)) <= {int, float}):
+        numbers = np.array(values if kind else list(values))
+        if numbers.dtype.kind in "iuf" and numbers.ndim == 1:
+            return Mapped(cell_of, numbers.astype(float) if kind == "f" else numbers)
     if kind in ("M", "m") and not hasattr(values, "iloc"):
         values = values.astype(f"{kind}8[us]")  # finer ones would turn into plain integers
     return [cell_of(value) for value in (values.tolist() if hasattr(values, "tolist") else values)]
 
 
 def _is_column(values: object) -> bool:
-    return (
-        hasattr(values, "__len__")
-        and not isinstance(values, str)
-        and getattr(values, "ndim", 1) > 0
-    )
+    has_length = hasattr(values, "__len__") and not isinstance(values, str)
+    return has_length and getattr(values, "ndim", 1) > 0

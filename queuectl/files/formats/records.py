@@ -2,20 +2,15 @@
 
 import datetime
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
 from typing import NamedTuple
 
-from queuectl.queueing.numbers import decimal_text
-
-
-class NumberText(str):
-    """A number as its digits. It keeps every one of them, and JSON writes it without quotes."""
-
-    __slots__ = ()
+from queuectl.model.cells import NumberText
+from queuectl.model.numbers import decimal_text
 
 
 class PercentText(NumberText):
@@ -68,19 +63,58 @@ class Header(NamedTuple):
 class Record(NamedTuple):
     """One row or object. `place` is for messages, and `problem` says why it cannot be used.
 
-    `section` has what lines such as "Date: 3/1/2027" above the row said.
+    The cells at the positions `merged` repeat a merged cell of an earlier row.
     """
 
     place: str
     header: Header = Header(())
     cells: Sequence[object] = ()
     problem: str = ""
-    section: tuple[tuple[str, str], ...] = ()
+    merged: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class CellBlock:
+    """Records that share a header, a column at a time. `problems` and `merged` are by row."""
+
+    header: Header
+    columns: Sequence[Sequence[object]]
+    places: Sequence[str]
+    problems: Mapping[int, str] = field(default_factory=dict)
+    merged: Mapping[int, Sequence[int]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "CellBlock":
+        """From records that all have the first one's header."""
+        places, _, rows, problems, merged = zip(*records, strict=True)
+        return cls(
+            records[0].header,
+            list(zip(*rows, strict=True)),
+            places,
+            {row: problem for row, problem in enumerate(problems) if problem},
+            {row: positions for row, positions in enumerate(merged) if positions},
+        )
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def records(self, rows: Iterable[int] | None = None) -> Iterator[Record]:
+        """Some of the rows, or all of them."""
+        for row in range(len(self)) if rows is None else rows:
+            cells = [column[row] for column in self.columns]
+            problem, merged = self.problems.get(row, ""), self.merged.get(row, ())
+            yield Record(self.places[row], self.header, cells, problem, merged)
+
+    def take(self, rows: Sequence[int]) -> "CellBlock":
+        """A block of some of the rows."""
+        if not rows:
+            return CellBlock(self.header, [() for _ in self.columns], ())
+        return CellBlock.of(list(self.records(rows)))
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table that can be read again and again: as `lines`, or else as `objects`."""
+    """A table that can be read again and again: as `blocks`, as `lines` or as `objects`."""
 
     lines: Callable[[], Iterator[Line]] | None = None
     objects: Callable[[], Iterator[Record]] | None = None
@@ -88,6 +122,7 @@ class Sheet:
     delimiter: str | None = None
     is_hidden: bool = False
     notes: Callable[[], Iterable[str]] = tuple
+    blocks: Sequence[CellBlock] | None = None
 
 
 def cell_of(value: object) -> str:

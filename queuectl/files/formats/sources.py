@@ -5,15 +5,28 @@ import sys
 import tempfile
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
 from queuectl.errors import InputError
+from queuectl.files.formats.archives import is_archive, unpack
 from queuectl.files.formats.limits import MAX_FILE_BYTES
 from queuectl.files.formats.records import Sheet
 
-ENDINGS = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".xlsx")
+ENDINGS = (
+    ".csv",
+    ".tsv",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".xlsx",
+    ".xls",
+    ".xlsb",
+    ".ods",
+    ".gz",
+    ".zip",
+)
 _PIPED = "standard input"
 _TOO_LARGE = f"is larger than the limit of {MAX_FILE_BYTES >> 30} GiB"
 
@@ -26,6 +39,7 @@ class Source:
     path: Path
     problem: str = ""
     sheet: Sheet | None = None  # for a table that is in memory
+    archive: Path | None = None  # for a file that was unpacked
 
     def locate(self, place: str) -> str:
         """The file and a place in it, for a message. An empty place means the whole file."""
@@ -61,7 +75,7 @@ def find_sources(
                     sources.append(_copy(text, pipe, cleanup))
         except OSError as error:
             sources.append(Source(text, path, f"cannot be read: {error.strerror}"))
-    return sources
+    return [unpacked for source in sources for unpacked in _unpacked(source, cleanup)]
 
 
 def refuse_overwrite(output: Path | None, sources: Iterable[Source]) -> None:
@@ -72,11 +86,32 @@ def refuse_overwrite(output: Path | None, sources: Iterable[Source]) -> None:
     for source in sources:
         try:
             piped = source.label == _PIPED
-            same = os.path.samestat(target, os.fstat(0) if piped else source.path.stat())
+            same = os.path.samestat(
+                target, os.fstat(0) if piped else (source.archive or source.path).stat()
+            )
         except OSError:
             continue
         if same:
             raise InputError(f"{output}: is also an input, and would be overwritten")
+
+
+def _scratch_folder(cleanup: ExitStack) -> Path:
+    return Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="queuectl-")))
+
+
+def _unpacked(source: Source, cleanup: ExitStack) -> list[Source]:
+    """The files in an archive, or else the file itself."""
+    try:
+        if source.problem or not is_archive(source.path):
+            return [source]
+        return [
+            Source(f"{source.label}/{name}" if name else source.label, copy, archive=source.path)
+            for name, copy in unpack(source.path, _scratch_folder(cleanup))
+        ]
+    except InputError as error:
+        return [replace(source, problem=str(error))]
+    except OSError as error:
+        return [replace(source, problem=f"cannot be read: {error.strerror}")]
 
 
 def _list(directory: Path, skip: Path | None) -> list[Source]:
@@ -94,7 +129,7 @@ def _list(directory: Path, skip: Path | None) -> list[Source]:
 
 def _copy(label: str, pipe: BinaryIO, cleanup: ExitStack) -> Source:
     """A pipe is kept on disk, since its encoding and columns are known only at its end."""
-    path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="queuectl-"))) / "input"
+    path = _scratch_folder(cleanup) / "input"
     with path.open("wb") as copy:
         while chunk := pipe.read(1 << 20):
             copy.write(chunk)

@@ -13,11 +13,10 @@ from typing import Any
 import openpyxl
 
 from queuectl.errors import InputError
-from queuectl.files.formats.limits import MAX_COLUMNS, MAX_WORKBOOK_BYTES
+from queuectl.files.formats.merging import put, with_merged_cells
 from queuectl.files.formats.records import (
     ClockText,
     Line,
-    MergedCells,
     PercentText,
     Sheet,
     Uncalculated,
@@ -27,6 +26,7 @@ from queuectl.files.formats.sheet_markup import Markup
 
 # Parsing is slow, and a sheet is read several times, so one of ordinary size is kept.
 _MOST_CELLS_KEPT = 500_000
+_STRICT = re.compile(rb"""(=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _UNCALCULATED = Uncalculated("(formula)")
 
 
@@ -35,8 +35,13 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not keep
     with _readable():
         archive = zipfile.ZipFile(io.BytesIO(content))
-        if sum(part.file_size for part in archive.infolist()) > MAX_WORKBOOK_BYTES:
-            raise InputError(f"unpacks to more than the limit of {MAX_WORKBOOK_BYTES >> 20} MiB")
+        if any(
+            _STRICT.search(archive.read(n))
+            for n in archive.namelist()
+            if n.endswith("workbook.xml")
+        ):
+            content = _as_transitional(archive)
+            archive = zipfile.ZipFile(io.BytesIO(content))
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         # openpyxl reports this flag as set wherever the file is silent, so it is read here.
         parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
@@ -90,33 +95,27 @@ class _Reader:
             self._kept = kept
 
     def _parse(self) -> Iterator[Line]:
-        markup = self._markup
         self._sheet.reset_dimensions()  # some programs store a size that is too small
-        merging: list[tuple[int, range, str]] = []
+        return with_merged_cells(self._rows(), self._markup.merged)
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
         for number, row in enumerate(self._sheet.iter_rows(), 1):
             cells = [_text(cell) for cell in row]
-            for column in markup.uncalculated.get(number, ()):
-                _put(cells, column, _UNCALCULATED)
-            above = [each for each in merging if each[0] >= number]
-            merging = above + [
-                (last, columns, cells[columns[0]] if columns[0] < len(cells) else "")
-                for last, columns in markup.merged.get(number, ())
-            ]
-            # The rest of a merged row that has nothing of its own is no further row.
-            if not any(cells):
-                continue
-            if merging:
-                cells = merged = MergedCells(cells)
-                merged.from_above = [column for _, columns, _ in above for column in columns]
-                for _, columns, text in merging:
-                    for column in columns[:MAX_COLUMNS]:
-                        _put(cells, column, text)
+            for column in self._markup.uncalculated.get(number, ()):
+                put(cells, column, _UNCALCULATED)
             yield number, cells
 
 
-def _put(cells: list[str], column: int, text: str) -> None:
-    cells += [""] * (column + 1 - len(cells))
-    cells[column] = text
+def _as_transitional(archive: zipfile.ZipFile) -> bytes:
+    """A workbook that was saved as "Strict Open XML", in the namespaces that openpyxl knows."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(
+                name,
+                _STRICT.sub(rb"\1http://schemas.openxmlformats.org/\2/2006/", archive.read(name)),
+            )
+    return content.getvalue()
 
 
 @lru_cache(maxsize=256)
@@ -138,11 +137,7 @@ def _text(cell: Any) -> str:
         hours, rest = divmod(round(text.seconds), 3600)
         # Excel stores a typed 4:00 as four hours, and then shows it without seconds, or without
         # the hours in a cell that was formatted for minutes, or as 25:30:00 from 24 up.
-        if (
-            not rest % 60
-            and ("s" not in shown or hours >= (24 if "h" in shown else 1))
-            and "[m" not in shown
-            and "[s" not in shown
-        ):
+        hides_its_meaning = "s" not in shown or hours >= (24 if "h" in shown else 1)
+        if not rest % 60 and hides_its_meaning and "[m" not in shown and "[s" not in shown:
             text.typed = f"{hours}:{rest // 60:02}"
     return text

@@ -1,103 +1,169 @@
 """Sorting a forecast's rows into days, each without a gap or a repeat."""
 
-from collections.abc import Iterable
+import datetime
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
 
+from queuectl.errors import InputError, quoted
+from queuectl.files.reading.fields import build_instance
+from queuectl.files.reading.lists.shifts import Opening
+from queuectl.files.reading.pooling import mean_service_time
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.times.moments import clock_text
+from queuectl.files.reading.times.calendar import weekday_of
+from queuectl.files.reading.times.stamps import Stamp
 from queuectl.files.reading.times.steps import in_order
-from queuectl.planning.day.model import Interval
-from queuectl.queueing.durations import DAY
+from queuectl.model.durations import DAY, clock_text
+from queuectl.model.forecast import Day, Interval
+from queuectl.model.instance import MAX_WORKERS
+from queuectl.model.words import joined
 
 
 @dataclass
-class ForecastDay:
-    """One queue's rows for one day, in order. `error` says why it cannot be planned."""
+class DayRows:
+    """One queue's rows for one day, in order. `error` says why they make no `Day`."""
 
     name: str
-    queue: str
     rows: list[Row]
     error: str = ""
 
-    def intervals(self) -> list[Interval]:
-        """For a day without an error."""
-        starts = [
-            row.stamp.moment.seconds if row.stamp and row.stamp.moment else None
-            for row in self.rows
-        ]
-        return [
-            Interval(
-                row.label if start is None else clock_text(start),
-                start,
-                row.values["interval"],
-                row.instance,
+    def day(self) -> Day:
+        """For rows without an error."""
+        stamp, usual = _stamp(self.rows[0]), mean_service_time(self.rows) or Fraction(1)
+        intervals, lap = list[Interval](), 0
+        for number, row in enumerate(self.rows):
+            start = moment.seconds if (moment := _stamp(row).moment) else None
+            if (
+                start is not None
+                and intervals
+                and start + lap < (intervals[-1].start or 0) - DAY // 2
+            ):
+                lap += DAY
+            # An interval without calls still serves those who are left from the one before.
+            usual = row.values.get("service_time", usual)
+            values = {
+                "arrivals": Fraction(0),
+                "back_room_min": Fraction(0),
+                **row.values,
+                "service_time": usual,
+            }
+            if not values.get("workers"):
+                values.pop("workers", None)
+            required = values.get("required")
+            intervals.append(
+                Interval(
+                    row.label if start is None else clock_text(start),
+                    None if start is None else start + lap,
+                    values["interval"],
+                    build_instance(values, row.label, allow_surplus=True),
+                    number,
+                    None if required is None else math.ceil(required),
+                    values.get("actual_arrivals"),
+                )
             )
-            for row, start in zip(self.rows, starts, strict=True)
-        ]
+        weekday = stamp.date.weekday() if stamp.date else weekday_of(stamp.day or stamp.sheet)
+        return Day(self.name, intervals, stamp.queue, stamp.date, weekday)
 
 
-def days_of(rows: Iterable[Row]) -> list[ForecastDay]:
+def days_of(rows: Iterable[Row]) -> list[DayRows]:
     """A night that runs on into the next date is one day, with the date of its evening."""
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(
-            (row.source, *(row.stamp.group if row.stamp else ("", "", ""))), []
-        ).append(row)
-    several_files = len({key[0] for key in groups}) > 1
-    days: list[ForecastDay] = []
-    evenings: dict[tuple[str, ...], ForecastDay] = {}
-    for (source, sheet, date, queue), members in groups.items():
-        name = " ".join(filter(None, (source * several_files, sheet, date, queue)))
-        day = ForecastDay(
-            name, queue, members, next((row.error for row in members if row.error), "")
-        )
-        if not day.error and not members[0].in_seconds:
-            day.error = members[0].located(
-                "arrivals: a plan needs arrivals and durations, not rates"
-            )
-        if not day.error and all(row.stamp and row.stamp.moment for row in members):
+        groups.setdefault((row.source, *_stamp(row).group), []).append(row)
+    sheets = list(dict.fromkeys(key[:2] for key in groups))
+    has_several_files = len({source for source, _ in sheets}) > 1
+
+    def order(key: tuple[str, ...]) -> tuple[int, datetime.date]:
+        return sheets.index(key[:2]), _stamp(groups[key][0]).date or datetime.date.min
+
+    days: list[DayRows] = []
+    evenings: dict[tuple[str, ...], DayRows] = {}
+    for key in sorted(groups, key=order):
+        (source, sheet, date, queue), members = key, groups[key]
+        name = joined(source if has_several_files else "", sheet, date, queue)
+        day = DayRows(name, members, next(filter(None, map(_row_fault, members)), ""))
+        if not day.error and all(_stamp(row).moment for row in members):
             members.sort(key=_start)
-            evening = evenings.pop((source, sheet, queue), None)
-            if evening is not None and not _start(members[0]) % DAY:
-                count = next(
-                    (n for n, pair in enumerate(pairwise(members), 1) if _pause(*pair)),
-                    len(members),
-                )
-                if _clock(members[count - 1]) < _clock(evening.rows[0]):
-                    evening.rows += members[:count]
-                    del members[:count]
-            if members and _clock(members[-1]) + members[-1].values["interval"] == DAY and date:
+            if evening := evenings.pop((source, sheet, queue), None):
+                _give_night(members, evening)
+            if members and date and _clock(members[-1]) + members[-1].values["interval"] == DAY:
                 evenings[source, sheet, queue] = day
-            if members and not date and len({_start(row) for row in members}) > 1:
-                order = {
-                    start % DAY: n
-                    for n, start in enumerate(in_order({_start(row) for row in members}))
-                }
-                members.sort(key=lambda row: order[_start(row) % DAY])
-            day.error = next(filter(None, (_fault(*pair) for pair in pairwise(members))), "")
-        days += [day] * bool(members)
+            if not date and len(starts := set(map(_start, members))) > 1:
+                places = {start % DAY: n for n, start in enumerate(in_order(starts))}
+                members.sort(key=lambda row: places[_start(row) % DAY])
+            day.error = next(
+                filter(None, (_fault_between(*pair) for pair in pairwise(members))), ""
+            )
+        if members:
+            days.append(day)
     return days
 
 
+def opening_of(days: Sequence[Day]) -> Opening:
+    """The hours from the earliest start of any day to the latest end, and the dates."""
+    dates = [day.date for day in days if day.date]
+    return Opening(min(day.opens for day in days), max(day.closes for day in days), dates)
+
+
+def require_date(row: Row) -> datetime.date:
+    """For the commands that need the calendar."""
+    stamp = _stamp(row)
+    if stamp.date is None:
+        cause = (
+            f"{quoted(stamp.day)} is no date, or may have the day or the month first; "
+            "give --date-format, such as %d/%m/%Y"
+        )
+        missing = "is missing; add that column, or give --column date=HEADER"
+        raise InputError(row.located(f"date: {cause if stamp.day else missing}"))
+    return stamp.date
+
+
+def _give_night(morning: list[Row], evening: DayRows) -> None:
+    """Move the rows from midnight to the day before, if they end before that day began."""
+    dates = _stamp(evening.rows[0]).date, _stamp(morning[0]).date
+    if _clock(morning[0]) or (dates[0] and dates[1] and (dates[1] - dates[0]).days != 1):
+        return
+    count = next((n for n, pair in enumerate(pairwise(morning), 1) if _pause(*pair)), len(morning))
+    if _clock(morning[count - 1]) >= _clock(evening.rows[0]):
+        return
+    evening.rows += morning[:count]
+    del morning[:count]
+
+
+def _row_fault(row: Row) -> str:
+    if row.fault:
+        return row.fault.message
+    if not row.in_seconds:
+        return row.located("arrivals: a plan needs arrivals and durations, not rates")
+    if row.values.get("required", 0) > MAX_WORKERS:
+        return row.located(f"required: is above the limit of {MAX_WORKERS:,}")
+    return ""
+
+
+def _stamp(row: Row) -> Stamp:
+    return row.stamp or Stamp()
+
+
 def _start(row: Row) -> int:
-    assert row.stamp is not None
-    return row.stamp.instant
+    return _stamp(row).instant
 
 
 def _clock(row: Row) -> int:
-    assert row.stamp is not None and row.stamp.moment is not None
-    return row.stamp.moment.seconds
+    moment = _stamp(row).moment
+    assert moment is not None
+    return moment.seconds
 
 
 def _pause(before: Row, after: Row) -> float:
     return float((_start(after) - _start(before)) % DAY - before.values["interval"])
 
 
-def _fault(before: Row, after: Row) -> str:
+def _fault_between(before: Row, after: Row) -> str:
     time, earlier = clock_text(_clock(after)), before.place.rpartition(", ")[2]
     if _start(after) == _start(before):
-        return after.located(f"time: {time} is a duplicate of {earlier}")
+        return after.located(f"time: {time} is a duplicate of {earlier}; --pool adds such rows up")
     if (pause := _pause(before, after)) > 0:
         missing = clock_text(_clock(before) + int(before.values["interval"]))
         return after.located(

@@ -5,9 +5,12 @@ from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
 from queuectl.errors import ColumnError, InputError, quoted
-from queuectl.files.formats.records import ClockText, NumberText, PercentText, Uncalculated
-from queuectl.queueing.durations import SECONDS, seconds, time_in
-from queuectl.queueing.instance import (
+from queuectl.files.formats.records import ClockText, PercentText, Uncalculated
+from queuectl.files.reading.columns.vocabulary import in_english_units
+from queuectl.model.cells import NumberText
+from queuectl.model.durations import SECONDS, seconds, time_in
+from queuectl.model.instance import (
+    DURATIONS,
     MAX_CAPACITY,
     MAX_WORKERS,
     NOT_GIVEN,
@@ -15,11 +18,10 @@ from queuectl.queueing.instance import (
     Instance,
     mixed_units,
 )
-from queuectl.queueing.numbers import decimal_text, exact, whole
+from queuectl.model.numbers import decimal_text, exact, whole
 
 Plain = Callable[[str, str], str]
 
-DURATIONS = ("interval", "service_time", "patience", "switch_time")
 WITH_UNITS = ("capacity", "workers", "arrivals", "interval", "service_time", "back_room_min")
 # Each field that may be left out, with what that means.
 OPTIONAL = {
@@ -35,6 +37,11 @@ _COUNTS = {"capacity": (1, MAX_CAPACITY), "workers": (0, MAX_WORKERS)}
 def flag_of(field: str) -> str:
     """The command-line flag that supplies a field."""
     return "--" + field.replace("_", "-")
+
+
+def is_count(field: str) -> bool:
+    """Whether a field is a whole number."""
+    return field in _COUNTS
 
 
 def has_units(given: Collection[str]) -> bool:
@@ -81,7 +88,7 @@ def read_field(
         meant = "a number of workers" if field == "back_room_min" else "no percentage"
         raise ColumnError(f"{field}: is {meant}, but the cell shows {quoted(shown)}")
     if field not in DURATIONS:
-        number = _without_noise(plain(field, text), is_count=field in _COUNTS)
+        number = _without_noise(plain(field, text), is_whole=field in _COUNTS)
         return (
             Fraction(whole(field, number, *_COUNTS[field]))
             if field in _COUNTS
@@ -92,7 +99,7 @@ def read_field(
     elif isinstance(text, ClockText) and text.typed and field != "interval":
         length = seconds(field, text.typed, plain, unit)
     else:
-        length = seconds(field, text, plain, unit)
+        length = seconds(field, in_english_units(text), plain, unit)
         if field == "interval" and text.count(":") == 1 and length <= 60 and unit != 3600:
             raise ColumnError(
                 f"{field}: {quoted(text)} would be {length} seconds in the unit of the calls; "
@@ -112,9 +119,9 @@ def require_calculated(field: str, cell: object) -> None:
         )
 
 
-def _without_noise(text: str, *, is_count: bool) -> str:
+def _without_noise(text: str, *, is_whole: bool) -> str:
     """110.00000000000001 is what a spreadsheet's arithmetic made of 110."""
-    if not 17 <= len(text) <= 19 or not (is_count or isinstance(text, NumberText)):
+    if not 17 <= len(text) <= 19 or not (is_whole or isinstance(text, NumberText)):
         return text
     try:
         shown = f"{float(text):.15g}"
@@ -145,4 +152,18 @@ def build_instance(values: Mapping[str, Fraction], name: str, *, allow_surplus: 
         patience=values.get("patience"),
         switch_time=values.get("switch_time"),
         time_unit=SECONDS if in_seconds else None,
+        interval=values["interval"] if in_seconds else None,
     )
+
+
+def fields_of(instance: Instance) -> dict[str, str | Fraction]:
+    """The reverse of `build_instance`. Rates in seconds become arrivals over the interval."""
+    given = {name: getattr(instance, name) for name in (*PARAMETERS, "patience", "switch_time")}
+    if instance.workers is NOT_GIVEN:
+        del given["workers"]
+    if instance.in_seconds:
+        given["interval"] = instance.interval or 1
+        given["arrivals"] = given.pop("arrival_rate") * given["interval"]
+        given["service_time"] = 1 / given.pop("service_rate")
+    values = {name: Fraction(value) for name, value in given.items() if value is not None}
+    return {"name": instance.name, **values}

@@ -1,88 +1,103 @@
-"""Reading instances from files and flags."""
+"""Reading instances from files and flags: which sheets of each file, and then their rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from queuectl.errors import FlagError, InputError, quoted
 from queuectl.files.formats.detect import open_sheets
-from queuectl.files.formats.records import Header, Record, Sheet
+from queuectl.files.formats.records import CellBlock, Header, Sheet
 from queuectl.files.formats.sources import Source
+from queuectl.files.reading.account import ColumnUse
+from queuectl.files.reading.columns.contents import Contents
 from queuectl.files.reading.columns.layout import Layout
 from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.request import Request
+from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.row_builder import RowBuilder
-from queuectl.files.reading.rows import Row
+from queuectl.files.reading.rows import Fault, Row, RowBlock
 from queuectl.files.reading.table_reader import TableReader
-from queuectl.files.reading.times.steps import Steps
 
 # More files than this are opened afresh in each pass, which keeps the memory flat.
 _MOST_FILES_KEPT = 16
 
 
 class InstanceReader:
-    """Instances from `sources`, or from the flags alone. It can be iterated again and again."""
+    """Blocks of rows from `sources`, or from the flags alone. It can be iterated again and again.
+
+    After a pass, `time_columns` names the columns that hold times of day, and `column_uses` says
+    what became of each column of each table.
+    """
 
     def __init__(
         self,
         sources: Sequence[Source],
-        request: Request,
+        options: ReadOptions,
         warn: Callable[[str], None] = lambda message: None,
     ) -> None:
-        if request.log and "interval" not in request.flags:
+        if options.log and "interval" not in options.flags:
             raise InputError("interval: is missing; --log needs --interval, such as 30m")
-        self.sources, self.request, self.warn = sources, request, warn
+        self.sources, self.options, self.warn = sources, options, warn
         self.time_columns: set[str] = set()
+        self.column_uses: dict[str, list[ColumnUse]] = {}
         self._tables: dict[int, list[TableReader]] = {}
 
-    def with_flags(self, flags: dict[str, str]) -> "InstanceReader":
+    def with_flags(self, flags: Mapping[str, str | Fraction]) -> "InstanceReader":
         """The same input, with more fields overridden."""
-        request = replace(self.request, flags={**self.request.flags, **flags})
-        return InstanceReader(self.sources, request, self.warn)
+        options = replace(self.options, flags={**self.options.flags, **flags})
+        return InstanceReader(self.sources, options, self.warn)
 
-    def __iter__(self) -> Iterator[Row]:
+    def rows(self) -> list[Row]:
+        """All the rows, for a command that holds its input whole."""
+        return [row for block in self for row in block]
+
+    def __iter__(self) -> Iterator[RowBlock]:
         if not self.sources:
-            layout = Layout(Header(()), [], self.request)
-            builder = RowBuilder("", layout, Numerals(), None, lambda: Steps(()))
-            [row] = builder.rows("", Record(""), None)
-            yield replace(row, error=layout.problem) if layout.problem else row
+            yield self._from_flags()
         for number, source in enumerate(self.sources):
             try:
-                yield from self._rows(number, source)
+                yield from self._blocks(number, source)
             except FlagError:
                 raise
             except (InputError, OSError) as error:
                 cause = f"cannot be read: {error.strerror}" if isinstance(error, OSError) else error
-                yield Row(source.label, {"name": ""}, error=f"{source.label}: {cause}")
+                yield RowBlock.failed(source.label, source.label, Fault(f"{source.label}: {cause}"))
 
-    def _rows(self, number: int, source: Source) -> Iterator[Row]:
+    def _from_flags(self) -> RowBlock:
+        layout = Layout(Header(()), lambda position: Contents(), self.options)
+        builder = RowBuilder("", layout, Numerals().plain)
+        [block] = builder.blocks(CellBlock(Header(()), [], [""]), None, None)
+        return replace(block, faults={0: Fault(layout.problem)}) if layout.problem else block
+
+    def _blocks(self, number: int, source: Source) -> Iterator[RowBlock]:
         tables = self._tables.get(number) or self._choose(source)
-        if len(self.sources) <= _MOST_FILES_KEPT:
-            self._tables[number] = tables
         is_empty = True
         for table in tables:
             if (layout := table.layout) is not None and layout.times.time is not None:
                 self.time_columns |= {layout.names[layout.times.time], "input_interval", "time"}
-            for row in table.rows():
+            for block in table.blocks():
                 is_empty = False
-                yield row
+                yield block
             for note in table.notes():
                 self.warn(note)
+            if len(self.sources) <= _MOST_FILES_KEPT:
+                self._tables[number] = tables
+                self.column_uses[source.locate(table.label)] = table.column_uses()
         if is_empty:
             raise InputError("has no rows of data")
 
     def _choose(self, source: Source) -> list[TableReader]:
         """The sheets to read. Any other that has something on it gets a note."""
-        request = self.request
-        sheets = open_sheets(source, request.headers.rank, request.encoding, self.warn)
-        if request.sheets and sheets and sheets[0].name:
+        options = self.options
+        sheets = open_sheets(source, options.headers.rank, options.encoding, self.warn)
+        if options.sheets and sheets and sheets[0].name:
             tables = [
-                TableReader(source, _named(sheets, name), request)
-                for name in dict.fromkeys(request.sheets)
+                TableReader(source, _named(sheets, name), options)
+                for name in dict.fromkeys(options.sheets)
             ]
-        elif request.sheets and len(self.sources) == 1:
+        elif options.sheets and len(self.sources) == 1:
             raise InputError("is not a workbook, so it has no sheets to choose with --sheet")
         else:
-            every = [TableReader(source, sheet, request) for sheet in sheets]
+            every = [TableReader(source, sheet, options) for sheet in sheets]
             tables = _forecasts([table for table in every if not table.sheet.is_hidden])
             for table in every:
                 if table not in tables and (cause := _why_skipped(table)):
@@ -91,7 +106,7 @@ class InstanceReader:
                     )
         for table in tables:
             table.label = (
-                table.sheet.name if len(tables) > 1 or (request.sheets and len(sheets) > 1) else ""
+                table.sheet.name if len(tables) > 1 or (options.sheets and len(sheets) > 1) else ""
             )
         return tables
 
@@ -116,7 +131,7 @@ def _forecasts(tables: list[TableReader]) -> list[TableReader]:
     complete = [
         table
         for table, layout in layouts.items()
-        if not layout.problem and (named(table) or table.request.log)
+        if not layout.problem and (named(table) or table.options.log)
     ]
     if not complete:
         most = max(map(named, layouts))
@@ -127,7 +142,7 @@ def _forecasts(tables: list[TableReader]) -> list[TableReader]:
         for table, layout in layouts.items()
         if table in complete
         or 2 * named(table) > most
-        or (layout.times.time is not None and (named(table) or "did you mean" in layout.problem))
+        or (layout.times.time is not None and (named(table) or layout.is_nearly_complete))
     ]
 
 

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import cached_property
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.records import NumberText
+from queuectl.model.cells import NumberText
 
 # Either a thousand and more, or one and a bit.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -19,15 +20,26 @@ class Numerals:
     """How one file writes its numbers.
 
     `stated` is the decimal mark if the user gave it. Otherwise the file's other numbers,
-    which `samples` lists, settle a doubtful one. They are read only if that is needed.
+    which `samples` lists, settle a doubtful one. They are read only if that is needed. Where
+    they show no mark, the `others`, which are of columns that mean nothing, may show a point.
     """
 
     def __init__(
-        self, stated: str | None = None, samples: Callable[[], Iterable[str]] = tuple
+        self,
+        stated: str | None = None,
+        samples: Callable[[], Iterable[str]] = tuple,
+        others: Callable[[], Iterable[str]] = tuple,
     ) -> None:
         self._stated = stated
-        self._samples = samples
-        self._marks: set[str] | None = None
+        self._samples, self._others = samples, others
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return {mark for sample in self._samples() if (mark := _sure_mark(sample))}
+
+    @cached_property
+    def _other_marks(self) -> set[str]:
+        return {mark for sample in self._others() if (mark := _sure_mark(sample))}
 
     def plain(self, field: str, text: str, delimiter: str | None = None) -> str:
         """The number with a decimal point and no grouping. Other text is left for `exact`."""
@@ -47,8 +59,8 @@ class Numerals:
         return re.sub(r"[0-9][0-9.,]*", lambda number: self.plain(field, number[0]), text)
 
     def _settle(self, field: str, text: str, mark: str, delimiter: str | None) -> str:
-        if self._marks is None:
-            self._marks = {found for sample in self._samples() if (found := _sure_mark(sample))}
+        if mark == "," and (self._marks or self._other_marks) == {"."}:
+            return "."
         if mark == ".":
             # Semicolons are the delimiter where the comma is the decimal mark.
             settled = "," not in self._marks and (delimiter != ";" or "." in self._marks)

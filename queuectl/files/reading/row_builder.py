@@ -1,17 +1,27 @@
-"""From one record of a table to its instance, or to the reason that it has none."""
+"""From a block of cells to a block of instances, a field at a time.
+
+A row keeps the first fault that is found in it: that of its shape, of its fields in order, of its
+interval, of a missing field, and last of what lies between its fields.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
+from itertools import groupby
+
+import numpy as np
 
 from queuectl.errors import ColumnError, FlagError, InputError, quoted
-from queuectl.files.formats.records import ClockText, MergedCells, Record
+from queuectl.files.formats.records import CellBlock
 from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.columns.layout import Column, Layout
+from queuectl.files.reading.columns.layout import FieldColumn, Layout
+from queuectl.files.reading.field_columns import ReadColumn, read_column
 from queuectl.files.reading.fields import (
     OPTIONAL,
     WITH_UNITS,
+    Plain,
     field_text,
     has_rates,
     has_units,
@@ -20,271 +30,349 @@ from queuectl.files.reading.fields import (
     require_calculated,
 )
 from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.request import Request
-from queuectl.files.reading.rows import Row, fault_of
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.rows import Fault, RowBlock, fault_of
+from queuectl.files.reading.times.stamps import Stamp
 from queuectl.files.reading.times.steps import Steps, length_text
-from queuectl.files.reading.times.timeline import Stamp
-from queuectl.files.writing.writers import cell_text
-from queuectl.queueing.durations import has_unit
-from queuectl.queueing.instance import PARAMETERS
+from queuectl.model.cells import cell_text
+from queuectl.model.durations import has_unit
+from queuectl.model.instance import PARAMETERS
+from queuectl.model.rows import Column, Mapped, Repeated
+from queuectl.model.words import joined
 
-_MOST_CACHED_CELLS = 8192
-# A field's value, and its text in a result.
-_Read = tuple[Fraction, str]
+# A bare interval that is this many times off the rows' step is in another unit than was said.
+_SUSPECT_RATIO = 4
 
 
-def read_flag(request: Request, name: str, text: str, *, in_seconds: bool = True) -> Fraction:
-    """The value of a flag."""
-    plain = Numerals(request.decimal_mark).plain
+def read_flag(
+    options: ReadOptions, name: str, text: str | Fraction, *, in_seconds: bool = True
+) -> Fraction:
+    """The value of a flag. A fault in it is the whole command's, and is raised as such."""
+    if isinstance(text, Fraction):
+        return text
     try:
-        return read_field(name, text, plain, request.unit, in_seconds=in_seconds)
+        plain = Numerals(options.decimal_mark).plain
+        return read_field(name, text, plain, options.unit, in_seconds=in_seconds)
     except InputError as error:
         raise FlagError(str(error)) from None
 
 
 class RowBuilder:
-    """Reads the records of one layout. `blanks` counts the empty cells of optional fields."""
+    """Reads the blocks of one layout. `blanks` counts the empty cells of optional fields."""
 
-    def __init__(
-        self,
-        source: str,
-        layout: Layout,
-        numerals: Numerals,
-        delimiter: str | None,
-        steps: Callable[[], Steps],
-    ) -> None:
-        self.layout = layout
+    def __init__(self, source: str, layout: Layout, plain: Plain) -> None:
+        self.source, self.layout, self.plain = source, layout, plain
         self.blanks: Counter[str] = Counter()
         self.used_steps = False
-        self._source, self._request, self._steps = source, layout.request, steps
-        self._plain = partial(numerals.plain, delimiter=delimiter)
-        self._cache: dict[object, _Read] = {}
-        self._in_units = layout.in_units
-        self._constants: dict[bool, dict[str, _Read]] = {}
-        skipped = (*self._request.flags, *self._request.ignored)
-        fields = {name: columns for name, columns in layout.fields.items() if name not in skipped}
+        skipped = (*layout.options.flags, *layout.options.unread)
+        fields = {name: each for name, each in layout.fields.items() if name not in skipped}
+        order = (*FIELDS, *layout.options.extra_fields)
+        # With several columns of arrivals, each has its own set of fields.
         self._queues = [
-            {name: fields[name][n % len(fields[name])] for name in FIELDS if name in fields}
+            {name: fields[name][n % len(fields[name])] for name in order if name in fields}
             for n in range(len(fields.get("arrivals", [None])))
         ]
-        dispensable = {*OPTIONAL, *self._request.ignored, *self._request.may_lack}
-        kinds = {True: WITH_UNITS, False: PARAMETERS}
-        self._required = {k: [name for name in kinds[k] if name not in dispensable] for k in kinds}
         self.passed = self._passing_columns()
 
-    def _passing_columns(self) -> list[tuple[int, str]]:
+    def _passing_columns(self) -> dict[str, int]:
+        """The name in the result, and the position, of each column that a result repeats."""
         layout = self.layout
-        own = {c.position for columns in layout.fields.values() for c in columns if c.is_own}
-        own |= (
-            {layout.interval_label.position}
-            if layout.interval_label and layout.interval_label.is_own
-            else set()
-        )
-        taken = {*layout.fields, *self._request.flags, *["queue"] * (len(self._queues) > 1)}
+        columns = [*(c for each in layout.fields.values() for c in each), layout.interval_label]
+        own = {column.position for column in columns if column and column.is_own}
+        taken = {
+            *layout.fields,
+            *layout.options.flags,
+            *(["queue"] if len(self._queues) > 1 else []),
+        }
         passed: dict[str, int] = {}
         for position, name in enumerate(layout.names):
             if position not in own:
-                unique = name = f"input_{name}" if name in taken else name
+                is_taken = name in taken or (position in layout.ignored and name in FIELDS)
+                unique = name = f"input_{name}" if is_taken else name
                 copies = 1
                 while unique in passed:
                     copies += 1
                     unique = f"{name}_{copies}"
                 passed[unique] = position
-        return [(position, name) for name, position in passed.items()]
+        return passed
 
-    def rows(self, place: str, record: Record, stamp: Stamp | None) -> list[Row]:
-        """A row for each column of arrivals."""
-        cells, unnamed = record.cells, self.layout.unnamed
-        others = {
-            name: cells[n]
-            for n, name in self.passed
-            if n not in unnamed or cell_text(cells[n]).strip()
-        }
-        for role, text in record.section:
-            others.setdefault(role, text)
-        if stamp is not None and stamp.sheet:
-            others.setdefault("sheet", stamp.sheet)
-        if len(self._queues) == 1:
-            return [self._row(place, record, stamp, self._queues[0], others)]
+    def blocks(
+        self, cells: CellBlock, stamps: Sequence[Stamp] | None, steps: Steps | None
+    ) -> Iterator[RowBlock]:
+        """The rows, with one for each column of arrivals."""
+        start = 0
+        for in_units, run in groupby(self._kinds(cells)):
+            stop = start + len(list(run))
+            part = cells if stop - start == len(cells) else cells.take(range(start, stop))
+            own = None if stamps is None else stamps[start:stop]
+            built = [
+                _Draft(self, part, own, fields, in_units).finish(steps) for fields in self._queues
+            ]
+            yield built[0] if len(built) == 1 else self._interleaved(built, part)
+            start = stop
+
+    def _kinds(self, cells: CellBlock) -> list[bool]:
+        """Whether each row has durations, and not rates."""
+        if (in_units := self.layout.in_units) is not None:
+            return [in_units] * len(cells)
+        given = (self.given_in(cells, row) for row in range(len(cells)))
+        return [has_units(each) or not has_rates(each) for each in given]
+
+    def given_in(self, cells: CellBlock, row: int) -> set[str]:
+        """The fields that a row fills, or that a flag gives."""
+        columns = self._queues[0].items()
+        filled = {name for name, c in columns if cell_text(cells.columns[c.position][row]).strip()}
+        return filled | self.layout.options.flags.keys()
+
+    def _interleaved(self, built: Sequence[RowBlock], cells: CellBlock) -> RowBlock:
         rows = []
-        for columns in self._queues:
-            queue, own = columns["arrivals"].name, stamp or Stamp("", "", "", None, "")
-            label = f"{own.label or record.place} {queue}"
-            named = own._replace(queue=f"{own.queue} {queue}".strip(), label=label)
-            rows.append(self._row(place, record, named, columns, {"queue": queue} | others, stamp))
-        return rows
+        for place, *each_queue in zip(cells.places, *built, strict=True):
+            for row, fields in zip(each_queue, self._queues, strict=True):
+                queue, own = fields["arrivals"].name, row.stamp or Stamp()
+                row.stamp = own._replace(
+                    queue=joined(own.queue, queue), when=own.when if own.label else place
+                )
+                if row.columns["name"] == own.label:
+                    row.columns["name"] = row.stamp.label
+                row.columns = {"queue": queue} | row.columns
+                rows.append(row)
+        return RowBlock.of(rows)
 
-    def _row(
+
+class _Draft:
+    """One block while its fields are being read."""
+
+    def __init__(
         self,
-        place: str,
-        record: Record,
-        stamp: Stamp | None,
-        fields: Mapping[str, Column],
-        others: dict[str, object],
-        timed: Stamp | None = None,
-    ) -> Row:
-        request, given = self._request, self._filled(record, fields)
-        name = given.pop("name", None)
-        name = request.flags.get("name") or name or (stamp.label if stamp else "")
-        columns = {"name": name.strip() if type(name) is str else name, **given}
-        row = Row(place, columns, {}, "", "", stamp, request.allow_surplus, self._source)
-        in_units = self._in_units
-        if in_units is None:
-            stated = {*given, *request.flags}
-            in_units = has_units(stated) or not has_rates(stated)
-        values = {}
-        for field_name, (value, text) in self._constants_for(in_units).items():
-            if field_name not in given:
-                values[field_name], columns[field_name] = value, text
-        try:
-            if record.problem:
-                raise InputError(record.problem)
-            if self._in_units is None:
-                needed_fields({*given, *request.flags})
-            if not in_units and "interval" in values:
-                raise ColumnError("interval: goes with arrivals, and not with arrival_rate")
-            for field_name in given:
-                if in_units or field_name != "interval":
-                    self._read(field_name, fields[field_name], record, values, columns, in_units)
-            if in_units:
-                self._settle_interval(values, columns, fields, record, timed or stamp)
-            self._complete(row, values, in_units)
-        except InputError as error:
-            # Every message starts with its field.
-            column = fields.get(str(error).partition(":")[0])
-            if column is not None and not column.is_own:
-                place = f"{place}, column {quoted(column.name)}"
-            row.error = f"{place}: {error}" if place else str(error)
-            row.fault = fault_of(self._source, error)
-        if self.layout.interval_label is not None:
-            self._keep_interval_label(record, columns, others, in_units)
-        for other, cell in others.items():
-            columns.setdefault(other, cell)
-        return row
-
-    def _filled(self, record: Record, fields: Mapping[str, Column]) -> dict[str, object]:
-        given = {}
-        for name, column in fields.items():
-            cell = record.cells[column.position]
-            if (cell if type(cell) is str else cell_text(cell)).strip():
-                given[name] = cell
-            elif name in OPTIONAL or name in self._request.defaults:
-                self.blanks[name] += 1
-        return given
-
-    def _complete(self, row: Row, values: dict[str, Fraction], in_units: bool) -> None:
-        for name in self._required[in_units]:
-            if name not in values and (name != "service_time" or values["arrivals"]):
-                raise InputError(f"{name}: is missing")
-        row.values = values
-        if self._request.may_be_empty and values.get("workers") == 0:
-            del values["workers"]
-        if "workers" in values:
-            _ = row.instance  # for the faults that lie between fields
-
-    def _constants_for(self, in_units: bool) -> dict[str, _Read]:
-        """The flags and defaults. A fault in one is the whole command's, and is raised as such."""
-        if in_units not in self._constants:
-            request, found = self._request, {}
-            for name, text in {**request.defaults, **request.flags}.items():
-                if (
-                    name != "name"
-                    and name not in request.ignored
-                    and (text.strip() or name not in OPTIONAL)
-                ):
-                    timed = in_units or name in ("interval", "service_time")
-                    value = read_flag(request, name, text, in_seconds=timed)
-                    found[name] = value, field_text(name, value, in_seconds=timed)
-            self._constants[in_units] = found
-        return self._constants[in_units]
-
-    def _read(
-        self,
-        name: str,
-        column: Column,
-        record: Record,
-        values: dict[str, Fraction],
-        columns: dict[str, object],
+        builder: RowBuilder,
+        cells: CellBlock,
+        stamps: Sequence[Stamp] | None,
+        columns: Mapping[str, FieldColumn],
         in_units: bool,
     ) -> None:
-        cells = record.cells
-        text = cell_text(cells[column.position])
-        if (
-            type(cells) is MergedCells
-            and name == "arrivals"
-            and column.position in cells.from_above
-        ):
-            raise InputError("arrivals: is merged with the cell above, so it would count twice")
-        key = column.position, in_units, type(text), text, type(text) is ClockText and text.typed
-        if (found := self._cache.get(key)) is None:
-            try:
-                value = read_field(name, text, self._plain, column.unit, in_seconds=in_units)
-            except InputError:
-                # With no calls, exports put anything there: 0, a dash, #DIV/0!.
-                if name == "service_time" and values.get("arrivals") == 0:
-                    columns[name] = None
-                    return
-                raise
-            if len(self._cache) > _MOST_CACHED_CELLS:
-                self._cache.clear()
-            found = self._cache[key] = value, field_text(name, value, in_seconds=in_units)
-        values[name], columns[name] = found
+        self._builder, self._cells, self._stamps = builder, cells, stamps
+        self._columns, self._in_units = columns, in_units
+        self._layout, self._options = builder.layout, builder.layout.options
+        self._read: dict[str, ReadColumn] = {}
+        self._errors = {row: InputError(problem) for row, problem in cells.problems.items()}
 
-    def _settle_interval(
-        self,
-        values: dict[str, Fraction],
-        columns: dict[str, object],
-        fields: Mapping[str, Column],
-        record: Record,
-        stamp: Stamp | None,
-    ) -> None:
-        per = fields["arrivals"].per if "arrivals" in fields else None
-        time = self.layout.times.time
-        column = fields.get("interval")
-        if "interval" not in values and time is not None and stamp is not None and column is None:
-            if stamp.moment is None:
-                require_calculated(self.layout.names[time], record.cells[time])
-                raise InputError(
-                    f"interval: {quoted(cell_text(record.cells[time]))} in column "
-                    f"{quoted(self.layout.names[time])} is no time of day, so "
-                    "the row has no interval"
+    def finish(self, steps: Steps | None) -> RowBlock:
+        """Read everything, and return the rows."""
+        self._read_flags()
+        self._read_cells()
+        if self._in_units:
+            self._settle_interval(steps)
+        self._require_complete()
+        source, filled = self._builder.source, self._filled_fields()
+        places = Mapped(partial(joined, source, by=", "), self._cells.places)
+        block = RowBlock(
+            source,
+            places,
+            {"name": self._names()}
+            | {k: v.shown for k, v in filled.items()}
+            | self._other_columns(filled),
+            {name: column.values for name, column in filled.items()},
+            {},
+            self._stamps,
+            self._in_units and (has_units(filled) or self._options.wants_head_counts),
+            self._options.allow_surplus,
+        )
+        if "workers" in filled:
+            self._check_instances(block)
+        return replace(
+            block, faults={n: self._fault(places[n], self._errors[n]) for n in sorted(self._errors)}
+        )
+
+    def _fail(self, rows: Sequence[int], error: InputError) -> None:
+        for row in rows:
+            self._errors.setdefault(row, error)
+
+    def _fault(self, place: str, error: InputError) -> Fault:
+        column = self._columns.get(str(error).partition(":")[0])  # a message starts with its field
+        if column is not None and not column.is_own:
+            place = f"{place}, column {quoted(column.name)}"
+        return fault_of(self._builder.source, place, error)
+
+    def _column(self, name: str) -> ReadColumn:
+        if name not in self._read:
+            self._read[name] = ReadColumn.constant(None, None, len(self._cells))
+        return self._read[name]
+
+    def _read_flags(self) -> None:
+        options, size = self._options, len(self._cells)
+        for name, text in {**options.defaults, **options.flags}.items():
+            is_cleared = name in OPTIONAL and not str(text).strip()
+            if name != "name" and name not in options.unread and not is_cleared:
+                timed = self._in_units or name in ("interval", "service_time")
+                value = read_flag(options, name, text, in_seconds=timed)
+                self._read[name] = ReadColumn.constant(
+                    value, field_text(name, value, in_seconds=timed), size
                 )
-            self.used_steps |= not stamp.moment.length
-            length = stamp.moment.length or self._steps().length(stamp)
-            if (found := self._cache.get(length)) is None:
-                found = self._cache[length] = Fraction(length), f"{length}s"
-            values["interval"], columns["interval"] = found
-        elif "interval" in values and column is not None and stamp is not None and stamp.moment:
-            self._check_bare_interval(
-                values["interval"], cell_text(record.cells[column.position]), column
+        for row in range(size) if self._layout.in_units is None else ():
+            try:
+                needed_fields(self._builder.given_in(self._cells, row))
+            except InputError as error:
+                self._fail([row], error)
+        if not self._in_units and "interval" in self._read:
+            self._fail(
+                range(size), ColumnError("interval: goes with arrivals, and not with arrival_rate")
             )
-        if per is not None and "arrivals" in values:
-            values["arrivals"] *= values.setdefault("interval", per) / per
-            columns |= {name: field_text(name, values[name]) for name in ("arrivals", "interval")}
 
-    def _check_bare_interval(self, length: Fraction, text: str, column: Column) -> None:
+    def _read_cells(self) -> None:
+        for name, column in self._columns.items():
+            if name == "name" or (name == "interval" and not self._in_units):
+                continue
+            cells = self._cells.columns[column.position]
+            read = read_column(
+                name, cells, self._builder.plain, column.unit, in_seconds=self._in_units
+            )
+            blanks = read.blank_rows
+            if name in OPTIONAL or name in self._options.defaults:
+                self._builder.blanks[name] += len(blanks)
+            if default := self._read.get(name):
+                for row in blanks:
+                    read.put(row, default.values.exact[0], default.shown[0])
+            self._read[name] = read
+            if name == "arrivals":
+                merged = [
+                    row for row, each in self._cells.merged.items() if column.position in each
+                ]
+                self._fail(
+                    merged,
+                    InputError("arrivals: is merged with the cell above, so it would count twice"),
+                )
+            if name == "service_time":
+                self._excuse_service_times(read, cells)
+            for row, error in read.errors.items():
+                self._fail([row], error)
+
+    def _excuse_service_times(self, read: ReadColumn, cells: Sequence[object]) -> None:
+        """With no calls, exports put anything there: 0, a dash, #DIV/0!.
+
+        With calls, a 0 says that nobody was served. The table fills that in from the rest of the
+        day.
+        """
+        calls = self._column("arrivals").values.floats
+        for row in list(read.errors):
+            if calls[row] == 0:
+                read.put(row, None, None)
+            elif self._stamps and "greater than 0" in str(read.errors[row]):
+                read.put(row, Fraction(0), cells[row])
+
+    def _settle_interval(self, steps: Steps | None) -> None:
+        column, stamps = self._columns.get("interval"), self._stamps
+        if stamps and steps and self._layout.times.time is not None:
+            if column is not None:
+                self._check_bare_intervals(column, steps)
+            elif "interval" not in self._read:
+                self._intervals_from_times(stamps, steps)
+        if "arrivals" in self._columns and (per := self._columns["arrivals"].per):
+            calls, intervals = self._read["arrivals"], self._column("interval")
+            for row in intervals.blank_rows:
+                intervals.put(row, per, field_text("interval", per))
+            for row, (rate, length) in enumerate(
+                zip(list(calls.values.exact), intervals.values.exact, strict=True)
+            ):
+                if rate is not None and length is not None:
+                    calls.put(row, rate * length / per, field_text("arrivals", rate * length / per))
+
+    def _intervals_from_times(self, stamps: Sequence[Stamp], steps: Steps) -> None:
+        time, intervals = self._layout.times.time or 0, self._column("interval")
+        header, in_full = self._layout.names[time], cache(lambda n: (Fraction(n), f"{n}s"))
+        for row, stamp in enumerate(stamps):
+            try:
+                if stamp.moment is None:
+                    cell = self._cells.columns[time][row]
+                    require_calculated(header, cell)
+                    raise InputError(
+                        f"interval: {quoted(cell_text(cell))} in column {quoted(header)} is no "
+                        "time of day, so the row has no interval"
+                    )
+                self._builder.used_steps |= not stamp.moment.length
+                intervals.put(row, *in_full(stamp.moment.length or steps.length(stamp)))
+            except InputError as error:
+                self._fail([row], error)
+
+    def _check_bare_intervals(self, column: FieldColumn, steps: Steps) -> None:
         """--time-unit is meant for the calls, and a bare interval is often in another unit."""
-        if has_unit(text) or column.unit != self._request.unit:
+        if column.unit != self._options.unit or not (found := steps.lengths()):
             return
-        steps = self._steps().lengths()
-        if steps and not any(step / 4 <= length <= 4 * step for step in steps):
-            raise ColumnError(
-                f"interval: reads as {length_text(float(length))}, but the rows are "
-                f"{length_text(steps[0])} apart; give --interval"
-            )
+        for row, length in enumerate(self._read["interval"].values.floats.tolist()):
+            fits = any(step / _SUSPECT_RATIO <= length <= step * _SUSPECT_RATIO for step in found)
+            if length > 0 and not (
+                fits or has_unit(cell_text(self._cells.columns[column.position][row]))
+            ):
+                cause = (
+                    f"reads as {length_text(length)}, "
+                    f"but the rows are {length_text(found[0])} apart"
+                )
+                self._fail([row], ColumnError(f"interval: {cause}; give --interval"))
 
-    def _keep_interval_label(
-        self, record: Record, columns: dict[str, object], others: dict[str, object], in_units: bool
-    ) -> None:
-        """A label such as "07:00" is kept even where it is not the field."""
-        column = self.layout.interval_label
+    def _require_complete(self) -> None:
+        options = self._options
+        needed: Sequence[str] = WITH_UNITS if self._in_units else PARAMETERS
+        for name in ("required", "interval") if options.wants_head_counts else needed:
+            if name not in (*OPTIONAL, *options.unread, *options.may_lack):
+                is_missing = np.isnan(self._column(name).values.floats)
+                if name == "service_time":
+                    is_missing &= self._column("arrivals").values.floats != 0
+                self._fail(np.flatnonzero(is_missing).tolist(), InputError(f"{name}: is missing"))
+
+    def _check_instances(self, block: RowBlock) -> None:
+        """For the faults that lie between fields."""
+        for n in range(len(block)):
+            row = block.row(n)
+            is_closed = self._options.may_be_closed and row.values.get("workers") == 0
+            if n not in self._errors and not is_closed and row.values.get("service_time") != 0:
+                try:
+                    _ = row.instance
+                except InputError as error:
+                    self._fail([n], error)
+
+    def _filled_fields(self) -> dict[str, ReadColumn]:
+        """A field that no row has gets no column in the result."""
+        return {
+            name: column
+            for name, column in self._read.items()
+            if column.errors
+            or not np.isnan(column.values.floats).all()
+            or (
+                name == "service_time"
+                and name in self._columns
+                and any(self._cells.columns[self._columns[name].position])
+            )
+        }
+
+    def _names(self) -> Column:
+        size, stated = len(self._cells), self._options.flags.get("name")
+        labels = [stamp.label for stamp in self._stamps] if self._stamps else Repeated("", size)
+        if stated or "name" not in self._columns:
+            return Repeated(stated, size) if stated else labels
+        cells = self._cells.columns[self._columns["name"].position]
+        return [
+            (cell.strip() if type(cell) is str else cell) if cell_text(cell).strip() else label
+            for cell, label in zip(cells, labels, strict=True)
+        ]
+
+    def _other_columns(self, fields: Mapping[str, ReadColumn]) -> dict[str, Column]:
+        layout, cells = self._layout, self._cells.columns
+        others: dict[str, Column] = {
+            name: cells[n]
+            for name, n in self._builder.passed.items()
+            if n not in layout.unnamed or any(cell_text(cell).strip() for cell in cells[n])
+        }
+        if self._stamps and self._stamps[0].sheet:
+            others.setdefault("sheet", [self._stamps[0].sheet] * len(self._cells))
+        # A label such as "07:00" is kept even where it is not the field.
         if (
-            column is None
-            or not column.is_own
-            or not cell_text(label := record.cells[column.position]).strip()
+            (label := layout.interval_label)
+            and label.is_own
+            and any(labels := list(cells[label.position]))
         ):
-            return
-        if not in_units and "interval" not in columns:
-            columns["interval"] = label
-        elif label != columns.get("interval"):
-            others.setdefault("input_interval", label)
+            if not self._in_units and "interval" not in fields:
+                others["interval"] = labels
+            elif "interval" not in fields or labels != list(fields["interval"].shown):
+                others.setdefault("input_interval", labels)
+        return {
+            name: column for name, column in others.items() if name != "name" and name not in fields
+        }

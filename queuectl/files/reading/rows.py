@@ -1,51 +1,62 @@
-"""A row of input: an instance with the columns that its result repeats."""
+"""Rows of input: instances, with the columns that their results repeat.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+A `RowBlock` holds a run of rows a column at a time, so that a long forecast is staffed without an
+object for each row. Indexing it gives a `Row`, for the work that goes an instance at a time.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from queuectl.errors import ColumnError, InputError
 from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.fields import build_instance, has_units
-from queuectl.files.reading.times.timeline import Stamp
-from queuectl.files.writing.writers import cell_text
-from queuectl.queueing.instance import Instance
+from queuectl.files.reading.fields import build_instance
+from queuectl.files.reading.times.stamps import Stamp
+from queuectl.model.arrays import Flags, Floats
+from queuectl.model.cells import cell_text
+from queuectl.model.instance import Instance
+from queuectl.model.rows import Columns, cell_at
+from queuectl.model.words import joined
+
+
+class Fault(NamedTuple):
+    """Why a row has no answer. Faults of one `kind` are worth saying only once."""
+
+    message: str
+    kind: str = ""
+    is_internal: bool = False
+
+
+def fault_of(source: str, place: str, error: InputError) -> Fault:
+    """Errors in one column are of one kind if they share their field and their advice."""
+    text, kind = str(error), ""
+    if isinstance(error, ColumnError):
+        kind = f"{source}|{text.partition(':')[0]}|{text.rpartition(';')[2] if ';' in text else ''}"
+    return Fault(joined(place, text, by=": "), kind)
 
 
 @dataclass
 class Row:
-    """One instance with the columns that its result repeats, or the reason that there is none.
-
-    Rows whose `fault` is the same have an error in common, which is worth saying only once.
-    """
+    """One instance, or the `fault` that it has in its place. `values` are its fields, exactly."""
 
     place: str
     columns: dict[str, object]
     values: Mapping[str, Fraction] = field(default_factory=dict)
-    error: str = ""
-    fault: str = ""
+    fault: Fault | None = None
     stamp: Stamp | None = None
-    allow_surplus: bool = False
     source: str = ""
+    in_seconds: bool = False
+    allow_surplus: bool = False
 
     @cached_property
     def instance(self) -> Instance:
-        """Built on first use, since staffing a long forecast needs only the values."""
-        name = cell_text(self.columns["name"])
+        """For a row without a fault."""
+        name = cell_text(self.columns.get("name"))
         return build_instance(self.values, name, allow_surplus=self.allow_surplus)
-
-    @property
-    def in_seconds(self) -> bool:
-        """Whether the input had units, which makes seconds the unit of time."""
-        return has_units(self.columns)
-
-    @property
-    def has_rules(self) -> bool:
-        """As `Instance.has_rules`."""
-        values = self.values
-        beyond = "capacity" not in values or "patience" in values or "switch_time" in values
-        return not self.error and (beyond or values.get("workers") == 0)
 
     @property
     def label(self) -> str:
@@ -57,12 +68,109 @@ class Row:
 
     def located(self, message: str) -> str:
         """A message that starts with the file and row."""
-        return f"{self.place}: {message}" if self.place else message
+        return joined(self.place, message, by=": ")
 
 
-def fault_of(source: str, error: InputError) -> str:
-    """What errors of one kind in one column share: their field, and their advice."""
-    if not isinstance(error, ColumnError):
-        return ""
-    text = str(error)
-    return f"{source}|{text.partition(':')[0]}|{text.rpartition(';')[2] if ';' in text else ''}"
+class FieldValues(NamedTuple):
+    """One field in every row of a block: exactly or None, and as floats or NaN."""
+
+    exact: Sequence[Fraction | None]
+    floats: Floats
+
+    @classmethod
+    def of(cls, exact: Sequence[Fraction | None]) -> "FieldValues":
+        """From the exact values."""
+        return cls(exact, np.array([np.nan if each is None else float(each) for each in exact]))
+
+
+@dataclass(frozen=True)
+class RowBlock:
+    """Rows of one source that are all in seconds, or all in rates. A cell of None is absent."""
+
+    source: str
+    places: Sequence[str]
+    columns: Columns
+    fields: Mapping[str, FieldValues] = field(default_factory=dict)
+    faults: Mapping[int, Fault] = field(default_factory=dict)
+    stamps: Sequence[Stamp | None] | None = None
+    in_seconds: bool = False
+    allow_surplus: bool = False
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "RowBlock":
+        """From rows of one source and kind."""
+        names = dict.fromkeys(name for row in rows for name in row.columns)
+        fields = dict.fromkeys(name for row in rows for name in row.values)
+        return cls(
+            rows[0].source,
+            [row.place for row in rows],
+            {name: [row.columns.get(name) for row in rows] for name in names},
+            {name: FieldValues.of([row.values.get(name) for row in rows]) for name in fields},
+            {n: row.fault for n, row in enumerate(rows) if row.fault},
+            [row.stamp for row in rows],
+            any(row.in_seconds for row in rows),
+            any(row.allow_surplus for row in rows),
+        )
+
+    @classmethod
+    def failed(cls, source: str, place: str, fault: Fault) -> "RowBlock":
+        """One row that stands for a file, a sheet or a record that cannot be read."""
+        return cls(source, [place], {"name": [""]}, faults={0: fault})
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.row, range(len(self)))
+
+    def row(self, n: int) -> Row:
+        """One of the rows."""
+        cells = ((name, cell_at(column, n)) for name, column in self.columns.items())
+        values = ((name, each.exact[n]) for name, each in self.fields.items())
+        return Row(
+            self.places[n],
+            {name: cell for name, cell in cells if cell is not None},
+            {name: value for name, value in values if value is not None},
+            self.faults.get(n),
+            None if self.stamps is None else self.stamps[n],
+            self.source,
+            self.in_seconds,
+            self.allow_surplus,
+        )
+
+    def part(self, start: int, stop: int) -> "RowBlock":
+        """A run of the rows."""
+        rows = slice(start, stop)
+        return replace(
+            self,
+            places=self.places[rows],
+            columns={name: cells[rows] for name, cells in self.columns.items()},
+            fields={k: FieldValues(v.exact[rows], v.floats[rows]) for k, v in self.fields.items()},
+            faults={n - start: self.faults[n] for n in range(start, stop) if n in self.faults}
+            if self.faults
+            else {},
+            stamps=None if self.stamps is None else self.stamps[rows],
+        )
+
+    def floats(self, name: str, default: float = np.nan) -> Floats:
+        """A field in every row, with a default where it is absent."""
+        if name not in self.fields:
+            return np.full(len(self), default)
+        values = self.fields[name].floats
+        return np.where(np.isnan(values), default, values)
+
+    @cached_property
+    def is_sound(self) -> Flags:
+        """Which rows have no fault."""
+        sound = np.ones(len(self), bool)
+        sound[list(self.faults)] = False
+        return sound
+
+    @cached_property
+    def has_rules(self) -> Flags:
+        """Which of the sound rows are answered by a rule, as `Instance.has_rules` says it."""
+        capacity, patience, trip = (
+            np.isnan(self.floats(name)) for name in ("capacity", "patience", "switch_time")
+        )
+        is_papers: Flags = ~capacity & patience & trip & (self.floats("workers") != 0)
+        return self.is_sound & ~is_papers

@@ -1,293 +1,307 @@
-"""The rows of one sheet, with a note on how they were read."""
+"""The rows of one sheet, with notes on how they were read.
+
+A sheet of plain instances streams, a block at a time. A log streams into its counts. A sheet whose
+rows have dates or times is held whole, since its queues and intervals depend on all of its rows.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain
 from string import ascii_letters
+from typing import NamedTuple
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.records import Header, Record, Sheet
+from queuectl.files.formats.records import CellBlock, Header, Sheet
 from queuectl.files.formats.sources import Source
+from queuectl.files.reading import account
+from queuectl.files.reading.account import ColumnUse
+from queuectl.files.reading.columns.contents import SheetContents
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.layout import Layout
-from queuectl.files.reading.columns.tables import records_of
-from queuectl.files.reading.columns.vocabulary import is_total
-from queuectl.files.reading.fields import DURATIONS, OPTIONAL
+from queuectl.files.reading.columns.tables import blocks_of
+from queuectl.files.reading.columns.wide import WideColumns
 from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.request import Request
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.pooling import fill_service_times, pooled
 from queuectl.files.reading.row_builder import RowBuilder, read_flag
-from queuectl.files.reading.rows import Row
+from queuectl.files.reading.rows import Fault, RowBlock
 from queuectl.files.reading.times.call_log import CallCounter
-from queuectl.files.reading.times.steps import Steps, length_text
-from queuectl.files.reading.times.timeline import Stamp, Stamper, texts
-from queuectl.files.writing.writers import cell_text
+from queuectl.files.reading.times.stamps import Stamp, Stamper
+from queuectl.files.reading.times.steps import length_text
+from queuectl.files.reading.times.timeline import Timeline
+from queuectl.files.reading.totals import Summaries, labelled_totals
+from queuectl.model.words import counted, joined, listing
 
-# The rows that show what a column holds.
-_SAMPLED_ROWS = 300
+# JSON objects may each have their own keys. Past this many sets, the memory of them is cleared.
 _MOST_LAYOUTS = 256
-_UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours"}
+_MOST_LENGTHS_SHOWN = 4
+
+
+class _DataBlock(NamedTuple):
+    """Rows of data with their builder, and their stamps if the table has any."""
+
+    cells: CellBlock
+    builder: RowBuilder
+    stamps: list[Stamp] | None
 
 
 class TableReader:
     """`label` is the sheet's part in the names of its rows, where the file has several."""
 
-    def __init__(self, source: Source, sheet: Sheet, request: Request) -> None:
-        self.source, self.sheet, self.request = source, sheet, request
+    def __init__(self, source: Source, sheet: Sheet, options: ReadOptions) -> None:
+        self.source, self.sheet, self.options = source, sheet, options
         self.label = ""
+        self._place = source.locate(sheet.name and f"sheet {sheet.name}")
+        self._numerals = Numerals(options.decimal_mark, self._numbers, self._other_cells)
+        self._plain = partial(self._numerals.plain, delimiter=sheet.delimiter)
         self._builders: dict[Header, RowBuilder] = {}
-        self._numerals = Numerals(request.decimal_mark, self._numbers)
+        self._contents = SheetContents(self._cell_blocks)
+        self._timeline: Timeline | None = None
         self._left_out: list[str] = []
-        self._left_out_count = 0
-        self._ranges: set[int] = set()
-        self._kept: list[tuple[Record, RowBuilder, Stamp | None]] = []
-
-    def records(self) -> Iterator[Record]:
-        """A fresh pass over the sheet."""
-        return records_of(self.sheet, self.request.headers)
+        self._remarks: list[str] = []
+        self._wide_uses: list[ColumnUse] = []
 
     @cached_property
-    def _sample(self) -> list[Record]:
-        sample: list[Record] = []
-        with suppress(InputError):  # the full pass reports it, after the rows that came before
-            sample += islice(self.records(), _SAMPLED_ROWS)
-        return sample
-
-    @property
     def layout(self) -> Layout | None:
-        """That of the first row, if there is one."""
-        first = next((record for record in self._sample if record.cells), None)
-        return None if first is None else self._builder(first).layout
+        """That of the first rows, if there are any. A wide table is made long on the way."""
+        with suppress(InputError):  # `blocks` reports it
+            first = next((block for block in self._cell_blocks() if block.columns), None)
+            if first is not None:
+                layout = self._builder(first.header).layout
+                return self._lengthened(first.header, layout) or layout
+        return None
 
-    def passing_columns(self) -> list[tuple[int, str]]:
-        """The position and name of each column that the first row's result repeats."""
-        return self._builder(self._sample[0]).passed
+    def blocks(self) -> Iterator[RowBlock]:
+        """The rows. A fault of the header is one row, and ends a sheet of lines."""
+        layout = self.layout
+        if self.options.log:
+            counter, counts = self._counted
+            yield from (RowBlock.failed(self.source.label, "", fault) for fault in counter.faults)
+            yield from counts.blocks()
+        elif layout is not None and not layout.problem and self._has_stamps(layout):
+            blocks, error = self._held
+            yield from blocks
+            if error is not None:
+                raise error
+        else:
+            for builder in self._builders.values():
+                builder.blanks.clear()
+            yield from self._built(self._data_blocks())
 
-    def _builder(self, record: Record) -> RowBuilder:
-        header = record.header
+    def _cell_blocks(self) -> Iterator[CellBlock]:
+        return blocks_of(self.sheet, self.options.headers, self.options.header_row)
+
+    def _builder(self, header: Header) -> RowBuilder:
         if header not in self._builders:
             if len(self._builders) > _MOST_LAYOUTS:
                 self._builders.clear()
-            sample = [each for each in self._sample if each.header == header] or [record]
-            layout = Layout(header, sample, self.request)
-            self._builders[header] = RowBuilder(
-                self.source.label, layout, self._numerals, self.sheet.delimiter, lambda: self._steps
-            )
+            layout = Layout(header, partial(self._contents.of, header), self.options)
+            self._builders[header] = RowBuilder(self.source.label, layout, self._plain)
         return self._builders[header]
 
-    def _numbers(self) -> Iterator[str]:
-        with suppress(InputError):
-            for record in self.records():
-                for name, columns in self._builder(record).layout.fields.items():
-                    for column in columns if name != "name" else ():
-                        if isinstance(cell := record.cells[column.position], str):
-                            yield cell.rstrip(ascii_letters + " ")  # less any unit
+    def _lengthened(self, header: Header, layout: Layout) -> Layout | None:
+        """Replace the sheet, if its counts lie in a column for each day or interval."""
+        field = "required" if self.options.wants_head_counts else "arrivals"
+        is_missing = layout.problem and field not in (*layout.fields, *self.options.headers.mapped)
+        wide = WideColumns.find(header, field, self.options) if is_missing else None
+        if wide is None or self.options.log:
+            return None
+        whole = CellBlock.of(
+            [
+                record
+                for block in self._cell_blocks()
+                for record in block.records()
+                if record.header.names[: len(header.names)] == header.names
+            ]
+        )
+        long, empty = wide.lengthened(whole)
+        self._wide_uses = [
+            ColumnUse(name, field, f"by {wide.role}")
+            if n in wide.positions
+            else ColumnUse(name, account.UNUSED)
+            for n, name in enumerate(header.names)
+            if name not in long.header.names
+        ]
+        if empty:
+            self._remarks.append(f"{counted(empty, 'empty cell')} of {field} left out as closed")
+        self.sheet = replace(self.sheet, blocks=[long])
+        self._builders, self._contents = {}, SheetContents(self._cell_blocks)
+        return self._builder(long.header).layout
+
+    def _has_stamps(self, layout: Layout) -> bool:
+        return bool(layout.times.time is not None or layout.times.dates or self.label)
+
+    def _data_blocks(self) -> Iterator[_DataBlock]:
+        """A fresh pass over the sheet, less its totals and lines of text."""
+        stamper, summaries, left_out = Stamper(self.label), Summaries(), list[str]()
+
+        def without(cells: CellBlock, rows: set[int]) -> CellBlock:
+            left_out.extend(cells.places[row].rpartition(", ")[2] for row in sorted(rows))
+            return cells.take([n for n in range(len(cells)) if n not in rows]) if rows else cells
+
+        for cells in self._cell_blocks():
+            builder = self._builder(cells.header)
+            layout, stamps = builder.layout, None
+            cells = without(cells, labelled_totals(cells, layout))
+            if self._has_stamps(layout):
+                stamps = stamper.stamps(cells, layout.times, has_lengths=not self.options.log)
+                if layout.times.time is not None:
+                    rows = summaries.among(cells, stamps, layout)
+                    cells = without(cells, rows)
+                    stamps = [stamp for n, stamp in enumerate(stamps) if n not in rows]
+            if len(cells):
+                yield _DataBlock(cells, builder, stamps)
+        self._left_out = left_out
+
+    def _built(self, blocks: Iterator[_DataBlock]) -> Iterator[RowBlock]:
+        steps, label = self._timeline.steps if self._timeline else None, self.source.label
+        for cells, builder, stamps in blocks:
+            if not (problem := builder.layout.problem):
+                yield from builder.blocks(cells, stamps, steps)
+            elif self.sheet.objects is None:
+                yield RowBlock.failed(label, self._place, self._sheet_fault(problem))
+                return
+            else:
+                for row, place in enumerate(map(self.source.locate, cells.places)):
+                    cause = cells.problems.get(row, problem)
+                    yield RowBlock.failed(
+                        label, place, Fault(f"{place}: {cause}", f"{label}|{cause}")
+                    )
+
+    def _sheet_fault(self, problem: str) -> Fault:
+        return Fault(f"{self._place}: {problem}", f"{self.source.label}|{problem}")
 
     @cached_property
-    def _steps(self) -> Steps:
-        def readable() -> Iterator[Stamp]:
-            with suppress(InputError):
-                rows = self._kept or self._stamped(quietly=True)
-                yield from (stamp for _, _, stamp in rows if stamp)
-
-        return Steps(readable())
-
-    def _stamped(
-        self, *, quietly: bool = False
-    ) -> Iterator[tuple[Record, RowBuilder, Stamp | None]]:
-        """Each row of data. Totals and lines of text between the rows are left out."""
-        header = builder = stamper = None
-        stampers: dict[object, Stamper] = {}
-        left_out: list[str] = []
-        count, calls = 0, 0.0
-        for record in self.records():
-            if builder is None or record.header is not header:
-                header, builder = record.header, self._builder(record)
-                times = builder.layout.times
-                key = times.time, times.end, times.dates, times.queues
-                stamper = stampers.setdefault(
-                    key, Stamper(times, self.label, number_days=not self.request.log)
-                )
-                labels = [
-                    *times.used,
-                    *(c.position for c in builder.layout.fields.get("name", ())),
-                    0,
-                ]
-                is_stamped = bool(times.time is not None or times.dates or self.label)
-            is_data = not _is_labelled_total(record.cells, labels)
-            stamp = (
-                stamper.stamp(record)
-                if stamper and is_data and (is_stamped or record.section)
-                else None
+    def _held(self) -> tuple[list[RowBlock], InputError | None]:
+        """All the rows, and the fault of the file that ended them, if one did."""
+        data, error = list[_DataBlock](), None
+        try:
+            data.extend(self._data_blocks())
+        except InputError as fault:
+            error = fault
+        stamps = [stamp for each in data for stamp in each.stamps or [Stamp()] * len(each.cells)]
+        self._timeline = Timeline(stamps, self._unused_cells(data), self.options)
+        final = iter(self._timeline.stamps)
+        blocks = list(
+            self._built(
+                each._replace(stamps=[next(final) for _ in each.cells.places]) for each in data
             )
-            if stamp is not None and times.time is not None:
-                if stamp.moment is None:
-                    is_data = not _is_summary(record, builder.layout, calls)
-                    calls = 0.0
-                elif not self.request.log:
-                    calls += _calls(record, builder.layout)
-            if is_data:
-                yield record, builder, stamp
-            else:
-                count += 1
-                left_out += [record.place.rpartition(", ")[2]] * (count <= 3)
-        if not quietly:
-            self._left_out, self._left_out_count = left_out, count
-
-    def rows(self) -> Iterator[Row]:
-        """A row for each record. A fault of the header is one row, and ends a sheet of lines."""
-        if self.request.log:
-            yield from self._counted[0].errors
-            yield from self._counted[1].rows()
-            return
-        for builder in self._builders.values():
-            builder.blanks.clear()
-        if self.request.is_small and not self._kept:
-            with suppress(InputError):  # it comes again below, after the rows before it
-                self._kept = list(self._stamped())
-        for record, builder, stamp in self._kept or self._stamped():
-            place = self.source.locate(record.place)
-            problem = builder.layout.problem
-            if problem and self.sheet.lines is not None:
-                yield self.error_row(problem)
-                return
-            if problem:
-                problem = record.problem or problem
-                yield Row(
-                    place,
-                    {"name": ""},
-                    error=f"{place}: {problem}",
-                    fault=f"{self.source.label}|{problem}",
-                )
-                continue
-            if (
-                stamp is not None
-                and stamp.moment is not None
-                and stamp.moment.length
-                and len(self._ranges) < 9
-            ):
-                self._ranges.add(stamp.moment.length)
-            yield from builder.rows(place, record, stamp)
-
-    def error_row(self, problem: str) -> Row:
-        """For a fault of the whole sheet."""
-        place = self.source.locate(f"sheet {self.sheet.name}" * bool(self.sheet.name))
-        return Row(
-            place, {"name": ""}, error=f"{place}: {problem}", fault=f"{self.source.label}|{problem}"
         )
+        has_unserved = any((block.floats("service_time") == 0).any() for block in blocks)
+        if blocks and (has_unserved or self.options.pool):
+            rows = list(chain.from_iterable(blocks))
+            if filled := fill_service_times(rows):
+                self._remarks.append(
+                    f"nobody was served at {listing([quoted(row.label) for row in filled])}, "
+                    "so the "
+                    "day's mean service time is taken there; --service-time gives one for all"
+                )
+            blocks = [RowBlock.of(pooled(rows) if self.options.pool else rows)]
+        return blocks, error
+
+    def _unused_cells(self, data: Sequence[_DataBlock]) -> dict[str, list[str]]:
+        """The columns that could turn out to name a queue."""
+        layout, stamper = self.layout, Stamper("")
+        assert layout is not None
+        names = [column.position for column in layout.fields.get("name", ())]
+        columns: dict[str, list[str]] = {layout.names[n]: [] for n in (*names, *layout.free)}
+        for cells, builder, _ in data:
+            for name, column in columns.items():
+                own = [n for n, each in enumerate(builder.layout.names) if each == name]
+                column += stamper.carried(cells, own[:1])
+        return columns
 
     @cached_property
     def _counted(self) -> tuple[CallCounter, "TableReader"]:
-        request = self.request
-        interval = read_flag(request, "interval", request.flags["interval"])
-        plain = partial(self._numerals.plain, delimiter=self.sheet.delimiter)
-        counter = CallCounter(self.source.label, interval, plain)
-        for record, builder, stamp in self._stamped():
-            if builder.layout.problem or stamp is None:
-                counter.errors.append(self.error_row(record.problem or builder.layout.problem))
+        """A log's counts, and the reader of the forecast that they make."""
+        options = self.options
+        interval = read_flag(options, "interval", options.flags["interval"])
+        counter = CallCounter(self.source.label, interval, self._plain, options)
+        for cells, builder, stamps in self._data_blocks():
+            if builder.layout.problem or stamps is None:
+                counter.faults.append(
+                    self._sheet_fault(cells.problems.get(0, builder.layout.problem))
+                )
                 break
-            counter.add(partial(self.source.locate, record.place), record, stamp, builder.layout)
-        intervals = list(counter.records(self.sheet.name))
-        reader = TableReader(
-            self.source,
-            Sheet(objects=lambda: iter(intervals)),
-            replace(request, log=False, headers=Headers({})),
+            counter.add(cells, stamps, builder.layout)
+        records = list(counter.records(self.sheet.name))
+        counted_options = replace(
+            options, log=False, pool=False, headers=Headers({}), ignored_columns=()
         )
+        reader = TableReader(self.source, Sheet(objects=lambda: iter(records)), counted_options)
         reader.label = self.label
         return counter, reader
 
-    def notes(self) -> Iterator[str]:
-        """After a full pass: what was left out, and which column was read as what."""
-        where = self.source.locate(f"sheet {self.sheet.name}" * bool(self.sheet.name))
-        yield from (f"{where}: {note}" for note in self.sheet.notes())
-        if count := self._left_out_count:
-            places = ", ".join(self._left_out) + f" and {count - 3:,} more" * (count > 3)
-            yield f"{where}: left out as totals or text: {places}"
+    def _numbers(self) -> Iterator[str]:
+        """The cells of the fields, which show the file's decimal mark."""
+        with suppress(InputError):
+            for block in self._cell_blocks():
+                for name, columns in self._builder(block.header).layout.fields.items():
+                    for column in columns if name != "name" else ():
+                        cells = (c for c in block.columns[column.position] if isinstance(c, str))
+                        yield from {cell.rstrip(ascii_letters + " ") for cell in cells}  # no unit
+
+    def _other_cells(self) -> Iterator[str]:
         layout = self.layout
-        if layout is not None and not layout.problem and (reading := self._reading(layout)):
-            yield f"{self.source.label}: {'; '.join(reading)}"
+        for position in layout.free if layout else ():
+            assert layout is not None
+            yield from (cell.rstrip("% ") for cell in layout.contents(position).values)
 
-    def _reading(self, layout: Layout) -> list[str]:
-        request = self.request
-        builders = self._builders.values()
-        said = [self._counted[0].summary()] if request.log else []
-        for name, columns in layout.fields.items():
-            if name in request.flags or name in request.ignored:
-                continue
-            unit, per = columns[0].unit if name in DURATIONS else None, columns[0].per
-            cells = texts(self._sample[:1], columns[0].position)
-            unit = None if cells and cells[0].strip()[-1:].isalpha() else unit
-            if unit or not columns[0].is_own:
-                text = f"{name} from {', '.join(quoted(column.name) for column in columns)}"
-                text += f" in {_UNIT_NAMES.get(int(unit), 'milliseconds')}" if unit else ""
-                said.append(text + (f" for each {length_text(float(per))}" if per else ""))
-        time = "" if layout.times.time is None else quoted(layout.names[layout.times.time])
-        if any(builder.used_steps for builder in builders) and self._steps.lengths():
-            lengths = " or ".join(map(length_text, self._steps.lengths()[:4]))
-            gaps = f", with {self._steps.gaps:,} gap{'s' * (self._steps.gaps > 1)}" * bool(
-                self._steps.gaps
-            )
-            said.append(f"interval {lengths} from the step in {time}{gaps}")
-        elif "interval" in request.flags and not request.log:
-            said += self._other_step(layout, time)
-        elif self._ranges and "interval" not in layout.fields:
-            said.append(
-                f"interval {' or '.join(map(length_text, sorted(self._ranges)))} "
-                f"from the ranges in {time}"
-            )
-        blanks = sum((builder.blanks for builder in builders), Counter[str]())
-        meanings = OPTIONAL | {name: f"{name} {text}" for name, text in request.defaults.items()}
-        absent = [name for name in meanings if name not in (*layout.fields, *request.flags)]
-        defaults = [meanings[name] for name in absent]
-        defaults += [
-            f"{meanings[name]} in {count:,} empty {name} cell{'s' * (count > 1)}"
-            for name, count in blanks.items()
-        ]
-        # A complete instance of the paper's model needs no note.
-        if said or blanks or {"capacity", *request.defaults} & set(absent):
-            said += [f"by default {', '.join(defaults)}"] * bool(defaults)
-        return said
+    def column_uses(self) -> list[ColumnUse]:
+        """After a full pass: what became of each column."""
+        queues = self._timeline.queue_columns if self._timeline else ()
+        layouts = (builder.layout for builder in self._builders.values())
+        uses = list(
+            dict.fromkeys(use for each in layouts for use in account.column_uses(each, queues))
+        )
+        return uses[:-2] + self._wide_uses if self._wide_uses else uses
 
-    def _other_step(self, layout: Layout, time: str) -> list[str]:
-        """--interval wins, but the user should know where the first rows say otherwise."""
-        request = self.request
-        stated = read_flag(request, "interval", request.flags["interval"])
-        stamper = Stamper(layout.times, "")
-        steps = Steps(
-            stamper.stamp(each) for each in self._sample if each.header == self._sample[0].header
-        ).lengths()
-        if not steps or stated in steps:
+    def notes(self) -> Iterator[str]:
+        """After a full pass: what was left out, which column was read as what, and each guess."""
+        yield from (f"{self._place}: {note}" for note in self.sheet.notes())
+        if self._left_out:
+            yield f"{self._place}: left out as totals or text: {listing(self._left_out)}"
+        layout = self.layout
+        if layout is None or layout.problem:
+            return
+        uses = self.column_uses()
+        said = [self._counted[0].summary()] if self.options.log else []
+        if len(layout.unnamed) == len(layout.names):
+            said.append("no header, which --header-row overrules")
+        said += account.meanings_note(uses) + self._interval_note(layout)
+        blanks = sum((builder.blanks for builder in self._builders.values()), Counter[str]())
+        said += account.defaults_note(layout, blanks, is_needed=bool(said))
+        if note := joined(*said, *account.unused_note(uses), by="; "):
+            yield f"{self.source.label}: {note}"
+        yield from (f"{self._place}: {guess}" for guess in self._guesses())
+
+    def _guesses(self) -> list[str]:
+        if self.options.log:
+            return self._counted[0].notes + self._counted[1]._guesses()
+        return (self._timeline.notes if self._timeline else []) + self._remarks
+
+    def _interval_note(self, layout: Layout) -> list[str]:
+        if self._timeline is None or layout.times.time is None:
             return []
-        return [
-            f"interval {length_text(float(stated))} as given, though the step in {time} "
-            f"is {length_text(steps[0])}"
-        ]
-
-
-def _is_labelled_total(cells: Sequence[object], labels: Sequence[int]) -> bool:
-    for position in labels if cells else ():
-        cell = cells[position]
-        if isinstance(cell, str) and cell[-1:] > "9" and is_total(cell):
-            return True
-    return False
-
-
-def _calls(record: Record, layout: Layout) -> float:
-    try:
-        return float(cell_text(record.cells[layout.fields["arrivals"][0].position]))
-    except (KeyError, ValueError):
-        return 0.0
-
-
-def _is_summary(record: Record, layout: Layout, calls_above: float) -> bool:
-    """Whether a row without a time is a total, or a line of text, and not a row at fault."""
-    cells = [cell_text(cell).strip() for cell in record.cells]
-    if any(is_total(cell, loosely=True) for cell in cells if cell[:1] > "9"):
-        return True
-    filled = set(cells) - {""}
-    if len(filled) == 1 and len(cells) > 1 and min(filled)[0].isalpha():
-        return True
-    is_unlabelled = not any(cells[n] for n in layout.times.used)
-    return is_unlabelled and 0 < calls_above == _calls(record, layout)
+        steps, time = self._timeline.steps, quoted(layout.names[layout.times.time])
+        found = " or ".join(map(length_text, steps.lengths()[:_MOST_LENGTHS_SHOWN]))
+        if found and any(builder.used_steps for builder in self._builders.values()):
+            gaps = f"with {counted(steps.gaps, 'gap')}" if steps.gaps else ""
+            return [joined(f"interval {found} from the step in {time}", gaps, by=", ")]
+        if "interval" in self.options.flags:
+            stated = read_flag(self.options, "interval", self.options.flags["interval"])
+            if not found or stated in steps.lengths():
+                return []
+            return [
+                f"interval {length_text(float(stated))} as given, "
+                f"though the step in {time} is {found}"
+            ]
+        moments = (stamp.moment for stamp in self._timeline.stamps)
+        ranges = sorted({moment.length for moment in moments if moment and moment.length})
+        if not ranges or "interval" in layout.fields:
+            return []
+        found = " or ".join(map(length_text, ranges[:_MOST_LENGTHS_SHOWN]))
+        return [f"interval {found} from the ranges in {time}"]

@@ -1,5 +1,6 @@
 """The columns of a result."""
 
+from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,13 +8,12 @@ from typing import Any
 from queuectl.errors import InputError
 from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.reading.columns.vocabulary import plain
-from queuectl.files.reading.rows import Row
-from queuectl.files.writing.writers import Cells, inert
-from queuectl.queueing.durations import SECONDS
-from queuectl.search.result import Result
-from queuectl.search.settings import PAPER_ONLY, RULE_GAP, Settings
+from queuectl.files.reading.rows import RowBlock
+from queuectl.model.durations import SECONDS
+from queuectl.model.result import Result
+from queuectl.model.rows import Column, Columns, Repeated
+from queuectl.model.settings import PAPER_ONLY, RULE_GAP, RULE_METHOD, Settings
 
-RESULTS_SHEET = "Results"
 _MOST_COLUMNS = 5_000
 _ANSWER = (
     "method",
@@ -61,7 +61,18 @@ RULE_COLUMNS = (
     "second_share",
 )
 TARGET_COLUMNS = ("min_service_level", "max_abandonment", "max_occupancy", "shrinkage", "scheduled")
+# Those that format version 3 added. A file of an earlier version is resumed without them.
+VERSION_3_COLUMNS = ("proved_over", "workers_lower_bound", "service_level_main_alone")
+REPLAY_COLUMNS = (
+    "actual_service_level",
+    "actual_back_room_hours",
+    "actual_met",
+    "actual_met_separate",
+)
 _LATER_COLUMNS = (
+    *VERSION_3_COLUMNS,
+    *REPLAY_COLUMNS,
+    *("surge", "service_level_at_surge", "standby", "headroom", "front_team"),
     *SERVICE_COLUMNS,
     *RULE_COLUMNS,
     *TARGET_COLUMNS,
@@ -69,53 +80,60 @@ _LATER_COLUMNS = (
     "certificate",
     "back_room_hours",
 )
-RULE_METHOD = "policy-iteration"
+
+
+# The outputs that a planner reads first.
+_FIRST_READ = (
+    *("workers", "scheduled", "status", "message", "service_level", "wq", "occupancy", "feasible"),
+    *("back_room_hours", "service_level_at_surge", "actual_service_level", "missed"),
+    *("wq_simulated", "service_level_simulated"),
+)
 
 
 def is_result(columns: Container[str]) -> bool:
     """Whether input with these columns is an earlier result that is being read back."""
-    return "wq_lower_bound" in columns
+    return "wq_lower_bound" in columns or "proved_over" in columns
 
 
 @dataclass
 class Survey:
-    """What a first pass over the rows finds. A header must be known before any result is."""
+    """What a first pass over the rows finds. A header must be known before any result is.
+
+    `faults` counts the rows that have each kind of fault.
+    """
 
     count: int = 0
-    columns: dict[str, object] = field(default_factory=dict)
-    widest_label: int = 0
+    columns: dict[str, None] = field(default_factory=dict)
     first_error: str = ""
     has_rules: bool = False
     has_policies: bool = False
     in_seconds: bool = False
     has_need: bool = False
-    faults: dict[str, int] = field(default_factory=dict)
+    faults: Counter[str] = field(default_factory=Counter)
 
     @classmethod
-    def of(cls, rows: Iterable[Row]) -> "Survey":
+    def of(cls, blocks: Iterable[RowBlock]) -> "Survey":
         """Read every row, keeping none."""
         survey = cls()
-        for row in rows:
-            survey.count += 1
-            survey.columns.update(row.columns)
-            label = row.label
-            width = len(label if label.isprintable() else inert(label))
-            survey.widest_label = max(survey.widest_label, width)
-            survey.in_seconds = survey.in_seconds or row.in_seconds
-            survey.has_need = survey.has_need or bool(row.values.get("back_room_min"))
-            if row.error:
-                survey.first_error = survey.first_error or row.error
-                if row.fault:
-                    survey.faults[row.fault] = survey.faults.get(row.fault, 0) + 1
-            elif row.has_rules:
-                survey.has_rules = True
-            else:
-                survey.has_policies = True
+        for block in blocks:
+            survey.count += len(block)
+            survey.columns |= dict.fromkeys(block.columns)
+            survey.in_seconds |= block.in_seconds
+            survey.has_need |= bool(block.floats("back_room_min", 0).any())
+            survey.has_rules |= bool(block.has_rules.any())
+            survey.has_policies |= bool((block.is_sound & ~block.has_rules).any())
+            survey.faults.update(fault.kind for fault in block.faults.values() if fault.kind)
+            if block.faults and not survey.first_error:
+                survey.first_error = block.faults[min(block.faults)].message
             if len(survey.columns) > _MOST_COLUMNS:
-                raise InputError(
-                    row.located(f"takes the input past the limit of {_MOST_COLUMNS:,} columns")
-                )
+                cause = f"takes the input past the limit of {_MOST_COLUMNS:,} columns"
+                raise InputError(block.row(0).located(cause))
         return survey
+
+    @property
+    def has_sound_rows(self) -> bool:
+        """Whether any row could be read."""
+        return self.has_rules or self.has_policies
 
     def require_valid(self) -> "Survey":
         """For commands that answer all of their rows or none."""
@@ -133,7 +151,8 @@ class Schema:
     """
 
     def __init__(self, survey: Survey, outputs: Sequence[str], stale: Iterable[str] = ()) -> None:
-        self.outputs = outputs = list(dict.fromkeys(outputs))
+        outputs = list(dict.fromkeys(outputs))
+        self.outputs = frozenset(outputs)
         later = {plain(name): name for name in outputs if name in _LATER_COLUMNS}
         dropped = {"trace", *_LATER_COLUMNS, *stale} if is_result(survey.columns) else set()
         self._changed: dict[str, str | None] = dict.fromkeys(dropped & survey.columns.keys())
@@ -150,40 +169,32 @@ class Schema:
         ]
         first = [name for name in FIELDS if name in inputs or name in outputs]
         middle = [name for name in inputs if name not in (*FIELDS, *outputs, "time_unit")]
-        last = ["time_unit"] * (survey.in_seconds or "time_unit" in inputs)
+        last = ["time_unit"] if survey.in_seconds or "time_unit" in inputs else []
         self.columns = [*first, *middle, *(name for name in outputs if name not in FIELDS), *last]
-        self._foreign = (survey.columns.keys() - self._changed.keys()) - set(outputs)
-        self._replaced = dict.fromkeys(name for name in outputs if name in survey.columns)
+        # The input column that each of the others repeats.
+        self._inputs = {self._changed.get(name, name): name for name in survey.columns}
 
-    def name_for(self, column: str) -> str | None:
-        """What an input column is called in the result, if it is kept."""
-        return self._changed.get(column, None if column in self._replaced else column)
-
-    def inputs(self, row: Row) -> dict[str, object]:
-        """What a result repeats of its input."""
-        cells = dict(row.columns)
-        for name, kept in self._changed.items():
-            if name in cells:
-                value = cells.pop(name)
-                if kept is not None:
-                    cells[kept] = value
-        if row.in_seconds:
-            cells["time_unit"] = SECONDS
-        return cells
-
-    def cells(self, row: Row, answer: Cells) -> dict[str, object]:
-        """A whole row. The answer may have more than the outputs."""
-        inputs = self.inputs(row)
-        cells = {**inputs, **self._replaced, **answer}
-        for name in self._foreign & answer.keys():
-            cells[name] = inputs.get(name)
-        return cells
+    def joined(self, rows: RowBlock, answers: Columns) -> dict[str, Column]:
+        """Whole rows, a column at a time. The answers may have more than the outputs, or less."""
+        nothing = Repeated(None, len(rows))
+        columns = {
+            name: answers.get(name, nothing)
+            if name in self.outputs
+            else rows.columns.get(self._inputs.get(name, name), nothing)
+            for name in self.columns
+        }
+        return columns | ({"time_unit": Repeated(SECONDS, len(rows))} if rows.in_seconds else {})
 
 
 def result_columns(survey: Survey, *, has_target: bool, trace: bool) -> list[str]:
     """The outputs of a solve."""
     service = SERVICE_COLUMNS if has_target or survey.has_rules else ()
-    return [*RESULT_COLUMNS, *["trace"] * trace, *service, *RULE_COLUMNS * survey.has_rules]
+    rule = (
+        (*RULE_COLUMNS, *(["service_level_main_alone"] if has_target else []))
+        if survey.has_rules
+        else ()
+    )
+    return [*RESULT_COLUMNS, *(["trace"] if trace else []), *service, *rule]
 
 
 def setting_cells(settings: Settings, *, for_rules: bool = False) -> dict[str, Any]:
@@ -196,6 +207,34 @@ def setting_cells(settings: Settings, *, for_rules: bool = False) -> dict[str, A
 
 def answer_cells(result: Result) -> dict[str, Any]:
     """Everything that a result has for a row."""
-    names = (*_ANSWER, "trace", *SERVICE_COLUMNS, *RULE_COLUMNS)
+    names = (
+        *_ANSWER,
+        "trace",
+        *SERVICE_COLUMNS,
+        *RULE_COLUMNS,
+        "proved_over",
+        "service_level_main_alone",
+    )
     cells = {name: getattr(result, name) for name in names} | vars(result.statistics)
     return cells | setting_cells(result.settings, for_rules=result.instance.has_rules)
+
+
+def detail_columns(schema: Schema, survey: Survey) -> set[str]:
+    """The columns that a workbook opens without: all that say how an answer was found or proved."""
+    wanted = set(_FIRST_READ)
+    wanted |= {"policy", "blocking"} if survey.has_policies else set()
+    wanted |= {"abandonment"} if "patience" in survey.columns else set()
+    wanted |= {"back_room"} if survey.has_need else set()
+    wanted |= (
+        set()
+        if "min_service_level" in schema.outputs or "standby" in schema.outputs
+        else {"call_at", "release_at"}
+    )
+    same_in_every_row = (
+        "interval",
+        "patience",
+        "switch_time",
+        "time_unit",
+        *(() if survey.has_need else ("back_room_min",)),
+    )
+    return {*schema.outputs, *same_in_every_row} - wanted

@@ -9,11 +9,13 @@ from typing import BinaryIO, NamedTuple
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.delimited import split_rows
 from queuectl.files.formats.json_text import DECODER
-from queuectl.files.writing.writers import Cells, csv_cell, csv_line, json_text
-from queuectl.search.result import INTERRUPTED
+from queuectl.files.writing.results import VERSION_3_COLUMNS
+from queuectl.files.writing.writers import csv_cell, csv_line
+from queuectl.model.cells import Cells, json_text
+from queuectl.model.result import INTERRUPTED
 
-# Columns that a file of format version 1 lacks. It is continued without them.
-_ADDED_SINCE_1 = ("recheck_seconds", "sheet", "date", "queue")
+# Columns that a file of an earlier format version lacks. It is continued without them.
+_ADDED_SINCE_1 = ("recheck_seconds", "sheet", "date", "queue", *VERSION_3_COLUMNS)
 
 
 class Checkpoint(NamedTuple):

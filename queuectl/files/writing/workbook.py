@@ -10,26 +10,24 @@ from typing import Any
 
 import xlsxwriter
 
-from queuectl.files.formats.records import ClockText, NumberText, PercentText
-from queuectl.files.reading.fields import DURATIONS
-from queuectl.files.writing.results import RESULTS_SHEET, SETTING_COLUMNS, STATISTICS
-from queuectl.files.writing.writers import Cells, cell_text, inert
-from queuectl.queueing.durations import DAY
-from queuectl.queueing.rules.rule import short_text
+from queuectl.files.formats.records import ClockText, PercentText
+from queuectl.model.cells import Cells, NumberText, cell_text, inert
+from queuectl.model.durations import DAY
+from queuectl.model.instance import DURATIONS
+from queuectl.model.rows import Columns, Rows, listed
+from queuectl.model.rule import short_text
 
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
 _SHARES = re.compile(
-    r"(?:min_|max_)?(?:service_level|abandonment|occupancy|blocking|shrinkage|within_target|"
-    r"second_share|saving)(?:_simulated|_low|_high)?"
+    r"(?:min_|max_|actual_)?(?:headroom|surge|service_level|abandonment|occupancy|blocking|shrinkage|within_target|"
+    r"second_share|saving)(?:_simulated|_low|_high|_at_surge|_main_alone)?"
 )
 _TWO_PLACES = re.compile(
-    r"(?:wq|delay|back_room|front_room|customers|scheduled|trips|paid|hours).*"
+    r"(?:wq|delay|actual_back|back_room|front_room|customers|scheduled|trips|paid|hours).*"
 )
-# Kept so that the sheet reads back as a result, but out of a planner's way.
-_HIDDEN = {*SETTING_COLUMNS, *STATISTICS, "cpsat_calls", "recheck_seconds", "trip_rate"} - {
-    "method"
-}
+_ALWAYS_TEXT = ("name", "queue", "sheet", "shift", "plan")
+_SENTENCES = ("rule", "second_rule", "summary", "times", "what")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,4})?")
 _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
@@ -44,6 +42,7 @@ class Book:
         options = {"constant_memory": True, "tmpdir": self._folder.name}
         self._book = xlsxwriter.Workbook(self._content, options)
         self._formats: dict[str, Any] = {}
+        self.wrapping = self._book.add_format({"text_wrap": True, "valign": "top"})
 
     def style(self, number_format: str) -> Any:
         """A shared cell format."""
@@ -51,28 +50,35 @@ class Book:
             self._formats[number_format] = self._book.add_format({"num_format": number_format})
         return self._formats[number_format]
 
-    def start_sheet(self, title: str, columns: Sequence[str], hidden: Collection[str] = ()) -> Any:
-        """A new sheet with its header."""
+    def start_sheet(self, title: str, columns: Sequence[str], details: Collection[str] = ()) -> Any:
+        """A new sheet with its header. The `details` are folded away, a click on a + from view."""
         sheet = self._book.add_worksheet(title)
         heading = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"})
         for position, name in enumerate(columns):
-            width = 26 if name in ("name", "message") else min(max(len(name) + 3, 11), 40)
-            width = (
-                90 if name.endswith("rule") or (title, name) == ("Summary", "message") else width
+            follows_details = position > 0 and columns[position - 1] in details
+            folding = (
+                {"hidden": True, "level": 1} if name in details else {"collapsed": follows_details}
             )
-            width = max(width, 17) if re.search("time|date", name, re.IGNORECASE) else width
-            sheet.set_column(position, position, width, None, {"hidden": name in hidden})
-            sheet.write_string(0, position, inert(name)[:_LONGEST_TEXT], heading)
+            sheet.set_column(position, position, _width(name), None, folding)
+            write_text(sheet, 0, position, name, heading)
         sheet.freeze_panes(1, 1)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
         return sheet
 
-    def add_table(self, title: str, rows: Sequence[Cells], times: Collection[str] = ()) -> None:
+    def add_table(
+        self,
+        title: str,
+        rows: Sequence[Cells],
+        times: Collection[str] = (),
+        details: Collection[str] = (),
+    ) -> Any:
         """A whole sheet, with the columns of its rows."""
-        writer = SheetWriter(
-            self, title, list(dict.fromkeys(name for row in rows for name in row)), times
-        )
-        for row in rows:
-            writer.add(row)
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        writer = SheetWriter(self, title, names, times, details)
+        writer.add(Rows.of(names, rows).columns)
+        return writer.sheet
 
     def finish(self) -> bytes:
         """The file."""
@@ -81,60 +87,71 @@ class Book:
         return self._content.getvalue()
 
 
+def write_text(sheet: Any, row: int, position: int, text: str, *style: Any) -> None:
+    """Every text goes through here, so that none can become a formula or markup."""
+    shown = inert(text)
+    if len(shown) > _LONGEST_TEXT:
+        shown = shown[: _LONGEST_TEXT - 3] + "..."
+    # XlsxWriter passes text of this shape through as the XML of a rich string.
+    if shown.startswith("<r>") and shown.rstrip().endswith("</r>"):
+        sheet.write_rich_string(row, position, shown[:1], shown[1:2], shown[2:], *style)
+    else:
+        sheet.write_string(row, position, shown, *style)
+
+
 class SheetWriter:
     """`times` names the columns whose "08:30" is a time of day. A full sheet goes on in another."""
 
     def __init__(
-        self, book: Book, title: str, columns: Sequence[str], times: Collection[str] = ()
+        self,
+        book: Book,
+        title: str,
+        columns: Sequence[str],
+        times: Collection[str] = (),
+        details: Collection[str] = (),
     ) -> None:
-        self._book, self._title, self._columns, self._times = book, title, columns, times
-        self._hidden = _HIDDEN if title in (RESULTS_SHEET, "Intervals") else ()
+        self._book, self._title, self._columns = book, title, columns
+        self._times, self._details = times, details
         self._styles = [book.style(_number_format(name)) for name in columns]
-        self._sheet = book.start_sheet(title, columns, self._hidden)
+        self.sheet = book.start_sheet(title, columns, details)
         self._rows = 0
 
-    def add(self, cells: Cells) -> None:
-        """Write one row."""
-        page, row = divmod(self._rows, _MOST_ROWS - 1)
-        if page and not row:
-            self._sheet = self._book.start_sheet(
-                f"{self._title} {page + 1}", self._columns, self._hidden
-            )
-        self._rows += 1
-        for position, name in enumerate(self._columns):
-            value = cells.get(name)
-            if isinstance(value, bool):
-                self._sheet.write_boolean(row + 1, position, value)
-            elif isinstance(value, int | float):
-                if math.isfinite(value):
-                    self._sheet.write_number(row + 1, position, value, self._styles[position])
-            elif text := cell_text(value):
-                if len(text) > _LONGEST_TEXT and not isinstance(value, str):
-                    # Part of a rule or a certificate would be a false one.
-                    is_rule = isinstance(value, tuple) and name.endswith("_at")
-                    text = short_text(list(map(int, text.split()))) if is_rule else ""
-                self._write_text(row + 1, position, name, text, is_own=not isinstance(value, str))
+    def add(self, columns: Columns) -> None:
+        """Write some rows, which have all of the writer's columns."""
+        for values in zip(*(listed(columns[name]) for name in self._columns), strict=True):
+            page, row = divmod(self._rows, _MOST_ROWS - 1)
+            if page and not row:
+                self.sheet = self._book.start_sheet(
+                    f"{self._title} {page + 1}", self._columns, self._details
+                )
+            self._rows += 1
+            for position, value in enumerate(values):
+                self._write(row + 1, position, value)
 
-    def _write_text(self, row: int, position: int, name: str, text: str, *, is_own: bool) -> None:
-        sheet, style = self._sheet, self._book.style
-        found = None if is_own or name in ("name", "queue", "sheet") else self._typed(name, text)
-        if found is None:
-            shown = (
-                inert(text)
-                if len(text) <= _LONGEST_TEXT
-                else inert(text)[: _LONGEST_TEXT - 3] + "..."
+    def _write(self, row: int, position: int, value: object) -> None:
+        sheet, name, style = self.sheet, self._columns[position], self._styles[position]
+        if isinstance(value, bool):
+            sheet.write_boolean(row, position, value)
+        elif isinstance(value, int | float):
+            if math.isfinite(value):
+                sheet.write_number(row, position, value, style)
+        elif not (text := cell_text(value)):
+            return
+        elif not isinstance(value, str):
+            if len(text) > _LONGEST_TEXT:  # part of a rule or a certificate would be a false one
+                is_rule = isinstance(value, tuple) and name.endswith("_at")
+                text = short_text(list(map(int, text.split()))) if is_rule else ""
+            write_text(sheet, row, position, text)
+        elif name in _ALWAYS_TEXT or (found := self._typed(name, text)) is None:
+            write_text(
+                sheet, row, position, text, *([self._book.wrapping] if name in _SENTENCES else [])
             )
-            # XlsxWriter passes text of this shape through as the XML of a rich string.
-            if shown.startswith("<r>") and shown.endswith("</r>"):
-                sheet.write_rich_string(row, position, shown[:1], shown[1:2], shown[2:])
-            else:
-                sheet.write_string(row, position, shown[:_LONGEST_TEXT])
         elif isinstance(found[0], float):
             sheet.write_number(
-                row, position, found[0], style(found[1]) if found[1] else self._styles[position]
+                row, position, found[0], self._book.style(found[1]) if found[1] else style
             )
         else:
-            sheet.write_datetime(row, position, found[0], style(found[1]))
+            sheet.write_datetime(row, position, found[0], self._book.style(found[1]))
 
     def _typed(self, name: str, text: str) -> tuple[float | datetime.datetime, str] | None:
         """The number or time that a cell's text stands for, and its format."""
@@ -143,16 +160,16 @@ class SheetWriter:
             return text.seconds / DAY, "[h]:mm" if is_clock else "[h]:mm:ss"
         if isinstance(text, NumberText) or _PLAIN_NUMBER.fullmatch(text):
             # Excel would round a long identifier, or a rate with more digits than it keeps.
-            is_kept = len(text.strip("-0.").replace(".", "")) <= (
-                17 if "." in text else 15
-            ) and math.isfinite(float(text))
-            return (float(text), "0.0%" * isinstance(text, PercentText)) if is_kept else None
+            digits = len(text.strip("-0.").replace(".", ""))
+            if digits > (17 if "." in text else 15) or not math.isfinite(float(text)):
+                return None
+            return float(text), "0.0%" if isinstance(text, PercentText) else ""
         if (
             name in DURATIONS
             and re.fullmatch(r"[0-9]{1,9}(?:\.[0-9]{1,3})?s", text)
             and float(text[:-1]) < DAY
         ):
-            return float(text[:-1]) / DAY, "[h]:mm:ss" + ".000" * ("." in text)
+            return float(text[:-1]) / DAY, "[h]:mm:ss.000" if "." in text else "[h]:mm:ss"
         if name in self._times and (clock := _CLOCK.fullmatch(text)):
             seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
             return seconds / DAY, "hh:mm:ss" if seconds % 60 else "hh:mm"
@@ -162,8 +179,19 @@ class SheetWriter:
             except ValueError:
                 return None
             has_time = name in self._times or moment.time() != datetime.time()
-            return moment, "yyyy-mm-dd" + " hh:mm" * has_time + ":ss" * bool(moment.second)
+            clock_format = " hh:mm:ss" if moment.second else " hh:mm" if has_time else ""
+            return moment, f"yyyy-mm-dd{clock_format}"
         return None
+
+
+def _width(column: str) -> int:
+    if column in _SENTENCES:
+        return 70
+    if column in ("name", "message", "break", "plan"):
+        return 30 if column == "message" else 24
+    return max(
+        min(len(column) + 3, 40), 17 if re.search("time|date", column, re.IGNORECASE) else 11
+    )
 
 
 def _number_format(column: str) -> str:

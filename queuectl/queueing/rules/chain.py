@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.errors import TooLargeError
-from queuectl.queueing.rules.room import Counts, Floats, Room
+from queuectl.model.arrays import Counts, Floats
+from queuectl.queueing.rules.room import Room
 
 MOST_BAND_BYTES = 1 << 30
 

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.queueing.rules.room import LONGEST_QUEUE, Counts, Floats, queue_too_long
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.instance import LONGEST_QUEUE
+from queuectl.queueing.rules.room import queue_too_long
 
 _CELLS_AT_ONCE = 1 << 16
 # A weight that has fallen by this logarithm is negligible, even in a sum of millions.
@@ -64,7 +66,7 @@ def _by_length(lengths: Floats) -> Iterator[tuple[Counts, Floats]]:
         start += len(rows)
 
 
-def _below(load: Floats, team: Floats) -> Floats:
+def free_weight(load: Floats, team: Floats) -> Floats:
     """The weight of the states with a free worker: 1 / Erlang B - 1."""
     weights = np.empty(len(load))
     lengths = np.minimum(team, np.maximum(team - load, 0) + 9 * np.sqrt(load) + 8)
@@ -79,7 +81,7 @@ def _below(load: Floats, team: Floats) -> Floats:
 
 def _erlang_c(load: Floats, team: Floats, target: Floats) -> Teams:
     slack = np.maximum(team - load, 0)
-    below = _below(load, team) * slack
+    below = free_weight(load, team) * slack
     waits = np.where(slack > 0, team / (below + team), 1.0)
     return Teams(
         waits * load / slack,
@@ -98,7 +100,7 @@ def _summed(
     bell = crest + np.sqrt(2 * _FALL * load / impatience) + _FALL
     geometric = np.where(load < team, _FALL / np.log(team / load) + 2, np.inf)
     lengths = np.minimum(places - team, np.ceil(np.minimum(bell, geometric)))
-    log_below = np.log(_below(load, team))
+    log_below = np.log(free_weight(load, team))
     figures = np.empty((5, len(load)))
     for rows, queue in _by_length(lengths):
         rate, servers, giving_up, time, most = (

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from queuectl.queueing.durations import Duration, time_in, unit_seconds
-from queuectl.queueing.instance import Instance
+from queuectl.model.durations import Duration, time_in, unit_seconds
+from queuectl.model.instance import Instance
+from queuectl.model.rule import Rule
 from queuectl.queueing.rules.flow import Flow
 from queuectl.queueing.rules.room import Room
-from queuectl.queueing.rules.rule import Rule
 from queuectl.queueing.rules.service_level import service_level
 
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.errors import InputError
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.rule import Rule, on_demand
 from queuectl.queueing.rules.chain import Balance, Chain
 from queuectl.queueing.rules.erlang import measure_teams
-from queuectl.queueing.rules.room import NEGLIGIBLE, Counts, Floats, Room
-from queuectl.queueing.rules.rule import Rule, on_demand
+from queuectl.queueing.rules.room import NEGLIGIBLE, Room
 
 # Short queues are left out of a chain only if they hold less of the time than this.
 _CUT_SHARE = 1e-14

@@ -4,15 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from queuectl.errors import TooLargeError
-from queuectl.queueing.instance import Instance
+from queuectl.model.arrays import Floats
+from queuectl.model.instance import LONGEST_QUEUE, Instance
 
-Floats = NDArray[np.float64]
-Counts = NDArray[np.intp]
-
-LONGEST_QUEUE = 2_000_000
 # States that are this much rarer than the likeliest one count for nothing.
 NEGLIGIBLE = 1e-18
 

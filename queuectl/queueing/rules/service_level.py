@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from queuectl.errors import TooLargeError
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.rule import Rule
 from queuectl.queueing.rules.flow import Occupation, occupation, team_flow
-from queuectl.queueing.rules.room import Counts, Floats, Room
-from queuectl.queueing.rules.rule import Rule
+from queuectl.queueing.rules.room import Room
 
 MOST_STATES = 4_000_000
 MOST_WORK = 2e9  # states times steps

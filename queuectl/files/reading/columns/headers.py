@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping, Sequence
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.reading.columns.vocabulary import plain, role_of, usual_field
+from queuectl.files.reading.columns.vocabulary import WEEKDAYS, plain, role_of, usual_field
 
 # In the order of the result's columns.
 FIELDS = (
@@ -21,6 +21,14 @@ FIELDS = (
     "switch_time",
 )
 
+# Fields that only some commands read.
+EXTRA_FIELDS = ("required", "actual_arrivals", "under_cost", "over_cost")
+# Columns that say when and where a row is.
+ROLES = ("time", "date", "end", "queue")
+
+# The user's word on columns: a field, with its header or several, or with None for no column.
+ColumnNames = Mapping[str, str | Sequence[str] | None]
+
 _KNOWN = {plain(field): field for field in FIELDS} | {
     "s": "capacity",
     "n": "workers",
@@ -32,13 +40,16 @@ _KNOWN = {plain(field): field for field in FIELDS} | {
 }
 
 
-def field_named(name: str, option: str) -> str:
-    """The field that the user means by `name` in an option."""
-    if plain(name) not in _KNOWN:
-        close = difflib.get_close_matches(name, FIELDS, 1)
-        advice = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(FIELDS)}"
+def field_named(name: str, option: str, fields: Sequence[str] = FIELDS) -> str:
+    """The one of `fields` that the user means by `name` in an option."""
+    known = {k: v for k, v in _KNOWN.items() if v in fields} | {
+        plain(each): each for each in fields
+    }
+    if plain(name) not in known:
+        close = difflib.get_close_matches(name, fields, 1)
+        advice = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(fields)}"
         raise InputError(f"{option}: {quoted(name)} is not a field; {advice}")
-    return _KNOWN[plain(name)]
+    return known[plain(name)]
 
 
 class Headers:
@@ -57,17 +68,15 @@ class Headers:
         for field, headers in self.mapped.items():
             if len(set(headers)) == 1:
                 del headers[1:]
-            if len(headers) > 1 and not (
-                field in ("arrivals", "service_time") and len(headers) == queues
-            ):
+            is_for_each_queue = field in ("arrivals", "service_time") and len(headers) == queues
+            if len(headers) > 1 and not (is_for_each_queue or field in ("date", "queue")):
                 raise InputError(
-                    f"column: {field} is given {len(headers)} times; only "
-                    "arrivals can be repeated, "
-                    "and service_time as often"
+                    f"column: {field} is given {len(headers)} times; only arrivals can be "
+                    "repeated, and service_time as often"
                 )
         self._names = {name: field for name, field in _KNOWN.items() if field not in mapped}
         for field, headers in self.mapped.items():
-            self._names |= dict.fromkeys(map(plain, headers), field)
+            self._names |= {plain(each): field for each in headers if not each.startswith("#")}
 
     def field(self, header: str) -> str | None:
         """The field that a column holds by its own name or the user's word, if any."""
@@ -88,7 +97,10 @@ class Headers:
         if any(name[0].isdigit() for name in names):
             score = max(score - 4, bool(score))  # a line such as "Interval, 30 min" above it
         elif not score:
-            score = int(any(self.lookalike(field, names) for field in FIELDS[1:]))
+            score = int(
+                sum(plain(name) in WEEKDAYS for name in names) > 1
+                or any(self.lookalike(field, names) for field in FIELDS[1:])
+            )
         return score, len(names) if score else 0
 
     def lookalike(self, field: str, headers: Iterable[str], likeness: float = 0.7) -> str | None:

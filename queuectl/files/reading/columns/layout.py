@@ -1,14 +1,21 @@
-"""Which column of a table is what."""
+"""Which column of a table is what.
 
-from collections.abc import Sequence
+The user's `--column` comes first, then a field's own name, then a planner's usual header for a
+field that is still missing. The columns that remain may say when and where a row is. Any other is
+unused, and the note on the file names it.
+"""
+
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from queuectl.errors import quoted
-from queuectl.files.formats.records import Header, Record
-from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.columns.vocabulary import HINTS, parse_name, plain, role_of, usual_field
+from queuectl.files.formats.records import Header
+from queuectl.files.reading.columns import advice
+from queuectl.files.reading.columns.contents import Contents
+from queuectl.files.reading.columns.headers import FIELDS, ROLES
+from queuectl.files.reading.columns.vocabulary import parse_name, plain, role_of, usual_field
 from queuectl.files.reading.fields import (
     ALTERNATIVES,
     OPTIONAL,
@@ -17,16 +24,23 @@ from queuectl.files.reading.fields import (
     has_rates,
     has_units,
 )
-from queuectl.files.reading.request import Request
-from queuectl.files.reading.times.timeline import TimeColumns, holds_times, moment_reader, texts
-from queuectl.queueing.durations import SECONDS
-from queuectl.queueing.instance import PARAMETERS
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.times.columns import (
+    TimeColumns,
+    counts_rows,
+    holds_times,
+    moment_reader,
+)
+from queuectl.files.reading.times.moments import moment_of
+from queuectl.model.durations import SECONDS
+from queuectl.model.instance import PARAMETERS
 
 # A missing field is an error anyway, but an optional one makes a header an error only this close.
 _MISSPELT_OPTIONAL = 0.81
+_FINEST_USUAL_STEP = 300  # seconds; times that are mostly off this grid are those of calls
 
 
-class Column(NamedTuple):
+class FieldColumn(NamedTuple):
     """A field's column. One that has the field's own name does not pass through."""
 
     position: int
@@ -39,200 +53,235 @@ class Column(NamedTuple):
 class Layout:
     """The columns of one header. `problem` says why none of its rows can be read, if so."""
 
-    def __init__(self, header: Header, sample: Sequence[Record], request: Request) -> None:
-        self.request = request
+    def __init__(
+        self, header: Header, contents: Callable[[int], Contents], options: ReadOptions
+    ) -> None:
+        self.options, self.contents = options, contents
         self.names = [name or f"column_{n + 1}" for n, name in enumerate(header.names)]
         self.unnamed = {n for n, name in enumerate(header.names) if not name}
-        self._parts = header.parts or [()] * len(self.names)
-        # A result that was read into a DataFrame has plain numbers, and says their unit.
-        says_seconds = "time_unit" in self.names and texts(sample, self.names.index("time_unit"))[
-            :1
-        ] == [SECONDS]
-        self._unit = request.unit or (Fraction(1) if says_seconds else None)
-        self.fields: dict[str, list[Column]] = {}
+        self.ignored = {n for n, name in enumerate(self.names) if options.ignores(name, n)}
+        self.fields: dict[str, list[FieldColumn]] = {}
         self.problem = ""
-        self.interval_label: Column | None = None
+        self.is_nearly_complete = False  # a column was offered for the field that it lacks
+        self.interval_label: FieldColumn | None = None  # an "Interval" that is no length
+        self._parts = header.parts or [()] * len(self.names)
+        self._roles: dict[str, list[int]] = {}
+        self._unit = options.unit
+        # A result that was read into a DataFrame has plain numbers, and says their unit.
+        if "time_unit" in self.names and contents(self.names.index("time_unit")).values == [
+            SECONDS
+        ]:
+            self._unit = self._unit or Fraction(1)
+        self.times = TimeColumns()
         self._find_named()
         self._find_usual()
-        self.times = self._find_times(sample)
+        self._find_times()
         self.problem = self.problem or self._why_incomplete()
 
-    def _column(self, position: int, *, is_own: bool = False) -> Column:
-        name = self.names[position]
-        _, unit, per = parse_name(name)
-        return Column(position, name, is_own, unit or self._unit, per)
-
-    def _find_named(self) -> None:
-        headers = self.request.headers
-        for field, wanted in headers.mapped.items():
-            for header in wanted:
-                found = [n for n, name in enumerate(self.names) if plain(name) == plain(header)]
-                found = found or [
-                    n for n, parts in enumerate(self._parts) if plain(header) in map(plain, parts)
-                ]
-                if len(found) > 1:
-                    # A queue's title may stand over several columns, of which one is this field.
-                    found = [n for n in found if self._usual(n) == field] or found
-                self._take(field, found, header)
-        for position, name in enumerate(self.names):
-            field = headers.field(name) or ""
-            if not field or field in headers.mapped:
-                continue
-            if field in self.fields:
-                self.problem = (
-                    f"{field}: comes from two columns, "
-                    f"{quoted(self.fields[field][0].name)} and {quoted(name)}"
-                )
-            self.fields[field] = [self._column(position, is_own=True)]
-
-    def _take(self, field: str, found: Sequence[int], wanted: str = "") -> None:
-        if len(found) > 1:
-            one, other = (quoted(self.names[n]) for n in found[:2])
-            self.problem = self.problem or (
-                f"{field}: could come from two columns, {one} and {other}; choose with "
-                f"--column {field}=HEADER"
-            )
-        elif found:
-            self.fields.setdefault(field, []).append(self._column(found[0]))
-        elif wanted:
-            self.problem = self.problem or self.missing(field, wanted)
-
-    def _usual(self, position: int) -> str | None:
-        parts = self._parts[position]
-        readings = [self.names[position], *(" ".join(parts[n:]) for n in range(1, len(parts)))]
-        fields = (
-            self.request.headers.field(each) or usual_field(each, in_log=self.request.log)
-            for each in readings
-        )
-        return next(filter(None, fields), None)
-
-    def _find_usual(self) -> None:
-        """The usual headers count only for a field that is otherwise missing."""
-        request = self.request
-        given = {*self.fields, *request.flags, *request.headers.mapped, *request.ignored}
-        if has_rates(given) and not has_units(given):
-            given |= {*ALTERNATIVES.values(), "interval"}
-        if request.log:
-            given |= set(FIELDS) - {"service_time"}
-        free = [n for n in range(len(self.names)) if n not in self._positions()]
-        for field in FIELDS:
-            if field not in given:
-                found = [n for n in free if self._usual(n) == field]
-                whole = [n for n in found if usual_field(self.names[n]) == field]
-                self._take(field, whole or found)
-
-    def _positions(self) -> set[int]:
-        return {column.position for columns in self.fields.values() for column in columns}
-
-    def _find_times(self, sample: Sequence[Record]) -> TimeColumns:
-        # Under a group's title, the lower name says what a column is.
-        pairs = zip(self.names, self._parts, strict=True)
-        names = [parts[-1] if parts and not role_of(name) else name for name, parts in pairs]
-        times = TimeColumns.find(names, sample, self._positions())
-        if self.request.log:
-            times = replace(times, end=None)
-        if "interval" in self.fields:
-            [column] = self.fields["interval"]
-            cells = texts(sample, column.position)
-            is_length = parse_name(column.name).unit not in (None, 3600)
-            is_clock = not is_length and holds_times(cells, beside_a_clock=times.time is not None)
-            is_field = "interval" not in self.request.flags and self.in_units is not False
-            if is_clock is None and is_field:
-                self.problem = self.problem or (
-                    f"interval: {quoted(cells[0])} in column "
-                    f"{quoted(column.name)} may be a time of "
-                    "day or a length; give --interval, or write lengths as in 30m"
-                )
-            if is_clock is not False and times.time is None:
-                times = replace(
-                    times, time=column.position, read=moment_reader("", cells) or times.read
-                )
-            if is_clock or not is_field or _counts_rows(cells):
-                self.interval_label = self.fields.pop("interval")[0]
-        name = [column.position for column in self.fields.get("name", ())]
-        free = [n for n in range(len(self.names)) if n not in self._positions()]
-        return times if self.request.log else times.with_hidden_queue(sample, [*name, *free])
+    @property
+    def free(self) -> list[int]:
+        """The columns that have no meaning so far."""
+        fields = (column.position for columns in self.fields.values() for column in columns)
+        named = (position for positions in self._roles.values() for position in positions)
+        taken = {*fields, *named, *self.times.positions, *self.ignored}
+        return [n for n in range(len(self.names)) if n not in taken]
 
     @property
     def in_units(self) -> bool | None:
         """Whether the rows have durations, and not rates. None where each row decides."""
-        given = {*self.fields, *self.request.flags}
+        options = self.options
+        given = {*self.fields, *options.flags}
         if has_rates(given):
             return None if has_units(given) else False
-        looks_so = (
-            has_units([*given, *self.request.headers.mapped]) or "interval" in self.request.flags
-        )
-        return (
-            looks_so
-            or self.request.log
-            or bool(self.names and "workers" not in self.fields and "capacity" not in self.fields)
-        )
+        if has_units([*given, *options.headers.mapped]) or "interval" in options.flags:
+            return True
+        is_the_papers = not self.names or "workers" in self.fields or "capacity" in self.fields
+        return options.log or options.wants_head_counts or not is_the_papers
+
+    def _column(self, position: int, *, is_own: bool = False) -> FieldColumn:
+        name = self.names[position]
+        _, unit, per = parse_name(name)
+        return FieldColumn(position, name, is_own, unit or self._unit, per)
+
+    def _find_named(self) -> None:
+        headers, extras = self.options.headers, self.options.extra_fields
+        for field, wanted in headers.mapped.items():
+            if field in ROLES:
+                self._roles[field] = []
+            for header in wanted:
+                found = self._called(header)
+                if len(found) > 1:
+                    # A queue's title may stand over several columns, of which one is this field.
+                    found = [n for n in found if self._usual(n) == field] or found
+                if not found:
+                    self.problem = self.problem or self._misnamed(field, header)
+                elif field in ROLES:
+                    self._roles[field].append(found[0])
+                elif field in FIELDS or field in extras:
+                    self._take(field, found)
+        for position in self.free:
+            name = self.names[position]
+            field = headers.field(name) or next((f for f in extras if plain(f) == plain(name)), "")
+            if not field or field in headers.mapped:
+                continue
+            if field in self.fields:
+                first = quoted(self.fields[field][0].name)
+                self.problem = f"{field}: comes from two columns, {first} and {quoted(name)}"
+            self.fields[field] = [self._column(position, is_own=True)]
+
+    def _called(self, header: str) -> list[int]:
+        """The columns that a user may mean by a header, or by `#3` for the third."""
+        if (numbered := header.strip()) in (
+            numbers := [f"#{n + 1}" for n in range(len(self.names))]
+        ):
+            return [
+                self.names.index(numbered) if numbered in self.names else numbers.index(numbered)
+            ]
+        found = [n for n, name in enumerate(self.names) if plain(name) == plain(header)]
+        return found or [
+            n for n, each in enumerate(self._parts) if plain(header) in map(plain, each)
+        ]
+
+    def _take(self, field: str, found: Sequence[int]) -> None:
+        if len(found) > 1:
+            one, other = (quoted(self.names[n]) for n in found[:2])
+            held = "; ".join(self.contents(n).examples() for n in found[:2])
+            self.problem = self.problem or (
+                f"{field}: could come from two columns, {one} and {other} ({held}); choose with "
+                f"--column {field}=HEADER"
+            )
+        elif found:
+            self.fields.setdefault(field, []).append(self._column(found[0]))
+
+    def _usual(self, position: int) -> str | None:
+        parts, options = self._parts[position], self.options
+        readings = [self.names[position], *(" ".join(parts[n:]) for n in range(1, len(parts)))]
+        fields = (options.headers.field(r) or usual_field(r, in_log=options.log) for r in readings)
+        return next(filter(None, fields), None)
+
+    def _find_usual(self) -> None:
+        options = self.options
+        given = {*self.fields, *options.flags, *options.headers.mapped, *options.unread}
+        if has_rates(given) and not has_units(given):
+            given |= {*ALTERNATIVES.values(), "interval"}
+        if options.log:
+            given |= set(FIELDS) - {"service_time"}
+        free = self.free
+        for field in (*FIELDS, *options.extra_fields):
+            if field not in given:
+                found = [n for n in free if self._usual(n) == field]
+                whole = [n for n in found if usual_field(self.names[n]) == field]
+                self._take(field, whole or found)
+        if options.wants_head_counts:
+            if "required" not in self.fields and "arrivals" not in {*self.fields, *options.flags}:
+                workers = [n for n in self.free if self._usual(n) == "workers"]
+                self._take(
+                    "required", [c.position for c in self.fields.pop("workers", ())] or workers
+                )
+            kept = ("name", "interval", *options.extra_fields)
+            self.fields = {name: each for name, each in self.fields.items() if name in kept}
+
+    def _find_times(self) -> None:
+        # Under a group's title, the lower name says what a column is.
+        pairs = zip(self.names, self._parts, strict=True)
+        names = [parts[-1] if parts and not role_of(name) else name for name, parts in pairs]
+        self.times = TimeColumns.find(names, self.contents, self.free, self._roles, self.options)
+        if "interval" in self.fields:
+            self._tell_interval_from_time()
+
+    def _tell_interval_from_time(self) -> None:
+        """A column called "Interval" may hold lengths, times of day, or the rows' numbers."""
+        [column] = self.fields["interval"]
+        contents, has_clock = self.contents(column.position), self.times.time is not None
+        is_length = parse_name(column.name).unit not in (None, 3600)
+        is_clock = not is_length and holds_times(contents, beside_a_clock=has_clock)
+        is_field = "interval" not in self.options.flags and self.in_units is not False
+        if is_clock is None and is_field:
+            self.problem = self.problem or (
+                f"interval: {quoted(contents.values[0])} in column {quoted(column.name)} may be a "
+                "time of day or a length; give --interval, or write lengths as in 30m"
+            )
+        if is_clock is not False and not has_clock and "time" not in self._roles:
+            read = moment_reader("", contents) or self.times.read
+            self.times = replace(self.times, time=column.position, read=read)
+        if is_clock or not is_field or counts_rows(contents):
+            self.interval_label = self.fields.pop("interval")[0]
 
     def _why_incomplete(self) -> str:
-        request = self.request
-        given = {
-            *self.fields,
-            *request.flags,
-            *request.defaults,
-            *request.ignored,
-            *request.may_lack,
-            *OPTIONAL,
-        }
-        if request.log:
-            given |= {"arrivals"}
-            if self.times.time is None:
-                return "log: needs a column with the time of each call"
-        if self.times.time is not None or any(c.per for c in self.fields.get("arrivals", ())):
+        options, has_clock = self.options, self.times.time is not None
+        given = {*self.fields, *options.flags, *options.defaults, *options.unread}
+        given |= {*options.may_lack, *OPTIONAL}
+        if options.log:
+            if not has_clock:
+                return "log: needs a column with the time of each call; give --column time=HEADER"
+            given |= {"arrivals", "service_time"} if self._has_call_ends() else {"arrivals"}
+        if has_clock or any(column.per for column in self.fields.get("arrivals", ())):
             given.add("interval")
-        needed = {True: WITH_UNITS, False: PARAMETERS, None: ("workers", "back_room_min")}
-        for field in sorted(needed[self.in_units], key=lambda field: field == "interval"):
+        needed: Collection[str] = {
+            True: ("required", "interval") if options.wants_head_counts else WITH_UNITS,
+            False: PARAMETERS,
+            None: ("workers", "back_room_min"),
+        }[self.in_units]
+        for field in sorted(needed, key=lambda field: field == "interval"):
             if field not in given:
-                return self.missing(field)
-        free = [name for n, name in enumerate(self.names) if n not in self._positions()]
-        for field in (*OPTIONAL, *request.defaults):
-            if field in (*self.fields, *request.flags, *request.headers.mapped):
+                return f"{field}: is missing; {self._advice(field)}"
+        return "" if options.wants_head_counts else self._misspelt_option()
+
+    def _has_call_ends(self) -> bool:
+        """Whether a log's durations come from its stamps. If not, its `end` means nothing."""
+        times, free = self.times, self._free_contents()
+        is_given = "service_time" in {*self.fields, *self.options.flags}
+        # Without the time of the answer, a column of waits shows that the stamps include a wait.
+        has_wait = any("wait" in "".join(parse_name(name).words) for name in free)
+        is_doubtful = advice.candidates("service_time", free, self.options.headers) or (
+            has_wait and times.answer is None
+        )
+        if is_given or times.end is None or (is_doubtful and "end" not in self._roles):
+            self.times = replace(times, end=None, answer=None)
+        return self.times.end is not None
+
+    def _misspelt_option(self) -> str:
+        options = self.options
+        names = [self.names[n] for n in self.free]
+        bare = {" ".join(parse_name(name).words): name for name in names if name != "back_room"}
+        for field in (*OPTIONAL, *options.defaults):
+            if field in (*self.fields, *options.flags, *options.headers.mapped):
                 continue
-            bare = {" ".join(parse_name(name).words): name for name in free if name != "back_room"}
-            if close := request.headers.lookalike(field, bare, _MISSPELT_OPTIONAL):
-                advice = _did_you_mean(field, bare[close])
-                return f"{field}: is missing; {advice}, or --column {field}= for none"
+            if close := options.headers.lookalike(field, bare, _MISSPELT_OPTIONAL):
+                return (
+                    f"{field}: is missing; {self._offer(field, [bare[close]])}, "
+                    f"or --column {field}= for none"
+                )
         return ""
 
-    def missing(self, field: str, wanted: str = "") -> str:
-        """Why a field has no value, and what to do about it."""
+    def _free_contents(self) -> dict[str, Contents]:
+        return {self.names[n]: self.contents(n) for n in self.free}
+
+    def _offer(self, field: str, names: Sequence[str]) -> str:
+        self.is_nearly_complete = True
+        return advice.offer(field, {name: self.contents(self.names.index(name)) for name in names})
+
+    def _misnamed(self, field: str, header: str) -> str:
+        close = self.options.headers.lookalike(field, [self.names[n] for n in self.free])
+        cause = self._offer(field, [close]) if close else f"no column is called {quoted(header)}"
+        return f"{field}: is missing; {cause}"
+
+    def _advice(self, field: str) -> str:
         if not self.names:
-            return f"{field}: is missing; give {flag_of(field)}, or a file"
-        free = [name for n, name in enumerate(self.names) if n not in self._positions()]
-        likely = self.request.headers.lookalike(field, free)
-        if not wanted and field in HINTS:
-            hinted = [name for name in free if not HINTS[field].isdisjoint(parse_name(name).words)]
-            hinted.sort(
-                key=lambda name: ("time" in parse_name(name).words) == (field == "arrivals")
-            )
-            spelt = (
-                self.request.headers.lookalike(word, free, 0.8) for word in sorted(HINTS[field])
-            )
-            likely = likely or next(iter(hinted), None) or next(filter(None, spelt), None)
-        if likely is not None:
-            advice = _did_you_mean(field, likely)
-        elif wanted:
-            advice = f"no column is called {quoted(wanted)}"
-        else:
-            advice = f"add the column, or give {flag_of(field)} or --column {field}=HEADER"
-            advice += "; if a row is one call, give --log" * (
-                field == "arrivals" and self.times.time is not None
-            )
-        return f"{field}: is missing; {advice}"
+            return f"give {flag_of(field)}, or a file"
+        if field == "required":
+            return "add that column; or, to plan for calls, give a target: --service-level 80/20s"
+        time, free = self.times.time, self._free_contents()
+        if field == "arrivals" and time is not None and self.contents(time).mostly(_is_off_grid):
+            return "a row looks like one call, so give --log and --interval, such as 30m"
+        if offered := advice.candidates(field, free, self.options.headers):
+            return self._offer(field, offered)
+        text = advice.without_candidates(field, free)
+        if field == "arrivals" and time is not None:
+            text += "; if a row is one call, give --log"
+        return text
 
 
-def _did_you_mean(field: str, header: str) -> str:
-    return (
-        f"did you mean {quoted(header)} for it? Rename that, or give --column "
-        f"{field}={quoted(header)}"
-    )
-
-
-def _counts_rows(cells: Sequence[str]) -> bool:
-    """Whether a column numbers its rows: 1, 2, 3."""
-    numbers = [int(cell) for cell in cells[:4] if cell.strip().isdecimal() and len(cell) < 9]
-    return len(numbers) > 1 and numbers == list(range(numbers[0], numbers[0] + len(cells[:4])))
+def _is_off_grid(cell: str) -> bool:
+    moment = moment_of(cell)
+    return moment is not None and bool(moment.seconds % _FINEST_USUAL_STEP)

@@ -1,23 +1,58 @@
-"""Finding the header of a sheet, and the rows of data below it."""
+"""Finding the header of a sheet, and the rows of data below it.
+
+Titles above the header, blank rows, comments, rules and repeats of the header are passed over. A
+line such as "Date: 3/1/2027" above a block of rows becomes a column of those rows.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise, zip_longest
 
 from queuectl.errors import InputError
 from queuectl.files.formats.limits import MAX_COLUMNS, MAX_ROWS_ABOVE_HEADER
-from queuectl.files.formats.records import Header, Line, MergedCells, Record, Sheet, Uncalculated
+from queuectl.files.formats.records import (
+    CellBlock,
+    Header,
+    Line,
+    MergedCells,
+    Record,
+    Sheet,
+    Uncalculated,
+)
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.vocabulary import is_unit, parse_name, role_of, usual_field
+from queuectl.files.reading.times.moments import moment_of
 
 _SECTION = re.compile(r"\s*([^\W\d][\w /]*):\s*(.*)")
+# Enough to make work on a column cheap for each row, and few enough to keep the memory flat.
+_ROWS_IN_A_BLOCK = 2048
+# A header may have a lower half and a row of units.
+_MOST_ROWS_BELOW_HEADER = 2
 
 
-def records_of(sheet: Sheet, headers: Headers) -> Iterator[Record]:
-    """The rows below the header, less blank rows, comments, rules and repeats of the header."""
+def blocks_of(sheet: Sheet, headers: Headers, header_row: int | None = None) -> Iterator[CellBlock]:
+    """The rows of data, a run of rows with one header at a time."""
+    if sheet.blocks is not None:
+        yield from sheet.blocks
+        return
+    run: list[Record] = []
+    try:
+        for record in records_of(sheet, headers, header_row):
+            if len(run) == _ROWS_IN_A_BLOCK or (run and record.header != run[0].header):
+                yield CellBlock.of(run)
+                run = []
+            run.append(record)
+    except InputError:
+        yield from [CellBlock.of(run)] if run else []  # the rows before a fault still count
+        raise
+    yield from [CellBlock.of(run)] if run else []
+
+
+def records_of(sheet: Sheet, headers: Headers, header_row: int | None = None) -> Iterator[Record]:
+    """The rows of data, one at a time. `header_row` is the user's word, where 0 is none."""
     if sheet.lines is None:
-        assert sheet.objects is not None
-        yield from sheet.objects()
+        blocks = sheet.blocks or ()
+        yield from sheet.objects() if sheet.objects else chain(*(each.records() for each in blocks))
         return
     filled: Iterator[Line] = (line for line in sheet.lines() if _has_content(line[1]))
     top = list(islice(filled, 1))
@@ -27,36 +62,53 @@ def records_of(sheet: Sheet, headers: Headers) -> Iterator[Record]:
         filled = _fail(error)  # the rows before the fault still count
     if not top:
         return
-    rows = _header_rows([_trimmed(cells) for _, cells in top], top, headers)
-    repeats = [_trimmed(top[n][1]) for n in rows]
-    header = _joined(repeats)
-    width = len(header.names)
-    if width > MAX_COLUMNS:
+    rows = [_trimmed(cells) for _, cells in top]
+    chosen = _header_rows(rows, top, headers, header_row)
+    repeats = [rows[n] for n in chosen]
+    header = _joined(repeats) if chosen else Header(("",) * max(len(cells) for _, cells in top))
+    if len(header.names) > MAX_COLUMNS:
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns")
+    section = dict(filter(None, map(_section_line, rows[: chosen.start])))
+    yield from _data_rows(sheet, chain(top[chosen.stop :], filled), header, repeats, section)
+
+
+def _data_rows(
+    sheet: Sheet,
+    lines: Iterable[Line],
+    own: Header,
+    repeats: list[list[str]],
+    section: dict[str, str],
+) -> Iterator[Record]:
+    width = len(own.names)
     prefix = f"sheet {sheet.name}, row " if sheet.name else "row "
-    above = [_trimmed(cells) for _, cells in top[: rows[0]]]
-    section = dict(filter(None, map(_section_line, above)))
-    stated = tuple(section.items())
-    starts_with_a_digit = any(row[0][:1].isdigit() for row in repeats)
-    for number, cells in chain(top[rows[-1] + 1 :], filled):
-        if len(cells) == width and cells[0][:1].isdigit() and not starts_with_a_digit:
-            yield Record(f"{prefix}{number}", header, cells, "", stated)  # by far the usual case
-            continue
-        used = _trimmed(cells)
-        if used in repeats or (len(used) == 1 < width and used[0].startswith("#")):
-            continue
-        if len(used) <= 2 and (pair := _section_line(used)):
-            section |= [pair]
-            stated = tuple(section.items())
-            continue
+    header, stated = _with_section(own, section)
+    may_repeat_with_a_digit = any(row[0][:1].isdigit() for row in repeats)
+    for number, cells in lines:
         problem = ""
-        if len(used) > width:
-            problem = f"has {len(used)} cells, but the header has {width}"
-            if sheet.delimiter == ",":
-                problem += "; a value with a comma in it needs quotes"
-        if len(cells) < width and isinstance(cells, list):
-            cells += [""] * (width - len(cells))
-        yield Record(f"{prefix}{number}", header, cells, problem, stated)
+        if len(cells) != width or not cells[0][:1].isdigit() or may_repeat_with_a_digit:
+            used = _trimmed(cells)
+            if used in repeats or (len(used) == 1 < width and used[0].startswith("#")):
+                continue
+            if len(used) <= 2 and (pair := _section_line(used)):
+                section |= [pair]
+                header, stated = _with_section(own, section)
+                continue
+            if len(used) > width:
+                problem = f"has {len(used)} cells, but the header has {width}"
+                if sheet.delimiter == ",":
+                    problem += "; a value with a comma in it needs quotes"
+        merged = cells.from_above if isinstance(cells, MergedCells) else ()
+        if len(cells) != width or stated:
+            cells = [*cells[:width], *[""] * (width - len(cells)), *stated]
+        yield Record(f"{prefix}{number}", header, cells, problem, merged)
+
+
+def _with_section(header: Header, section: dict[str, str]) -> tuple[Header, list[str]]:
+    """The header with a column for each thing that a section line says and no column does."""
+    roles = set(map(role_of, header.names))
+    added = {role: text for role, text in section.items() if role not in roles}
+    parts = (*header.parts, *((role,) for role in added)) if header.parts else ()
+    return Header((*header.names, *added), parts), list(added.values())
 
 
 def _has_content(cells: Sequence[str]) -> bool:
@@ -68,30 +120,54 @@ def _has_content(cells: Sequence[str]) -> bool:
 def _section_line(cells: Sequence[str]) -> tuple[str, str] | None:
     """The date or queue that a line such as "Split/Skill: Billing" gives to the rows below it."""
     filled = list(dict.fromkeys(cell for cell in cells if cell))
-    found = (
-        _SECTION.fullmatch(" ".join(filled)) if 0 < len(filled) <= 2 and ":" in filled[0] else None
-    )
-    role = role_of(found[1]) if found and found[2] else None
-    return (
-        (role, found[2].removesuffix("T00:00:00")) if found and role in ("date", "queue") else None
-    )
+    if not (0 < len(filled) <= 2 and ":" in filled[0]):
+        return None
+    found = _SECTION.fullmatch(" ".join(filled))
+    if found and found[2] and (role := role_of(found[1])) in ("date", "queue"):
+        return role, found[2].removesuffix("T00:00:00")
+    return None
 
 
-def _header_rows(rows: list[list[str]], lines: Sequence[Line], headers: Headers) -> list[int]:
-    """The best row, with the row above it and the rows below it where they belong to it."""
+def _header_rows(
+    rows: list[list[str]], lines: Sequence[Line], headers: Headers, stated: int | None
+) -> range:
+    """The best row, with those above and below it that belong to it. Empty if there is none."""
+    numbers = [number for number, _ in lines]
+    if stated == 0:
+        return range(0)
+    if stated is not None and stated not in numbers:
+        raise InputError(f"header_row: row {stated} is empty, or too far down to be the header")
     best = max(range(len(rows)), key=lambda n: headers.rank(rows[n]))
-    chosen = [best]
-    for below in range(best + 1, min(best + 3, len(rows))):
-        if not _continues(lines[below][1], headers):
-            break
-        chosen.append(below)
-    if best and _section_line(rows[best - 1]) is None and not _has_figures(rows[best - 1]):
-        alone, together = (
-            _joined([rows[n] for n in each]) for each in (chosen, [best - 1, *chosen])
-        )
+    if stated is not None:
+        best = numbers.index(stated)
+    elif _is_data(rows[best], rows[:best] + rows[best + 1 :]):
+        first = next(n for n, row in enumerate(rows) if _is_data(row, [rows[best]]))
+        is_below_names = first and len(rows[first - 1]) >= len(rows[best]) > 1
+        return range(first - 1 if is_below_names else first, first)
+    end = best + 1
+    while end < min(best + 1 + _MOST_ROWS_BELOW_HEADER, len(rows)) and _continues(
+        lines[end][1], headers
+    ):
+        end += 1
+    if (
+        stated is None
+        and best
+        and not (_section_line(rows[best - 1]) or _has_figures(rows[best - 1]))
+    ):
+        alone, together = _joined(rows[best:end]), _joined(rows[best - 1 : end])
         if _clarity(together, headers) > _clarity(alone, headers):
-            chosen.insert(0, best - 1)
-    return chosen
+            best -= 1
+    return range(best, end)
+
+
+def _is_data(row: Sequence[str], others: Sequence[Sequence[str]]) -> bool:
+    """Whether a row has a time where most other rows have one, so that it is no header."""
+    for position, cell in enumerate(row):
+        if cell[:1].isdigit() and moment_of(cell):
+            below = [moment_of(other[position]) for other in others if len(other) > position]
+            if 2 * sum(map(bool, below)) >= len(below):
+                return True
+    return False
 
 
 def _has_figures(cells: Sequence[str]) -> bool:
@@ -105,7 +181,7 @@ def _continues(cells: Sequence[str], headers: Headers) -> bool:
         return False
     if isinstance(cells, MergedCells) and cells.from_above:
         return True
-    if all(map(is_unit, filled)):
+    if all(map(is_unit, filled)) and [cells[0].strip()] != filled:  # a lone name may be "H"
         return True
     return sum(headers.weight(cell) > 0 for cell in filled) > 1 and _section_line(filled) is None
 
@@ -122,13 +198,8 @@ def _joined(rows: Sequence[Sequence[str]]) -> Header:
             if added in (stated, (None, None)) or role_of(column[-2]):
                 column[-1] = ""
     for left, column in pairwise(columns):
-        if (
-            not column[0]
-            and left[1]
-            and column[1]
-            and not is_unit(column[1])
-            and not role_of(column[1])
-        ):
+        is_in_group = left[1] and column[1] and not (is_unit(column[1]) or role_of(column[1]))
+        if not column[0] and is_in_group:
             column[0] = left[0]
     parts = tuple(tuple(dict.fromkeys(filter(None, column))) for column in columns)
     return Header(tuple(" ".join(part) for part in parts), parts)

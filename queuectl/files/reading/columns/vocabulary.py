@@ -1,71 +1,57 @@
-"""What planners call things in their headers, and the units that they put there."""
+"""Recognising planners' headers, units, weekdays and totals. The words are in vocabulary.toml."""
 
 import re
+import tomllib
 import unicodedata
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
-from queuectl.queueing.durations import UNIT_SECONDS
+from queuectl.model.durations import UNIT_SECONDS
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+|%")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CLOCK_FORMAT = re.compile(r"\[?(?:(h+)\]?:m+(:s+)?|m+\]?:s+)", re.IGNORECASE)
-
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_PLANNED = _set("of the forecast forecasted fcst expected predicted projected planned actual est")
-_COUNTED = _PLANNED | _set("number no nr num count total inbound incoming call contact")
-_AVERAGED = _PLANNED | _set("average avg mean call contact")
-# A header is a field's if it has these words alone, and at least one from the first set.
-_COUNTS = {
-    "arrivals": (
-        _set(
-            "calls offered volume vol contacts received arrivals nco chats tickets interactions "
-            "transactions customers visitors footfall"
-        ),
-        _COUNTED,
-    ),
-    "workers": (_set("agents staff headcount head tellers servers"), _set("number no of count")),
-}
-# Or if it is one of these, less the words of `_AVERAGED`.
-_PHRASES = {
-    phrase: field
-    for field, phrases in {
-        "service_time": "aht handletime handlingtime handle servicetime handleduration",
-        "interval": "interval intervalduration intervallength intervalsize periodlength slotlength",
-        "patience": "patience patiencetime callerpatience customerpatience",
-        "switch_time": "switchtime switchingtime",
-    }.items()
-    for phrase in phrases.split()
-}
-_DURATIONS = _set("duration length")
-# Columns that could be meant for a field, but need the user's word: they leave something out.
-HINTS = {
-    "arrivals": _set("calls answered handled contacts volume offered"),
-    "service_time": _set("talk acd duration handle handling length aht"),
-}
-
-_TIME = _set(
-    "time start starttime timestamp datetime from begin period periodstart intervalstart hour "
-    "intervalstarttime startinterval starttimeinterval timeinterval timeofday slot timeslot "
-    "halfhour starting beginning startdate startdatetime callstart starttimestamp arrivaltime "
-    "arrival started calltime startedat dateandtime startofinterval timeperiod ds uhrzeit zeit "
-    "heure hora"
+_SLASH_FOR_PER = re.compile(
+    r"/\s*(?=\d*\s*(?:h|hrs?|hour|hora|heure|mins?|minute)\b)", re.IGNORECASE
 )
-_END = _set("end endtime to until intervalend intervalendtime endinterval periodend finish")
-_DATE = _set("date day weekday dayofweek dow calldate startdate datum tag fecha jour")
-_QUEUE = _set(
-    "queue queuename queueid skill skillname skillgroup split splitskill team group site branch "
-    "channel channeltype department store location campaign lob language workgroup sheet"
+_LONGEST_LABEL = 80
+
+_DATA = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+
+def _words(*names: str) -> frozenset[str]:
+    return frozenset(word for name in names for word in _DATA[name].split())
+
+
+def _word_sets(table: Mapping[str, str]) -> dict[str, frozenset[str]]:
+    return {key: frozenset(text.split()) for key, text in table.items()}
+
+
+def meanings(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """From each meaning with its spaced words, to each word with its meaning."""
+    return {word: meaning for meaning, words in pairs for word in words.split()}
+
+
+HINTS, WRONG_WORDS, CAVEATS = (_word_sets(_DATA[name]) for name in ("hints", "wrong", "caveats"))
+_COUNTS = _word_sets(_DATA["counts"])
+_PHRASES, _ROLES, _FOREIGN_UNITS = (
+    meanings(_DATA[name].items()) for name in ("phrases", "roles", "units")
 )
-_ROLES = {"time": _TIME, "end": _END, "date": _DATE, "queue": _QUEUE}
-_UNIT_ROW_WORDS = _set("n count number calls contacts agents workers date text per")
-_TOTALS = _set("total totals grandtotal subtotal sum overall summe gesamt totaal totale summary")
-_NEAR_TOTALS = _TOTALS | _set("average avg mean all max min")
+_UNITS = UNIT_SECONDS | {word: UNIT_SECONDS[unit] for word, unit in _FOREIGN_UNITS.items()}
+_COUNTING, _AVERAGING = _words("fillers", "counting"), _words("fillers", "averaging")
+_DURATIONS, _PER, _IN, _UNIT_ROW = map(_words, ("durations", "per", "in", "unit_row"))
+_TOTALS, _NEAR_TOTALS = _words("totals"), _words("totals", "near_totals")
+WEEKDAYS, MONTHS = (
+    {
+        word: number
+        for number, words in enumerate(_DATA["calendar"][name], first)
+        for word in words.split()
+    }
+    for name, first in (("weekdays", 0), ("months", 1))
+)
 
 
 class Name(NamedTuple):
@@ -76,72 +62,81 @@ class Name(NamedTuple):
     per: Fraction | None = None
 
 
+def without_accents(text: str) -> str:
+    """`Miércoles` as `Miercoles`."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+
+
 @lru_cache(maxsize=4096)
 def plain(header: str) -> str:
-    """A header without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
+    """A header without its case, accents, spacing and punctuation."""
+    return re.sub(r"[\W_]", "", without_accents(header).casefold())
 
 
 @lru_cache(maxsize=4096)
 def parse_name(header: str) -> Name:
     """Split "AHT (s)", "aht_seconds" or "CallsPerHour" into words and a unit."""
-    text = unicodedata.normalize("NFKC", header)
-    unit = None
+    text, unit = without_accents(header), None
     if shape := _CLOCK_FORMAT.search(text):
         # h:mm:ss needs no unit, and gives none to a bare number.
         unit = None if shape[2] else Fraction(3600 if shape[1] else 60)
         text = text.replace(shape[0], " ")
-    text = re.sub(
-        r"/\s*(?=\d*\s*(?:h|hrs?|hour|mins?|minute)\b)", " per ", text, flags=re.IGNORECASE
-    )
-    words = [word.casefold() for word in _WORD.findall(_BRACKETED.sub(r" \1 ", text))]
+    text = _BRACKETED.sub(r" \1 ", _SLASH_FOR_PER.sub(" per ", text))
+    words = ["per" if word in _PER else word for word in map(str.casefold, _WORD.findall(text))]
     if words[-2:] in (["per", "interval"], ["per", "call"], ["per", "contact"]):
         del words[-2:]
-    if len(words) > 1 and words[-1] in UNIT_SECONDS and words[-1] not in ("d", "day", "days"):
-        length = UNIT_SECONDS[words.pop()]
+    if len(words) > 1 and words[-1] in _UNITS and words[-1] not in ("d", "day", "days"):
+        length = _UNITS[words.pop()]
         if words[-1].isdigit() and words[-2:-1] == ["per"]:
             length *= int(words.pop()[:6]) or 1
         if words[-1] == "per":
             return Name(tuple(words[:-1]), None, length)
         unit = length
-        if words[-1] == "in":
+        if words[-1] in _IN:
             words.pop()
     return Name(tuple(words), unit)
+
+
+def in_english_units(duration: str) -> str:
+    """`240 segundos` as `240 s`."""
+    found = re.fullmatch(r"(.*\d\s*)([A-Za-z]+)\.?\s*", duration)
+    unit = _FOREIGN_UNITS.get(found[2].lower()) if found else None
+    return found[1] + unit if found and unit else duration
 
 
 def usual_field(header: str, *, in_log: bool = False) -> str | None:
     """The field that planners mean by a header."""
     words, unit, _ = parse_name(header)
-    for field, (keys, fillers) in _COUNTS.items():
-        named = not keys.isdisjoint(words) or (
+    for field, keys in _COUNTS.items():
+        is_named = not keys.isdisjoint(words) or (
             field == "arrivals" and words[-2:] in (("call", "count"), ("contact", "count"))
         )
-        if named and unit is None and keys | fillers >= set(words):
+        allowed = keys | _COUNTING | _COUNTS["workers" if field == "required" else field]
+        if is_named and unit is None and allowed.issuperset(words):
             return field
-    phrase = "".join(word for word in words if word not in _AVERAGED)
+    phrase = "".join(word for word in words if word not in _AVERAGING)
     if phrase in _DURATIONS:
-        # Alone, the word could be the length of an interval as well as that of a call.
         return "service_time" if in_log or len(words) > 1 else None
     return _PHRASES.get(phrase)
 
 
 def role_of(header: str) -> str | None:
-    """Whether a header names a row's `time`, the `end` of its interval, its `date` or `queue`."""
+    """Whether a header names a row's `time`, `end`, `date` or `queue`, or a call's `answer`."""
     name = plain(_BRACKETED.sub("", header))
-    name = name.removesuffix("utc").removesuffix("local").removesuffix("hhmm")
-    return next((role for role, names in _ROLES.items() if name in names), None)
+    return _ROLES.get(name.removesuffix("utc").removesuffix("local").removesuffix("hhmm"))
 
 
 def is_unit(cell: str) -> bool:
     """Whether a cell could stand in a row of units."""
-    words = parse_name(f"x {cell}").words[1:]
-    return (_UNIT_ROW_WORDS | {"%", "dd", "mm", "yyyy", "yy"}).issuperset(words)
+    return plain(cell) not in WEEKDAYS.keys() - {"seg"} and _UNIT_ROW.issuperset(
+        parse_name(f"x {cell}").words[1:]
+    )
 
 
 def is_total(cell: str, *, loosely: bool = False) -> bool:
     """Whether a label says that its row sums others. `loosely` takes "Sales total" too."""
-    if len(cell) > 80:
+    if len(cell) > _LONGEST_LABEL or not any(map(str.isalpha, cell)):
         return False
-    return (
-        not _NEAR_TOTALS.isdisjoint(parse_name(cell).words) if loosely else plain(cell) in _TOTALS
-    )
+    if loosely:
+        return not _NEAR_TOTALS.isdisjoint(parse_name(cell).words)
+    return plain(cell) in _TOTALS

@@ -7,9 +7,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from queuectl.files.formats.records import ClockText
-from queuectl.queueing.durations import DAY
+from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain
+from queuectl.model.durations import DAY
 
 _NOON = DAY // 2
+_LONGEST_DATE = 40
 
 _TIME = (
     r"(\d{1,2})(?:[:h.](\d{2})(?::(\d{2})(?:[.,]\d+)?)?|h|(?=\s*[ap]))"
@@ -21,16 +23,16 @@ _MOMENT = re.compile(
 )
 _DATE = re.compile(
     r"(?:[^\W\d]+\.?,? )?(?:\d{1,4}([-/. ])\d{1,2}\1\d{1,4}\.?"
-    r"|\d{1,2}\.?[- ][^\W\d]{3,9}\.?(?:[- ,]+\d{2,4})?"
-    r"|[^\W\d]{3,9}\.? \d{1,2}(?:st|nd|rd|th)?(?:,? \d{4})?|\d{1,2}/\d{1,2})"
+    r"|\d{1,2}\.?(?:[- ]| de )[^\W\d]{3,10}\.?(?:(?:[- ,]+| de )\d{2,4})?"
+    r"|[^\W\d]{3,9}\.? \d{1,2}(?:st|nd|rd|th)?(?:,? \d{4})?|\d{1,2}/\d{1,2})(?: [^\W\d]+\.?)?"
 )
-_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?")
 
 
 class Moment(NamedTuple):
     """`seconds` since midnight on a `day`, which may be "". `offset` is the clock's from UTC.
 
-    `length` is that of a range. `is_certain` says that no duration is written this way.
+    `length` is that of a range. `is_certain` says that no duration is written this way, and
+    `names_half` that it has an AM or a PM.
     """
 
     day: str
@@ -38,6 +40,7 @@ class Moment(NamedTuple):
     offset: int | None = None
     length: int | None = None
     is_certain: bool = True
+    names_half: bool = False
 
 
 def moment_of(cell: str) -> Moment | None:
@@ -89,18 +92,18 @@ def serial_moment(cell: str) -> Moment | None:
 def is_date(cell: str) -> bool:
     """Whether a cell names a day."""
     text = day_text(cell).casefold()
-    return len(text) < 40 and bool(_DATE.fullmatch(text) or _WEEKDAY.fullmatch(text))
+    if len(text) > _LONGEST_DATE or not (_DATE.fullmatch(text) or plain(text) in WEEKDAYS):
+        return False
+    # "Line 2" has the shape of "March 2".
+    words = re.findall(r"[^\W\d]{3,}", text)
+    return all(
+        plain(word) in WEEKDAYS or plain(word) in MONTHS or word == "feira" for word in words
+    )
 
 
 def day_text(cell: str) -> str:
     """A date, less the midnight that a workbook adds to it."""
     return cell.strip().removesuffix("T00:00:00").removesuffix(" 00:00:00")
-
-
-def clock_text(seconds: int) -> str:
-    """08:30, with the seconds only where there are some."""
-    minutes, rest = divmod(seconds % DAY, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
 
 
 def span_between(start: int, end: int) -> int:
@@ -144,7 +147,7 @@ def _parsed(text: str) -> Moment | None:
             end += _NOON
         length = span_between(seconds, end)
     is_certain = bool(day or length or first[3] or offset is not None)
-    return Moment(day, seconds, offset, length, is_certain)
+    return Moment(day, seconds, offset, length, is_certain, bool(first[3] or last[3]))
 
 
 def _seconds(hours: str, minutes: str | None, seconds: str | None, half: str | None) -> int | None:

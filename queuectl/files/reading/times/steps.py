@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import groupby, pairwise
 
 from queuectl.errors import ColumnError
-from queuectl.files.reading.times.timeline import Stamp
-from queuectl.queueing.durations import DAY
+from queuectl.files.reading.times.stamps import Stamp
+from queuectl.model.durations import DAY
 
 _Group = tuple[str, str, str]
 

@@ -1,0 +1,1 @@
+"""The library: a typed function for each command. Import them from `queuectl` itself."""

@@ -1,0 +1,77 @@
+"""Reading a table without answering it, and reading saved results."""
+
+from dataclasses import replace
+from typing import Unpack
+
+from queuectl.api.signatures import library_function
+from queuectl.api.tables import Table, open_tables
+from queuectl.errors import InputError
+from queuectl.files.reading.account import ColumnUse
+from queuectl.files.reading.options import NO_BACK_ROOM_NEED
+from queuectl.files.writing.results import Survey
+from queuectl.model.instance import Instance
+from queuectl.model.rows import Rows
+from queuectl.pipelines.keywords import TableKeywords, read_options
+from queuectl.pipelines.reading import ReadPipeline
+from queuectl.pipelines.saved import VERDICT_COLUMNS, summarise, verdicts
+
+
+class ReadKeywords(TableKeywords, total=False):
+    dedicated: bool | None
+
+
+class Understood(Rows):
+    """A table as it was understood. `uses` says what became of each of its columns."""
+
+    uses: list[ColumnUse]
+
+
+@library_function
+def read(table: Table | None, **keywords: Unpack[ReadKeywords]) -> list[Instance]:
+    """The instances of a table. `workers` may be missing, and `back_room_min` defaults to 0.
+
+    With `dedicated`, workers may outnumber the capacity. A bad row raises `InputError`.
+    """
+    surplus = bool(keywords.get("dedicated"))
+    options = replace(
+        read_options(keywords),
+        defaults=NO_BACK_ROOM_NEED,
+        may_lack=("workers",),
+        allow_surplus=surplus,
+    )
+    with open_tables() as tables:
+        blocks = list(tables.reader(table, options))
+    Survey.of(blocks).require_valid()
+    return [row.instance for block in blocks for row in block]
+
+
+@library_function
+def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
+    """The rows that `queuectl read` prints, with `uses` and `notes` on how they were read."""
+    with open_tables() as tables:
+        pipeline = ReadPipeline(tables.reader(table, ReadPipeline.reading(read_options(keywords))))
+        rows = Understood(tables.rows(pipeline, {}).columns, tables.notes)
+        rows.uses = [use for uses in pipeline.reader.column_uses.values() for use in uses]
+        return rows
+
+
+@library_function
+def verify(results: Table, *, strict: bool = False) -> Rows:
+    """Check results from a file or from flat rows: each is `verified`, `refuted` or `unchecked`.
+
+    With `strict`, it raises `InputError` unless every one is `verified`.
+    """
+    with open_tables() as tables:
+        rows = list(verdicts(tables.sources(results)))
+    for row in rows if strict else ():
+        if row["verdict"] != "verified":
+            raise InputError(f"{row['place']}: is {row['verdict']}: {row['message']}")
+    return Rows.of(VERDICT_COLUMNS, rows)
+
+
+@library_function
+def report(results: Table) -> Rows:
+    """The paper's summary of saved results: a row for each method, overall and by capacity."""
+    with open_tables() as tables:
+        rows = list(summarise(tables.sources(results)).rows())
+    return Rows.of(list(rows[0]) if rows else [], rows)

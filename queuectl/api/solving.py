@@ -1,0 +1,151 @@
+"""The best policy or rule: for one instance, for a table of them, or over a grid of values."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, Unpack
+
+from queuectl.api.signatures import library_function
+from queuectl.api.tables import Table, open_tables
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.records import cell_of
+from queuectl.files.reading.columns.headers import FIELDS
+from queuectl.files.writing.results import answer_cells
+from queuectl.model.durations import Duration
+from queuectl.model.instance import DURATIONS, Instance
+from queuectl.model.numbers import exact, positive
+from queuectl.model.result import Result
+from queuectl.model.rows import Rows
+from queuectl.model.settings import Settings
+from queuectl.model.staffing import Staffing
+from queuectl.pipelines.keywords import (
+    LimitKeywords,
+    MethodKeywords,
+    RunningKeywords,
+    TableKeywords,
+    TargetsByUnit,
+    read_options,
+    settings_of,
+)
+from queuectl.pipelines.solving import SolvePipeline
+from queuectl.pipelines.sweep import Sweep
+from queuectl.solvers import solve as solver
+from queuectl.solvers.paper.state import Observer
+
+
+class SolveKeywords(MethodKeywords, LimitKeywords, total=False):
+    target_time: Duration | None
+
+
+class BatchKeywords(TableKeywords, SolveKeywords, RunningKeywords, total=False):
+    certificate: bool | None
+
+
+@library_function
+def solve(
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    observer: Observer | None = None,
+    **keywords: Unpack[SolveKeywords],
+) -> Result:
+    """Find the feasible policy or rule with the least wait, and prove it if time allows.
+
+    `observer` is called after each step of the search. With `target_time`, such as "20s", the
+    result has a service level. Ctrl-C raises `Interrupted`, whose `result` is the best answer.
+    """
+    chosen = settings_of(keywords, settings)
+    return solver.solve(
+        instance, chosen, observer=observer, target_time=keywords.get("target_time")
+    )
+
+
+@library_function
+def batch(
+    table: Table | Instance | None,
+    settings: Settings | None = None,
+    **keywords: Unpack[BatchKeywords],
+) -> Rows:
+    """Solve every row of a table. With `certificate`, each has a proof that `verify` checks."""
+    options, chosen = read_options(keywords), settings_of(keywords, settings)
+    with open_tables() as tables:
+        reader = tables.reader(table, SolvePipeline.reading(options, chosen))
+        certificate = bool(keywords.get("certificate"))
+        return tables.rows(
+            SolvePipeline(
+                reader, [chosen], TargetsByUnit(keywords, options), certificate=certificate
+            ),
+            keywords,
+        )
+
+
+@library_function
+def sweep(
+    instance: Instance | Table,
+    vary: Mapping[str, Iterable[Duration | None]],
+    settings: Settings | None = None,
+    **keywords: Unpack[BatchKeywords],
+) -> list[Result]:
+    """Solve at each point of a grid, as in `sweep(instance, {"workers": range(3, 6)})`.
+
+    The last field changes fastest. Each result's `instance` holds the inputs of its point.
+    """
+    options, chosen = read_options(keywords), settings_of(keywords, settings)
+    axes = dict(_axis(name, values, instance) for name, values in vary.items())
+    with open_tables() as tables:
+        points = Sweep(tables.reader(instance, SolvePipeline.reading(options, chosen)), axes)
+        pipeline = SolvePipeline(
+            points,
+            [chosen],
+            TargetsByUnit(keywords, options),
+            certificate=bool(keywords.get("certificate")),
+        )
+        pipeline.survey.require_valid()
+        return [
+            each.value for each in tables.answers(pipeline, keywords, strictly=True) if each.value
+        ]
+
+
+def _axis(
+    name: str, values: Iterable[Duration | None], base: object
+) -> tuple[str, list[str | Fraction]]:
+    """A field's values, as flags. The rates of an instance that is in seconds are for a second."""
+    if name not in FIELDS[1:]:
+        raise InputError(f"vary: {quoted(name)} is not one of {', '.join(FIELDS[1:])}")
+    if isinstance(base, Instance) and base.in_seconds:
+        if name == "arrival_rate":
+            return "arrivals", [exact(name, each) * (base.interval or 1) for each in values]
+        if name == "service_rate":
+            return "service_time", [1 / positive(name, each) for each in values]
+        if name in ("arrivals", "interval") and base.interval is None:
+            raise InputError(
+                f"vary: {name} needs an instance that was given arrivals and an interval"
+            )
+    elif isinstance(base, Instance) and name == "service_time":
+        return "service_rate", [1 / positive(name, each) for each in values]
+    return name, [
+        each if isinstance(each, Fraction) and name not in DURATIONS else cell_of(each)
+        for each in values
+    ]
+
+
+@library_function
+def flatten(results: Result | Iterable[Result]) -> Rows:
+    """Results of `solve`, `staff` or `sweep` as flat rows, with their instances' fields."""
+    rows = []
+    for result in [results] if isinstance(results, Result) else results:
+        if not isinstance(result, Result):
+            raise InputError(
+                f"results: must be those of solve, staff or sweep, got {quoted(result)}"
+            )
+        given = vars(result.instance)
+        names = (name for name in (*FIELDS, "time_unit") if name in given and name != "interval")
+        row: dict[str, Any] = {name: cell_of(given[name]) or None for name in names}
+        row |= answer_cells(result) | {"certificate": result.certificate}
+        if isinstance(result, Staffing):
+            row |= {
+                name: getattr(result, name)
+                for name in ("workers", "scheduled", "workers_lower_bound")
+            }
+        del row["trace"]
+        rows.append(row)
+    return Rows.of(list(dict.fromkeys(name for row in rows for name in row)), rows)

@@ -1,0 +1,57 @@
+"""Head counts."""
+
+from typing import Unpack, overload
+
+from queuectl.api.signatures import library_function
+from queuectl.api.tables import Table, open_tables, with_keywords
+from queuectl.model.instance import Instance
+from queuectl.model.rows import Rows
+from queuectl.model.settings import Settings
+from queuectl.model.staffing import Staffing
+from queuectl.pipelines.keywords import (
+    LimitKeywords,
+    RunningKeywords,
+    TableKeywords,
+    TargetKeywords,
+    TargetsByUnit,
+    read_options,
+    settings_of,
+)
+from queuectl.pipelines.staffing import StaffPipeline, require_target
+from queuectl.planning.staffing.head_count import staff_instance
+
+
+class StaffKeywords(TableKeywords, TargetKeywords, LimitKeywords, RunningKeywords, total=False):
+    dedicated: bool | None
+
+
+@overload
+def staff(
+    instance: Instance, settings: Settings | None = None, **keywords: Unpack[StaffKeywords]
+) -> Staffing: ...
+@overload
+def staff(
+    instance: Table | None = None,
+    settings: Settings | None = None,
+    **keywords: Unpack[StaffKeywords],
+) -> Rows: ...
+@library_function
+def staff(
+    instance: Instance | Table | None = None,
+    settings: Settings | None = None,
+    **keywords: Unpack[StaffKeywords],
+) -> Staffing | Rows:
+    """Find the fewest workers, and their policy, for an `Instance` or for each row of a table.
+
+    A given `workers` is ignored. A bare time in a target is in the unit of `wq`. In the paper's
+    model, `dedicated` lets some workers stay in the back room for good.
+    """
+    options, chosen = read_options(keywords), settings_of(keywords, settings)
+    targets = TargetsByUnit(keywords, options)
+    if isinstance(instance, Instance):
+        one = with_keywords(instance, keywords, options)
+        return staff_instance(one, chosen, targets.for_unit(in_seconds=one.in_seconds))
+    require_target(targets.stated)
+    with open_tables() as tables:
+        blocks = list(tables.reader(instance, StaffPipeline.reading(options, chosen)))
+        return tables.rows(StaffPipeline(blocks, chosen, targets), keywords)

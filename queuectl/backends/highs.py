@@ -1,0 +1,163 @@
+"""Running HiGHS: silently, within its time limit, and so that Ctrl-C keeps its best solution."""
+
+import math
+import threading
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import Any
+
+import highspy
+import numpy as np
+
+from queuectl.backends.programme import Programme, Solution
+from queuectl.clock import Clock
+from queuectl.model.arrays import Floats
+
+_POLL_SECONDS = 0.02
+# HiGHS looks at its clock only between steps. A step that runs on this long is left behind.
+_GRACE_SECONDS = 0.4
+# Covers the rounding in the sums of a bound from prices, relative to the size of their terms.
+_ROUNDING = 1e-12
+_STATUS = highspy.HighsModelStatus
+
+
+def solve_on_highs(
+    programme: Programme,
+    clock: Clock,
+    seconds: float = math.inf,
+    start: Sequence[float] | None = None,
+    *,
+    for_bound: bool = True,
+    gap: float = 0.0,
+) -> Solution:
+    """Search until the relative `gap`, the time limit or Ctrl-C.
+
+    Presolve has given false optima (HiGHS issues 2995 and 3002), so it is off `for_bound`.
+    """
+    highs = _loaded(programme, whole=True)
+    highs.setOptionValue("presolve", "off" if for_bound else "on")
+    highs.setOptionValue("mip_rel_gap", gap)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start, float))
+    improving: list[Any] = []
+    highs.cbMipImprovingSolution.subscribe(
+        lambda e: improving.append(np.array(e.data_out.mip_solution))
+    )
+    stop = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    bound, is_finished = -math.inf, False
+    if _run(highs, clock, seconds, stop):
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == _STATUS.kInfeasible:
+            return Solution(None, math.inf, is_finished=True)
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            improving.append(np.array(highs.getSolution().col_value))
+        is_finished = status == _STATUS.kOptimal
+        if is_finished or status in (_STATUS.kTimeLimit, _STATUS.kInterrupt):
+            bound = info.mip_dual_bound
+    if not improving:
+        return Solution(None, min(bound, np.finfo(float).max))
+    values = np.where(programme.is_whole, np.round(improving[-1]), improving[-1])
+    return Solution(values.tolist(), bound, is_finished)
+
+
+class Relaxation:
+    """A programme without its wholeness. It can gain variables, and goes on from its last basis."""
+
+    def __init__(self, programme: Programme) -> None:
+        self._highs = _loaded(programme, whole=False)
+        self.values: Floats = np.zeros(0)
+        self.prices: Floats = np.zeros(0)
+        self.cost = math.inf
+
+    def solve(self, clock: Clock, *, primal: bool = False) -> bool:
+        """Whether it found the optimum. The `primal` simplex suits variables that were added."""
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", 4 if primal else 1)
+        if not (_run(highs, clock, math.inf) and highs.getModelStatus() == _STATUS.kOptimal):
+            return False
+        solution = highs.getSolution()
+        self.values, self.prices = np.array(solution.col_value), np.array(solution.row_dual)
+        self.cost = highs.getInfo().objective_function_value
+        return True
+
+    def add_variables(self, costs: Sequence[float], rows: Sequence[Sequence[int]]) -> None:
+        """Add variables from 0 up, each with a coefficient of 1 in some rows."""
+        starts = np.array(list(accumulate(map(len, rows), initial=0)), np.int32)
+        indices, count = np.fromiter(chain(*rows), np.int32), len(costs)
+        self._highs.addCols(
+            count, np.array(costs, float), np.zeros(count), np.full(count, math.inf),
+            len(indices), starts[:-1], indices, np.ones(len(indices)),
+        )  # fmt: skip
+
+    def remove_variables(self, variables: Sequence[int]) -> None:
+        """The later variables move down to fill their places."""
+        self._highs.deleteCols(len(variables), np.array(variables, np.int32))
+
+    def set_range(self, variable: int, least: float, most: float) -> None:
+        """Change a variable's bounds."""
+        self._highs.changeColBounds(variable, least, most)
+
+
+def bound_from_prices(programme: Programme, prices: Floats) -> float:
+    """A cost that no solution beats.
+
+    It holds for any prices, so no solver need be trusted for it.
+    """
+    reduced, terms = np.array(programme.costs, float), []
+    sizes = np.abs(reduced)
+    for price, (coefficients, least, most) in zip(prices.tolist(), programme.rows, strict=False):
+        side = least if price > 0 else most
+        if price and math.isfinite(side):
+            terms.append(price * side)
+            for variable, coefficient in coefficients.items():
+                reduced[variable] -= price * coefficient
+                sizes[variable] += abs(price * coefficient)
+    ends = np.where(reduced > 0, programme.least, programme.most)
+    error = _ROUNDING * (sum(map(abs, terms)) + float(sizes @ np.abs(ends)))
+    return math.fsum([*terms, *(reduced * ends).tolist(), -error])
+
+
+def _loaded(programme: Programme, *, whole: bool) -> Any:
+    lp, rows = highspy.HighsLp(), programme.rows
+    lp.num_col_, lp.num_row_ = len(programme.costs), len(rows)
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = programme.costs, programme.least, programme.most
+    lp.row_lower_, lp.row_upper_ = [row.least for row in rows], [row.most for row in rows]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = list(accumulate((len(row.terms) for row in rows), initial=0))
+    lp.a_matrix_.index_ = [variable for row in rows for variable in row.terms]
+    lp.a_matrix_.value_ = [value for row in rows for value in row.terms.values()]
+    if whole:
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        lp.integrality_ = [kinds[each] for each in programme.is_whole]
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # repeatable, and the other cores belong to --jobs
+    highs.passModel(lp)
+    return highs
+
+
+def _run(highs: Any, clock: Clock, seconds: float, stop: threading.Event | None = None) -> bool:
+    """False if it had to be left running. Python takes Ctrl-C only outside of compiled code."""
+    seconds = min(seconds, clock.remaining())
+    if not seconds:
+        return False
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            done.set()
+
+    end = clock.elapsed() + seconds
+    try:
+        threading.Thread(target=work, name="solver", daemon=True).start()
+        while not done.wait(_POLL_SECONDS) and clock.elapsed() < end and not clock.is_interrupted:
+            pass
+    except KeyboardInterrupt:
+        clock.is_interrupted = True
+    if stop is not None:
+        stop.set()
+    return done.wait(_GRACE_SECONDS)

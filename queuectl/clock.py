@@ -1,0 +1,94 @@
+"""The time limit."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from math import inf
+from time import perf_counter
+
+
+class OutOfTimeError(Exception):
+    """Unwinds a phase whose time is up. What it has learnt so far stays valid."""
+
+
+class Clock:
+    """A deadline that a phase can shorten for itself. After Ctrl-C it has no time left."""
+
+    def __init__(self, limit: float) -> None:
+        self._start = self._paused_at = perf_counter()
+        self._deadline = self._start + limit
+        self._steps_left = inf
+        self.is_interrupted = False
+        self.has_run_out = False  # whether any phase was cut short
+
+    def elapsed(self) -> float:
+        """Seconds since the start."""
+        return perf_counter() - self._start
+
+    def remaining(self) -> float:
+        """Seconds until the deadline."""
+        return 0.0 if self.is_interrupted else max(self._deadline - perf_counter(), 0.0)
+
+    def check(self) -> None:
+        """Count a step, and raise `OutOfTimeError` once the time or the steps have run out."""
+        self._steps_left -= 1
+        if self._steps_left < 0 or perf_counter() >= self._deadline or self.is_interrupted:
+            self.has_run_out = True
+            raise OutOfTimeError
+
+    def aside(self, work: Callable[[], None], grace: float) -> float:
+        """Do work that is not counted as elapsed, in the time left plus `grace`, and time it."""
+        start, outer = perf_counter(), (self._deadline, self._steps_left)
+        self._deadline, self._steps_left = max(self._deadline, start) + grace, inf
+        try:
+            with suppress(OutOfTimeError):
+                work()
+        finally:
+            self._deadline, self._steps_left = outer
+        seconds = perf_counter() - start
+        self._start += seconds
+        return seconds
+
+    @contextmanager
+    def share(self, fraction: float, seconds: float = inf, steps: float = inf) -> Iterator[None]:
+        """Give a block part of the remaining time, and leave it quietly when that is used.
+
+        `seconds` and `steps` cap the part. A cap in steps ends the block at the same point in
+        every run, which keeps answers repeatable.
+        """
+        outer = self._deadline, self._steps_left
+        part = min(fraction * self.remaining(), seconds)
+        self._deadline, self._steps_left = min(outer[0], perf_counter() + part), steps
+        try:
+            yield
+        except OutOfTimeError:
+            pass
+        finally:
+            self._deadline, self._steps_left = outer
+
+    def pause(self) -> None:
+        """Stop the clock until `resume`."""
+        self._paused_at = perf_counter()
+
+    def resume(self) -> None:
+        """Go on as if no time had passed since `pause`."""
+        away = perf_counter() - self._paused_at
+        self._start, self._deadline = self._start + away, self._deadline + away
+
+    @contextmanager
+    def extended(self, seconds: float) -> Iterator[None]:
+        """Give a block at least this long, even past the deadline, but not after Ctrl-C."""
+        outer = self._deadline
+        self._deadline = max(outer, perf_counter() + seconds)
+        try:
+            yield
+        finally:
+            self._deadline = outer
+
+    @contextmanager
+    def phase(self, fraction: float, seconds: float = inf) -> Iterator[None]:
+        """As `share`, but Ctrl-C ends the block quietly too, so that its best answer is kept."""
+        with self.share(fraction, seconds):
+            try:
+                yield
+            except KeyboardInterrupt:
+                self.is_interrupted = True

@@ -1,0 +1,82 @@
+"""What each column of a sheet holds, from all of its rows, in memory that does not grow with them.
+
+A column is judged by a sample of its distinct values: those with the least checksums. The sample
+is the same in whatever order the rows come, and wherever in the file a value first occurs.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from zlib import crc32
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.records import CellBlock, Header, Uncalculated
+from queuectl.files.reading.columns.vocabulary import is_total
+
+_SAMPLED_VALUES = 200
+_VALUES_SHOWN = 3
+
+
+class Contents:
+    """A sample of one column's filled cells, each with the number of rows that have it."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+
+    def add(self, cells: Iterable[object]) -> None:
+        """Take more of the column's cells."""
+        self._counts.update(cell for cell in cells if isinstance(cell, str))
+        if len(self._counts) > _SAMPLED_VALUES:
+            kept = heapq.nsmallest(_SAMPLED_VALUES, self._counts, key=_checksum)
+            self._counts = Counter({cell: self._counts[cell] for cell in kept})
+
+    @cached_property
+    def values(self) -> list[str]:
+        """The sampled values in order, less blanks, the labels of totals and bare formulas."""
+        filled = (c for c in self._counts if c.strip() and not isinstance(c, Uncalculated))
+        return sorted(cell for cell in filled if not is_total(cell, loosely=True))
+
+    @property
+    def rows(self) -> int:
+        """How many rows have one of the sampled values."""
+        return sum(self._counts[cell] for cell in self.values)
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        """Whether more than half of those rows pass a test."""
+        return 2 * sum(self._counts[cell] for cell in self.values if test(cell)) > self.rows
+
+    def examples(self) -> str:
+        """A few values, for a message."""
+        step = max(len(self.values) // _VALUES_SHOWN, 1)
+        return ", ".join(quoted(cell, 24)[1:-1] for cell in self.values[::step][:_VALUES_SHOWN])
+
+
+class SheetContents:
+    """The contents of every column. The sheet is read for them only if one is asked for."""
+
+    def __init__(self, blocks: Callable[[], Iterator[CellBlock]]) -> None:
+        self._blocks = blocks
+
+    def of(self, header: Header, position: int) -> Contents:
+        """Objects that have different keys share the contents of the keys that they both have."""
+        return self._by_name[_key(header, position)]
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[str, int], Contents]:
+        contents: dict[tuple[str, int], Contents] = defaultdict(Contents)
+        with suppress(InputError):  # the pass for the rows reports it, after those that came before
+            for block in self._blocks():
+                for position, cells in enumerate(block.columns):
+                    contents[_key(block.header, position)].add(cells)
+        return contents
+
+
+def _key(header: Header, position: int) -> tuple[str, int]:
+    name = header.names[position]
+    return name, header.names[:position].count(name)
+
+
+def _checksum(cell: str) -> int:
+    return crc32(cell.encode(errors="replace"))

@@ -1,0 +1,1 @@
+"""Tables that list no instances: shifts, people, requests, and people for each shift."""

@@ -1,0 +1,130 @@
+"""Dates as people write them, read for a whole file at once, since 01/02/2027 alone has two
+readings.
+
+The order of day, month and year is the one that reads every date of the file, and agrees with any
+weekday beside it. If two do, the one whose dates lie closer together is taken, and said aloud.
+"""
+
+import datetime
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from queuectl.errors import FlagError, InputError, quoted
+from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain, without_accents
+from queuectl.files.reading.times.moments import day_text, serial_moment
+
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_EXAMPLE = "--date-format, such as %d/%m/%Y or %m/%d/%Y"
+
+
+class Calendar(NamedTuple):
+    """The date of each text that has one.
+
+    `doubt` says why some have none, and `guess` is a note.
+    """
+
+    dates: dict[str, datetime.date]
+    guess: str = ""
+    doubt: str = ""
+
+    def spellings(self, *, in_iso: bool) -> dict[datetime.date, str]:
+        """One text for each date, where the file may have several."""
+        pairs = sorted(self.dates.items(), reverse=True)
+        return {date: date.isoformat() if in_iso else text for text, date in pairs}
+
+    def require(self, text: str) -> datetime.date:
+        """A text's date, or an error that says what to do."""
+        if text not in self.dates:
+            cause = self.doubt or f"is no date; write it as in 2027-03-01, or give {_EXAMPLE}"
+            raise InputError(f"date: {quoted(text)} {cause}")
+        return self.dates[text]
+
+
+def read_calendar(
+    texts: Iterable[str], date_format: str | None = None, near: Sequence[datetime.date] = ()
+) -> Calendar:
+    """The dates of one file. `date_format` is as for `strptime`, and `near` are another file's."""
+    texts = set(texts) - {""}
+    if date_format is not None:
+        found = {text: _by_format(text, date_format) for text in texts}
+        doubt = f"does not fit --date-format {date_format}"
+        return Calendar({text: date for text, date in found.items() if date}, doubt=doubt)
+    readings = {
+        order: {text: date for text in texts if (date := _in_order(text, order))}
+        for order in _ORDERS
+    }
+    most = max(map(len, readings.values()))
+    # A year of two digits comes first only where nothing else reads the dates.
+    fitting = [order for order, dates in readings.items() if len(dates) == most][:2]
+    fitting = [order for order in fitting if order != "ymd"] or fitting
+    best, *rivals = sorted(fitting, key=lambda order: _span([*readings[order].values(), *near]))
+    if not rivals or readings[rivals[0]] == readings[best]:
+        return Calendar(readings[best])
+    dates, other = readings[best], readings[rivals[0]]
+    if _span([*dates.values(), *near]) < _span([*other.values(), *near]):
+        return Calendar(dates, f"dates are read {_ORDERS[best]}; --date-format names another way")
+    agreed = {text: date for text, date in dates.items() if other.get(text) == date}
+    return Calendar(agreed, doubt=f"may have the day or the month first; give {_EXAMPLE}")
+
+
+def require_date_format(date_format: str) -> None:
+    """Refuse a format that could read no date."""
+    date = datetime.date(2027, 3, 14)
+    with suppress(ValueError, re.error):
+        if datetime.datetime.strptime(date.strftime(date_format), date_format).date() == date:
+            return
+    raise FlagError(
+        f"date_format: needs a day, a month and a year, as in %y%m%d, got {quoted(date_format)}"
+    )
+
+
+def weekday_of(text: str) -> int | None:
+    """0 for Monday, if the text is the name of a weekday."""
+    return WEEKDAYS.get(plain(text))
+
+
+def _span(dates: Iterable[datetime.date]) -> int:
+    days = [date.toordinal() for date in dates]
+    return max(days, default=0) - min(days, default=0)
+
+
+def _by_format(text: str, date_format: str) -> datetime.date | None:
+    """A weekday may stand beside the date, and a workbook's own dates need no format."""
+    for part in (text, *text.split()):
+        for form in (date_format, date_format.split()[0], "%Y-%m-%d"):
+            with suppress(ValueError):
+                return datetime.datetime.strptime(day_text(part), form).date()
+    return None
+
+
+def _in_order(text: str, order: str) -> datetime.date | None:
+    tidy = without_accents(day_text(text)).casefold()
+    if (serial := serial_moment(tidy)) and serial.day:
+        tidy = serial.day
+    if re.fullmatch(r"(19|20)\d{6}", tidy):
+        tidy = f"{tidy[:4]}-{tidy[4:6]}-{tidy[6:]}"
+    numbers, words = (
+        re.findall(r"\d{1,4}", tidy),
+        re.findall(r"[a-z]{2,}", re.sub(r"(?<=\d)(st|nd|rd|th)", "", tidy)),
+    )
+    months = [word for word in words if word in MONTHS]
+    if len(numbers) == 2 and months:
+        words.remove(months[-1])
+        numbers, order = (
+            [*numbers, str(MONTHS[months[-1]])],
+            "ydm" if len(numbers[0]) == 4 else "dym",
+        )
+    elif len(numbers) != 3 or re.search(r"\d{5}", tidy):
+        return None
+    elif len(numbers[0]) == 4:
+        order = "ymd"
+    elif order == "mdy" and re.search(r"\d\.\d", tidy):
+        return None  # nobody writes the month first with points
+    year, month, day = (int(numbers[order.index(part)]) for part in "ymd")
+    try:
+        date = datetime.date(year + 2000 if year < 100 else year, month, day)
+    except ValueError:
+        return None
+    return date if all(WEEKDAYS[w] == date.weekday() for w in words if w in WEEKDAYS) else None

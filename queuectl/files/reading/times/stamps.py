@@ -1,0 +1,98 @@
+"""When each row is, and which queue it belongs to, as the row itself says it."""
+
+import datetime
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from queuectl.files.formats.records import CellBlock, ClockText, DateText
+from queuectl.files.reading.times.columns import TimeColumns
+from queuectl.files.reading.times.half_days import NOON
+from queuectl.files.reading.times.moments import Moment, day_text, span_between
+from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.words import joined
+
+
+class Stamp(NamedTuple):
+    """A row's place in a forecast. `moment` is None where its time cannot be read.
+
+    `when` is the date and time as the row shows them. `date` is the `day` on the calendar, if that
+    could be told.
+    """
+
+    sheet: str = ""
+    day: str = ""
+    queue: str = ""
+    moment: Moment | None = None
+    when: str = ""
+    date: datetime.date | None = None
+
+    @property
+    def label(self) -> str:
+        """What to call a row that has no name."""
+        return joined(self.sheet, self.when, self.queue) if self.sheet or self.queue else self.when
+
+    @property
+    def group(self) -> tuple[str, str, str]:
+        """What the rows of one day of one queue share."""
+        return self.sheet, self.day, self.queue
+
+    @property
+    def instant(self) -> int:
+        """Seconds on a scale that a change of the clocks does not disturb, if the file says it."""
+        assert self.moment is not None
+        return self.moment.seconds - (self.moment.offset or 0)
+
+
+class Stamper:
+    """Stamps the blocks of one pass over a table, in order: a blank date is the one above it."""
+
+    def __init__(self, sheet: str) -> None:
+        self._sheet = sheet
+        self._above: dict[str, str] = {}
+
+    def stamps(self, block: CellBlock, columns: TimeColumns, *, has_lengths: bool) -> list[Stamp]:
+        """With `has_lengths`, a column of ends gives each row's interval."""
+        days, queues = self.carried(block, columns.dates), self.carried(block, columns.queues)
+        cells = texts_of(block, columns.time)
+        moments = [columns.read(cell) if cell else None for cell in cells]
+        if has_lengths and columns.end is not None:
+            ends = map(columns.read, texts_of(block, columns.end))
+            moments = [_ending_at(*pair) for pair in zip(moments, ends, strict=True)]
+        stamps = []
+        for day, queue, cell, moment in zip(days, queues, cells, moments, strict=True):
+            shown = cell.strip()
+            if moment and type(cell) in (ClockText, DateText):
+                shown = joined(moment.day, clock_text(moment.seconds))
+            when = f"{day} {shown}".strip() if day else shown
+            stamps.append(Stamp(self._sheet, (moment and moment.day) or day, queue, moment, when))
+        return stamps
+
+    def carried(self, block: CellBlock, positions: Sequence[int]) -> list[str]:
+        """The text of these columns in each row, where a blank cell takes the one above."""
+        columns = []
+        for position in positions:
+            name = f"{position} {block.header.names[position]}"
+            above = self._above.get(name, "")
+            columns.append(
+                [above := day_text(str(cell or "")) or above for cell in block.columns[position]]
+            )
+            self._above[name] = above
+        if len(columns) < 2:
+            return columns[0] if columns else [""] * len(block)
+        return [joined(*parts) for parts in zip(*columns, strict=True)]
+
+
+def texts_of(block: CellBlock, position: int | None) -> list[str]:
+    """A column's cells, with "" for any that is no text, or for a column that is not there."""
+    if position is None:
+        return [""] * len(block)
+    return [cell if isinstance(cell, str) else "" for cell in block.columns[position]]
+
+
+def _ending_at(start: Moment | None, end: Moment | None) -> Moment | None:
+    if start is None or end is None:
+        return start
+    length = span_between(start.seconds, end.seconds)
+    if length > NOON and not end.is_certain and start.seconds < NOON + HOUR:
+        length -= NOON  # from 12:30 to 1:00
+    return start._replace(length=length or None)

@@ -1,0 +1,1 @@
+"""The values that the stages hand to one another. Nothing here searches, or words an answer."""

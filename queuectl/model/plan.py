@@ -1,0 +1,125 @@
+"""What is asked of a day, and the plan for it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from typing import Any
+
+from queuectl.model.forecast import Interval
+from queuectl.model.reprs import short_repr
+from queuectl.model.result import Result, Scope, Status
+from queuectl.model.shifts import Breaks, Shift
+from queuectl.model.targets import ServiceTargets
+
+WHOLE_DAY = float("inf")
+
+
+@dataclass(frozen=True)
+class DayGoal:
+    """The targets, the back-room work, and the model in which a day must meet them.
+
+    With `carry_over`, the targets hold over each window of `per` seconds, or else in each interval.
+    `floor` is then the least service level in any one interval, and `standby` the most people who
+    stay idle in front, where None is the number that leaves the most back-room work.
+    """
+
+    targets: ServiceTargets = field(default_factory=ServiceTargets)
+    back_room_hours: float = 0.0
+    carry_over: bool = False
+    per: float | None = None
+    floor: Fraction | None = None
+    standby: int | None = None
+
+    @property
+    def least_level(self) -> float | None:
+        """The floor under each interval's service level, which by default is half the target."""
+        level = self.targets.min_service_level
+        if self.per is None or level is None:
+            return None
+        return float(level / 2 if self.floor is None else self.floor)
+
+
+@dataclass(frozen=True)
+class PlannedInterval:
+    """`workers` are on duty. `figures` are its measures by their column names.
+
+    In the steady state `result` has its rules. With separate teams, `front_team` stays in front.
+    `failure` says what it misses, in words.
+    """
+
+    interval: Interval
+    workers: int
+    back_room_hours: float = 0.0
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    result: Result | None = None
+    front_team: int | None = None
+    scheduled: float | None = None
+    failure: str = ""
+
+
+@dataclass(frozen=True)
+class ChosenShift:
+    """The people who work one shift with the same breaks, in the plan and with separate teams."""
+
+    shift: Shift
+    breaks: Breaks
+    count: int
+    count_separate: int | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One day of one queue. Times are in seconds, and figures that do not apply are None.
+
+    `optimal` is about `cost` where there are shifts, and otherwise about `delay`, the day's for
+    each customer. An `infeasible` plan is the best partial one. `saving` is the share of
+    `paid_hours_separate`, with a fixed front team in each interval, that blending saves; that
+    baseline is the cheapest only if `separate_status` is `optimal`. `headroom` is the largest surge
+    at which the targets still hold, and the `actual_` figures come from replaying the day.
+
+    `shifts` and `intervals` are flat rows. `goal`, `periods` and `chosen` are what they came from.
+    """
+
+    name: str
+    status: Status
+    message: str = ""
+    delay: float | None = None
+    delay_lower_bound: float | None = None
+    service_level: float | None = None
+    calls: float | None = None
+    back_room_hours: float | None = None
+    back_room_hours_needed: float | None = None
+    paid_hours: float | None = None
+    paid_hours_separate: float | None = None
+    saving: float | None = None
+    cost: float | None = None
+    cost_lower_bound: float | None = None
+    cost_separate: float | None = None
+    gap: float | None = None
+    seconds: float = 0.0
+    shifts: Sequence[dict[str, Any]] = field(default=(), repr=False)
+    intervals: Sequence[dict[str, Any]] = field(default=(), repr=False)
+    proved_over: Scope | None = None
+    separate_status: Status | None = None
+    standby: int | None = None
+    headroom: float | None = None
+    warning: str | None = None
+    actual_service_level: float | None = None
+    actual_back_room_hours: float | None = None
+    actual_met: bool | None = None
+    actual_met_separate: bool | None = None
+    goal: DayGoal = field(default_factory=DayGoal, repr=False)
+    periods: Sequence[PlannedInterval] = field(default=(), repr=False)
+    chosen: Sequence[ChosenShift] = field(default=(), repr=False)
+
+    def figures(self) -> dict[str, Any]:
+        """Everything that is a single value."""
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+    @property
+    def holds(self) -> bool:
+        """Whether it does all that was asked."""
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+    def __repr__(self) -> str:
+        return short_repr(self, "name", "status", "paid_hours", "saving", "service_level", "gap")

@@ -1,0 +1,4 @@
+"""What each command does with its tables: rows in, jobs run, answers out.
+
+`api` and `cli` share it.
+"""

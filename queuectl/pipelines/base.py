@@ -1,0 +1,158 @@
+"""The one loop of every command: a pipeline makes jobs, they run, and each answer is passed on."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, Generic, TypeVar
+
+from queuectl.errors import InputError
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.rows import Fault, Row, RowBlock
+from queuectl.files.writing.results import Schema, Survey
+from queuectl.model.cells import Cells
+from queuectl.model.result import Result, Status
+from queuectl.model.rows import Columns, Repeated, cell_at
+from queuectl.model.settings import Settings
+from queuectl.model.targets import ServiceTargets
+from queuectl.pipelines.keywords import TargetsByUnit
+from queuectl.running.batch import run_batch
+from queuectl.running.executor import Executor, Failure, Ready, Task
+
+Job = TypeVar("Job")
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Answers(Generic[Value]):
+    """What one job gave: flat rows, and the `value` that they show, if there is one.
+
+    `size` is its part of the pipeline's `total`. `faults` say which parts have no answer.
+    """
+
+    rows: RowBlock
+    columns: Columns
+    value: Value | None = None
+    faults: Sequence[Fault] = ()
+    size: int = 1
+
+    def each(self) -> Iterator[tuple[Row, Cells]]:
+        """A row of input and its cells at a time."""
+        for n, row in enumerate(self.rows):
+            yield row, {name: cell_at(column, n) for name, column in self.columns.items()}
+
+
+class Pipeline(ABC, Generic[Job, Value]):
+    """It has seen its input once, so it knows its `schema` and its `total` of results."""
+
+    survey: Survey
+    schema: Schema
+    total: int
+    unit = "rows"  # what `total` counts
+
+    @abstractmethod
+    def work(self, skip: int = 0) -> Iterator[tuple[Job, Task[Any] | Ready[Any]]]:
+        """Each job with its task, after the first `skip` results."""
+
+    @abstractmethod
+    def answers(self, job: Job, outcome: Any) -> Iterable[Answers[Value]]:
+        """For what a job's task returned, or for its `Failure`."""
+
+    def run(
+        self, executor: Executor, emit: Callable[[Answers[Value]], object], skip: int = 0
+    ) -> None:
+        """Do the work, and pass on the answers in the input's order."""
+
+        def emit_all(job: Job, outcome: object) -> None:
+            for answers in self.answers(job, outcome):
+                emit(answers)
+
+        run_batch(self.work(skip), executor, emit_all)
+
+
+@dataclass(frozen=True)
+class RowJob:
+    """One row, or a run of rows that are answered together, with the settings to use."""
+
+    rows: RowBlock
+    settings: Settings
+
+
+class RowPipeline(Pipeline[RowJob, Value]):
+    """Gives a result for each row and each of `runs`. `blocks` can be iterated again and again."""
+
+    def __init__(
+        self, blocks: Iterable[RowBlock], runs: Sequence[Settings], targets: TargetsByUnit
+    ) -> None:
+        self.blocks, self.runs, self.targets = blocks, runs, targets
+        self.survey = survey = Survey.of(blocks)
+        if survey.has_sound_rows and not survey.in_seconds:
+            targets.for_unit(in_seconds=False)  # refuses a time that has a unit
+        self.schema, self.total = self.make_schema(), survey.count * len(runs)
+
+    @staticmethod
+    def reading(options: ReadOptions, settings: Settings) -> ReadOptions:
+        """How the input must be read for this pipeline."""
+        return replace(options, allow_surplus=settings.dedicated)
+
+    @abstractmethod
+    def make_schema(self) -> Schema:
+        """The result's columns. It raises for flags that these rows cannot take."""
+
+    @abstractmethod
+    def task(self, row: Row, settings: Settings) -> Task[Value]:
+        """The work for a row that was read without fault."""
+
+    @abstractmethod
+    def cells(self, row: Row, value: Value) -> Cells:
+        """The cells for what a task returned."""
+
+    def known(self, job: RowJob) -> Cells:
+        """The cells that are known before the work is done, such as the settings."""
+        return {}
+
+    def targets_for(self, row: Row) -> ServiceTargets:
+        """In the row's own unit of time."""
+        return self.targets.for_unit(in_seconds=row.in_seconds)
+
+    def jobs(self, blocks: Iterable[RowBlock]) -> Iterator[RowJob]:
+        """One for each result, in order."""
+        parts = (block.part(n, n + 1) for block in blocks for n in range(len(block)))
+        return (RowJob(part, settings) for part in parts for settings in self.runs)
+
+    def work(self, skip: int = 0) -> Iterator[tuple[RowJob, Task[Any] | Ready[Any]]]:
+        return map(self.with_task, islice(self.jobs(self.blocks), skip, None))
+
+    def with_task(self, job: RowJob) -> tuple[RowJob, Task[Value] | Ready[Value]]:
+        """A job of one row with its task, or with its failure."""
+        row = job.rows.row(0)
+        try:
+            return job, Ready(Failure(row.fault.message)) if row.fault else self.task(
+                row, job.settings
+            )
+        except InputError as error:
+            return job, Ready(Failure(str(error)))
+
+    def answers(self, job: RowJob, outcome: Any) -> Iterable[Answers[Value]]:
+        row = job.rows.row(0)
+        if isinstance(outcome, Failure):
+            fault = row.fault or Fault(row.located(outcome.message), is_internal=outcome.internal)
+            return [
+                Answers(
+                    job.rows,
+                    self.whole(job, {"status": Status.ERROR, "message": fault.message}),
+                    None,
+                    [fault],
+                )
+            ]
+        has_failed = isinstance(outcome, Result) and outcome.status is Status.ERROR
+        faults = [Fault(row.located(outcome.message), is_internal=True)] if has_failed else []
+        return [Answers(job.rows, self.whole(job, self.cells(row, outcome)), outcome, faults)]
+
+    def whole(self, job: RowJob, cells: Cells, columns: Columns | None = None) -> Columns:
+        """A job's rows, with these cells in each, and these further columns."""
+        same = {
+            name: Repeated(cell, len(job.rows))
+            for name, cell in {**cells, **self.known(job)}.items()
+        }
+        return self.schema.joined(job.rows, {**same, **(columns or {})})

@@ -1,0 +1,303 @@
+"""The pipelines whose jobs are whole days: `plan`, and `evaluate --carry-over`."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from queuectl.errors import InputError
+from queuectl.files.formats.sources import Source
+from queuectl.files.reading.columns.headers import ColumnNames
+from queuectl.files.reading.days import DayRows, days_of, opening_of
+from queuectl.files.reading.fields import field_text
+from queuectl.files.reading.instances import InstanceReader
+from queuectl.files.reading.lists.shifts import read_shifts
+from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
+from queuectl.files.reading.rows import Fault, Row, RowBlock
+from queuectl.files.writing.results import (
+    REPLAY_COLUMNS,
+    RESULT_COLUMNS,
+    RULE_COLUMNS,
+    SERVICE_COLUMNS,
+    Schema,
+    Survey,
+    answer_cells,
+    setting_cells,
+)
+from queuectl.model.durations import clock_text
+from queuectl.model.forecast import Day, Interval
+from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval
+from queuectl.model.result import Status
+from queuectl.model.rows import Rows
+from queuectl.model.settings import Settings
+from queuectl.model.words import joined
+from queuectl.pipelines.base import Answers, Pipeline
+from queuectl.pipelines.staffing import target_cells, target_columns
+from queuectl.planning.shifts.day import measure_days, plan_days
+from queuectl.planning.shifts.estimates import CHECK_COLUMNS
+from queuectl.planning.shifts.expanding import shifts_on
+from queuectl.planning.shifts.trials import Trials
+from queuectl.running.executor import Failure, Ready, Task
+
+_CARRIED_COLUMNS = (
+    "wq",
+    "back_room",
+    "front_room",
+    "customers",
+    "blocking",
+    *SERVICE_COLUMNS,
+    "trips_per_hour",
+)
+# What a row's own rules would claim, where only the day as a whole was optimised.
+_NOT_OF_A_ROW = dict.fromkeys(("wq_lower_bound", "delay_lower_bound"))
+
+
+class ShiftsFile(NamedTuple):
+    """Where the shifts are, and the user's word on their columns."""
+
+    source: Source
+    columns: ColumnNames | None = None
+
+
+class DayPipeline(Pipeline[list[DayRows], Plan]):
+    """A job is one day, or with the queue carried over, a run of days without a pause."""
+
+    unit = "days"
+
+    def __init__(self, reader: InstanceReader, goal: DayGoal) -> None:
+        blocks = list(reader)
+        self.survey, self.goal, self._time_columns = Survey.of(blocks), goal, reader.time_columns
+        self.day_rows = days_of(row for block in blocks for row in block)
+        self.total = len(self.day_rows)
+        self._days: dict[int, Day] = {}
+        self._check_days(lambda each: self._days.update({id(each): each.day()}))
+
+    def _check_days(self, check: Callable[[DayRows], object]) -> None:
+        """A fault spoils its own day. One that leaves no day is raised."""
+        for each in self.day_rows:
+            try:
+                if not each.error:
+                    check(each)
+            except InputError as error:
+                each.error = str(error)
+        if all(each.error for each in self.day_rows):
+            raise InputError(self.day_rows[0].error)
+
+    @property
+    def days(self) -> list[Day]:
+        """Those that have no fault."""
+        return [self._days[id(each)] for each in self.day_rows if not each.error]
+
+    @abstractmethod
+    def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
+        """The work for a run of days."""
+
+    def work(self, skip: int = 0) -> Iterator[tuple[list[DayRows], Task[Any] | Ready[Any]]]:
+        runs: list[list[DayRows]] = []
+        latest: dict[tuple[str, str], list[DayRows]] = {}
+        for each in self.day_rows:
+            day = None if each.error or not self.goal.carry_over else self._days[id(each)]
+            run = latest.get((each.rows[0].source, day.queue)) if day else None
+            if day and run and day.follows(self._days[id(run[-1])]):
+                run.append(each)
+                continue
+            runs.append([each])
+            if day:
+                latest[each.rows[0].source, day.queue] = runs[-1]
+        for run in runs:
+            yield (
+                run,
+                Ready(Failure(run[0].error))
+                if run[0].error
+                else self.task([self._days[id(each)] for each in run]),
+            )
+
+    def answers(self, job: list[DayRows], outcome: Any) -> Iterable[Answers[Plan]]:
+        is_failure = isinstance(outcome, Failure)
+        plans = (
+            [Plan(each.name, Status.ERROR, outcome.message) for each in job]
+            if is_failure
+            else outcome
+        )
+        for each, plan in zip(job, plans, strict=False):
+            faults = []
+            if plan.status is Status.ERROR:
+                faults = [
+                    Fault(
+                        each.error or joined(each.name, plan.message, by=": "),
+                        is_internal=not is_failure or outcome.internal,
+                    )
+                ]
+            rows = [
+                self._row_of(each.rows[period.interval.row], period.interval)
+                for period in plan.periods
+            ]
+            cells = [self.cells(plan, period) for period in plan.periods]
+            if not rows:
+                rows = each.rows
+                cells = [
+                    {
+                        "status": plan.status,
+                        "message": row.fault.message if row.fault else plan.message,
+                    }
+                    for row in rows
+                ]
+            block = RowBlock.of(rows)
+            columns = self.schema.joined(block, Rows.of(list(self.schema.outputs), cells).columns)
+            plan = replace(plan, intervals=Rows(columns), shifts=list(map(_shift_row, plan.chosen)))
+            yield Answers(block, columns, plan, faults)
+
+    def cells(self, plan: Plan, period: PlannedInterval) -> dict[str, Any]:
+        """An interval's own columns."""
+        own = {
+            name: getattr(period, name)
+            for name in ("workers", "scheduled", "back_room_hours", "front_team")
+        }
+        return {
+            **period.figures,
+            **own,
+            "standby": plan.standby,
+            "target_time": self.goal.targets.time,
+        }
+
+    def _row_of(self, row: Row, interval: Interval) -> Row:
+        """The forecast's row, or for an interval that was cut from it, that piece of it."""
+        share = interval.seconds / row.values["interval"]
+        if share == 1 or row.stamp is None or row.stamp.moment is None:
+            return row
+        time = joined(row.stamp.moment.day, interval.label)
+        columns = row.columns | {name: time for name in self._time_columns if name in row.columns}
+        for name in {"arrivals", "actual_arrivals", "interval"} & row.values.keys():
+            columns[name] = field_text(name, row.values[name] * share)
+        columns["name"] = row.stamp._replace(when=joined(row.stamp.day, interval.label)).label
+        return replace(row, columns=columns)
+
+
+class CarryOverPipeline(DayPipeline):
+    """The measures of each day at its own head counts."""
+
+    def __init__(self, reader: InstanceReader, goal: DayGoal) -> None:
+        super().__init__(reader, goal)
+        outputs = [*_CARRIED_COLUMNS, "back_room_hours", "standby", "message"]
+        outputs += [] if goal.targets.shrinkage is None else ["scheduled"]
+        self.schema = Schema(self.survey, outputs, RESULT_COLUMNS)
+
+    @staticmethod
+    def reading(options: ReadOptions) -> ReadOptions:
+        """How the input must be read."""
+        return replace(options, defaults=NO_BACK_ROOM_NEED, allow_surplus=True, may_be_closed=True)
+
+    def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
+        return partial(measure_days, days, self.goal)
+
+
+class PlanPipeline(DayPipeline):
+    """A plan for each day and queue."""
+
+    def __init__(
+        self,
+        reader: InstanceReader,
+        goal: DayGoal,
+        shifts: ShiftsFile | None,
+        settings: Settings,
+        trials: Trials,
+    ) -> None:
+        super().__init__(reader, goal)
+        self._settings, self._trials, self._kinds = settings.for_rules(), trials, None
+        if shifts is not None:
+            self._check_days(_require_times)
+            self._kinds = read_shifts(
+                shifts.source, reader.options, shifts.columns, opening_of(self.days), reader.warn
+            )
+            self._check_days(lambda each: shifts_on(self._days[id(each)], self._kinds or ()))
+        self._known = setting_cells(settings, for_rules=True) | target_cells(goal.targets)
+        self.schema = Schema(
+            self.survey, self._outputs(is_covering=reader.options.wants_head_counts)
+        )
+
+    @staticmethod
+    def reading(options: ReadOptions, goal: DayGoal, *, has_shifts: bool) -> ReadOptions:
+        """With shifts and no target, the table has the people required."""
+        options = CarryOverPipeline.reading(options)
+        if has_shifts and not goal.targets.are_set:
+            return replace(options, defaults={}, extra_fields=("required",), wants_head_counts=True)
+        return replace(
+            options, extra_fields=("actual_arrivals",), unread=("workers",) if has_shifts else ()
+        )
+
+    def _outputs(self, *, is_covering: bool) -> list[str]:
+        outputs, of_the_day = (
+            target_columns(self.goal.targets),
+            ["status", "gap", "seconds", "message"],
+        )
+        if is_covering:
+            return [
+                *outputs,
+                *of_the_day,
+                "front_room",
+                "back_room",
+                "back_room_hours",
+                "proved_over",
+            ]
+        if self.goal.carry_over:
+            outputs += [*of_the_day, *_CARRIED_COLUMNS, "service_level_at_surge", "back_room_hours"]
+            outputs += ["standby", "front_team", "headroom"]
+        else:
+            outputs += [
+                *RESULT_COLUMNS,
+                *SERVICE_COLUMNS,
+                "back_room_hours",
+                *RULE_COLUMNS,
+                "service_level_main_alone",
+            ]
+        outputs += CHECK_COLUMNS if self._trials.check else ()
+        outputs += REPLAY_COLUMNS if "actual_arrivals" in self.survey.columns else ()
+        return [*outputs, "proved_over"]
+
+    def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
+        return partial(plan_days, days, self._kinds, self.goal, self._settings, self._trials)
+
+    def cells(self, plan: Plan, period: PlannedInterval) -> dict[str, Any]:
+        """A row's status and gap are its day's, since only the day is optimised."""
+        cells = (answer_cells(period.result) if period.result else {}) | _NOT_OF_A_ROW
+        names = (
+            "status",
+            "message",
+            "gap",
+            "seconds",
+            "proved_over",
+            "headroom",
+            "actual_met",
+            "actual_met_separate",
+        )
+        cells |= (
+            super().cells(plan, period)
+            | self._known
+            | {name: getattr(plan, name) for name in names}
+        )
+        if plan.status is not Status.OPTIMAL:
+            cells["proved_by"] = None
+        return cells | ({"message": f"partial plan: {period.failure}"} if period.failure else {})
+
+
+def _require_times(day: DayRows) -> None:
+    for row in day.rows:
+        if row.stamp is None or row.stamp.moment is None:
+            raise InputError(
+                row.located("time: is missing; shifts need a column with each interval's start")
+            )
+
+
+def _shift_row(chosen: ChosenShift) -> dict[str, Any]:
+    shift = chosen.shift
+    return {
+        "name": shift.kind.name,
+        "count": chosen.count,
+        "start": clock_text(shift.start),
+        "end": clock_text(shift.end),
+        "break": shift.breaks_text(chosen.breaks),
+        "paid_hours": float(shift.paid_hours),
+        "cost": float(shift.cost),
+        "count_separate": chosen.count_separate,
+    }

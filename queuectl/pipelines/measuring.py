@@ -1,0 +1,200 @@
+"""The pipelines of `evaluate` and `simulate`, which measure one policy or rule for each row."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Any
+
+from queuectl.errors import InputError
+from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
+from queuectl.files.reading.rows import Row, RowBlock
+from queuectl.files.writing.results import RESULT_COLUMNS, SERVICE_COLUMNS, Schema
+from queuectl.model.cells import Cells
+from queuectl.model.durations import HOUR, Duration, time_in
+from queuectl.model.instance import Instance
+from queuectl.model.plan import DayGoal
+from queuectl.model.policy import Policy
+from queuectl.model.result import Result, Status
+from queuectl.model.rule import Rule
+from queuectl.model.settings import Settings
+from queuectl.pipelines.base import RowPipeline
+from queuectl.pipelines.keywords import TargetsByUnit, goal_of
+from queuectl.queueing.evaluation import Evaluation, evaluate
+from queuectl.queueing.paper.steady_state import Measures
+from queuectl.running.executor import Task
+from queuectl.simulation.experiment import Experiment
+from queuectl.simulation.simulate import (
+    RULE_MEASURES,
+    SIMULATED_ONLY,
+    Simulated,
+    simulate,
+)
+from queuectl.solvers.solve import solve
+
+_MEASURES = [field.name for field in fields(Measures)]
+_ENDINGS = ("_simulated", "_low", "_high")
+_EXPERIMENT_COLUMNS = {name: name for name in vars(Experiment())} | {
+    "customers": "customers_per_run"
+}
+_RULE = ("call_at", "release_at")
+SWAMPED = "the workers cannot keep up, so the queue grows without end"
+
+
+@dataclass(frozen=True)
+class Followed:
+    """The policy or rule to measure, if one is given, and who stays in the back room for good.
+
+    `dedicated` is their number, or True for all whom the policy or the capacity leaves over.
+    """
+
+    given: Policy | Rule | None = None
+    dedicated: int | bool = False
+
+    def reading(self, options: ReadOptions, *, needs_a_need: bool = False) -> ReadOptions:
+        """How the input must be read. The search for a policy needs a back-room need."""
+        surplus = bool(self.dedicated) or isinstance(self.given, Rule)
+        return replace(
+            options, defaults={} if needs_a_need else NO_BACK_ROOM_NEED, allow_surplus=surplus
+        )
+
+    def dedicated_in(self, instance: Instance) -> int:
+        """Their number, for one instance."""
+        if self.dedicated is not True:
+            return int(self.dedicated)
+        serving = (
+            instance.capacity or instance.workers if self.given is None else self.given.workers
+        )
+        return max(instance.workers - serving, 0)
+
+
+def carried_goal(
+    given: Mapping[str, Any], options: ReadOptions, followed: Followed
+) -> DayGoal | None:
+    """What `evaluate` is asked of a carried-over day. None for the steady state."""
+    if given.get("surge") is not None:
+        raise InputError("surge: is for staff, plan and roster")
+    if not given.get("carry_over"):
+        if given.get("standby") is not None:
+            raise InputError("standby: is the rule of a carried-over day, so it needs --carry-over")
+        return None
+    if followed.given is not None or followed.dedicated:
+        raise InputError("carry_over: has its own rule, so it takes no policy; give --standby")
+    return goal_of(given, options)
+
+
+def _policy_cells(instance: Instance, evaluation: Evaluation) -> dict[str, object]:
+    serving = evaluation.policy or evaluation.rule
+    cells: dict[str, object] = {"dedicated": instance.workers - (serving.workers if serving else 0)}
+    return vars(evaluation) | cells | (vars(evaluation.rule) if evaluation.rule else {})
+
+
+class EvaluatePipeline(RowPipeline[Evaluation]):
+    """The measures of the given policy or rule, or else of the fastest."""
+
+    def __init__(
+        self, blocks: Iterable[RowBlock], followed: Followed, targets: TargetsByUnit
+    ) -> None:
+        self._followed = followed
+        super().__init__(blocks, [Settings()], targets)
+
+    def make_schema(self) -> Schema:
+        given = self._followed.given
+        has_rules = self.survey.has_rules or isinstance(given, Rule)
+        outputs = ["policy", "dedicated", *_MEASURES, "feasible", "distribution", "message"]
+        if has_rules or self.targets.given or given is None:
+            outputs += SERVICE_COLUMNS
+        if self.targets.stated.shrinkage is not None:
+            outputs.append("scheduled")
+        if has_rules:
+            outputs += ["delay", "trips_per_hour", "trip_rate", *_RULE]
+        return Schema(self.survey, outputs, RESULT_COLUMNS)
+
+    def task(self, row: Row, settings: Settings) -> Task[Evaluation]:
+        instance, followed, target = row.instance, self._followed, self.targets_for(row).target_time
+        return partial(
+            evaluate, instance, followed.given, followed.dedicated_in(instance), target_time=target
+        )
+
+    def cells(self, row: Row, value: Evaluation) -> Cells:
+        return _policy_cells(row.instance, value) | {
+            "scheduled": self.targets.stated.scheduled(row.instance.workers),
+            "message": SWAMPED if math.isinf(value.customers) else None,
+        }
+
+
+class SimulatePipeline(RowPipeline[Simulated]):
+    """A simulation of the given policy or rule, or else of the optimum."""
+
+    def __init__(
+        self,
+        blocks: Iterable[RowBlock],
+        followed: Followed,
+        settings: Settings,
+        targets: TargetsByUnit,
+        experiment: Experiment,
+        lag: Duration | None,
+    ) -> None:
+        self._followed, self._experiment, self._lag = followed, experiment, lag
+        super().__init__(blocks, [settings], targets)
+
+    def make_schema(self) -> Schema:
+        def estimates(*names: str) -> list[str]:
+            return [name + ending for name in names for ending in _ENDINGS]
+
+        time_in("lag", self._lag or "0", None, in_seconds=self.survey.in_seconds)
+        experiment = [column for column in _EXPERIMENT_COLUMNS.values() if column != "lag"]
+        outputs = ["policy", "dedicated", *_MEASURES, *estimates(*_MEASURES, *SIMULATED_ONLY)]
+        outputs += ["switches_per_hour", *experiment, "message"]
+        if self.survey.has_rules or isinstance(self._followed.given, Rule) or self._lag is not None:
+            measures = (*RULE_MEASURES, "trips_per_hour")
+            outputs += ["lag", *measures, *estimates(*measures)]
+            outputs += [*_RULE, *(f"second_{name}" for name in (*_RULE, "share"))]
+        return Schema(self.survey, outputs, RESULT_COLUMNS)
+
+    def task(self, row: Row, settings: Settings) -> Task[Simulated]:
+        instance, given = row.instance, self._followed.given
+        lag = time_in("lag", self._lag or "0", None, in_seconds=instance.in_seconds)
+        experiment = replace(
+            self._experiment, target_time=self.targets_for(row).time, lag=float(lag)
+        )
+        dedicated = 0 if given is None else self._followed.dedicated_in(instance)
+        return partial(_simulate_row, instance, given, settings, experiment, dedicated)
+
+    def cells(self, row: Row, value: Simulated) -> Cells:
+        simulation = value.simulation
+        if simulation is None:
+            return {"message": value.note}
+        cells = _policy_cells(row.instance, simulation.analytic)
+        estimates: dict[str, Iterable[float]] = dict(simulation.estimates)
+        if row.in_seconds:
+            estimates["trips_per_hour"] = [HOUR * each for each in estimates["trip_rate"]]
+            cells["switches_per_hour"] = HOUR * simulation.estimates["switch_rate"].mean
+        for name, estimate in estimates.items():
+            cells |= {name + end: each for end, each in zip(_ENDINGS, estimate, strict=True)}
+        if simulation.second_rule is not None:
+            cells |= {f"second_{k}": each for k, each in vars(simulation.second_rule).items()}
+        cells["second_share"] = simulation.second_share
+        return cells | {
+            column: getattr(simulation.experiment, k) for k, column in _EXPERIMENT_COLUMNS.items()
+        }
+
+
+def _simulate_row(
+    instance: Instance,
+    given: Policy | Rule | None,
+    settings: Settings,
+    experiment: Experiment,
+    dedicated: int,
+) -> Simulated:
+    # A row that has nothing to run is ordinary in a forecast.
+    if not instance.arrival_rate:
+        return Simulated(None, "nothing to simulate: there are no arrivals")
+    chosen: Policy | Rule | Result = solve(instance, settings) if given is None else given
+    note = ""
+    if isinstance(chosen, Result):
+        if chosen.policy is None and not (chosen.rule and chosen.front_room):
+            return Simulated(None, f"nothing to simulate: {chosen.message or 'nobody serves'}")
+        if chosen.status is not Status.OPTIMAL:
+            note = "the policy is the best found, but not proved optimal"
+    return Simulated(simulate(instance, chosen, experiment, dedicated), note)

@@ -1,0 +1,95 @@
+"""The pipeline of `read`: a table as it was understood, in columns that any command reads as they
+are.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from queuectl.files.reading.columns.headers import EXTRA_FIELDS, FIELDS
+from queuectl.files.reading.instances import InstanceReader
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.rows import Row, RowBlock
+from queuectl.files.writing.results import Schema, Survey
+from queuectl.model.durations import clock_text
+from queuectl.model.words import joined
+from queuectl.pipelines.base import Answers, Pipeline
+from queuectl.running.executor import Ready, Task
+
+_WHEN = ("date", "time", "queue")
+
+
+class ReadPipeline(Pipeline[RowBlock, None]):
+    """A row with a fault is left out, so that what is written is a clean input."""
+
+    def __init__(self, reader: InstanceReader) -> None:
+        self._reader, self.survey = reader, Survey.of(reader)
+        if not self.survey.has_sound_rows and "arrivals: is missing" in self.survey.first_error:
+            # It may be a table of head counts, which has no calls.
+            other = InstanceReader(
+                reader.sources, replace(reader.options, wants_head_counts=True), reader.warn
+            )
+            if (survey := Survey.of(other)).has_sound_rows and not _has_candidates(
+                self.survey.first_error
+            ):
+                self._reader, self.survey = other, survey
+        if not self.survey.has_sound_rows:
+            self.survey.require_valid()
+        used = {
+            name
+            for block in self._reader
+            for row in block
+            for name, cell in _cells(row).items()
+            if cell
+        }
+        self.schema = Schema(Survey(), [])
+        self.schema.columns = [
+            name for name in ("name", *_WHEN, *FIELDS[1:], *EXTRA_FIELDS) if name in used
+        ]
+        self.total = self.survey.count
+
+    @staticmethod
+    def reading(options: ReadOptions) -> ReadOptions:
+        """A field that some command can do without may be missing."""
+        lacking = ("workers", "back_room_min", "service_time")
+        return replace(
+            options,
+            may_lack=lacking,
+            extra_fields=EXTRA_FIELDS,
+            allow_surplus=True,
+            may_be_closed=True,
+        )
+
+    @property
+    def reader(self) -> InstanceReader:
+        """The one that was used, which knows what became of each column."""
+        return self._reader
+
+    def work(self, skip: int = 0) -> Iterator[tuple[RowBlock, Task[Any] | Ready[Any]]]:
+        return ((block, Ready(None)) for block in self._reader)
+
+    def answers(self, job: RowBlock, outcome: Any) -> Iterable[Answers[None]]:
+        rows = [_cells(row) for row in job if not row.fault]
+        columns = {name: [row.get(name) for row in rows] for name in self.schema.columns}
+        return [Answers(job, columns, None, list(job.faults.values()), len(job))]
+
+
+def _has_candidates(error: str) -> bool:
+    return "did you mean" in error or "it could be" in error or "looks like one call" in error
+
+
+def _cells(row: Row) -> dict[str, object]:
+    cells = {name: row.columns.get(name) for name in row.values}
+    stamp = row.stamp
+    if stamp is None or row.columns.get("name") != stamp.label:
+        cells["name"] = row.columns.get("name")
+    if stamp is not None:
+        cells["date"] = stamp.date.isoformat() if stamp.date else stamp.day or stamp.sheet
+        cells["queue"] = joined(stamp.sheet if stamp.day else "", stamp.queue)
+        if moment := stamp.moment:
+            offset = (
+                moment.offset
+                and f"{'-' if moment.offset < 0 else '+'}{clock_text(abs(moment.offset))}"
+            )
+            cells["time"] = clock_text(moment.seconds) + (f" UTC{offset}" if offset else "")
+    return cells

@@ -1,0 +1,141 @@
+"""The pipeline of `staff`. A run of rows that need no search is answered a column at a time."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from queuectl.errors import InputError, TooLargeError
+from queuectl.files.reading.fields import field_text
+from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
+from queuectl.files.reading.rows import Row, RowBlock
+from queuectl.files.writing.results import (
+    SERVICE_COLUMNS,
+    Schema,
+    answer_cells,
+    result_columns,
+    setting_cells,
+)
+from queuectl.model.cells import Cells
+from queuectl.model.settings import Method, Settings
+from queuectl.model.staffing import Staffing
+from queuectl.model.targets import ServiceTargets
+from queuectl.pipelines.base import Answers, RowJob, RowPipeline
+from queuectl.pipelines.keywords import TargetsByUnit
+from queuectl.planning.staffing.columns import needs_no_search, staff_rooms
+from queuectl.planning.staffing.head_count import staff_instance
+from queuectl.planning.staffing.teams import Rooms
+from queuectl.running.executor import Ready, Task
+
+_ROWS_AT_ONCE = 8192  # their arrays fit the processor's cache
+_TARGETS_OF_VERSION_1 = ("max_wait", "max_blocking")
+_OWN_CELLS = ("workers", "scheduled", "workers_lower_bound", "service_level_at_surge")
+
+
+def require_target(targets: ServiceTargets) -> None:
+    """Refuse to staff for nothing."""
+    if not targets.are_set:
+        raise InputError(
+            "service_level: give a target, such as --service-level 80/20s, --max-wait, "
+            "--max-blocking, --max-abandonment or --max-occupancy"
+        )
+
+
+def target_cells(targets: ServiceTargets) -> dict[str, str]:
+    """The targets, as every row records them."""
+    return {name: field_text(name, value) for name, value in targets.stated().items()}
+
+
+def target_columns(targets: ServiceTargets) -> list[str]:
+    """The columns that come first in a result which claims a head count."""
+    own = [name for name in targets.stated() if name not in SERVICE_COLUMNS]
+    return ["workers", *own, *([] if targets.shrinkage is None else ["scheduled"])]
+
+
+class StaffPipeline(RowPipeline[Staffing]):
+    """The fewest workers for each row."""
+
+    def __init__(
+        self,
+        blocks: Iterable[RowBlock],
+        settings: Settings,
+        targets: TargetsByUnit,
+        *,
+        trace: bool = False,
+    ) -> None:
+        require_target(targets.stated)
+        self._trace, stated = trace, target_cells(targets.stated)
+        self._known_for_rules = setting_cells(settings, for_rules=True) | stated
+        self._known_for_policies = setting_cells(replace(settings, method=Method.BNB)) | stated
+        super().__init__(blocks, [settings], targets)
+
+    @staticmethod
+    def reading(options: ReadOptions, settings: Settings) -> ReadOptions:
+        return replace(options, defaults=NO_BACK_ROOM_NEED, unread=("workers",), allow_surplus=True)
+
+    def make_schema(self) -> Schema:
+        targets = self.targets.stated
+        outputs = target_columns(targets) + result_columns(
+            self.survey, has_target=True, trace=self._trace
+        )
+        outputs += [] if targets.surge is None else ["service_level_at_surge"]
+        return Schema(
+            self.survey, [*outputs, "workers_lower_bound", "proved_over"], _TARGETS_OF_VERSION_1
+        )
+
+    def known(self, job: RowJob) -> Cells:
+        return self._known_for_rules if job.rows.has_rules[0] else self._known_for_policies
+
+    def task(self, row: Row, settings: Settings) -> Task[Staffing]:
+        return partial(staff_instance, row.instance, settings, self.targets_for(row))
+
+    def cells(self, row: Row, value: Staffing) -> Cells:
+        return answer_cells(value) | {name: getattr(value, name) for name in _OWN_CELLS}
+
+    def work(self, skip: int = 0) -> Iterator[tuple[RowJob, Task[Any] | Ready[Any]]]:
+        for block in self.blocks:
+            first, skip = min(skip, len(block)), max(skip - len(block), 0)
+            # A lone row gets a whole result, for the table that explains it.
+            is_direct = np.zeros(len(block), bool)
+            if block.in_seconds and self.total > 1:
+                is_direct = block.has_rules & needs_no_search(
+                    _rooms(block), block.floats("switch_time", 0)
+                )
+            changes = (np.flatnonzero(np.diff(is_direct)) + 1).tolist()
+            edges = {*changes, *range(first, len(block), _ROWS_AT_ONCE), len(block)}
+            for start, stop in pairwise(sorted(edge for edge in edges if edge >= first)):
+                part = block.part(start, stop)
+                yield from (
+                    self._at_once(part)
+                    if is_direct[start]
+                    else map(self.with_task, self.jobs([part]))
+                )
+
+    def _at_once(self, rows: RowBlock) -> Iterator[tuple[RowJob, Task[Any] | Ready[Any]]]:
+        """Halving finds any row with no answer, which is searched alone for its message."""
+        columns = None
+        with suppress(TooLargeError):
+            columns = staff_rooms(_rooms(rows), self.targets.stated)
+        if columns is not None:
+            yield RowJob(rows, self.runs[0]), Ready(columns)
+        elif len(rows) == 1:
+            yield self.with_task(RowJob(rows, self.runs[0]))
+        else:
+            yield from self._at_once(rows.part(0, len(rows) // 2))
+            yield from self._at_once(rows.part(len(rows) // 2, len(rows)))
+
+    def answers(self, job: RowJob, outcome: Any) -> Iterable[Answers[Staffing]]:
+        if isinstance(outcome, dict):
+            return [Answers(job.rows, self.whole(job, {}, outcome), size=len(job.rows))]
+        return super().answers(job, outcome)
+
+
+def _rooms(rows: RowBlock) -> Rooms:
+    service_time = rows.floats("service_time", 1)
+    load = rows.floats("arrivals", 0) * service_time / rows.floats("interval", 1)
+    limits = rows.floats("patience", np.inf), rows.floats("capacity", np.inf)
+    return Rooms(load, service_time, *limits, rows.floats("back_room_min", 0))

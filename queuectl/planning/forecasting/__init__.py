@@ -1,0 +1,1 @@
+"""From a history of calls to a forecast, with its error measured on that same history."""

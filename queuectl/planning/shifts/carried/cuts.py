@@ -1,0 +1,144 @@
+"""Closing the gap in a small room: CP-SAT and monotone cuts, the paper's loop once more.
+
+Find the cheapest shifts that no cut forbids, and measure the day. For a condition that fails, raise
+every team as far as it still fails, and add the cut "one of these teams is larger still". That is
+sound because more people never lengthen a wait. Where that is not so, for back-room work or with a
+patience below the service time, a candidate that fails rules out only itself.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from queuectl.backends.loading import load
+from queuectl.model.arrays import Counts, Floats
+from queuectl.planning.shifts.carried.bound import Relaxation
+from queuectl.planning.shifts.carried.problem import TeamProblem
+from queuectl.queueing.carried.day import MOST_STANDBY_SCANNED, UNLIMITED
+from queuectl.solvers.bisection import first_true
+
+LARGEST_LOAD = 50  # above it, each cut forbids too few of the plans that tie
+_MOST_ROUNDS_AT_ONE_COST = 80
+_MOST_EXCLUSIONS = 40  # candidates that rule out only themselves; more would seldom end
+_MOST_CUTS_A_ROUND = 12
+_CUTS_SHARE = 0.8  # of the time left; the rest is for the second solver's proof
+
+
+class CutLoop:
+    """The relaxation's programme, which gains the cuts."""
+
+    def __init__(self, problem: TeamProblem, relaxation: Relaxation) -> None:
+        self._problem, self._floors = problem, relaxation.floors
+        self._programme = relaxation.programme.copy()
+        self._literals: dict[tuple[int, int], int] = {}
+        self._exclusions = 0
+
+    def run(self) -> None:
+        """Until the gap closes, the cuts stall, or the time is up."""
+        search = self._problem.search
+        load("queuectl.backends.cpsat", search.clock.check)
+        with search.clock.share(_CUTS_SHARE):
+            self._add_cuts()
+        # Only a bound that both solvers agree on is kept.
+        values, bound = search.solve(self._programme)
+        search.bound = max(search.bound, min(bound, search.cost))
+        if (candidate := self._problem.candidate(values)) is not None:
+            self._problem.accept(candidate)
+
+    def _add_cuts(self) -> None:
+        from queuectl.backends.cpsat import solve_on_cpsat
+
+        problem, search = self._problem, self._problem.search
+        least, rounds = 0.0, 0
+        while rounds < _MOST_ROUNDS_AT_ONE_COST and self._exclusions < _MOST_EXCLUSIONS:
+            search.clock.check()
+            programme = self._programme.copy()
+            most = math.inf if search.best is None else search.best_in_units(programme) - 1
+            programme.require(dict(enumerate(programme.costs)), least, most)
+            values, bound, is_finished = solve_on_cpsat(programme, search.clock, for_bound=False)
+            search.clock.has_run_out |= not is_finished
+            candidate = problem.candidate(values)
+            if candidate is None or (problem.accept(candidate) and is_finished):
+                return
+            least, rounds = max(least, bound), 0 if bound > least else rounds + 1
+            if not self._cut_off(candidate.sizes):
+                return
+
+    def _slacks(self, sizes: Counts) -> Floats:
+        """No plan with teams between the floors and these sizes has more."""
+        problem = self._problem
+        problem.search.clock.check()
+        workers = problem.workers(sizes)
+        pace = problem.pace(workers, self._floors)
+        return problem.conditions.slacks(
+            problem.surged.run(workers, problem.goal.targets.time, pace=pace).totals, workers
+        )
+
+    def _cut_off(self, sizes: Counts) -> bool:
+        """False if the candidate cannot be ruled out for sure."""
+        slacks = self._slacks(sizes)
+        failing = [int(n) for n in np.argsort(slacks) if slacks[n] < 0][:_MOST_CUTS_A_ROUND]
+        for cut in {self._raised(sizes, condition) for condition in failing}:
+            self._require_any(
+                self._above(team, size) for team, size in enumerate(cut) if size < UNLIMITED
+            )
+        if failing:
+            return True
+        chooses_standby = (
+            self._problem.goal.standby is None and self._problem.forecast.switch_time.any()
+        )
+        if chooses_standby and sizes.max() > MOST_STANDBY_SCANNED:
+            return False
+        self._exclusions += 1
+        larger = dict.fromkeys(
+            (self._above(team, size) for team, size in enumerate(sizes.tolist())), 1
+        )
+        no_smaller = dict.fromkeys(
+            (self._above(team, size - 1) for team, size in enumerate(sizes.tolist())), -1
+        )
+        self._programme.require(larger | no_smaller, 1 - len(sizes))
+        return True
+
+    def _raised(self, sizes: Counts, condition: int) -> tuple[int, ...]:
+        """The largest teams that still fail a condition, raising those furthest from it first."""
+        window, teams, raised = (
+            self._problem.conditions.all[condition].window,
+            self._problem.teams,
+            sizes.copy(),
+        )
+
+        def holds(changed: Iterable[int], size: int) -> bool:
+            trial = raised.copy()
+            trial[list(changed)] = size
+            return bool(self._slacks(trial)[condition] >= 0)
+
+        def distance(team: int) -> float:
+            after = teams[team].start - window.stop + 1
+            return after * len(teams) if after > 0 else window.start - teams[team].start
+
+        order = sorted(range(len(teams)), key=distance, reverse=True)
+        free = first_true(lambda count: holds(order[:count], UNLIMITED), 1, len(order) + 1) - 1
+        raised[order[:free]] = UNLIMITED
+        for team in order[free:]:
+            is_free = not holds([team], UNLIMITED)
+            raised[team] = (
+                UNLIMITED
+                if is_free
+                else first_true(partial(holds, [team]), int(sizes[team]) + 1, UNLIMITED) - 1
+            )
+        return tuple(raised.tolist())
+
+    def _above(self, team: int, size: int) -> int:
+        """The variable that is 1 exactly when a team has more than `size` people."""
+        if (team, size) not in self._literals:
+            programme, people = self._programme, self._problem.variables[team]
+            floor, most = min(int(self._floors[team]), size), max(programme.most[people], size)
+            self._literals[team, size] = is_above = programme.variable(1)
+            programme.require({people: 1, is_above: floor - size - 1}, floor)
+            programme.require({people: 1, is_above: size - most}, most=size)
+        return self._literals[team, size]
+
+    def _require_any(self, literals: Iterable[int]) -> None:
+        self._programme.require(dict.fromkeys(literals, 1), 1)

@@ -1,0 +1,259 @@
+"""Which shifts put people to work in which intervals, and the rows of a programme that say so.
+
+A *schedule* counts the people on each shift, and then, for each break that may move, those who
+start it at each of its times (Aykin 1996). So no placing of all a shift's breaks is ever listed.
+A *stretch* is a run of intervals in which the people at work cannot change.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from queuectl.backends.programme import Programme
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.forecast import Interval
+from queuectl.model.shifts import Breaks, Shift
+
+Schedule = Counts
+
+# Costs become whole numbers of a common unit, of at most this size. Finer ones are rounded down.
+_LARGEST_COST = 10**9
+
+
+class CoverProgramme(NamedTuple):
+    """Its first variables are a schedule. `on_duty` has the variable of each interval's people."""
+
+    programme: Programme
+    on_duty: list[int]
+
+
+class Cover:
+    """`present` is the share of those at work who are on duty. Times wrap round by any `period`."""
+
+    def __init__(
+        self,
+        intervals: Sequence[Interval],
+        shifts: Sequence[Shift],
+        present: Fraction = Fraction(1),
+        period: int = 0,
+    ) -> None:
+        self.intervals, self.shifts, self.present = intervals, shifts, present
+        self.hours: Floats = np.array([each.hours for each in intervals])
+        self._starts = np.array([each.start or 0 for each in intervals])
+        self._ends = np.array([each.end for each in intervals])
+        self._laps = {0, period}
+        # For each shift and each of its breaks, the schedule's entry for each start. A break that
+        # cannot move has none.
+        self._placings: list[list[range]] = []
+        self._effects = [self._work_of(shift) for shift in shifts]
+        for number, shift in enumerate(shifts):
+            self._placings.append([])
+            for length, starts in shift.breaks:
+                first, moving = len(self._effects), starts if len(starts) > 1 else ()
+                self._effects += [self._loss_of(number, time, length) for time in moving]
+                self._placings[-1].append(range(first, len(self._effects)))
+        self._rows = np.concatenate([np.zeros(0, np.intp), *self._effects])
+        self._entries = np.repeat(np.arange(self.size), [len(each) for each in self._effects])
+        self._signs = np.where(self._entries < len(shifts), 1, -1)
+        self._changes = self._find_changes()
+        self.stretches = [range(*pair) for pair in pairwise([*self._changes, len(intervals)])]
+        self.is_covered = np.bincount(self._rows, minlength=len(intervals)) > 0
+        self.unit = cost_unit([shift.cost for shift in shifts])
+
+    @property
+    def size(self) -> int:
+        """The entries of a schedule."""
+        return len(self._effects)
+
+    def _work_of(self, shift: Shift) -> Counts:
+        """The intervals that a shift works from start to end, less its fixed breaks."""
+        works = np.zeros(len(self._starts), bool)
+        for lap in self._laps:
+            works |= (self._starts + lap >= shift.start) & (self._ends + lap <= shift.end)
+        rows = np.flatnonzero(works)
+        for length, starts in shift.breaks:
+            if len(starts) == 1:
+                rows = rows[~self._touched(rows, shift.start + starts[0], length)]
+        return rows
+
+    def _loss_of(self, number: int, time: int, length: int) -> Counts:
+        rows = self._effects[number]
+        lost: Counts = rows[self._touched(rows, self.shifts[number].start + time, length)]
+        return lost
+
+    def _touched(self, rows: Counts, start: int, length: int) -> np.ndarray:
+        starts, ends = self._starts[rows], self._ends[rows]
+        laps = [(starts + lap < start + length) & (ends + lap > start) for lap in self._laps]
+        return np.asarray(np.logical_or.reduce(laps))
+
+    def _find_changes(self) -> dict[int, dict[int, int]]:
+        """For the first interval of each stretch, the entries whose people come or go there."""
+        changes: dict[int, dict[int, int]] = defaultdict(dict, {0: {}})
+        for entry, rows in enumerate(self._effects):
+            sign = 1 if entry < len(self.shifts) else -1
+            gaps = np.flatnonzero(np.diff(rows) > 1)
+            for row in (*rows[:1], *rows[gaps + 1]):
+                changes[int(row)][entry] = sign
+            for row in (*rows[gaps], *rows[-1:]):
+                changes[int(row) + 1][entry] = -sign
+        return {row: changes[row] for row in sorted(changes) if row < len(self.intervals)}
+
+    def work_of(self, number: int) -> Counts:
+        """The intervals that a shift works, before any break that may move."""
+        return self._effects[number]
+
+    def scheduled(self, schedule: Schedule) -> Counts:
+        """The people at work in each interval."""
+        weights = self._signs * schedule[self._entries]
+        return np.maximum(np.bincount(self._rows, weights, len(self.intervals)), 0).astype(np.intp)
+
+    def on_duty(self, schedule: Schedule) -> Counts:
+        """Those of them whom shrinkage leaves, as whole people."""
+        top, bottom = self.present.as_integer_ratio()
+        return np.array([people * top // bottom for people in self.scheduled(schedule).tolist()])
+
+    def cost(self, schedule: Schedule) -> Fraction:
+        """Of all its people."""
+        return sum((self.shifts[n].cost * count for n, count in self._used(schedule)), Fraction(0))
+
+    def paid_hours(self, schedule: Schedule) -> Fraction:
+        """Of all its people."""
+        hours = (self.shifts[n].paid_hours * count for n, count in self._used(schedule))
+        return sum(hours, Fraction(0))
+
+    def _used(self, schedule: Schedule) -> Iterator[tuple[int, int]]:
+        return ((int(n), int(schedule[n])) for n in np.flatnonzero(schedule[: len(self.shifts)]))
+
+    def people(self, schedule: Schedule) -> Counter[tuple[int, Breaks]]:
+        """How many work each shift with the same breaks. Whoever breaks first does so each time."""
+        people: Counter[tuple[int, Breaks]] = Counter()
+        for number, count in self._used(schedule):
+            columns = []
+            for (length, starts), entries in zip(
+                self.shifts[number].breaks, self._placings[number], strict=True
+            ):
+                times = np.repeat(starts, schedule[entries] if entries else count).tolist()
+                columns.append([(time, time + length) for time in times])
+            people.update((number, tuple(each[n] for each in columns)) for n in range(count))
+        return people
+
+    def programme(self, ample: float, back_room_hours: float = 0.0) -> CoverProgramme:
+        """Every schedule that could help, where no interval's queue can use more than `ample`."""
+        programme = Programme()
+        for number, shift in enumerate(self.shifts):
+            most, hours = 0, float(self.hours[self._effects[number]].sum())
+            if hours:
+                # Breaks that move take some of a shift's people away, so more of them may help.
+                moving = sum(map(bool, self._placings[number]))
+                enough = ample + back_room_hours / min(hours, *self.hours if moving else [hours])
+                most = math.ceil((enough + 1) / self.present) * 2**moving
+            limit = most if shift.kind.most is None else min(most, shift.kind.most)
+            programme.variable(limit, math.floor(shift.cost / self.unit))
+        return self.completed(programme)
+
+    def completed(self, programme: Programme) -> CoverProgramme:
+        """Add breaks, limits and head counts to a programme that has a count for each shift."""
+        by_kind: dict[object, list[int]] = defaultdict(list)
+        for number, shift in enumerate(self.shifts):
+            by_kind[id(shift.kind), shift.day].append(number)
+            for entries in filter(None, self._placings[number]):
+                placed = [programme.variable(programme.most[number]) for _ in entries]
+                programme.require({**dict.fromkeys(placed, 1), number: -1}, 0, 0)
+            self._keep_breaks_apart(programme, number)
+        for numbers in by_kind.values():
+            if (most := self.shifts[numbers[0]].kind.most) is not None and len(numbers) > 1:
+                programme.require(dict.fromkeys(numbers, 1), most=most)
+        limits = np.zeros(self.size, np.intp)
+        limits[: len(self.shifts)] = programme.most[: len(self.shifts)]
+        most_at_work, on_duty, before = self.scheduled(limits), list[int](), dict[int, int]()
+        top, bottom = self.present.as_integer_ratio()
+        for stretch in self.stretches:
+            # Each stretch is the one before it plus the changes, which keeps the rows sparse.
+            people = at_work = programme.variable(int(most_at_work[stretch.start]))
+            programme.require({**self._changes[stretch.start], **before, at_work: -1}, 0, 0)
+            before = {at_work: 1}
+            if self.present != 1:
+                people = programme.variable(programme.most[at_work])
+                programme.require({at_work: top, people: -bottom}, 0, bottom - 1)
+            on_duty += [people] * len(stretch)
+        return CoverProgramme(programme, on_duty)
+
+    def _keep_breaks_apart(self, programme: Programme, number: int) -> None:
+        """By any time, no more people have started a break than have ended the one before it."""
+        breaks = zip(self.shifts[number].breaks, self._placings[number], strict=True)
+        for (first, earlier), (second, later) in pairwise(breaks):
+            for count, time in enumerate(second.starts if earlier and later else (), 1):
+                ended = sum(start + first.length <= time for start in first.starts)
+                if ended < len(earlier):
+                    terms = dict.fromkeys(earlier[:ended], 1) | dict.fromkeys(later[:count], -1)
+                    programme.require(terms, 0)
+
+    def greedy(self, floors: Counts, on_duty_hours: float = 0.0) -> Schedule:
+        """A quick schedule that has the floors and the hours on duty, as far as it can."""
+        schedule, count = np.zeros(self.size, np.intp), len(self.shifts)
+        wanted = np.ceil(floors / float(self.present) - 1e-9)
+        costs = np.array(
+            [float(shift.cost + shift.paid_hours / _LARGEST_COST) for shift in self.shifts]
+        )
+        kinds = np.unique([id(shift.kind) for shift in self.shifts], return_inverse=True)[1]
+        room = np.array([math.inf if s.kind.most is None else s.kind.most for s in self.shifts])
+        works, is_useless = self._entries < count, np.zeros(count, bool)
+        rows, entries = self._rows[works], self._entries[works]
+        for short in (wanted, None):
+            is_useless[:] = False
+            while count:
+                left = None if short is None else short - self.scheduled(schedule)
+                missing = (
+                    on_duty_hours - float(self.hours @ self.on_duty(schedule))
+                    if left is None
+                    else 0
+                )
+                worth = self.hours * (missing > 0 if left is None else left > 0)
+                gains = np.bincount(entries, worth[rows], count) * (room > 0) * ~is_useless
+                if not gains[best := int((gains / costs).argmax())]:
+                    break
+                own = self._effects[best]
+                batch = missing / gains[best] if left is None else left[own][left[own] > 0].min()
+                batch = int(min(max(batch // 4, 1), room[best]))
+                before = schedule.copy()
+                self._add_people(schedule, best, batch, wanted)
+                if (
+                    left is not None
+                    and (self.scheduled(schedule) == self.scheduled(before))[left > 0].all()
+                ):
+                    schedule, is_useless[best] = before, True
+                else:
+                    room[kinds == kinds[best]] -= batch
+        return schedule
+
+    def _add_people(self, schedule: Schedule, number: int, count: int, wanted: Floats) -> None:
+        """Each of their breaks goes where people are least missed."""
+        schedule[number] += count
+        earliest = 0
+        for (length, starts), entries in zip(
+            self.shifts[number].breaks, self._placings[number], strict=True
+        ):
+            time = starts[0]
+            if entries:
+                short = wanted - self.scheduled(schedule)
+                options = [
+                    (t, entry) for t, entry in zip(starts, entries, strict=True) if t >= earliest
+                ]
+                time, entry = min(
+                    options, key=lambda each: short[self._effects[each[1]]].max(initial=-math.inf)
+                )
+                schedule[entry] += count
+            earliest = time + length
+
+
+def cost_unit(costs: Sequence[Fraction]) -> Fraction:
+    """The largest amount that all the costs are whole multiples of, unless that is tiny."""
+    unit = Fraction(
+        math.gcd(*(c.numerator for c in costs)) or 1, math.lcm(*(c.denominator for c in costs))
+    )
+    return max(unit, max(costs, default=Fraction(0)) / _LARGEST_COST)

@@ -1,0 +1,160 @@
+"""From the kinds of shift to the shifts on offer on one day, and the grid that they need."""
+
+import datetime
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from queuectl.errors import InputError, TooLargeError
+from queuectl.model.durations import DAY
+from queuectl.model.forecast import Day, Interval
+from queuectl.model.shifts import Break, BreakRule, Shift, ShiftKind
+
+MAX_SHIFTS = 5_000  # starts times lengths, on one day
+MAX_PLACINGS = 40_000  # times at which their breaks may start
+FINEST_CUT = 300  # seconds; work at finer times than this is rounded inward
+
+
+def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None) -> bool:
+    """Whether a kind may be worked on a day. One for some days only needs to know which it is."""
+    for field, allowed, day in (("date", kind.dates, date), ("days", kind.weekdays, weekday)):
+        if allowed is not None and day is None:
+            raise InputError(
+                f"{kind.place}: {field}: limits the shift to some days, but the forecast's day has "
+                "no date that could be told; add one, or give --date-format or --ignore-column"
+            )
+        if allowed is not None and day not in allowed:
+            return False
+    return True
+
+
+def shifts_on(day: Day, kinds: Sequence[ShiftKind]) -> list[Shift]:
+    """Each start and length, on the scale of the day's intervals."""
+    step = max(round(min(each.seconds for each in day.intervals)), 1)
+    offered = (kind for kind in kinds if is_on_offer(kind, day.date, day.weekday))
+    shifts, placings = list[Shift](), 0
+    for kind in offered:
+        for shift in _shifts_of(kind, day, kind.every or step):
+            shifts.append(shift)
+            placings += sum(len(each.starts) for each in shift.breaks if len(each.starts) > 1)
+            if len(shifts) > MAX_SHIFTS or placings > MAX_PLACINGS:
+                raise TooLargeError(
+                    f"{kind.place}: takes the day past the limit of {MAX_SHIFTS:,} starts and "
+                    f"lengths, or of {MAX_PLACINGS:,} placings of breaks; narrow the windows, or "
+                    "give them a longer step in a column called every, such as 30m"
+                )
+    return shifts
+
+
+def _shifts_of(kind: ShiftKind, day: Day, step: int) -> Iterator[Shift]:
+    assert kind.starts is not None
+    has_any = has_room = False
+    for clock in kind.starts.values(step):
+        for length in _lengths(kind, clock, step):
+            start = _on_the_day(clock % DAY, length, day)
+            fits = day.is_round_the_clock or (day.opens <= start and start + length <= day.closes)
+            if fits or not kind.has_windows:
+                has_any = True
+                for breaks in break_orders(kind.breaks, start, length, step):
+                    has_room = True
+                    yield Shift(kind, start, length, breaks)
+    if has_any and not has_room:
+        raise InputError(f"{kind.place}: break: the breaks do not fit in the shift")
+
+
+def _lengths(kind: ShiftKind, start: int, step: int) -> Sequence[int]:
+    if kind.lengths is not None:
+        return kind.lengths.values(step)
+    assert kind.ends is not None and kind.starts is not None
+    return [end - start for end in kind.ends.values(step) if 0 < end - start <= DAY]
+
+
+def _on_the_day(clock: int, length: int, day: Day) -> int:
+    """A shift is worked once: on the day, after its midnight, or else the evening before."""
+
+    def overlap(start: int) -> float:
+        return max(min(start + length, day.closes) - max(start, day.opens), 0)
+
+    if day.is_round_the_clock:
+        return clock if clock >= day.opens else clock + DAY
+    start = max((clock, clock + DAY), key=overlap)
+    return start if overlap(start) or not overlap(clock - DAY) else clock - DAY
+
+
+def break_orders(
+    rules: Sequence[BreakRule], start: int, length: int, step: int
+) -> list[tuple[Break, ...]]:
+    """Each order in which one person could take the breaks, with the starts that it leaves them."""
+    breaks = [Break(rule.length, _break_starts(rule, start, length, step)) for rule in rules]
+    return list(dict.fromkeys(islice(_orders(breaks, 0, length), MAX_SHIFTS)))
+
+
+def _break_starts(rule: BreakRule, start: int, length: int, step: int) -> tuple[int, ...]:
+    if rule.at is not None:
+        return ((rule.at - start) % DAY,)
+    if rule.after is not None:
+        return tuple(rule.after.values(step))
+    # A bare length leaves a quarter of the shift on each side.
+    first, last = length / 4, 3 * length / 4 - rule.length
+    for grid in (step, FINEST_CUT):
+        if starts := tuple(time for time in range(0, length, grid) if first <= time <= last):
+            return starts
+    return ()
+
+
+def _orders(breaks: Sequence[Break], earliest: int, length: int) -> Iterator[tuple[Break, ...]]:
+    possible = [
+        each._replace(starts=tuple(t for t in each.starts if earliest <= t <= length - each.length))
+        for each in breaks
+    ]
+    if not possible:
+        yield ()
+    if not all(each.starts for each in possible):
+        return
+    for first in dict.fromkeys(possible):
+        others = possible.copy()
+        others.remove(first)
+        for rest in _orders(others, first.starts[0] + first.length, length):
+            latest = (rest[0].starts[-1] if rest else length) - first.length
+            yield (first._replace(starts=tuple(t for t in first.starts if t <= latest)), *rest)
+
+
+def cut_for(
+    intervals: Sequence[Interval], shifts: Sequence[Shift], period: int = 0
+) -> list[Interval]:
+    """The intervals, cut where work starts or stops. With a `period`, times wrap round by it."""
+    starts, stops = set(), set()
+    for shift in shifts:
+        starts.add(shift.start)
+        stops.add(shift.end)
+        for length, times in shift.breaks:
+            stops.update(shift.start + time for time in times)
+            starts.update(shift.start + time + length for time in times)
+    edges = sorted(
+        (time - lap, time in starts, time in stops)
+        for time in starts | stops
+        for lap in {0, period}
+    )
+    return [piece for interval in intervals for piece in _pieces(interval, edges)]
+
+
+def _pieces(interval: Interval, edges: Sequence[tuple[int, bool, bool]]) -> list[Interval]:
+    first, cuts = interval.start or 0, set()
+    for time, is_start, is_stop in edges[
+        bisect_left(edges, (first,)) : bisect_left(edges, (interval.end,))
+    ]:
+        before = time - (time - first) % FINEST_CUT
+        cuts |= {before} if is_stop or before == time else set()
+        cuts |= {before + FINEST_CUT} if is_start and before < time else set()
+    inside = sorted(time for time in cuts if first < time < interval.end)
+    if not inside:
+        return [interval]
+    return [interval.part(int(a), b) for a, b in pairwise([first, *inside, interval.end])]
+
+
+def on_the_grid(day: Day, shifts: Sequence[Shift]) -> Day:
+    """The day, with its intervals cut for these shifts."""
+    return replace(
+        day, intervals=cut_for(day.intervals, shifts, DAY if day.is_round_the_clock else 0)
+    )

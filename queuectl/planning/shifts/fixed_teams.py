@@ -1,0 +1,147 @@
+"""A day whose front teams are known: a table of required people, or steady separate teams."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuectl.backends.checked import find_solution
+from queuectl.clock import Clock
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.forecast import Interval
+from queuectl.model.plan import Plan, PlannedInterval
+from queuectl.model.result import Scope
+from queuectl.planning.shifts.cover import Cover, CoverProgramme, Schedule
+from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
+from queuectl.planning.shifts.shortfalls import judged
+
+_PARTIAL_PLAN_SECONDS = 3.0  # for each of its stages, even after the time limit
+
+
+@dataclass(frozen=True)
+class FixedTeams:
+    """`front` people stay in front, and `least` must be on duty.
+
+    The others do the back-room hours.
+    """
+
+    intervals: Sequence[Interval]
+    front: Counts
+    least: Counts
+    back_room_hours: float
+
+    def floors(self) -> Counts:
+        """The people who must be on duty."""
+        return self.least
+
+    def _back_room(self, on_duty: Counts) -> Floats:
+        hours: Floats = np.maximum(on_duty - self.front, 0) * [
+            each.hours for each in self.intervals
+        ]
+        return hours
+
+    def holds(self, on_duty: Counts) -> bool:
+        """Whether they are enough."""
+        has_time = self._back_room(on_duty).sum() >= self.back_room_hours - 2 * TIE_HOURS
+        return bool((on_duty >= self.least).all() and has_time)
+
+    def programme(self, cover: Cover) -> CoverProgramme:
+        """Its solutions are exactly the schedules that hold."""
+        built = cover.programme(int(self.least.max()), self.back_room_hours)
+        require_floors(built, self.least)
+        require_hours(built, cover.hours, self.on_duty_hours(cover) if self.back_room_hours else 0)
+        return built
+
+    def on_duty_hours(self, cover: Cover) -> float:
+        """In both rooms together."""
+        return float(cover.hours @ self.front) + self.back_room_hours
+
+    def choose_shifts(self, search: ShiftSearch) -> None:
+        """One programme gives both the schedule and the bound."""
+        search.scope, cover = Scope.ALL_ROSTERS, search.cover
+        search.offer(cover.greedy(self.least, self.on_duty_hours(cover)), self.holds)
+        programme = self.programme(cover).programme
+        values, search.bound = search.solve(programme)
+        search.offer(search.schedule_in(values), self.holds)
+        search.offer(search.schedule_in(search.fewest_hours(programme)), self.holds)
+
+    def separate_teams(self) -> None:
+        """Its teams are separate already, so there is nothing to set beside them."""
+
+    def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:
+        """Who is left for the back room, and where people are missing."""
+        rows = zip(
+            self.intervals,
+            on_duty.tolist(),
+            self.front.tolist(),
+            self._back_room(on_duty).tolist(),
+            strict=True,
+        )
+        periods = [
+            PlannedInterval(
+                interval,
+                workers,
+                hours,
+                {
+                    "required": front,
+                    "front_room": min(front, workers),
+                    "back_room": hours / interval.hours,
+                },
+                front_team=front,
+                failure="too few people are on duty" if workers < front else "",
+            )
+            for interval, workers, front, hours in rows
+        ]
+        return judged(periods, self.back_room_hours, Scope.ALL_ROSTERS)
+
+
+def require_floors(built: CoverProgramme, floors: Counts) -> None:
+    """At least these people are on duty in each interval."""
+    highest: dict[int, int] = defaultdict(int)
+    for variable, floor in zip(built.on_duty, floors.tolist(), strict=True):
+        highest[variable] = max(highest[variable], floor)
+    for variable, floor in highest.items():
+        built.programme.require({variable: 1}, floor)
+
+
+def hours_on_duty(built: CoverProgramme, hours: Floats) -> dict[int, float]:
+    """The terms that add up to the day's hours on duty."""
+    terms: dict[int, float] = defaultdict(float)
+    for variable, length in zip(built.on_duty, hours.tolist(), strict=True):
+        terms[variable] += length
+    return terms
+
+
+def require_hours(built: CoverProgramme, hours: Floats, least: float) -> None:
+    """The hours on duty add up to at least this."""
+    if least:
+        built.programme.require(hours_on_duty(built, hours), least - TIE_HOURS)
+
+
+def nearest_schedule(
+    cover: Cover, floors: Counts, back_room_hours: float, clock: Clock
+) -> Schedule:
+    """Where no schedule holds: the fewest people missing, then hours, then the least cost."""
+    hours = float(cover.hours @ (floors * cover.is_covered)) + back_room_hours
+    best = cover.greedy(floors, hours)
+    if clock.is_interrupted or not cover.size:
+        return best
+    built = cover.programme(int(floors.max()), back_room_hours)
+    programme, costs = built.programme, dict(enumerate(built.programme.costs))
+    missing = [programme.variable(floor) for floor in floors.tolist()]
+    for short, people, floor in zip(missing, built.on_duty, floors.tolist(), strict=True):
+        programme.require({people: 1, short: 1}, floor)
+    undone = programme.variable(back_room_hours, whole=False)
+    spare = hours_on_duty(built, cover.hours) | dict(
+        zip(missing, cover.hours.tolist(), strict=True)
+    )
+    programme.require(spare | {undone: 1}, float(cover.hours @ floors) + back_room_hours)
+    programme.costs, reached = [0] * len(programme.costs), 0.0
+    for aim in (dict(zip(missing, cover.hours.tolist(), strict=True)), {undone: 1.0}, costs):
+        programme = programme.then_minimise(reached + 100 * TIE_HOURS, aim)
+        values = find_solution(programme, Clock(_PARTIAL_PLAN_SECONDS), _PARTIAL_PLAN_SECONDS)
+        if values is None:
+            break
+        best, reached = np.array(values[: cover.size], np.intp), programme.cost(values)
+    return best

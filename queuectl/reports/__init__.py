@@ -1,0 +1,1 @@
+"""Answers as people read them: sentences, terminal tables, pages, workbooks and plots."""

@@ -1,0 +1,124 @@
+"""The tables of a plan as text: its intervals, its shifts, and a line for each of several days."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from queuectl.model.durations import clock_text
+from queuectl.model.plan import Plan
+from queuectl.reports.phrases import figure
+from queuectl.reports.plan_words import DayRules
+
+
+class TextColumn(NamedTuple):
+    """A header and its cells. One that `is_extra` is left out where there is little room."""
+
+    header: str
+    cells: list[str]
+    is_text: bool = False
+    is_extra: bool = False
+
+
+def _share(value: float) -> str:
+    return f"{value:.1%}"
+
+
+def _seconds(value: float) -> str:
+    return f"{value:.1f} s"
+
+
+def _figures(
+    header: str, values: Sequence[Any], text: Callable[[Any], str], *, is_extra: bool = False
+) -> TextColumn:
+    return TextColumn(
+        header, ["" if each is None else text(each) for each in values], is_extra=is_extra
+    )
+
+
+def _filled(*columns: TextColumn) -> list[TextColumn]:
+    return [each for each in columns if any(each.cells)]
+
+
+def interval_columns(plan: Plan, rules: DayRules) -> list[TextColumn]:
+    """Those that say something about this plan."""
+    periods, rows = plan.periods, list(plan.intervals)
+    has_calls = not periods or periods[0].interval.required is None
+
+    def of(name: str, *, only_if: object = True) -> list[Any]:
+        return [row.get(name) if only_if else None for row in rows]
+
+    instances = [each.interval.instance for each in periods]
+    return _filled(
+        TextColumn("Time", [each.interval.label for each in periods], is_text=True),
+        _figures("Calls", [each.interval.calls if has_calls else None for each in periods], figure),
+        _figures("Required", [each.interval.required for each in periods], str),
+        _figures("On duty", [each.workers for each in periods], str),
+        _figures(
+            "In back",
+            of("back_room", only_if=has_calls or plan.back_room_hours_needed),
+            "{:.2f}".format,
+        ),
+        _figures("Wait", of("wq"), _seconds),
+        _figures("Simulated", of("wq_simulated"), _seconds, is_extra=True),
+        _figures("Level", of("service_level"), _share),
+        _figures("Simulated", of("service_level_simulated"), _share),
+        _figures("At surge", of("service_level_at_surge", only_if=plan.goal.targets.surge), _share),
+        _figures("Real", of("actual_service_level"), _share),
+        _figures(
+            "Give up",
+            of("abandonment", only_if=any(each.patience for each in instances)),
+            _share,
+            is_extra=True,
+        ),
+        _figures(
+            "Trips an hour",
+            of("trips_per_hour", only_if=any(each.switch_time for each in instances)),
+            "{:,.0f}".format,
+            is_extra=True,
+        ),
+        TextColumn(
+            "In front",
+            [rules.in_front(each) if has_calls else "" for each in periods],
+            is_text=True,
+        ),
+        TextColumn("Second rule", [rules.second(each) for each in periods], is_text=True),
+    )
+
+
+def shift_columns(plan: Plan) -> list[TextColumn]:
+    """The shifts that somebody works.
+
+    Those with placed breaks have a line for each set of breaks.
+    """
+    differs = any(each.count_separate not in (None, each.count) for each in plan.chosen) and bool(
+        plan.saving
+    )
+    used = [each for each in plan.chosen if each.count or (differs and each.count_separate)]
+    return _filled(
+        TextColumn("Shift", [each.shift.kind.name for each in used], is_text=True),
+        TextColumn(
+            "Hours",
+            [f"{clock_text(each.shift.start)}-{clock_text(each.shift.end)}" for each in used],
+            is_text=True,
+        ),
+        TextColumn("Break", [each.shift.breaks_text(each.breaks) for each in used], is_text=True),
+        _figures("People", [each.count for each in used], str),
+        _figures("If separate", [each.count_separate if differs else None for each in used], str),
+    )
+
+
+def day_columns(plans: Sequence[Plan]) -> list[TextColumn]:
+    """A line for each day."""
+
+    def of(name: str) -> list[Any]:
+        return [getattr(plan, name) for plan in plans]
+
+    return _filled(
+        TextColumn("Day", of("name"), is_text=True),
+        TextColumn("Status", list(map(str, of("status"))), is_text=True),
+        _figures("Calls", of("calls"), "{:,.0f}".format, is_extra=True),
+        _figures("Paid hours", of("paid_hours"), figure),
+        _figures("If separate", of("paid_hours_separate"), figure),
+        _figures("Level", of("service_level"), _share),
+        _figures("Headroom", of("headroom"), _share, is_extra=True),
+        _figures("Real", of("actual_service_level"), _share),
+    )

@@ -1,0 +1,79 @@
+"""Plans as a workbook, which opens on what a planner reads."""
+
+from collections.abc import Collection, Sequence
+
+from queuectl.files.reading.saved_runs import INTERVALS_SHEET
+from queuectl.files.writing.workbook import Book, SheetWriter
+from queuectl.model.cells import Cells
+from queuectl.model.plan import Plan
+from queuectl.model.rows import Columns
+from queuectl.reports.plan_words import DayRules, headline, overview_of, verdict
+
+_FIRST_READ = (
+    "name",
+    "summary",
+    "status",
+    "calls",
+    "paid_hours",
+    "paid_hours_separate",
+    "saving",
+    "service_level",
+    "back_room_hours",
+    "headroom",
+    "actual_service_level",
+    "actual_met",
+)
+
+
+def plan_workbook(
+    plans: Sequence[Plan],
+    intervals: Sequence[Columns],
+    times: Collection[str],
+    details: Collection[str],
+) -> bytes:
+    """`intervals` are each plan's rows. `times` and `details` name columns of theirs."""
+    book = Book()
+    rows = [
+        {"name": plan.name, "summary": f"{headline(plan)} It is {verdict(plan)}."} | plan.figures()
+        for plan in plans
+    ]
+    unused = {
+        name
+        for name in rows[0]
+        if name not in _FIRST_READ or all(row[name] is None for row in rows)
+    }
+    book.add_table("Summary", rows, details=unused)
+    shifts: list[Cells] = [shift | {"plan": plan.name} for plan in plans for shift in plan.shifts]
+    book.add_table("Shifts", shifts or [dict.fromkeys(("name", "count"))], ("start", "end"))
+    rules = [DayRules(plan, in_full=True) for plan in plans]
+    writer = SheetWriter(
+        book, INTERVALS_SHEET, [*intervals[0], "in_front", "second_rule_in_front"], times, details
+    )
+    for plan, columns, own in zip(plans, intervals, rules, strict=True):
+        blank = [""] * len(next(iter(columns.values())))
+        briefs = {
+            "in_front": list(map(own.in_front, plan.periods)),
+            "second_rule_in_front": list(map(own.second, plan.periods)),
+        }
+        writer.add({**columns, **{name: cells or blank for name, cells in briefs.items()}})
+    said: list[Cells] = [
+        {"name": plan.name, "letter": each.letter, "rule": each.words, "times": each.times}
+        for plan, own in zip(plans, rules, strict=True)
+        for each in own.shared
+    ]
+    said += [{"rule": note} for note in dict.fromkeys(own.footnote for own in rules) if note]
+    book.add_table("Rules", said or [{"rule": ""}])
+    if len(plans) > 1:
+        overview = overview_of(plans)
+        lines = [
+            dict(
+                zip(
+                    ("what", "blended", "separate"),
+                    (label, *(each.replace(",", "") for each in pair)),
+                    strict=True,
+                )
+            )
+            for label, *pair in overview.lines
+        ]
+        book.add_table("Overview", [*lines, {"what": overview.summary}]).activate()
+    return book.finish()

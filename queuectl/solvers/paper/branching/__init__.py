@@ -1,0 +1,1 @@
+"""The greedy bound, and branch and bound on it."""
