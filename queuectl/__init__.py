@@ -16,7 +16,7 @@ __version__ = "0.3.0"
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
 _HOMES = {
     "api.measuring": ["evaluate", "simulate"],
-    "api.planning": ["forecast", "plan"],
+    "api.planning": ["forecast", "plan", "roster"],
     "api.reading": ["read", "read_table", "report", "verify"],
     "api.solving": ["batch", "flatten", "solve", "sweep"],
     "api.staffing": ["staff"],
@@ -25,6 +25,7 @@ _HOMES = {
     "model.plan": ["Plan"],
     "model.policy": ["Policy"],
     "model.result": ["Interrupted", "Proof", "Result", "Scope", "Status"],
+    "model.roster": ["Roster"],
     "model.rows": ["Rows"],
     "model.rule": ["Rule"],
     "model.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from queuectl.api.measuring import simulate as simulate
     from queuectl.api.planning import forecast as forecast
     from queuectl.api.planning import plan as plan
+    from queuectl.api.planning import roster as roster
     from queuectl.api.reading import read as read
     from queuectl.api.reading import read_table as read_table
     from queuectl.api.reading import report as report
@@ -61,6 +63,7 @@ if TYPE_CHECKING:
     from queuectl.model.result import Result as Result
     from queuectl.model.result import Scope as Scope
     from queuectl.model.result import Status as Status
+    from queuectl.model.roster import Roster as Roster
     from queuectl.model.rows import Rows as Rows
     from queuectl.model.rule import Rule as Rule
     from queuectl.model.settings import Method as Method

@@ -65,6 +65,10 @@ class Clock:
         finally:
             self._deadline, self._steps_left = outer
 
+    def part(self, fraction: float) -> "Clock":
+        """A clock of its own with part of the remaining time, for a phase or another thread."""
+        return Clock(fraction * self.remaining())
+
     def pause(self) -> None:
         """Stop the clock until `resume`."""
         self._paused_at = perf_counter()

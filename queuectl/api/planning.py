@@ -1,4 +1,4 @@
-"""A planner's stages: a forecast from a history, and a plan of shifts for each day."""
+"""A planner's stages: a forecast from a history, a plan of shifts for each day, and a roster."""
 
 from dataclasses import replace
 from typing import Unpack
@@ -8,6 +8,7 @@ from queuectl.api.tables import Table, open_tables
 from queuectl.files.reading.columns.headers import ColumnNames
 from queuectl.model.durations import Duration
 from queuectl.model.plan import Plan
+from queuectl.model.roster import DEFAULT_MIN_REST, Roster
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
 from queuectl.pipelines.days import PlanPipeline, ShiftsFile
@@ -35,6 +36,11 @@ class PlanKeywords(
     TableKeywords, TargetKeywords, DayKeywords, LimitKeywords, RunningKeywords, total=False
 ):
     shift_columns: ColumnNames | None
+
+
+class RosterKeywords(TableKeywords, TargetKeywords, DayKeywords, LimitKeywords, total=False):
+    shift_columns: ColumnNames | None
+    people_columns: ColumnNames | None
 
 
 @library_function
@@ -96,3 +102,37 @@ def plan(
             for each in answers
             if each.value
         ]
+
+
+@library_function
+def roster(
+    needs: Table,
+    shifts: Table,
+    people: Table,
+    requests: Table | None = None,
+    *,
+    min_rest: Duration = DEFAULT_MIN_REST,
+    back_room_hours: Duration = 0,
+    keep: Table | Roster | None = None,
+    **keywords: Unpack[RosterKeywords],
+) -> Roster:
+    """Who works which shift on each date, at the least cost that keeps everyone's rules.
+
+    With targets, `needs` is a forecast. Without, it has the people `required` for each `time` or
+    each `shift`. `keep` is an earlier roster, to be changed as little as possible. A fault in any
+    table raises `InputError`. Ctrl-C raises `Interrupted`, whose `result` is the best roster so
+    far.
+    """
+    from queuectl.pipelines.rostering import RosterFiles, roster_from  # slow to import
+
+    given = {**keywords, "min_rest": min_rest, "back_room_hours": back_room_hours}
+    earlier = keep.assignments if isinstance(keep, Roster) else keep
+    with open_tables() as tables:
+        files = RosterFiles(
+            tables.sources(needs, "needs"),
+            tables.source(shifts, "shifts"),
+            tables.source(people, "people"),
+            None if requests is None else tables.source(requests, "requests"),
+            None if earlier is None else tables.source(earlier, "keep"),
+        )
+        return replace(roster_from(files, given, tables.note), notes=tuple(tables.notes))

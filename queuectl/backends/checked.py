@@ -51,6 +51,8 @@ def find_solution(
     """A good solution, quickly, where nothing is claimed of it."""
     from queuectl.backends import highs  # slow to import
 
+    if not programme.costs:
+        return _if_valid(programme, [])
     found = highs.solve_on_highs(programme, clock, seconds, start, for_bound=False)
     return _if_valid(programme, found.values)
 

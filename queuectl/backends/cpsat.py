@@ -54,7 +54,7 @@ def solve_model(
     with ThreadPoolExecutor(1) as pool:
         call = pool.submit(solver.solve, model, callback)
         try:
-            while not call.done() and not has_stalled():
+            while not (call.done() or has_stalled() or (clock and clock.is_interrupted)):
                 wait([call], POLL_SECONDS)
         except KeyboardInterrupt:
             if clock is None:

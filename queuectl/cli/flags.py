@@ -17,6 +17,7 @@ from queuectl.cli.output import Destination
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import flag_of
 from queuectl.model.durations import TIME_UNITS
+from queuectl.model.roster import DEFAULT_MIN_REST
 from queuectl.model.settings import PAPER_ONLY, Method, Model, SearchOrder, Settings, Shaving
 from queuectl.pipelines.keywords import settings_of
 
@@ -117,7 +118,14 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
         "back_room_hours": _flag(
             "HOURS", "The back-room work to get done on each day.  [default: 0]"
         ),
+        "people": _file("A row for each person: name, and optionally wage, hours and other rules."),
+        "requests": _file("Days off and other wishes: name, date, shift, request, weight."),
+        "min_rest": _flag(
+            "TIME", f"The least rest between one person's shifts.  [default: {DEFAULT_MIN_REST}]"
+        ),
+        "keep": _file("An earlier roster, to change as little as possible."),
         "shift_columns": _columns("As --column, for the shifts.", "--shift-column"),
+        "people_columns": _columns("As --column, for the people.", "--people-column"),
     },
     "The real day": {
         "carry_over": _switch(

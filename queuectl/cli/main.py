@@ -13,7 +13,7 @@ from queuectl.cli.output import ClosedPipeError, tell
 from queuectl.errors import InputError
 
 JOBS = {
-    "From a history to a roster": ("forecast", "staff", "plan"),
+    "From a history to a roster": ("forecast", "staff", "plan", "roster"),
     "One queue": ("solve", "evaluate", "simulate", "sweep"),
     "Files": ("read", "examples"),
     "Experiments and proofs": ("batch", "generate", "report", "verify"),

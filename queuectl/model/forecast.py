@@ -14,7 +14,8 @@ class Interval:
     """`start` is in seconds from the day's midnight, and goes on past the next one.
 
     `row` is the number, within its day, of the forecast's row that it comes from. A table of head
-    counts gives `required`, and an `instance` with no calls.
+    counts gives `required`, and an `instance` with no calls. It may price each person too few or
+    too many.
     """
 
     label: str
@@ -24,6 +25,8 @@ class Interval:
     row: int = 0
     required: int | None = None
     actual_arrivals: Fraction | None = None
+    under_cost: Fraction | None = None
+    over_cost: Fraction | None = None
 
     @property
     def hours(self) -> float:
@@ -43,10 +46,11 @@ class Interval:
     def part(self, start: int, end: float) -> "Interval":
         """A piece of it, with calls at the same rate."""
         seconds = Fraction(end - start)
-        actual = self.actual_arrivals and self.actual_arrivals * seconds / self.seconds
-        return replace(
-            self, label=clock_text(start), start=start, seconds=seconds, actual_arrivals=actual
-        )
+        amounts = {
+            name: (amount := getattr(self, name)) and amount * seconds / self.seconds
+            for name in ("actual_arrivals", "under_cost", "over_cost")
+        }
+        return replace(self, label=clock_text(start), start=start, seconds=seconds, **amounts)
 
 
 @dataclass(frozen=True)

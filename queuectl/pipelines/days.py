@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from queuectl.errors import InputError
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.columns.headers import ColumnNames
-from queuectl.files.reading.days import DayRows, days_of, opening_of
+from queuectl.files.reading.days import DayRows, days_of, opening_of, require_times
 from queuectl.files.reading.fields import field_text
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.lists.shifts import read_shifts
@@ -206,7 +206,7 @@ class PlanPipeline(DayPipeline):
         super().__init__(reader, goal)
         self._settings, self._trials, self._kinds = settings.for_rules(), trials, None
         if shifts is not None:
-            self._check_days(_require_times)
+            self._check_days(require_times)
             self._kinds = read_shifts(
                 shifts.source, reader.options, shifts.columns, opening_of(self.days), reader.warn
             )
@@ -279,14 +279,6 @@ class PlanPipeline(DayPipeline):
         if plan.status is not Status.OPTIMAL:
             cells["proved_by"] = None
         return cells | ({"message": f"partial plan: {period.failure}"} if period.failure else {})
-
-
-def _require_times(day: DayRows) -> None:
-    for row in day.rows:
-        if row.stamp is None or row.stamp.moment is None:
-            raise InputError(
-                row.located("time: is missing; shifts need a column with each interval's start")
-            )
 
 
 def _shift_row(chosen: ChosenShift) -> dict[str, Any]:

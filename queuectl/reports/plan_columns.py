@@ -18,7 +18,8 @@ class TextColumn(NamedTuple):
     is_extra: bool = False
 
 
-def _share(value: float) -> str:
+def share_text(value: float) -> str:
+    """`81.5%`."""
     return f"{value:.1%}"
 
 
@@ -26,15 +27,17 @@ def _seconds(value: float) -> str:
     return f"{value:.1f} s"
 
 
-def _figures(
+def figure_column(
     header: str, values: Sequence[Any], text: Callable[[Any], str], *, is_extra: bool = False
 ) -> TextColumn:
+    """A value of None is an empty cell."""
     return TextColumn(
         header, ["" if each is None else text(each) for each in values], is_extra=is_extra
     )
 
 
-def _filled(*columns: TextColumn) -> list[TextColumn]:
+def filled(*columns: TextColumn) -> list[TextColumn]:
+    """Those that are not empty."""
     return [each for each in columns if any(each.cells)]
 
 
@@ -47,29 +50,33 @@ def interval_columns(plan: Plan, rules: DayRules) -> list[TextColumn]:
         return [row.get(name) if only_if else None for row in rows]
 
     instances = [each.interval.instance for each in periods]
-    return _filled(
+    return filled(
         TextColumn("Time", [each.interval.label for each in periods], is_text=True),
-        _figures("Calls", [each.interval.calls if has_calls else None for each in periods], figure),
-        _figures("Required", [each.interval.required for each in periods], str),
-        _figures("On duty", [each.workers for each in periods], str),
-        _figures(
+        figure_column(
+            "Calls", [each.interval.calls if has_calls else None for each in periods], figure
+        ),
+        figure_column("Required", [each.interval.required for each in periods], str),
+        figure_column("On duty", [each.workers for each in periods], str),
+        figure_column(
             "In back",
             of("back_room", only_if=has_calls or plan.back_room_hours_needed),
             "{:.2f}".format,
         ),
-        _figures("Wait", of("wq"), _seconds),
-        _figures("Simulated", of("wq_simulated"), _seconds, is_extra=True),
-        _figures("Level", of("service_level"), _share),
-        _figures("Simulated", of("service_level_simulated"), _share),
-        _figures("At surge", of("service_level_at_surge", only_if=plan.goal.targets.surge), _share),
-        _figures("Real", of("actual_service_level"), _share),
-        _figures(
+        figure_column("Wait", of("wq"), _seconds),
+        figure_column("Simulated", of("wq_simulated"), _seconds, is_extra=True),
+        figure_column("Level", of("service_level"), share_text),
+        figure_column("Simulated", of("service_level_simulated"), share_text),
+        figure_column(
+            "At surge", of("service_level_at_surge", only_if=plan.goal.targets.surge), share_text
+        ),
+        figure_column("Real", of("actual_service_level"), share_text),
+        figure_column(
             "Give up",
             of("abandonment", only_if=any(each.patience for each in instances)),
-            _share,
+            share_text,
             is_extra=True,
         ),
-        _figures(
+        figure_column(
             "Trips an hour",
             of("trips_per_hour", only_if=any(each.switch_time for each in instances)),
             "{:,.0f}".format,
@@ -93,7 +100,7 @@ def shift_columns(plan: Plan) -> list[TextColumn]:
         plan.saving
     )
     used = [each for each in plan.chosen if each.count or (differs and each.count_separate)]
-    return _filled(
+    return filled(
         TextColumn("Shift", [each.shift.kind.name for each in used], is_text=True),
         TextColumn(
             "Hours",
@@ -101,8 +108,10 @@ def shift_columns(plan: Plan) -> list[TextColumn]:
             is_text=True,
         ),
         TextColumn("Break", [each.shift.breaks_text(each.breaks) for each in used], is_text=True),
-        _figures("People", [each.count for each in used], str),
-        _figures("If separate", [each.count_separate if differs else None for each in used], str),
+        figure_column("People", [each.count for each in used], str),
+        figure_column(
+            "If separate", [each.count_separate if differs else None for each in used], str
+        ),
     )
 
 
@@ -112,13 +121,13 @@ def day_columns(plans: Sequence[Plan]) -> list[TextColumn]:
     def of(name: str) -> list[Any]:
         return [getattr(plan, name) for plan in plans]
 
-    return _filled(
+    return filled(
         TextColumn("Day", of("name"), is_text=True),
         TextColumn("Status", list(map(str, of("status"))), is_text=True),
-        _figures("Calls", of("calls"), "{:,.0f}".format, is_extra=True),
-        _figures("Paid hours", of("paid_hours"), figure),
-        _figures("If separate", of("paid_hours_separate"), figure),
-        _figures("Level", of("service_level"), _share),
-        _figures("Headroom", of("headroom"), _share, is_extra=True),
-        _figures("Real", of("actual_service_level"), _share),
+        figure_column("Calls", of("calls"), "{:,.0f}".format, is_extra=True),
+        figure_column("Paid hours", of("paid_hours"), figure),
+        figure_column("If separate", of("paid_hours_separate"), figure),
+        figure_column("Level", of("service_level"), share_text),
+        figure_column("Headroom", of("headroom"), share_text, is_extra=True),
+        figure_column("Real", of("actual_service_level"), share_text),
     )

@@ -1,4 +1,4 @@
-"""Plans as a workbook, which opens on what a planner reads."""
+"""Plans or a roster as a workbook, which opens on what a planner reads."""
 
 from collections.abc import Collection, Sequence
 
@@ -6,7 +6,9 @@ from queuectl.files.reading.saved_runs import INTERVALS_SHEET
 from queuectl.files.writing.workbook import Book, SheetWriter
 from queuectl.model.cells import Cells
 from queuectl.model.plan import Plan
+from queuectl.model.roster import Roster
 from queuectl.model.rows import Columns
+from queuectl.reports import roster_columns, roster_words
 from queuectl.reports.plan_words import DayRules, headline, overview_of, verdict
 
 _FIRST_READ = (
@@ -76,4 +78,23 @@ def plan_workbook(
             for label, *pair in overview.lines
         ]
         book.add_table("Overview", [*lines, {"what": overview.summary}]).activate()
+    return book.finish()
+
+
+def roster_workbook(roster: Roster) -> bytes:
+    """The grid of people by days, the summary, and then each of the roster's lists."""
+    book, said = Book(), [("Roster", roster_words.headline(roster))]
+    if roster.people:
+        grid = roster_columns.grid_columns(roster, roster.days, roster_columns.cell_lines)
+        cells = zip(*(column.cells for column in grid), strict=True)
+        rows: list[list[str | float]] = [
+            [*own, person["paid_hours"]] for own, person in zip(cells, roster.people, strict=True)
+        ]
+        rows += [[each.header, *each.cells] for each in roster_columns.day_columns(roster.days)[1:]]
+        book.add_grid("Roster", [*(column.header for column in grid), "Paid hours"], rows)
+        said += roster_words.facts_of(roster)
+    book.add_table("Summary", [{"name": label, "summary": text} for label, text in said])
+    for name in ("assignments", "people", "days", "short", "refused"):
+        if listed := getattr(roster, name):
+            book.add_table(name.capitalize(), listed, ("start", "end", "time"))
     return book.finish()

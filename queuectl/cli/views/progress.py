@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar for a batch, and the steps of one search."""
+"""Progress on standard error: a bar for a batch, and the steps or the state of one search."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -54,3 +54,17 @@ def show_step(step: Progress) -> None:
         hidden = ["..."] if len(indices) > len(shown) else []
         text += " ".join([f" {step.domains.size()} values left:", *hidden, *shown])
     tell(text.rstrip(" :"))
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Yields the function that says what a long search is doing. It shows only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    from rich import progress  # slow to import
+
+    columns = progress.TimeElapsedColumn(), progress.TextColumn("{task.description}", markup=False)
+    with progress.Progress(*columns, console=plain_console(stderr=True), transient=True) as line:
+        task = line.add_task("")
+        yield lambda text: line.update(task, description=text)

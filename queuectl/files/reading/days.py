@@ -61,6 +61,8 @@ class DayRows:
                     number,
                     None if required is None else math.ceil(required),
                     values.get("actual_arrivals"),
+                    values.get("under_cost"),
+                    values.get("over_cost"),
                 )
             )
         weekday = stamp.date.weekday() if stamp.date else weekday_of(stamp.day or stamp.sheet)
@@ -105,6 +107,15 @@ def opening_of(days: Sequence[Day]) -> Opening:
     """The hours from the earliest start of any day to the latest end, and the dates."""
     dates = [day.date for day in days if day.date]
     return Opening(min(day.opens for day in days), max(day.closes for day in days), dates)
+
+
+def require_times(day: DayRows) -> None:
+    """For the commands that need shifts."""
+    for row in day.rows:
+        if row.stamp is None or row.stamp.moment is None:
+            raise InputError(
+                row.located("time: is missing; shifts need a column with each interval's start")
+            )
 
 
 def require_date(row: Row) -> datetime.date:

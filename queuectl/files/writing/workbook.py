@@ -19,15 +19,16 @@ from queuectl.model.rule import short_text
 
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
+_GRID_WIDTH, _GRID_COLUMNS_A_PAGE, _LINE_POINTS = 17, 9, 15
 _SHARES = re.compile(
     r"(?:min_|max_|actual_)?(?:headroom|surge|service_level|abandonment|occupancy|blocking|shrinkage|within_target|"
     r"second_share|saving)(?:_simulated|_low|_high|_at_surge|_main_alone)?"
 )
 _TWO_PLACES = re.compile(
-    r"(?:wq|delay|actual_back|back_room|front_room|customers|scheduled|trips|paid|hours).*"
+    r"(?:wq|wait|delay|actual_back|back_room|front_room|customers|scheduled|trips|paid|hours).*"
 )
 _ALWAYS_TEXT = ("name", "queue", "sheet", "shift", "plan")
-_SENTENCES = ("rule", "second_rule", "summary", "times", "what")
+_SENTENCES = ("rule", "second_rule", "summary", "times", "what", "one_more_person")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,4})?")
 _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
@@ -66,6 +67,25 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
         return sheet
+
+    def add_grid(
+        self, title: str, header: Sequence[str], rows: Sequence[Sequence[str | float]]
+    ) -> None:
+        """A sheet to print, whose cells have borders and may have several lines."""
+        sheet = self.start_sheet(title, header)
+        cell = self._book.add_format(
+            {"text_wrap": True, "valign": "top", "align": "left", "border": 4}
+        )
+        sheet.set_column(0, len(header) - 1, _GRID_WIDTH)
+        sheet.repeat_columns(0)
+        sheet.fit_to_pages(math.ceil(len(header) / _GRID_COLUMNS_A_PAGE), 0)
+        for row, values in enumerate(rows, 1):
+            sheet.set_row(row, _LINE_POINTS * max(str(each).count("\n") + 1 for each in values))
+            for position, value in enumerate(values):
+                if isinstance(value, str):
+                    write_text(sheet, row, position, value, cell)
+                else:
+                    sheet.write_number(row, position, value, cell)
 
     def add_table(
         self,

@@ -23,6 +23,9 @@ Schedule = Counts
 
 # Costs become whole numbers of a common unit, of at most this size. Finer ones are rounded down.
 _LARGEST_COST = 10**9
+# A stretch with more entries than this is written as the one before it plus the changes. That keeps
+# the rows sparse, though such a chain of rows is slower to settle.
+_LONGEST_ROW = 200
 
 
 class CoverProgramme(NamedTuple):
@@ -172,10 +175,17 @@ class Cover:
         limits[: len(self.shifts)] = programme.most[: len(self.shifts)]
         most_at_work, on_duty, before = self.scheduled(limits), list[int](), dict[int, int]()
         top, bottom = self.present.as_integer_ratio()
+        order = np.argsort(self._rows, kind="stable")
+        firsts = self._rows[order].searchsorted(np.arange(len(self.intervals) + 1))
         for stretch in self.stretches:
-            # Each stretch is the one before it plus the changes, which keeps the rows sparse.
+            own = order[firsts[stretch.start] : firsts[stretch.start + 1]]
+            terms = self._changes[stretch.start] | before
+            if len(own) <= _LONGEST_ROW:
+                terms = dict(
+                    zip(self._entries[own].tolist(), self._signs[own].tolist(), strict=True)
+                )
             people = at_work = programme.variable(int(most_at_work[stretch.start]))
-            programme.require({**self._changes[stretch.start], **before, at_work: -1}, 0, 0)
+            programme.require({**terms, at_work: -1}, 0, 0)
             before = {at_work: 1}
             if self.present != 1:
                 people = programme.variable(programme.most[at_work])

@@ -2,7 +2,7 @@
 
 import datetime
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
@@ -14,6 +14,9 @@ from queuectl.model.shifts import Break, BreakRule, Shift, ShiftKind
 MAX_SHIFTS = 5_000  # starts times lengths, on one day
 MAX_PLACINGS = 40_000  # times at which their breaks may start
 FINEST_CUT = 300  # seconds; work at finer times than this is rounded inward
+
+# From a kind, a time of day and a length to the shift's start, or None if it is not on offer.
+Placer = Callable[[ShiftKind, int, int], int | None]
 
 
 def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None) -> bool:
@@ -32,10 +35,20 @@ def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None
 def shifts_on(day: Day, kinds: Sequence[ShiftKind]) -> list[Shift]:
     """Each start and length, on the scale of the day's intervals."""
     step = max(round(min(each.seconds for each in day.intervals)), 1)
-    offered = (kind for kind in kinds if is_on_offer(kind, day.date, day.weekday))
+
+    def place(kind: ShiftKind, clock: int, length: int) -> int | None:
+        start = _on_the_day(clock, length, day)
+        fits = day.is_round_the_clock or (day.opens <= start and start + length <= day.closes)
+        return start if fits or not kind.has_windows else None
+
+    return expand((kind for kind in kinds if is_on_offer(kind, day.date, day.weekday)), step, place)
+
+
+def expand(kinds: Iterable[ShiftKind], step: int, place: Placer) -> list[Shift]:
+    """One day's shifts. `step` is that of the windows which have none of their own."""
     shifts, placings = list[Shift](), 0
-    for kind in offered:
-        for shift in _shifts_of(kind, day, kind.every or step):
+    for kind in kinds:
+        for shift in _shifts_of(kind, kind.every or step, place):
             shifts.append(shift)
             placings += sum(len(each.starts) for each in shift.breaks if len(each.starts) > 1)
             if len(shifts) > MAX_SHIFTS or placings > MAX_PLACINGS:
@@ -47,14 +60,11 @@ def shifts_on(day: Day, kinds: Sequence[ShiftKind]) -> list[Shift]:
     return shifts
 
 
-def _shifts_of(kind: ShiftKind, day: Day, step: int) -> Iterator[Shift]:
-    assert kind.starts is not None
+def _shifts_of(kind: ShiftKind, step: int, place: Placer) -> Iterator[Shift]:
     has_any = has_room = False
-    for clock in kind.starts.values(step):
+    for clock in kind.starts.values(step) if kind.starts else [0]:
         for length in _lengths(kind, clock, step):
-            start = _on_the_day(clock % DAY, length, day)
-            fits = day.is_round_the_clock or (day.opens <= start and start + length <= day.closes)
-            if fits or not kind.has_windows:
+            if (start := place(kind, clock % DAY, length)) is not None:
                 has_any = True
                 for breaks in break_orders(kind.breaks, start, length, step):
                     has_room = True

@@ -20,16 +20,13 @@ def accuracy_sentences(accuracies: Mapping[str, Accuracy]) -> list[str]:
     sentences = []
     for queue, each in accuracies.items():
         covers = [
-            f"{surge:.0%} for {10 * share:g}"
+            f"{surge:.0%} covers {share:.0%}"
             for share, surge in zip(COVERED_SHARES, each.surges, strict=True)
         ]
         text = (
-            f"On {counted(each.days, 'past day')}, "
-            f"the error of a day's calls was {each.day_error:.1%} (root mean square), "
-            f"and of an interval's {each.interval_error:.1%}. "
-            "The surge that would have covered them: "
-            f"{listing(covers)} days in 10. Plan with --surge "
-            f"{each.surges[COVERED_SHARES.index(0.9)]:.0%}."
+            f"On {counted(each.days, 'past day')}, the error was {each.day_error:.1%} for a day's "
+            f"calls and {each.interval_error:.1%} for an interval's. Of those days, a surge of "
+            f"{listing(covers)}. Plan with --surge {each.surges[COVERED_SHARES.index(0.9)]:.0%}."
         )
         sentences.append(joined(one_line(queue), text, by=": "))
     return sentences

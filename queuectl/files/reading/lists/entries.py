@@ -31,9 +31,9 @@ from queuectl.model.numbers import decimal_text, whole
 from queuectl.model.words import joined
 
 _DATA = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
-_HARMLESS, _WEIGHTY, _NOTHING, DAYS_OFF, YES, NO = (
+_HARMLESS, _WEIGHTY, _NOTHING, DAYS_OFF, TO_WORK, YES, NO = (
     frozenset(_DATA[name].split())
-    for name in ("harmless", "weighty", "nothing", "days_off", "yes", "no")
+    for name in ("harmless", "weighty", "nothing", "days_off", "to_work", "yes", "no")
 )
 _REPEATABLE = ("break", "break_start", "break_end")
 _CURRENCY = "$€£¥ \u00a0"
@@ -240,9 +240,7 @@ class ListTable:
                     with located(record.place):
                         require_calculated(fields[name], item)
                     text = cell_text(item)
-                    if text.strip() and (
-                        fields[name] in ("name", "shift") or text.strip().lower() not in _NOTHING
-                    ):
+                    if _says_something(fields[name], text.strip().lower()):
                         cells.setdefault(fields[name], []).append(text)
             entries.append(Entry(record.place, cells, plain_number, units))
         return entries
@@ -311,6 +309,14 @@ class ListTable:
         ]
         if note := joined(*meanings_note(self.uses), *unused_note(self.uses), by="; "):
             self.warn(f"{self.label}: {note}")
+
+
+def _says_something(field_name: str, text: str) -> bool:
+    """A dash is an empty cell, except as a name. No shifts at all is not the same as any shift."""
+    is_meant = field_name in ("name", "shift") or (
+        text == "none" and field_name in ("shifts", "available")
+    )
+    return bool(text) and (is_meant or text not in _NOTHING)
 
 
 def _could_be_a_rule(cell: str) -> bool:

@@ -15,7 +15,7 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.planning.shifts.carried.conditions import part_of
-from queuectl.planning.shifts.carried.problem import Ramp, TeamProblem
+from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.planning.shifts.search import TIE_HOURS
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 from queuectl.queueing.carried.totals import Totals
@@ -39,7 +39,7 @@ class Relaxation(NamedTuple):
 class _Isolated:
     """The teams of one queue, each between unlimited workers."""
 
-    def __init__(self, problem: TeamProblem, queue: CarriedQueue, floors: Counts) -> None:
+    def __init__(self, problem: TeamDay, queue: CarriedQueue, floors: Counts) -> None:
         self._problem, self._queue, self._floors = problem, queue, floors
         self._unlimited = workers = np.full(len(queue), UNLIMITED)
         target = problem.goal.targets.time
@@ -49,7 +49,7 @@ class _Isolated:
         self.best_slacks = problem.conditions.slacks(self.best, workers)
 
     def run(self, team: range, size: int, target: float | None) -> tuple[Totals, Counts]:
-        self._problem.search.clock.check()
+        self._problem.clock.check()
         workers = self._unlimited.copy()
         workers[team] = size
         pace = self._problem.pace(workers, self._floors)
@@ -70,43 +70,49 @@ class _Isolated:
         return self.run(team, size, None)[0].serving / self._problem.max_occupancy
 
 
-def relax(problem: TeamProblem, least: Counts) -> Relaxation | None:
-    """`least` are floors that are known already. None if no head counts could meet the targets."""
+def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None:
+    """Adds to a copy of `base`. None if no head counts could meet the targets.
+
+    `least` are floors that are known already.
+    """
     floors, forecast = least, problem.forecast
     for _ in range(
         _MOST_FLOOR_ROUNDS if (forecast.impatience > forecast.service_rate).any() else 1
     ):
-        surged, base = (_Isolated(problem, queue, floors) for queue in (problem.surged, forecast))
+        surged, usual = (_Isolated(problem, queue, floors) for queue in (problem.surged, forecast))
         if (surged.best_slacks < -_MEASURING_ERROR).any():
             return None
         guesses = [int(problem.surged.load[team].max()) for team in problem.teams]
-        tests = [partial(_could_hold, problem, surged, base, team) for team in problem.teams]
+        tests = [partial(_could_hold, problem, surged, usual, team) for team in problem.teams]
         floors = np.array(
             [
                 first_true_near(could_hold, max(guess, floor), floor, MAX_WORKERS + 1)
                 for could_hold, guess, floor in zip(tests, guesses, floors.tolist(), strict=True)
             ]
         )
-    return Relaxation(floors, _programme(problem, surged, base, floors))
+    programme = base.copy()
+    _add_rows(programme, problem, surged, usual, floors)
+    return Relaxation(floors, programme)
 
 
 def _could_hold(
-    problem: TeamProblem, surged: _Isolated, base: _Isolated, team: range, size: int
+    problem: TeamDay, surged: _Isolated, usual: _Isolated, team: range, size: int
 ) -> bool:
     queue = problem.forecast
     if problem.back_room is not None and queue.need[team].any():
         spare = (size - queue.need[team]) * queue.seconds[team]
-        if (base.front_time(team, size) * (1 - _MEASURING_ERROR) > spare)[
+        if (usual.front_time(team, size) * (1 - _MEASURING_ERROR) > spare)[
             queue.need[team] > 0
         ].any():
             return False
     return bool((surged.best_slacks - surged.loss(team, size) >= -_MEASURING_ERROR).all())
 
 
-def _programme(
-    problem: TeamProblem, surged: _Isolated, base: _Isolated, floors: Counts
-) -> Programme:
-    programme, team_of = problem.programme(floors), problem.workers(np.arange(len(floors)))
+def _add_rows(
+    programme: Programme, problem: TeamDay, surged: _Isolated, usual: _Isolated, floors: Counts
+) -> None:
+    problem.require_sizes(programme, floors)
+    team_of = problem.workers(np.arange(len(floors)))
     windows = (each.window for each in problem.conditions.all)
     is_shared = np.array([team_of[each.start] != team_of[each.stop - 1] for each in windows], bool)
     slacks, ramps = surged.best_slacks.copy(), []
@@ -128,13 +134,12 @@ def _programme(
         work = problem.hours_on_duty()
         for team, floor, variables in zip(problem.teams, floors.tolist(), people, strict=True):
             hours = [
-                base.front_time(team, floor + n).sum() / HOUR for n in range(len(variables) + 1)
+                usual.front_time(team, floor + n).sum() / HOUR for n in range(len(variables) + 1)
             ]
             least = np.minimum.accumulate(hours[::-1])[::-1] * (1 - _MEASURING_ERROR)
             work |= dict(zip(variables, (-np.diff(least)).tolist(), strict=True))
             owed += least[0]
         programme.require(work, owed - TIE_HOURS)
-    return programme
 
 
 def _concave_slopes(values: Floats) -> Floats:

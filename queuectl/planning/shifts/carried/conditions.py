@@ -16,12 +16,16 @@ from queuectl.model.plan import DayGoal
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
 
+# These hold in each interval, whatever the windows of the others.
+INTERVAL_TARGETS = ("floor", "max_occupancy")
+
 
 class Condition(NamedTuple):
-    """A target by its name, and the intervals that it holds over."""
+    """A target by its name, the intervals that it holds over, and their calls."""
 
     target: str
     window: range
+    calls: float
 
 
 class Conditions:
@@ -34,18 +38,17 @@ class Conditions:
         nothing = Totals(*np.zeros((len(Totals._fields), len(queue))))
         targets = list(self._margins(nothing, np.zeros(len(queue), np.intp), range(len(queue))))
         self.all: list[Condition] = []
-        # For each target and interval, its condition. A window with no calls has the spare, last
-        # one.
+        # For each target and interval, its condition. A window with no calls gets a spare one.
         self._numbers = np.full((len(targets), len(queue)), -1)
         self._weights = np.zeros(self._numbers.shape)
         for row, target in enumerate(targets):
-            for window in intervals if target in ("floor", "max_occupancy") else self.windows:
+            for window in intervals if target in INTERVAL_TARGETS else self.windows:
                 if offered := calls[window].sum():
                     self._numbers[row, window], self._weights[row, window] = (
                         len(self.all),
                         1 / offered,
                     )
-                    self.all.append(Condition(target, window))
+                    self.all.append(Condition(target, window, float(offered)))
         self._numbers[self._numbers < 0] = len(self.all)
 
     def _margins(self, totals: Totals, workers: Counts, part: range) -> dict[str, Floats]:
@@ -90,7 +93,7 @@ class Conditions:
         """For each interval, the targets that it misses, or that its window does."""
         missed: list[list[str]] = [[] for _ in range(len(self._queue))]
         for number in np.flatnonzero(slacks < 0):
-            target, window = self.all[number]
+            target, window, _ = self.all[number]
             for interval in window:
                 missed[interval].append(target)
         return missed

@@ -13,9 +13,10 @@ from functools import partial
 import numpy as np
 
 from queuectl.backends.loading import load
+from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.shifts.carried.bound import Relaxation
-from queuectl.planning.shifts.carried.problem import TeamProblem
+from queuectl.planning.shifts.carried.problem import TeamDay, TeamProblem
 from queuectl.queueing.carried.day import MOST_STANDBY_SCANNED, UNLIMITED
 from queuectl.solvers.bisection import first_true
 
@@ -26,58 +27,58 @@ _MOST_CUTS_A_ROUND = 12
 _CUTS_SHARE = 0.8  # of the time left; the rest is for the second solver's proof
 
 
-class CutLoop:
-    """The relaxation's programme, which gains the cuts."""
+def close_gap(problem: TeamProblem, relaxation: Relaxation) -> None:
+    """Add cuts until the gap closes, they stall, or the time is up."""
+    search, programme = problem.search, relaxation.programme.copy()
+    load("queuectl.backends.cpsat", search.clock.check)
+    with search.clock.share(_CUTS_SHARE):
+        _add_cuts(problem, Cuts(problem, relaxation.floors, programme))
+    # Only a bound that both solvers agree on is kept.
+    values, bound = search.solve(programme)
+    search.bound = max(search.bound, min(bound, search.cost))
+    if (candidate := problem.candidate(values)) is not None:
+        problem.accept(candidate)
 
-    def __init__(self, problem: TeamProblem, relaxation: Relaxation) -> None:
-        self._problem, self._floors = problem, relaxation.floors
-        self._programme = relaxation.programme.copy()
+
+def _add_cuts(problem: TeamProblem, cuts: "Cuts") -> None:
+    from queuectl.backends.cpsat import solve_on_cpsat
+
+    search, least, rounds = problem.search, 0.0, 0
+    while rounds < _MOST_ROUNDS_AT_ONE_COST:
+        search.clock.check()
+        programme = cuts.programme.copy()
+        most = math.inf if search.best is None else search.best_in_units(programme) - 1
+        programme.require(dict(enumerate(programme.costs)), least, most)
+        values, bound, is_finished = solve_on_cpsat(programme, search.clock, for_bound=False)
+        search.clock.has_run_out |= not is_finished
+        candidate = problem.candidate(values)
+        if candidate is None or (problem.accept(candidate) and is_finished):
+            return
+        least, rounds = max(least, bound), 0 if bound > least else rounds + 1
+        if not cuts.cut_off(candidate.sizes):
+            return
+
+
+class Cuts:
+    """Adds rows to a `programme` that has a day's teams, with at least their `floors`."""
+
+    def __init__(self, problem: TeamDay, floors: Counts, programme: Programme) -> None:
+        self._problem, self._floors, self.programme = problem, floors, programme
         self._literals: dict[tuple[int, int], int] = {}
         self._exclusions = 0
-
-    def run(self) -> None:
-        """Until the gap closes, the cuts stall, or the time is up."""
-        search = self._problem.search
-        load("queuectl.backends.cpsat", search.clock.check)
-        with search.clock.share(_CUTS_SHARE):
-            self._add_cuts()
-        # Only a bound that both solvers agree on is kept.
-        values, bound = search.solve(self._programme)
-        search.bound = max(search.bound, min(bound, search.cost))
-        if (candidate := self._problem.candidate(values)) is not None:
-            self._problem.accept(candidate)
-
-    def _add_cuts(self) -> None:
-        from queuectl.backends.cpsat import solve_on_cpsat
-
-        problem, search = self._problem, self._problem.search
-        least, rounds = 0.0, 0
-        while rounds < _MOST_ROUNDS_AT_ONE_COST and self._exclusions < _MOST_EXCLUSIONS:
-            search.clock.check()
-            programme = self._programme.copy()
-            most = math.inf if search.best is None else search.best_in_units(programme) - 1
-            programme.require(dict(enumerate(programme.costs)), least, most)
-            values, bound, is_finished = solve_on_cpsat(programme, search.clock, for_bound=False)
-            search.clock.has_run_out |= not is_finished
-            candidate = problem.candidate(values)
-            if candidate is None or (problem.accept(candidate) and is_finished):
-                return
-            least, rounds = max(least, bound), 0 if bound > least else rounds + 1
-            if not self._cut_off(candidate.sizes):
-                return
 
     def _slacks(self, sizes: Counts) -> Floats:
         """No plan with teams between the floors and these sizes has more."""
         problem = self._problem
-        problem.search.clock.check()
+        problem.clock.check()
         workers = problem.workers(sizes)
         pace = problem.pace(workers, self._floors)
         return problem.conditions.slacks(
             problem.surged.run(workers, problem.goal.targets.time, pace=pace).totals, workers
         )
 
-    def _cut_off(self, sizes: Counts) -> bool:
-        """False if the candidate cannot be ruled out for sure."""
+    def cut_off(self, sizes: Counts) -> bool:
+        """Rule out teams that do not hold. False if that cannot be done for sure."""
         slacks = self._slacks(sizes)
         failing = [int(n) for n in np.argsort(slacks) if slacks[n] < 0][:_MOST_CUTS_A_ROUND]
         for cut in {self._raised(sizes, condition) for condition in failing}:
@@ -89,7 +90,8 @@ class CutLoop:
         chooses_standby = (
             self._problem.goal.standby is None and self._problem.forecast.switch_time.any()
         )
-        if chooses_standby and sizes.max() > MOST_STANDBY_SCANNED:
+        is_unsure = chooses_standby and sizes.max() > MOST_STANDBY_SCANNED
+        if is_unsure or self._exclusions == _MOST_EXCLUSIONS:
             return False
         self._exclusions += 1
         larger = dict.fromkeys(
@@ -98,7 +100,7 @@ class CutLoop:
         no_smaller = dict.fromkeys(
             (self._above(team, size - 1) for team, size in enumerate(sizes.tolist())), -1
         )
-        self._programme.require(larger | no_smaller, 1 - len(sizes))
+        self.programme.require(larger | no_smaller, 1 - len(sizes))
         return True
 
     def _raised(self, sizes: Counts, condition: int) -> tuple[int, ...]:
@@ -133,7 +135,7 @@ class CutLoop:
     def _above(self, team: int, size: int) -> int:
         """The variable that is 1 exactly when a team has more than `size` people."""
         if (team, size) not in self._literals:
-            programme, people = self._programme, self._problem.variables[team]
+            programme, people = self.programme, self._problem.variables[team]
             floor, most = min(int(self._floors[team]), size), max(programme.most[people], size)
             self._literals[team, size] = is_above = programme.variable(1)
             programme.require({people: 1, is_above: floor - size - 1}, floor)
@@ -141,4 +143,4 @@ class CutLoop:
         return self._literals[team, size]
 
     def _require_any(self, literals: Iterable[int]) -> None:
-        self._programme.require(dict.fromkeys(literals, 1), 1)
+        self.programme.require(dict.fromkeys(literals, 1), 1)

@@ -18,8 +18,8 @@ from queuectl.model.targets import MAX_SURGE
 from queuectl.planning.shifts.carried import steps
 from queuectl.planning.shifts.carried.bound import relax
 from queuectl.planning.shifts.carried.conditions import Conditions, windows_of
-from queuectl.planning.shifts.carried.cuts import LARGEST_LOAD, CutLoop
-from queuectl.planning.shifts.carried.problem import Candidate, TeamProblem
+from queuectl.planning.shifts.carried.cuts import LARGEST_LOAD, close_gap
+from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem, base_programme
 from queuectl.planning.shifts.search import TIE_HOURS, DayModel, ShiftSearch
 from queuectl.planning.shifts.shortfalls import failure_of, judged
 from queuectl.queueing.carried.day import MOST_STANDBY_SCANNED, CarriedQueue
@@ -58,9 +58,8 @@ class CarriedDay:
         queue = CarriedQueue.of(intervals)
         if is_followed:
             queue = replace(queue, beyond=queue.table(np.zeros(len(queue), np.intp))[:0])
-        queue.run(
-            np.zeros(len(queue), np.intp), part=range(0)
-        )  # compiles it, before any clock starts
+        # This compiles the kernel, before any clock starts.
+        queue.run(np.zeros(len(queue), np.intp), part=range(0))
         surged = queue.surged(float(goal.targets.surge_factor))
         return cls(intervals, goal, queue, surged, np.zeros(len(queue), np.intp))
 
@@ -137,12 +136,13 @@ class CarriedDay:
             self._back_rooms[key] = self.forecast.back_room(totals, workers, self._cap)
         return self._back_rooms[key]
 
-    def _slacks(self, workers: Counts, queue: CarriedQueue) -> Floats:
+    def slacks(self, workers: Counts, queue: CarriedQueue) -> Floats:
+        """Each condition's, which is negative where it fails."""
         return self.conditions.slacks(queue.run(workers, self.goal.targets.time).totals, workers)
 
     def meets_targets(self, workers: Counts, queue: CarriedQueue | None = None) -> bool:
         """At the surge, unless another queue is given."""
-        return bool((self._slacks(workers, queue or self.surged) >= 0).all())
+        return bool((self.slacks(workers, queue or self.surged) >= 0).all())
 
     def holds(self, on_duty: Counts, front: Counts | None = None) -> bool:
         """Measured on the real day."""
@@ -187,7 +187,7 @@ class CarriedDay:
         self._find_first_plan(problem)
         relaxation = start = None
         with clock.share(_BOUND_SHARE):
-            if (relaxation := relax(problem, floors)) is None:
+            if (relaxation := relax(problem, floors, problem.base)) is None:
                 search.bound = math.inf
                 return
             floors = relaxation.floors
@@ -204,7 +204,7 @@ class CarriedDay:
                 )
         if relaxation and not search.is_closed and self.surged.load.max() <= LARGEST_LOAD:
             with clock.share(_CUTS_SHARE):
-                CutLoop(problem, relaxation).run()
+                close_gap(problem, relaxation)
         is_replayed = self.intervals[0].actual_arrivals is not None
         has_run_out = clock.has_run_out
         if self._front is not None and (is_replayed or not self.is_separate):
@@ -226,11 +226,18 @@ class CarriedDay:
 
         by_interval = self.is_separate and self.goal.back_room_hours
         teams = windows_of(self.forecast.seconds, None) if by_interval else search.cover.stretches
-        back_room = None if self.is_separate else self.back_room
-        problem = TeamProblem(
-            search, self.goal, self.forecast, self.surged, self.conditions, teams, accept, back_room
+        base, variables = base_programme(
+            search.cover, self.surged, self.goal, teams, is_separate=self.is_separate
         )
+        day = self.with_teams(teams, variables, search.clock)
+        problem = TeamProblem(**vars(day), search=search, base=base, accept=accept)
         return problem
+
+    def with_teams(self, teams: Sequence[range], variables: Sequence[int], clock: Clock) -> TeamDay:
+        """This day, as a programme that has a variable for each team sees it."""
+        back_room = None if self.is_separate else self.back_room
+        queues = self.forecast, self.surged
+        return TeamDay(clock, self.goal, *queues, self.conditions, teams, variables, back_room)
 
     def _find_first_plan(self, problem: TeamProblem) -> None:
         cover, firsts = problem.search.cover, [team.start for team in problem.teams]

@@ -6,17 +6,18 @@ the people on duty in a stretch. With separate teams it is those in front in one
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from queuectl.backends.programme import Programme
+from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
+from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.plan import DayGoal
 from queuectl.planning.shifts.carried.conditions import Conditions
-from queuectl.planning.shifts.cover import CoverProgramme, Schedule
+from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.fixed_teams import hours_on_duty
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.queueing.carried.day import CarriedQueue
@@ -43,20 +44,20 @@ class Ramp(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TeamProblem:
+class TeamDay:
     """`surged` must meet the conditions, and `forecast` must leave the back-room work.
 
-    `accept` checks a candidate on the real day, and gives it to the search if it holds. `back_room`
-    gives the seconds of that work in each interval, and is None for separate teams.
+    `variables` has each team's in a programme. `back_room` gives the seconds of that work in each
+    interval, and is None for separate teams.
     """
 
-    search: ShiftSearch
+    clock: Clock
     goal: DayGoal
     forecast: CarriedQueue
     surged: CarriedQueue
     conditions: Conditions
     teams: Sequence[range]
-    accept: Callable[[Candidate], bool]
+    variables: Sequence[int]
     back_room: Callable[[Counts], Floats] | None
 
     @property
@@ -81,46 +82,21 @@ class TeamProblem:
         queue = self.forecast
         return np.where(queue.impatience > queue.service_rate, self.workers(floors), workers)
 
-    @cached_property
-    def _base(self) -> tuple[CoverProgramme, list[int]]:
-        cover, queue = self.search.cover, self.surged
-        # No team can use more people than there are customers in the whole day.
-        everyone = 2 * float(queue.arrival_rate @ queue.seconds) + queue.start.shape[1] + 50
-        ample = min(everyone / self.max_occupancy + queue.need.max(), MAX_WORKERS)
-        built = cover.programme(ample, self.goal.back_room_hours)
-        programme, on_duty = built
-        if self.back_room is not None:
-            return built, [on_duty[team.start] for team in self.teams]
-        fronts = [programme.variable(programme.most[on_duty[team.start]]) for team in self.teams]
-        work = hours_on_duty(built, cover.hours)
-        for front, team in zip(fronts, self.teams, strict=True):
-            programme.require({on_duty[team.start]: 1, front: -1}, np.ceil(queue.need[team].max()))
-            work[front] = -float(cover.hours[team].sum())
-        programme.require(work, self.goal.back_room_hours - TIE_HOURS)
-        return built, fronts
-
-    @property
-    def variables(self) -> list[int]:
-        """The programme's variable for each team."""
-        return self._base[1]
-
-    def programme(self, floors: Counts) -> Programme:
-        """The schedules whose teams have at least these people."""
-        programme = self._base[0].programme.copy()
+    def require_sizes(self, programme: Programme, floors: Counts) -> None:
+        """The teams have at least these people."""
         for variable, floor in zip(self.variables, floors.tolist(), strict=True):
-            programme.require({variable: 1}, floor)
-        return programme
+            if floor:
+                programme.require({variable: 1}, floor)
 
     def hours_on_duty(self) -> dict[int, float]:
-        """The terms that add up to the day's hours on duty."""
-        return hours_on_duty(self._base[0], self.search.cover.hours)
+        """With blending, the terms that add up to the day's hours on duty."""
+        hours = (float(self.forecast.seconds[team].sum()) / HOUR for team in self.teams)
+        return dict(zip(self.variables, hours, strict=True))
 
     def add_ramps(
         self, programme: Programme, ramps: Sequence[Ramp]
     ) -> tuple[list[dict[int, float]], list[list[int]]]:
-        """Returns the terms that each slack gains above the ramps' least, and each ramp's
-        variables.
-        """
+        """Returns the terms that each slack gains above the least, and each ramp's variables."""
         gains: list[dict[int, float]] = [{} for _ in self.conditions.all]
         added = []
         for team, (least, widths, slopes) in zip(self.variables, ramps, strict=True):
@@ -133,8 +109,45 @@ class TeamProblem:
             added.append(people)
         return gains, added
 
+
+@dataclass(frozen=True)
+class TeamProblem(TeamDay):
+    """A day with its search for shifts, whose schedules are the solutions of `base`.
+
+    `accept` checks a candidate on the real day, and gives it to the search if it holds.
+    """
+
+    search: ShiftSearch
+    base: Programme
+    accept: Callable[[Candidate], bool]
+
+    def programme(self, floors: Counts) -> Programme:
+        """The schedules whose teams have at least these people."""
+        programme = self.base.copy()
+        self.require_sizes(programme, floors)
+        return programme
+
     def candidate(self, values: list[float] | None) -> Candidate | None:
         """The one in a programme's solution."""
         if values is None or (schedule := self.search.schedule_in(values)) is None:
             return None
         return Candidate(schedule, np.array([values[n] for n in self.variables], np.intp))
+
+
+def base_programme(
+    cover: Cover, queue: CarriedQueue, goal: DayGoal, teams: Sequence[range], *, is_separate: bool
+) -> tuple[Programme, list[int]]:
+    """Every schedule that could help, with the variable of each team."""
+    # No team can use more people than there are customers in the whole day.
+    everyone = 2 * float(queue.arrival_rate @ queue.seconds) + queue.start.shape[1] + 50
+    ample = min(everyone / float(goal.targets.max_occupancy or 1) + queue.need.max(), MAX_WORKERS)
+    programme, on_duty = built = cover.programme(ample, goal.back_room_hours)
+    if not is_separate:
+        return programme, [on_duty[team.start] for team in teams]
+    fronts = [programme.variable(programme.most[on_duty[team.start]]) for team in teams]
+    work = hours_on_duty(built, cover.hours)
+    for front, team in zip(fronts, teams, strict=True):
+        programme.require({on_duty[team.start]: 1, front: -1}, np.ceil(queue.need[team].max()))
+        work[front] = -float(cover.hours[team].sum())
+    programme.require(work, goal.back_room_hours - TIE_HOURS)
+    return programme, fronts

@@ -1,0 +1,69 @@
+"""`queuectl roster`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from queuectl.cli import flags
+from queuectl.cli.frame import inputs
+from queuectl.cli.help import TopicCommand
+from queuectl.cli.views.progress import status_line
+from queuectl.cli.views.roster import write_roster
+from queuectl.files.writing.replacing import require_writable
+from queuectl.model.result import Interrupted
+
+
+@click.command("roster", cls=TopicCommand)
+@flags.paths_argument("NEEDS...")
+@flags.shared(
+    "shifts people requests min_rest back_room_hours keep shift_columns people_columns",
+    flags.TARGETS,
+    "per floor standby",
+    flags.CALLS,
+    "back_room_min",
+    flags.ROOM,
+    flags.LIMITS,
+    flags.READING,
+    flags.OUTPUT,
+    unlisted="carry_over",
+    shifts={"required": True},
+    people={"required": True},
+    back_room_min=flags.NO_NEED_BY_DEFAULT,
+    time_limit={"help": "For the whole roster.  [default: 60]"},
+    gap={"help": "How close to the least cost counts as optimal.  [default: 1e-6]"},
+    form=flags.PAGE_FORMATS,
+    output=flags.PAGE_FILE,
+)
+def command(paths: Sequence[str], **given: Any) -> int:
+    """Choose who works which shift on each date, within everyone's contract.
+
+    With a target, NEEDS is a forecast, and the roster is measured with its queue carried over.
+    Without one, it has the people required for each date and time, or for each date and shift.
+    Ctrl-C gives the best roster so far.
+
+    \b
+    Example:
+      queuectl roster week.csv --shifts shifts.csv --people people.csv \\
+          --requests requests.csv --service-level 80/20s --output roster.html
+    """
+    from queuectl.pipelines.rostering import RosterFiles, roster_from  # slow to import
+    from queuectl.reports.roster_words import progress_words
+
+    destination = flags.destination_of(given, pages=True)
+    if destination.path is not None:
+        require_writable(destination.path)
+    with inputs(destination.path) as opened:
+        names = (given[name] for name in ("shifts", "people", "requests", "keep"))
+        files = RosterFiles(
+            opened.sources(paths), *(name and opened.source(name) for name in names)
+        )
+        try:
+            with status_line() as say:
+                roster = roster_from(
+                    files, given, opened.note, lambda now: say(progress_words(now))
+                )
+        except Interrupted as stopped:
+            write_roster(stopped.result, destination)
+            raise
+    return write_roster(roster, destination)

@@ -1,0 +1,125 @@
+"""The pipeline of `roster`: read its files, tell the kind of need, and make the roster."""
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from queuectl.errors import InputError
+from queuectl.files.formats.sources import Source
+from queuectl.files.reading.days import days_of, opening_of, require_date, require_times
+from queuectl.files.reading.instances import InstanceReader
+from queuectl.files.reading.lists.shifts import read_shifts
+from queuectl.files.reading.lists.staff import StaffReader, lists_shift_needs, with_not_next
+from queuectl.files.reading.numerals import Numerals
+from queuectl.files.reading.options import ReadOptions
+from queuectl.model.durations import DAY, HOUR, duration_text, has_unit, seconds
+from queuectl.model.forecast import Day
+from queuectl.model.numbers import exact
+from queuectl.model.plan import DayGoal
+from queuectl.model.roster import DEFAULT_MIN_REST, Roster
+from queuectl.model.words import listing
+from queuectl.pipelines.days import PlanPipeline
+from queuectl.pipelines.keywords import goal_of, read_options, settings_of
+from queuectl.planning.rostering.needs.base import Needs
+from queuectl.planning.rostering.needs.by_interval import IntervalNeeds
+from queuectl.planning.rostering.needs.by_shift import ShiftNeeds
+from queuectl.planning.rostering.problem import RosterProblem, require_small
+from queuectl.planning.rostering.progress import Progress
+from queuectl.planning.rostering.roster import make_roster
+
+_MOST_REST = 7 * DAY
+
+
+class RosterFiles(NamedTuple):
+    """`keep` is an earlier roster."""
+
+    needs: Sequence[Source]
+    shifts: Source
+    people: Source
+    requests: Source | None = None
+    keep: Source | None = None
+
+
+def roster_from(
+    files: RosterFiles,
+    given: Mapping[str, Any],
+    warn: Callable[[str], None],
+    show: Callable[[Progress], None] = lambda progress: None,
+) -> Roster:
+    """`given` has the keywords. Any fault in any file is raised, since a roster needs every day."""
+    problem, needs = read_problem(files, given, warn)
+    return make_roster(problem, needs, settings_of(given).for_rules(), show)
+
+
+def read_problem(
+    files: RosterFiles, given: Mapping[str, Any], warn: Callable[[str], None]
+) -> tuple[RosterProblem, Needs]:
+    """What the files ask for."""
+    options = read_options(given)
+    goal, min_rest = goal_of(given, options), _min_rest(given.get("min_rest"), options)
+    is_by_shift = not goal.targets.are_set and lists_shift_needs(files.needs[0], options)
+    days = [] if is_by_shift else _days(files.needs, options, goal, warn)
+    opening = opening_of(days) if days else None
+    kinds = read_shifts(files.shifts, options, given.get("shift_columns"), opening, warn)
+    reader = StaffReader(with_not_next(kinds), options, warn)
+    people = reader.people(files.people, given.get("people_columns"))
+    require_small(0, len(people))
+    needs: Needs
+    if is_by_shift:
+        if goal.back_room_hours or goal.targets.shrinkage:
+            name = "back_room_hours" if goal.back_room_hours else "shrinkage"
+            raise InputError(f"{name}: needs people for each time of day, not for each shift")
+        needs = ShiftNeeds(reader.needs(files.needs), reader.kinds)
+    elif goal.targets.are_set:
+        from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds
+
+        needs = ForecastNeeds(days, reader.kinds, replace(goal, carry_over=True))
+    else:
+        needs = IntervalNeeds(days, reader.kinds, goal)
+    if not needs.shifts:
+        raise InputError(f"{files.shifts.label}: no shift is on offer on any date of the roster")
+    dates = [needs.first + datetime.timedelta(day) for day in range(needs.days)]
+    requests = reader.requests(files.requests, people, dates) if files.requests else []
+    earlier = reader.earlier_roster(files.keep, people, set(dates)) if files.keep else None
+    problem = RosterProblem(
+        needs.first, needs.days, needs.shifts, people, requests, min_rest, earlier
+    )
+    return problem, needs
+
+
+def _min_rest(given: Any, options: ReadOptions) -> int:
+    name, plain = "min_rest", Numerals(options.decimal_mark).plain
+    text = duration_text(DEFAULT_MIN_REST if given is None else given)
+    if has_unit(text):
+        rest = seconds(name, text, plain, Fraction(HOUR))
+    else:
+        rest = exact(name, plain(name, text)) * HOUR
+    if not 0 <= rest <= _MOST_REST:
+        raise InputError(f"{name}: must be from 0 to {_MOST_REST // HOUR} hours, as in 11h")
+    return round(rest)
+
+
+def _days(
+    sources: Sequence[Source], options: ReadOptions, goal: DayGoal, warn: Callable[[str], None]
+) -> list[Day]:
+    options = PlanPipeline.reading(options, goal, has_shifts=True)
+    extra = () if goal.targets.are_set else ("required", "under_cost", "over_cost")
+    reader = InstanceReader(sources, replace(options, extra_fields=extra), warn)
+    found: dict[datetime.date, Day] = {}
+    for each in days_of(row for block in reader for row in block):
+        if each.error:
+            raise InputError(each.error)
+        require_times(each)
+        day, row = each.day(), each.rows[0]
+        if earlier := found.get(require_date(row)):
+            queues = listing([earlier.name, day.name])
+            raise InputError(
+                row.located(
+                    f"date: a roster has one queue, but there are {queues}; --pool adds them up"
+                )
+            )
+        found[require_date(row)] = day
+        require_small(len(found))
+    return [found[date] for date in sorted(found)]

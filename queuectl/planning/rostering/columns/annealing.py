@@ -1,0 +1,134 @@
+"""A roster from a mix of lines that slowly hardens.
+
+In each round, every person in turn prices a new line and improves their mix. At first that solves
+the linear programme, roughly. Then a reward for the options that a person already takes grows
+until everyone has one line. No choice is ever fixed, so an early one can still be undone.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from queuectl.backends.programme import Programme
+from queuectl.clock import Clock
+from queuectl.model.arrays import Floats
+from queuectl.planning.rostering.columns import mix_kernel
+from queuectl.planning.rostering.columns.mix_kernel import Market, Mix
+from queuectl.planning.rostering.columns.pricing import Pricers
+from queuectl.planning.rostering.problem import Lines
+from queuectl.planning.rostering.stage import Incumbent
+
+# These were tuned on public rosters of 8 to 120 people.
+_PLACES = 32  # for each person's lines
+_LINES_A_ROUND, _SWEEPS_A_ROUND = 2, 30
+_STIFFNESS = 0.02, 0.1  # each cooling draws one from this range, times the dearest price
+_FIRST_HABIT, _LAST_HABIT = 0.015, 1.5  # times the stiffness
+_MELTING_SHARE = 0.2  # of a cooling, with no habit
+# Then come these rounds, each this much stiffer, which mend what is still soft or short.
+_LAST_ROUNDS, _LAST_GROWTH = 8, 1.6
+_COOLING_SHARE = 0.85  # of the time left, which leaves some for those rounds
+_SOFT = 0.99  # a person is undecided while no line has this weight
+
+
+class Annealer:
+    """The mix and the prices, which each cooling takes over from the one before."""
+
+    def __init__(self, best: Incumbent, pricers: Pricers, chance: np.random.Generator) -> None:
+        self._best, self._pricers, self._chance = best, pricers, chance
+        self._stage, lines = best.stage, best.lines
+        people, days = lines.shape
+        weights, costs = np.zeros((people, _PLACES)), np.full((people, _PLACES), np.inf)
+        weights[:, 0], costs[:, 0] = 1, np.take_along_axis(self._stage.costs, lines, 1).sum(axis=1)
+        share = np.zeros(self._stage.costs.shape)
+        np.put_along_axis(share, lines, 1, axis=1)
+        known = np.repeat(lines[:, None], _PLACES, axis=1).astype(np.uint32)
+        self._mix = Mix(known, costs, weights, np.where(weights, 0, np.inf), share)
+        demand = self._stage.demand
+        self._programme = demand.given(0 * demand.rows, self._stage.overflow_price)
+        spare = len(self._programme.rows)
+        option_rows = np.append(demand.rows, np.full(days, spare)).astype(np.uint32)
+        self._market, self._scales = _market_of(self._programme, option_rows, lines)
+
+    def load_kernels(self) -> None:
+        """Compile them now, so that this counts against no time limit."""
+        self._round(1.0, 0.0, Clock(math.inf), people=[0])
+
+    def cool(self, rounds: int, clock: Clock) -> None:
+        """Melt the mix and harden it, in these rounds or else in the time that is left."""
+        stiffness = self._stage.dearest * np.exp(self._chance.uniform(*np.log(_STIFFNESS)))
+        seconds, count, done = _COOLING_SHARE * clock.remaining(), 0, 0.0
+        end, offered = clock.elapsed() + seconds, set[bytes]()
+        while done < 1 and clock.remaining():
+            was_molten, count = done < _MELTING_SHARE, count + 1
+            done = min(max(count / rounds, 1 - (end - clock.elapsed()) / seconds), 1)
+            cooled = (done - _MELTING_SHARE) / (1 - _MELTING_SHARE)
+            if was_molten and cooled >= 0:
+                self._raise_bound(clock)
+            habit = 0.0 if cooled < 0 else _FIRST_HABIT * (_LAST_HABIT / _FIRST_HABIT) ** cooled
+            self._round(stiffness, habit * stiffness, clock)
+            self._offer_if_hard(offered)
+        for _ in range(_LAST_ROUNDS):
+            stiffness *= _LAST_GROWTH
+            if clock.remaining():
+                self._round(stiffness, _LAST_HABIT * stiffness, clock)
+                self._offer_if_hard(offered)
+        if not (offered or self._best.is_closed):
+            self._best.offer(self._rounded())
+
+    def _offer_if_hard(self, offered: set[bytes]) -> None:
+        is_hard = self._mix.weights.max(axis=1).min() >= _SOFT
+        if is_hard and (lines := self._rounded()).tobytes() not in offered:
+            offered.add(lines.tobytes())
+            self._best.offer(lines)
+
+    def _round(
+        self, stiffness: float, habit: float, clock: Clock, people: Sequence[int] = ()
+    ) -> None:
+        mix, market = self._mix, self._market
+        mix_kernel.sweep(mix, market, stiffness, habit, _SWEEPS_A_ROUND)
+        for person in people or self._chance.permutation(len(mix.costs)).tolist():
+            if not clock.remaining():
+                return
+            own = self._stage.costs[person]
+            priced = own - market.prices[market.option_rows] - habit * mix.share[person]
+            for line in self._pricers[person].cheapest(priced).lines[:_LINES_A_ROUND]:
+                mix_kernel.add_line(mix, market, person, line, own[line].sum(), stiffness)
+            mix_kernel.improve_mix(mix, market, person, stiffness, habit)
+
+    def _rounded(self) -> Lines:
+        heaviest = self._mix.weights.argmax(axis=1)
+        return np.asarray(self._mix.lines[np.arange(len(heaviest)), heaviest], np.intp)
+
+    def _raise_bound(self, clock: Clock) -> None:
+        prices = self._market.multipliers[:-1] * self._scales
+        teams = {team[0]: len(team) for team in self._stage.teams}
+        self._best.raise_bound(self._pricers.at(self._programme, prices, teams, clock).bound)
+
+
+def _market_of(
+    programme: Programme, option_rows: np.ndarray, lines: Lines
+) -> tuple[Market, Floats]:
+    """With each row scaled so that its largest coefficient is at most 1. Returns the scales too."""
+    scales = np.array([1 / max([1, *map(abs, row.terms.values())]) for row in programme.rows])
+    columns: list[list[tuple[int, float]]] = [[] for _ in programme.costs]
+    for number, row in enumerate(programme.rows):
+        for variable, coefficient in row.terms.items():
+            columns[variable].append((number, coefficient * scales[number]))
+    size = len(scales) + 1
+    market = Market(
+        option_rows,
+        least=scales * [row.least for row in programme.rows],
+        most=scales * [row.most for row in programme.rows],
+        activity=np.bincount(option_rows[lines].ravel(), minlength=size).astype(float),
+        multipliers=np.zeros(size),
+        prices=np.zeros(size),
+        entries=np.array(list(accumulate(map(len, columns), initial=0)), np.intp),
+        rows=np.array([row for column in columns for row, _ in column], np.intp),
+        coefficients=np.array([each for column in columns for _, each in column], float),
+        values=np.zeros(len(columns)),
+        costs=np.array(programme.costs, float),
+        highest=np.array(programme.most, float),
+    )
+    return market, scales

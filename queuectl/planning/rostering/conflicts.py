@@ -1,0 +1,130 @@
+"""Rules that cannot all hold: a smallest set of them, said in the user's own terms.
+
+Dropping rules for as long as the rest still conflict gives a set of which none can be spared. A
+smaller one must share a rule with every set whose dropping would help, so such sets are gathered
+until the smallest set that meets them all is itself a conflict, or is no smaller.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from queuectl.backends.cpsat import solve_on_cpsat
+from queuectl.backends.programme import Programme, Solution
+from queuectl.clock import Clock
+from queuectl.model.words import joined, listing, runs_of, span_text
+from queuectl.planning.rostering.problem import Lines
+from queuectl.planning.rostering.programme import RosterProgramme
+from queuectl.planning.rostering.rules import Rule
+from queuectl.planning.rostering.stage import Stage
+
+_ONE_SOLVE_SECONDS = 2.0  # a rule that takes longer to clear stays in the set
+
+
+class _Rules:
+    """A programme in which any of its rules can be dropped."""
+
+    def __init__(self, stage: Stage, lines: Lines, people: Iterable[int], clock: Clock) -> None:
+        every_option = np.ones(stage.costs.shape[1], bool)
+        built = RosterProgramme(stage, lines, dict.fromkeys(people, every_option))
+        self._programme, self._rows_of, self._clock = built.programme, built.rows_of, clock
+        self._programme.costs = [0] * len(self._programme.costs)
+        self._overflow, self._most = stage.demand.rules, stage.demand.programme.most
+        self.all = list(dict.fromkeys([*self._rows_of, *self._overflow.values()]))
+
+    def solve(self, kept: Collection[Rule]) -> Solution:
+        dropped = {n for rule, rows in self._rows_of.items() if rule not in kept for n in rows}
+        programme = self._programme.copy()
+        programme.rows = [row for n, row in enumerate(programme.rows) if n not in dropped]
+        for variable, rule in self._overflow.items():
+            programme.most[variable] = 0 if rule in kept else self._most[variable]
+        return solve_on_cpsat(programme, self._clock, _ONE_SOLVE_SECONDS)
+
+    def conflict(self, kept: Collection[Rule]) -> bool:
+        values, _, is_finished = self.solve(kept)
+        return values is None and is_finished
+
+    def broken(self, kept: Collection[Rule]) -> list[Rule] | None:
+        """A set that a roster with the `kept` rules must break, of which none can be spared."""
+        if self.solve(kept).values is None:
+            return None
+        held = self._grown(list(kept), [rule for rule in self.all if rule not in kept])
+        return [rule for rule in self.all if rule not in held]
+
+    def _grown(self, held: list[Rule], others: Sequence[Rule]) -> list[Rule]:
+        self._clock.check()
+        if self.solve({*held, *others}).values is not None:
+            return [*held, *others]
+        if len(others) == 1:
+            return held
+        half = len(others) // 2
+        return self._grown(self._grown(held, others[:half]), others[half:])
+
+    def shrunk(self, kept: list[Rule], doubtful: Sequence[Rule]) -> list[Rule]:
+        """Without as many of the `doubtful` rules as a conflict can spare."""
+        if self.conflict(rest := [rule for rule in kept if rule not in doubtful]):
+            return rest
+        if len(doubtful) == 1 or not self._clock.remaining():
+            return kept
+        half = len(doubtful) // 2
+        return self.shrunk(self.shrunk(kept, doubtful[half:]), doubtful[:half])
+
+
+def smallest_conflict(
+    stage: Stage, lines: Lines, people: Sequence[int], clock: Clock
+) -> list[Rule]:
+    """Among the rules of these people, which are known to conflict, and the demand's."""
+    rules = _Rules(stage, lines, people, clock)
+    smallest = rules.shrunk(rules.all, rules.all)
+    hitting = Programme()
+    variables = {rule: hitting.variable(1, 1) for rule in rules.all}
+    with clock.share(1):
+        while (values := solve_on_cpsat(hitting, clock).values) and sum(values) < len(smallest):
+            chosen = [rule for rule, variable in variables.items() if values[variable]]
+            if (broken := rules.broken(chosen)) is None:
+                return chosen if rules.conflict(chosen) else smallest
+            hitting.require({variables[rule]: 1 for rule in broken}, 1)
+    return smallest
+
+
+def conflict_words(conflict: Sequence[Rule]) -> str:
+    """`P03: min_hours 30 (people.csv, row 4) cannot be met with the days off in ...`."""
+    people = list(dict.fromkeys(rule.person for rule in conflict if rule.person))
+    places: dict[tuple[str, str], list[str]] = {}
+    for rule in sorted(conflict, key=lambda rule: not rule.words.startswith("min_")):
+        places.setdefault((rule.person, rule.words), []).append(rule.place)
+    first, *others = (
+        joined(
+            words,
+            f"of {person}" if person and len(people) > 1 else "",
+            _where(
+                own, is_request=words.startswith(("the days", "the shifts off", "the shifts to"))
+            ),
+        )
+        for (person, words), own in places.items()
+    )
+    cause = f"with {listing(others, len(others))}" if others else "with the shifts on offer"
+    return joined(people[0] if len(people) == 1 else "", f"{first} cannot be met {cause}", by=": ")
+
+
+def _where(places: Sequence[str], *, is_request: bool) -> str:
+    rows: dict[str, list[int]] = {}
+    for place in filter(None, places):
+        found = re.fullmatch(r"(.*), row (\d+)", place)
+        rows.setdefault(found[1] if found else place, []).extend([int(found[2])] if found else [])
+    texts = []
+    for file, numbers in rows.items():
+        spans = [span_text(*run) for run in runs_of(sorted(set(numbers)))]
+        word = "row" if len(set(numbers)) == 1 else "rows"
+        texts.append(f"{file}, {word} {listing(spans, len(spans))}" if spans else file)
+    return joined(*texts, by="; ") and ("in {}" if is_request else "({})").format("; ".join(texts))
+
+
+def without_demand(stage: Stage) -> Stage:
+    """The stage with only each person's own rules."""
+    programme = Programme()
+    programme.require({})
+    rows = np.zeros(len(stage.problem.shifts), np.intp)
+    return replace(stage, demand=type(stage.demand)(programme, rows))

@@ -1,0 +1,1 @@
+"""A forecast and its targets as a roster's needs, measured with the queue carried over."""

@@ -1,0 +1,157 @@
+"""The search for a roster that meets a forecast's targets.
+
+First, each day asks only for what no plan can do without. That gives the bound, and often a roster
+that holds. Then each round tabulates the targets around the last roster's head counts, searches
+again, and measures. With too few people, a round prices the calls that are late instead. Last, the
+bound is raised: in a small room, by cutting off each cheaper roster that fails.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from queuectl.clock import Clock
+from queuectl.model.arrays import Counts
+from queuectl.model.result import Scope
+from queuectl.planning.rostering.needs.forecast import demands
+from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
+from queuectl.planning.rostering.ordering import Found, Searcher
+from queuectl.planning.rostering.problem import Lines
+from queuectl.planning.rostering.stage import Demand
+
+# Of the time left: for the rows of the bound, for its roster, for all the rounds, and for one.
+_ROWS_SHARE, _BOUND_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.4, 0.3, 0.85, 0.35
+_FREE_FAILURES = 2  # rounds in a row that miss, after which head counts may only rise
+_MOST_IDLE_ROUNDS = 5  # in a row, that find nothing better
+
+
+class ForecastNeeds(QueueDays):
+    """The `Needs` of a forecast."""
+
+    def amounts(self) -> Sequence[Fraction]:
+        """A forecast prices nothing."""
+        return []
+
+    def demand(self, people: int, unit: Fraction) -> Demand:
+        """Only the shifts' own limits."""
+        return self.bare_demand(people)[0]
+
+    def search(self, searcher: Searcher, start: Lines, clock: Clock) -> Found:
+        """See the module's description."""
+        necessary = demands.Necessary(self, len(start), clock)
+        with clock.phase(_ROWS_SHARE):
+            necessary.add_days()
+        with clock.share(_BOUND_SHARE):
+            first = searcher.in_order(necessary.demand(), start, clock, is_quick=True)
+        if not first.values:
+            return first
+        rounds = _Rounds(self, searcher, necessary, first, clock)
+        with clock.phase(_ROUNDS_SHARE):
+            rounds.find_better()
+        with clock.phase(1):
+            rounds.raise_bound()
+        best = rounds.best.found
+        return Found(
+            searcher.with_same_counts(best.lines),
+            best.lines,
+            best.values,
+            rounds.bound,
+            is_short=first.is_short or not necessary.is_possible or rounds.bound == math.inf,
+            scope=Scope.STANDBY_RULES,
+        )
+
+
+class _Trial(NamedTuple):
+    """A roster as it was measured. The lower its `rank`, the better."""
+
+    found: Found
+    on_duty: Counts
+    outcome: Outcome
+    rank: tuple[bool, bool, float]
+
+    @property
+    def holds(self) -> bool:
+        return not (self.outcome.missed or self.outcome.lacking)
+
+
+class _Rounds:
+    """The `best` roster that was measured, and a `bound` on those that hold."""
+
+    def __init__(
+        self,
+        days: QueueDays,
+        searcher: Searcher,
+        necessary: demands.Necessary,
+        first: Found,
+        clock: Clock,
+    ) -> None:
+        self._days, self._searcher, self._necessary, self._clock = days, searcher, necessary, clock
+        self.best = self._first = self._measured(first)
+        self.bound = first.bound
+
+    @property
+    def _is_closed(self) -> bool:
+        return self.best.holds and self._searcher.is_closed(self.best.found.lines, self.bound)
+
+    def _measured(self, found: Found) -> _Trial:
+        on_duty = self._days.on_duty_in(found.values)
+        missed, lacking, late, undone = outcome = self._days.outcome(on_duty)
+        penalty = demands.HOUR_PRICE * undone + (demands.CALL_PRICE * late if missed else 0)
+        score = found.stage.cost_of(found.lines) + penalty * self._searcher.dearest
+        return _Trial(found, on_duty, outcome, (bool(missed or lacking), bool(missed), score))
+
+    def find_better(self) -> None:
+        """Until the rounds settle, or stop helping."""
+        days, searcher, clock, last = self._days, self._searcher, self._clock, self.best
+        is_short = last.found.has_shortfall or not self._necessary.is_possible
+        sizes, short_days = np.maximum(last.on_duty, self._necessary.floors), set[int]()
+        failures = idle = 0
+        while idle < _MOST_IDLE_ROUNDS and not self._is_closed:
+            clock.check()
+            if is_short:
+                demand = demands.priced(days, searcher, sizes, short_days, clock)
+            else:
+                least = sizes if failures >= _FREE_FAILURES else self._necessary.floors
+                demand = demands.holding(days, len(last.found.lines), sizes, least, clock)
+            with clock.share(_ROUND_SHARE):
+                found = searcher.cheapest(demand, last.found.lines, clock, is_quick=True)
+            idle += 1
+            if not found.values:
+                is_short, sizes, failures = not self.best.holds, self.best.on_duty, 0
+                continue
+            last = self._measured(found)
+            if last.rank < self.best.rank:
+                self.best, idle = last, 0
+            elif last.holds:
+                return
+            is_settled = (last.on_duty == sizes).all() and short_days >= set(last.outcome.missed)
+            if is_settled and (last.holds or is_short):
+                return
+            sizes, failures = last.on_duty, 0 if last.holds else failures + 1
+            short_days.update(last.outcome.missed if is_short else ())
+
+    def raise_bound(self) -> None:
+        """Search the necessary rows in earnest, and add to them while their best roster fails."""
+        necessary, last = self._necessary, self._first
+        if last.found.is_short or not necessary.is_possible:
+            return
+        has_new_rows = True
+        while has_new_rows and not self._is_closed:
+            self._clock.check()
+            failing = {*last.outcome.missed, *last.outcome.lacking}
+            has_new_rows = necessary.is_small and necessary.cut_off(last.on_duty, failing)
+            demand = necessary.demand()
+            found = self._searcher.cheapest(
+                demand.capped(demand.shortfalls[0], 0),
+                self.best.found.lines,
+                self._clock,
+                is_quick=has_new_rows,
+            )
+            self.bound = max(self.bound, found.bound)
+            if not found.values:
+                return
+            last = self._measured(found)
+            self.best = min(self.best, last, key=lambda each: each.rank)

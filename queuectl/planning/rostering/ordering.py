@@ -1,0 +1,142 @@
+"""What comes first in a roster: the least shortfall, then the fewest changes, then cost."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from queuectl.backends.checked import find_solution
+from queuectl.backends.programme import Programme
+from queuectl.clock import Clock
+from queuectl.model.arrays import Floats
+from queuectl.model.result import Scope
+from queuectl.planning.rostering import rules
+from queuectl.planning.rostering.problem import Lines, RosterProblem
+from queuectl.planning.rostering.progress import Aim, Progress
+from queuectl.planning.rostering.search import search
+from queuectl.planning.rostering.stage import Demand, Incumbent, Stage
+
+_SHORTFALL_SHARE = 0.6  # of the time left
+# A sum of shortfalls below this is the solvers' rounding. It counts people, or parts of their time.
+_NO_SHORTFALL = 1e-4
+
+
+@dataclass(frozen=True)
+class Found:
+    """A roster, with its demand's `values`, of which there are none if it breaks a shift's limit.
+
+    `bound` is in the `stage`'s costs. `is_short` says that every roster has a shortfall.
+    """
+
+    stage: Stage
+    lines: Lines
+    values: list[float]
+    bound: float
+    has_shortfall: bool = False
+    is_short: bool = False
+    scope: Scope = Scope.ALL_ROSTERS
+
+
+@dataclass
+class Searcher:
+    """Searches one problem under any demand. Costs are in whole numbers of the `unit`.
+
+    `priced` is the most that the needs' own prices can add to a roster's cost.
+    """
+
+    problem: RosterProblem
+    unit: Fraction
+    priced: float
+    gap: float
+    show: Callable[[Progress], None]
+
+    def __post_init__(self) -> None:
+        problem = self.problem
+        self.clashes, self._money = rules.clashes_of(problem), problem.costs(self.unit)
+        # One change outweighs any difference in cost.
+        most = self._money.max(axis=1, initial=0).sum() * problem.days + self.priced
+        self.change_cost = 0.0 if problem.earlier is None else float(most + 1)
+        self.costs: Floats = self._money + self.change_cost * problem.changes
+        for own, person in zip(self.costs, problem.people, strict=True):
+            for ban in rules.bans_of(problem, person):
+                own[ban.options] = np.inf
+
+    @cached_property
+    def dearest(self) -> float:
+        """The most that one option costs."""
+        return float(self.costs.max(initial=1, where=np.isfinite(self.costs)))
+
+    def stage(self, demand: Demand) -> Stage:
+        """For the cost."""
+        return Stage(self.problem, self.clashes, demand, self.costs)
+
+    def in_money(self, value: float, lines: Lines) -> float:
+        """A cost or a bound, without the price of these lines' changes."""
+        if self.change_cost:
+            changes = np.take_along_axis(self.problem.changes, lines, axis=1).sum()
+            value -= self.change_cost * float(changes)
+        return max(value, 0) * float(self.unit)
+
+    def is_closed(self, lines: Lines, bound: float) -> bool:
+        """Whether a bound proves lines whose demand costs nothing."""
+        cost = self.in_money(float(np.take_along_axis(self.costs, lines, axis=1).sum()), lines)
+        return self.in_money(bound, lines) >= cost * (1 - self.gap)
+
+    def in_order(
+        self, demand: Demand, lines: Lines, clock: Clock, *, is_quick: bool = False
+    ) -> Found:
+        """Make each shortfall least and keep it there, and then the cost."""
+        free = np.where(np.isfinite(self.costs), 0, np.inf)
+        has_shortfall = is_short = False
+        own = list(filter(None, demand.shortfalls))
+        demand = self._no_worse_than_earlier(demand)
+        for terms in filter(None, demand.shortfalls):
+            stage = Stage(self.problem, self.clashes, demand.minimising(terms), free)
+            best = Incumbent(stage, lines, 0, _NO_SHORTFALL)
+            with clock.share(_SHORTFALL_SHARE):
+                search(best, clock, lambda: self.show(Progress(Aim.SHORTFALL)), is_quick=False)
+            if math.isinf(best.cost):
+                return Found(self.stage(demand), lines, [], best.bound)
+            if terms in own and not has_shortfall:
+                has_shortfall, is_short = best.cost > _NO_SHORTFALL, best.bound > _NO_SHORTFALL
+            least = best.cost if best.cost > _NO_SHORTFALL else 0
+            lines, demand = best.lines, demand.capped(terms, least)
+        found = self.cheapest(demand, lines, clock, is_quick=is_quick)
+        return replace(found, has_shortfall=has_shortfall, is_short=is_short)
+
+    def cheapest(self, demand: Demand, lines: Lines, clock: Clock, *, is_quick: bool) -> Found:
+        """A quick search is one step of a forecast's, so its cost is not shown."""
+        best = Incumbent(self.stage(demand), lines, 0 if self.change_cost else self.gap)
+
+        def show() -> None:
+            money = (self.in_money(each, best.lines) for each in (best.cost, best.bound))
+            self.show(Progress(Aim.TARGETS) if is_quick else Progress(Aim.COST, *money))
+
+        search(best, clock, show, is_quick=is_quick)
+        return Found(best.stage, best.lines, best.values, best.bound)
+
+    def _no_worse_than_earlier(self, demand: Demand) -> Demand:
+        """Or the fewest changes would leave an absent person's shifts open, and pay for that."""
+        problem = self.problem
+        if problem.earlier is None or not demand.priced_shortfalls:
+            return demand
+        worked = [like[0] for each in problem.earlier if (like := problem.options_like(each))]
+        before = demand.given(problem.counts(np.array(worked, np.intp)), self.dearest)
+        before.most = [max(most, len(worked)) for most in before.most]
+        if (values := find_solution(before, Clock(math.inf), math.inf)) is None:
+            return demand
+        programme, worse = demand.programme.copy(), {}
+        for under in demand.priced_shortfalls:
+            worse[more := programme.variable(programme.most[under])] = 1.0
+            programme.require({under: 1, more: -1}, most=values[under])
+        return replace(demand, programme=programme, shortfalls=[*demand.shortfalls, worse])
+
+    def with_same_counts(self, lines: Lines) -> Stage:
+        """A stage that only swaps shifts between people."""
+        programme = Programme()
+        for count in self.problem.counts(lines).tolist():
+            programme.require({}, count, count)
+        return self.stage(Demand(programme, np.arange(len(programme.rows))))

@@ -1,0 +1,164 @@
+"""The dates, the shifts and the people of a roster, numbered for the solvers.
+
+On each day a person takes one *option*: a shift, or that day off. The shifts come first, in order
+of their day, and then the days off. A *line* is one person's option for each day.
+"""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from queuectl.errors import TooLargeError
+from queuectl.model.arrays import Counts, Flags, Floats
+from queuectl.model.durations import DAY
+from queuectl.model.people import Person, Request
+from queuectl.model.roster import SATURDAY, EarlierAssignment
+from queuectl.model.shifts import Shift
+
+Line = Counts
+Lines = Counts  # a line for each person
+
+MAX_DAYS, MAX_PEOPLE, MAX_ROSTER_SHIFTS = 371, 2_000, 20_000
+MAX_CHOICES = 4_000_000  # people times shifts
+
+
+def require_small(days: int, people: int = 0, shifts: int = 0) -> None:
+    """Refuse a roster that is past a limit."""
+    for count, most, what in (
+        (days, MAX_DAYS, "days"),
+        (people, MAX_PEOPLE, "people"),
+        (shifts, MAX_ROSTER_SHIFTS, "shifts on all its days together"),
+        (people * shifts, MAX_CHOICES, "people times shifts"),
+    ):
+        if count > most:
+            raise TooLargeError(
+                f"the roster is past the limit of {most:,} {what}; roster fewer weeks or one team "
+                "at a time, or offer fewer starts and lengths"
+            )
+
+
+@dataclass(frozen=True)
+class RosterProblem:
+    """Times count from the midnight that starts the `first` date. `min_rest` is in seconds."""
+
+    first: datetime.date
+    days: int
+    shifts: Sequence[Shift]
+    people: Sequence[Person]
+    requests: Sequence[Request]
+    min_rest: int
+    earlier: Sequence[EarlierAssignment] | None = None
+
+    def date(self, day: int) -> datetime.date:
+        """Of a day's number."""
+        return self.first + datetime.timedelta(day)
+
+    def day(self, date: datetime.date) -> int:
+        """A date's number."""
+        return (date - self.first).days
+
+    def off(self, day: int) -> int:
+        """The option of not working."""
+        return len(self.shifts) + day
+
+    @cached_property
+    def option_days(self) -> Counts:
+        """The day of each option."""
+        return np.array([*(shift.day for shift in self.shifts), *range(self.days)])
+
+    @cached_property
+    def day_starts(self) -> Counts:
+        """The first shift of each day, and last the number of shifts."""
+        return self.option_days[: len(self.shifts)].searchsorted(np.arange(self.days + 1))
+
+    def shifts_on(self, day: int) -> Counts:
+        """The options that work on a day."""
+        return np.arange(self.day_starts[day], self.day_starts[day + 1])
+
+    @cached_property
+    def kind_names(self) -> np.ndarray:
+        """The kind of each shift."""
+        return np.array([shift.kind.name for shift in self.shifts], object)
+
+    @cached_property
+    def paid_seconds(self) -> Counts:
+        """Of each shift."""
+        return np.array([shift.paid_seconds for shift in self.shifts], np.intp)
+
+    @cached_property
+    def weeks(self) -> list[range]:
+        """The days of each week from Monday."""
+        mondays = range(-self.first.weekday(), self.days, 7)
+        return [range(max(monday, 0), min(monday + 7, self.days)) for monday in mondays]
+
+    @cached_property
+    def weekends(self) -> list[list[int]]:
+        """The Saturday and the Sunday of each week that has either."""
+        days = ([d for d in week if self.date(d).weekday() >= SATURDAY] for week in self.weeks)
+        return list(filter(None, days))
+
+    @cached_property
+    def requests_by_name(self) -> Mapping[str, list[Request]]:
+        """Each person's."""
+        found = defaultdict(list)
+        for request in self.requests:
+            found[request.name].append(request)
+        return found
+
+    def refusing(self, request: Request) -> Counts:
+        """The options that refuse a request."""
+        day = self.day(request.date)
+        shifts = self.shifts_on(day)
+        is_named = (self.kind_names[shifts] == request.shift) | (not request.shift)
+        if request.is_to_work:
+            return np.append(shifts[~is_named], self.off(day))
+        return np.asarray(shifts[is_named])
+
+    def amounts(self) -> list[Fraction]:
+        """Every sum of money that a person's option is made of."""
+        costs, wages = {shift.cost for shift in self.shifts}, {each.wage for each in self.people}
+        weights = {request.weight for request in self.requests if request.weight}
+        return [*(cost * wage for cost in costs for wage in wages), *weights]
+
+    def costs(self, unit: Fraction) -> Floats:
+        """For each person and option, the pay and the requests that it refuses, in whole units."""
+        distinct = {cost: n for n, cost in enumerate({shift.cost for shift in self.shifts})}
+        numbers = np.array([distinct[shift.cost] for shift in self.shifts], np.intp)
+        costs = np.zeros((len(self.people), len(self.option_days)))
+        for own, person in zip(costs, self.people, strict=True):
+            pay = np.array([cost * person.wage // unit for cost in distinct], float)
+            own[: len(self.shifts)] = pay[numbers]
+            for request in self.requests_by_name[person.name]:
+                own[self.refusing(request)] += (request.weight or 0) // unit
+        return costs
+
+    @cached_property
+    def changes(self) -> Flags:
+        """For each person and option, whether it differs from the earlier roster."""
+        numbers = {person.name: n for n, person in enumerate(self.people)}
+        differs = np.ones((len(self.people), len(self.option_days)), bool)
+        differs[:, len(self.shifts) :] = False
+        for each in self.earlier or ():
+            if each.name in numbers:
+                differs[numbers[each.name], self.off(self.day(each.date))] = True
+                differs[numbers[each.name], self.options_like(each)] = False
+        return differs
+
+    def options_like(self, earlier: EarlierAssignment) -> list[int]:
+        """The shifts that are the same as an earlier one, whatever their breaks."""
+        return [
+            number
+            for number in self.shifts_on(self.day(earlier.date)).tolist()
+            if (shift := self.shifts[number]).kind.name == earlier.shift
+            and earlier.start in (None, shift.start % DAY)
+            and earlier.end in (None, shift.end % DAY)
+        ]
+
+    def counts(self, lines: Lines) -> Counts:
+        """The people on each shift."""
+        return np.bincount(lines.ravel(), minlength=len(self.option_days))[: len(self.shifts)]

@@ -1,0 +1,57 @@
+"""CP-SAT on a roster: the whole of a small one, or a few people and days of any."""
+
+import math
+
+import numpy as np
+
+from queuectl.backends.checked import solve_checked
+from queuectl.backends.cpsat import solve_on_cpsat
+from queuectl.clock import Clock
+from queuectl.planning.rostering.programme import RosterProgramme
+from queuectl.planning.rostering.stage import Incumbent
+
+_FIRST_CHOICES = 600  # people times options, in the first part that is repaired
+_GROWTH = 1.2  # of the parts, while CP-SAT finishes them; otherwise they shrink as much
+_REPAIR_SECONDS = 1.0
+
+
+def solve_whole(best: Incumbent, clock: Clock) -> None:
+    """For a bound as well as a roster. A forecast's rows have fractions, which suit HiGHS."""
+    built = RosterProgramme.whole(best.stage, best.lines)
+    start = built.values_of(best.values) if best.values else None
+    if all(built.programme.is_whole):
+        values, bound, _ = solve_on_cpsat(built.programme, clock, start=start)
+    else:
+        values, bound, _ = solve_checked(built.programme, clock, start)
+    if values is not None:
+        best.offer(built.lines_in(values))
+    best.raise_bound(bound)
+
+
+class Repairer:
+    """Plans some people again on some days in a row, and learns how much CP-SAT can take."""
+
+    def __init__(self, best: Incumbent, chance: np.random.Generator) -> None:
+        self._best, self._chance = best, chance
+        self._share = min(_FIRST_CHOICES / best.stage.choices, 1)
+
+    def repair(self, clock: Clock) -> bool:
+        """Whether it found a better roster."""
+        best, chance, stage = self._best, self._chance, self._best.stage
+        lines, values = best.roster()
+        people, days = lines.shape
+        length = max(math.ceil(days * self._share ** chance.random()), min(days, 2))
+        count = min(max(round(self._share * people * days / length), 2), people)
+        first = chance.integers(days - length + 1)
+        is_free = np.isin(stage.problem.option_days, range(first, first + length))
+        choices = {}
+        for person in chance.choice(people, count, replace=False).tolist():
+            choices[person] = np.isfinite(stage.costs[person]) & is_free
+            choices[person][lines[person]] = True
+        built = RosterProgramme(stage, lines, choices)
+        start = built.values_of(values) if values else None
+        found, _, is_finished = solve_on_cpsat(
+            built.programme, clock, _REPAIR_SECONDS, start, for_bound=False
+        )
+        self._share = min(self._share * (_GROWTH if is_finished else 1 / _GROWTH), 1)
+        return found is not None and best.offer(built.lines_in(found))

@@ -1,0 +1,157 @@
+"""`make_roster`: needs, people and requests go in, and a checked roster comes out.
+
+Give each person a first line, or name the rules that leave them none. Search for the best roster,
+share its burdens evenly, and recheck it outside the solvers. If it is short, try one more person.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from queuectl.backends.cpsat import solve_on_cpsat
+from queuectl.clock import Clock
+from queuectl.model.people import Person
+from queuectl.model.result import INTERRUPTED, Interrupted, Scope, Status
+from queuectl.model.roster import Roster
+from queuectl.model.settings import Settings
+from queuectl.model.words import counted, joined
+from queuectl.planning.rostering import outcome
+from queuectl.planning.rostering.columns.pricing import Pricers
+from queuectl.planning.rostering.conflicts import conflict_words, smallest_conflict, without_demand
+from queuectl.planning.rostering.fairness import share_evenly
+from queuectl.planning.rostering.needs.base import Coverage, Needs
+from queuectl.planning.rostering.ordering import Found, Searcher
+from queuectl.planning.rostering.problem import Line, Lines, RosterProblem, require_small
+from queuectl.planning.rostering.programme import RosterProgramme
+from queuectl.planning.rostering.progress import Aim, Progress
+from queuectl.planning.rostering.search import TINY, load_kernels
+from queuectl.planning.rostering.stage import Incumbent, Stage
+from queuectl.planning.shifts.cover import cost_unit
+
+# Of the time limit, kept for fairness and for measuring, but at most so many seconds.
+_FINISH_SHARE, _FINISH_SECONDS = 0.05, 12.0
+_FAIRNESS_SHARE = 0.7  # of what is then left
+# A short roster then gets this much more time, to try one more person.
+_ONE_MORE_SHARE, _ONE_MORE_SECONDS = 0.15, 1.0
+_CONFLICT_SECONDS = 10.0  # for naming all the conflicts, even after the time limit
+_MOST_CONFLICTS = 5
+_PRICING_TRIES = 4  # a beam that loses its way is steered better each time
+
+
+def make_roster(
+    problem: RosterProblem,
+    needs: Needs,
+    settings: Settings,
+    show: Callable[[Progress], None] = lambda progress: None,
+) -> Roster:
+    """Ctrl-C raises `Interrupted`, with the best roster so far."""
+    require_small(problem.days, len(problem.people), len(problem.shifts))
+    unit = cost_unit([*problem.amounts(), *needs.amounts()])
+    demand = needs.demand(len(problem.people), unit)
+    priced = float(np.dot(demand.programme.costs, demand.programme.most))
+    searcher = Searcher(problem, unit, priced, settings.gap, show)
+    alone = without_demand(searcher.stage(demand))
+    show(Progress(Aim.LOADING))
+    lines = _first_lines(alone, range(len(problem.people)))
+    if stuck := [number for number, line in enumerate(lines) if line is None]:
+        return _conflicts(alone, [[number] for number in stuck])
+    start, limit = np.array(lines), settings.time_limit
+    if alone.choices > TINY:
+        load_kernels(Incumbent(alone, start, 0))
+    clock, finish = Clock(limit), min(_FINISH_SHARE * limit, _FINISH_SECONDS)
+    with clock.share(1, limit - finish):
+        found = needs.search(searcher, start, clock)
+        has_time = bool(clock.remaining())
+    if not found.values:
+        return _over_the_limits(searcher.stage(demand), found, clock)
+    with clock.phase(_FAIRNESS_SHARE, finish):
+        found = _fairer(found, clock)
+    roster, coverage = outcome.roster_of(searcher, needs, found, has_time=has_time)
+    if coverage.failures and not clock.is_interrupted:
+        seconds = max(_ONE_MORE_SHARE * limit, _ONE_MORE_SECONDS)
+        with clock.extended(seconds), clock.phase(1, seconds):
+            gain = _one_more(searcher, needs, found, coverage, clock)
+            roster = replace(roster, one_more_person=gain)
+    roster = replace(roster, seconds=clock.elapsed())
+    if clock.is_interrupted:
+        is_open = roster.status is Status.FEASIBLE
+        raise Interrupted(replace(roster, message=INTERRUPTED) if is_open else roster)
+    return roster
+
+
+def _first_lines(alone: Stage, people: Sequence[int]) -> list[Line | None]:
+    """A line for each, or None if their rules conflict. A tiny roster needs no compiled kernel."""
+    pricers, lines = Pricers(alone), list[Line | None]()
+    for number in people:
+        line, is_possible = None, True
+        for _ in range(_PRICING_TRIES if alone.choices > TINY else 0):
+            priced = pricers[number].cheapest(alone.costs[number])
+            line, is_possible = next(iter(priced.lines), None), math.isfinite(priced.bound)
+            if line is not None or not is_possible:
+                break
+        lines.append(_any_line(alone, number) if line is None and is_possible else line)
+    return lines
+
+
+def _any_line(alone: Stage, number: int) -> Line | None:
+    built = RosterProgramme(alone, _idle(alone), {number: np.isfinite(alone.costs[number])})
+    built.programme.costs = [0] * len(built.programme.costs)
+    values = solve_on_cpsat(built.programme, Clock(math.inf)).values
+    return None if values is None else built.lines_in(values)[number]
+
+
+def _idle(stage: Stage) -> Lines:
+    problem = stage.problem
+    return np.tile(problem.off(0) + np.arange(problem.days), (len(problem.people), 1))
+
+
+def _conflicts(stage: Stage, groups: Sequence[Sequence[int]]) -> Roster:
+    named, seconds = groups[:_MOST_CONFLICTS], _CONFLICT_SECONDS / len(groups[:_MOST_CONFLICTS])
+    causes = [
+        conflict_words(smallest_conflict(stage, _idle(stage), people, Clock(seconds)))
+        for people in named
+    ]
+    others = counted(len(groups) - len(named), "more person", "more people")
+    causes += [f"the rules of {others} conflict too"] if len(groups) > len(named) else []
+    return Roster(Status.INFEASIBLE, joined(*causes, by="; "), proved_over=Scope.ALL_ROSTERS)
+
+
+def _over_the_limits(stage: Stage, found: Found, clock: Clock) -> Roster:
+    """No roster was found that keeps the most people on each kind of shift."""
+    if clock.is_interrupted:
+        raise KeyboardInterrupt
+    if math.isinf(found.bound):
+        return _conflicts(stage, [range(len(stage.problem.people))])
+    message = "no roster within the shifts' max was found in the time limit, and none is ruled out"
+    return Roster(Status.ERROR, message)
+
+
+def _fairer(found: Found, clock: Clock) -> Found:
+    """A stage with no variables of its own only swaps shifts, which leaves the values right."""
+    best = Incumbent(found.stage, found.lines, 0)
+    if math.isfinite(best.cost):
+        share_evenly(best, clock)
+    if best.lines is found.lines:
+        return found
+    return replace(found, lines=best.lines, values=best.values or found.values)
+
+
+def _one_more(
+    searcher: Searcher, needs: Needs, found: Found, before: Coverage, clock: Clock
+) -> str | None:
+    """What one more person would buy, on the contract of whoever works most, with no requests."""
+    problem = searcher.problem
+    seconds = np.append(problem.paid_seconds, np.zeros(problem.days))[found.lines].sum(axis=1)
+    model: Person = problem.people[int(seconds.argmax())]
+    larger = replace(problem, people=[*problem.people, replace(model, name="")], earlier=None)
+    searcher = replace(searcher, problem=larger, show=lambda progress: None)
+    alone = without_demand(searcher.stage(found.stage.demand))
+    [line] = _first_lines(alone, [len(problem.people)])
+    assert line is not None  # it has only rules that another person keeps
+    tried = needs.search(searcher, np.vstack((found.lines, line)), clock)
+    if not tried.values:
+        return None
+    after = needs.coverage(outcome.assignments_of(larger, needs, tried))
+    return outcome.gain_words(model, before, after)

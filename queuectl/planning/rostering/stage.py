@@ -1,0 +1,158 @@
+"""One thing to minimise over rosters, and the best roster for it so far."""
+
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from queuectl.backends.checked import find_solution
+from queuectl.backends.programme import Constraint, Programme
+from queuectl.clock import Clock
+from queuectl.model.arrays import Counts, Floats
+from queuectl.planning.rostering.problem import Lines, RosterProblem
+from queuectl.planning.rostering.rules import Clash, Rule
+
+_SETTLING_SECONDS = 5.0  # for placing one roster's breaks, even after the time limit
+# An overflow costs this many of the dearest options. Any price gives a valid bound.
+_OVERFLOW_PRICE = 50
+TIE = 1e-6  # in whole units of cost
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The needs' side of a roster, as a programme that lacks only the people.
+
+    Each person on a shift adds 1 to that shift's row in `rows`. The `overflow` variables must be
+    0, but a relaxation may pay for them, so that it always has a solution. Some are there for the
+    `rules` that limit everyone together. `shortfalls` are sums to make least in turn, before cost.
+    `priced_shortfalls` are the variables of the people too few who are part of the cost instead.
+    """
+
+    programme: Programme
+    rows: Counts
+    overflow: Sequence[int] = ()
+    rules: Mapping[int, Rule] = field(default_factory=dict)
+    shortfalls: Sequence[Mapping[int, float]] = ()
+    priced_shortfalls: Sequence[int] = ()
+
+    def minimising(self, terms: Mapping[int, float]) -> "Demand":
+        """With another cost."""
+        programme = self.programme.copy()
+        programme.costs = [terms.get(n, 0) for n in range(len(programme.costs))]
+        return replace(self, programme=programme)
+
+    def capped(self, terms: Mapping[int, float], most: float) -> "Demand":
+        """With a sum kept to at most this."""
+        if not most:
+            return replace(self, overflow=[*self.overflow, *terms])
+        programme = self.programme.copy()
+        excess = programme.variable(sum(k * programme.most[n] for n, k in terms.items()))
+        programme.require({**terms, excess: -1}, most=most)
+        return replace(self, programme=programme, overflow=[*self.overflow, excess])
+
+    def given(self, counts: Counts, overflow_price: float | None = None) -> Programme:
+        """The programme once these people are on each shift. With a price, it may overflow."""
+        programme = self.programme.copy()
+        people = np.bincount(self.rows, counts)
+        for number in np.flatnonzero(people).tolist():
+            terms, least, most = programme.rows[number]
+            count = float(people[number])
+            programme.rows[number] = Constraint(terms, least - count, most - count)
+        for variable in self.overflow:
+            if overflow_price is None:
+                programme.most[variable] = 0
+            else:
+                programme.costs[variable] = overflow_price
+        return programme
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`costs` are for each person and option, and infinite for one that is banned."""
+
+    problem: RosterProblem
+    clashes: Sequence[Clash]
+    demand: Demand
+    costs: Floats
+
+    @cached_property
+    def dearest(self) -> float:
+        """The highest cost of an option or of a unit of the demand, and at least 1."""
+        own = self.costs.max(initial=1, where=np.isfinite(self.costs))
+        return float(max([own, *self.demand.programme.costs]))
+
+    @property
+    def overflow_price(self) -> float:
+        """For `Demand.given`."""
+        return _OVERFLOW_PRICE * self.dearest
+
+    @cached_property
+    def teams(self) -> list[list[int]]:
+        """The people, in sets that have the same rules and costs."""
+        alike = defaultdict(list)
+        for number, person in enumerate(self.problem.people):
+            # The wage and the times available show in the costs.
+            rules = replace(person, name="", place="", wage=Fraction(1), available=None)
+            alike[repr(rules), self.costs[number].tobytes()].append(number)
+        return list(alike.values())
+
+    def option_prices(self, prices: Floats) -> Floats:
+        """What each option earns, at prices on the demand's rows."""
+        return np.append(prices[self.demand.rows], np.zeros(self.problem.days))
+
+    @cached_property
+    def choices(self) -> int:
+        """Its size: the options that are open to all the people together."""
+        return int(np.isfinite(self.costs).sum())
+
+    def cost_of(self, lines: Lines) -> float:
+        """The people's own part."""
+        return float(np.take_along_axis(self.costs, lines, axis=1).sum())
+
+
+class Incumbent:
+    """The best lines so far, with the demand's `values`, and a cost that no roster beats.
+
+    Until some lines fit the demand, it has the first ones, at an infinite cost. Threads share it.
+    """
+
+    def __init__(self, stage: Stage, lines: Lines, gap: float, tie: float = TIE) -> None:
+        self.stage, self._gap, self._tie, self._lock = stage, gap, tie, threading.Lock()
+        self.lines, self.cost, self.values = lines, math.inf, list[float]()
+        self.bound = 0.0  # no cost is negative
+        self.offer(lines)
+
+    def offer(self, lines: Lines) -> bool:
+        """Keep lines that cost no more, and say whether they cost less."""
+        programme = self.stage.demand.given(self.stage.problem.counts(lines))
+        values = find_solution(programme, Clock(_SETTLING_SECONDS), _SETTLING_SECONDS)
+        if values is None:
+            return False
+        cost = self.stage.cost_of(lines) + programme.cost(values)
+        with self._lock:
+            is_better = cost < self.cost - TIE
+            if cost <= self.cost + TIE:
+                self.lines, self.cost, self.values = lines, cost, values
+        return is_better
+
+    def roster(self) -> tuple[Lines, list[float]]:
+        """The lines, and the values that go with them."""
+        with self._lock:
+            return self.lines, self.values
+
+    def raise_bound(self, bound: float) -> None:
+        """Where every cost is a whole number, so is the least."""
+        if math.isfinite(bound) and self.stage.demand.programme.has_whole_costs:
+            bound = math.ceil(bound - TIE)
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether nothing is left that is worth finding."""
+        return self.bound >= self.cost * (1 - self._gap) - self._tie

@@ -1,0 +1,84 @@
+"""A roster in sentences, for the terminal, the page and the workbook alike."""
+
+import math
+
+from queuectl.model.result import Status
+from queuectl.model.roster import Roster
+from queuectl.model.words import counted
+from queuectl.planning.rostering.progress import Aim, Progress
+from queuectl.reports.phrases import figure, proof_words, sentence
+from queuectl.reports.rule_words import standby_sentence
+
+_AIMS = {
+    Aim.LOADING: "Getting ready. The first run after an install takes longer.",
+    Aim.SHORTFALL: "Covering the needs.",
+    Aim.COST: "Lowering the cost.",
+    Aim.TARGETS: "Measuring the queue, and moving people to meet the targets.",
+}
+_RULE_BY_DAY = (
+    "Call someone from the back room whenever a customer would wait, and send someone back when "
+    "more than the day's standby are idle."
+)
+
+
+def progress_words(progress: Progress) -> str:
+    """For a line that changes as the search goes on."""
+    if math.isinf(progress.cost):
+        return _AIMS[progress.aim]
+    return f"Best cost so far {progress.cost:,.2f}; none can be below {progress.bound:,.2f}."
+
+
+def headline(roster: Roster) -> str:
+    """What it takes, or why there is none."""
+    if not roster.people:
+        return (
+            f"No roster is possible. {roster.message}."
+            if roster.proved_over
+            else sentence(roster.message)
+        )
+    people = sum(row["shifts"] > 0 for row in roster.people)
+    cost = "" if roster.cost == roster.paid_hours else f", at a cost of {roster.cost:,.2f}"
+    return (
+        f"{counted(people, 'person works', 'people work')} "
+        f"{counted(len(roster.assignments), 'shift')} and "
+        f"{figure(roster.paid_hours or 0, 2)} paid hours{cost}."
+    )
+
+
+def verdict(roster: Roster) -> str:
+    """What was proved, and over what."""
+    proved = proof_words(roster.status, roster.proved_over)
+    if roster.status is Status.OPTIMAL:
+        aim = "is cheaper" if roster.changes is None else "has fewer changes, or as few for less"
+        return sentence(f"{proved}: no roster {aim}")
+    if roster.status is Status.FEASIBLE:
+        return sentence(f"feasible, not proved optimal (gap {roster.gap:.2%}); {roster.message}")
+    return sentence(f"{proved}; this is a {roster.message}")
+
+
+def facts_of(roster: Roster) -> list[tuple[str, str]]:
+    """Its figures, each under a label."""
+    facts = []
+    if roster.service_level is not None:
+        facts.append(
+            ("Service level", f"{roster.service_level:.1%} of all the calls are answered in time")
+        )
+    if roster.back_room_hours:
+        facts.append(("Back room", f"{roster.back_room_hours:,.1f} hours in all"))
+    standbys = {day.get("standby") for day in roster.days} - {None}
+    if len(standbys) == 1:
+        facts.append(("Rule", standby_sentence(standbys.pop() or 0)))
+    elif standbys:
+        facts.append(("Rule", _RULE_BY_DAY))
+    if roster.changes is not None:
+        facts.append(
+            (
+                "Changes",
+                counted(roster.changes, "shift differs", "shifts differ")
+                + " from the earlier roster",
+            )
+        )
+    facts.append(("Status", verdict(roster)))
+    if roster.one_more_person:
+        facts.append(("One more", roster.one_more_person))
+    return facts
