@@ -4,16 +4,19 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 # Every contender gets one core. NumPy reads this when it loads.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import click
-from bench_paper import deadline, large, proofs, short_limits, startup, streaming, suite
-from bench_rules import days, forecast, rules, sizes
-from bench_staffing import call_log, staffing
+from bench.measuring import Options
+from bench.paper import deadline, large, proofs, short_limits, startup, streaming, suite
+from bench.real_days import carried_day, carried_plans, kinds_of_shift, replay
+from bench.rosters import bank_week, largest_roster, rosters
+from bench.rules import days, forecast, rules, sizes
+from bench.staffing import call_log, staffing
 from common import INSTANCES, markdown
-from measuring import Options
 
 _ALL = (
     startup,
@@ -24,6 +27,13 @@ _ALL = (
     sizes,
     forecast,
     days,
+    kinds_of_shift,
+    carried_day,
+    carried_plans,
+    replay,
+    rosters,
+    largest_roster,
+    bank_week,
     proofs,
     large,
     deadline,
@@ -45,20 +55,26 @@ _SECTIONS = {each.__name__: each for each in _ALL}
     default=INSTANCES / "forecast.csv",
     help="A day of five-minute counts from 07:00 to 21:05, in place of the made-up one.",
 )
-def main(only: Sequence[str], every: int, time_limit: float, calls: Path) -> None:
+@click.option(
+    "--history",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Months of five-minute counts at a bank, for the replay and the week's roster.",
+)
+@click.option(
+    "--rosters",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="The public roster instances; docs/performance.md has their layout.",
+)
+def main(only: Sequence[str], **given: Any) -> None:
     """Measure queuectl against other solvers, and against its targets. Exits 1 on a miss.
 
-    The full run takes about three quarters of an hour, most of it the other solvers'.
+    The full run takes about two hours, much of it the other solvers'.
 
     \b
     Example:
       scripts/benchmark --only suite --every 10
     """
-    verdicts = [
-        each
-        for name in only or _SECTIONS
-        for each in _SECTIONS[name](Options(every, time_limit, calls))
-    ]
+    verdicts = [each for name in only or _SECTIONS for each in _SECTIONS[name](Options(**given))]
     rows = [(target, reached, "met" if met else "MISSED") for target, reached, met in verdicts]
     click.echo(markdown(["Target", "Reached", "Verdict"], rows))
     sys.exit(not all(met for _, _, met in verdicts))

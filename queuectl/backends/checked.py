@@ -46,14 +46,18 @@ def solve_checked(
 
 
 def find_solution(
-    programme: Programme, clock: Clock, seconds: float, start: Sequence[float] | None = None
+    programme: Programme,
+    clock: Clock,
+    seconds: float,
+    start: Sequence[float] | None = None,
+    gap: float = 0.0,
 ) -> list[float] | None:
     """A good solution, quickly, where nothing is claimed of it."""
     from queuectl.backends import highs  # slow to import
 
     if not programme.costs:
         return _if_valid(programme, [])
-    found = highs.solve_on_highs(programme, clock, seconds, start, for_bound=False)
+    found = highs.solve_on_highs(programme, clock, seconds, start, for_bound=False, gap=gap)
     return _if_valid(programme, found.values)
 
 

@@ -51,6 +51,13 @@ class Programme:
         """Add a row."""
         self.rows.append(Constraint({n: k for n, k in terms.items() if k}, least, most))
 
+    def add_terms(self, terms_by_row: Mapping[int, Mapping[int, float]]) -> None:
+        """Let further variables enter some rows."""
+        for number, added in terms_by_row.items():
+            self.rows[number] = self.rows[number]._replace(
+                terms={**self.rows[number].terms, **added}
+            )
+
     def copy(self) -> "Programme":
         """One that can be added to on its own."""
         return Programme(

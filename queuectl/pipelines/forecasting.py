@@ -24,7 +24,16 @@ from queuectl.planning.forecasting.weekdays import COVERED_SHARES, Accuracy, Day
 
 DEFAULT_DAYS = 7
 MAX_DAYS = 366
-_COLUMNS = ("date", "time", "queue", "arrivals", "interval", "service_time", "actual_arrivals")
+_COLUMNS = (
+    "date",
+    "time",
+    "queue",
+    "arrivals",
+    "interval",
+    "service_time",
+    "actual_arrivals",
+    "time_unit",
+)
 _OTHER_FIELDS = ("workers", "back_room_min", "capacity", "patience", "switch_time")
 
 
@@ -147,6 +156,7 @@ def _rows(day: DayForecast, queue: str, *, is_past: bool) -> Iterator[Cells]:
             "date": day.date.isoformat(),
             "time": clock_text(start),
             "queue": queue,
+            "time_unit": "seconds",
             "arrivals": NumberText(f"{round(calls, 2):.10g}"),
             "interval": f"{seconds:g}s",
             "service_time": None

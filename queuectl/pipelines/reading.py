@@ -1,6 +1,4 @@
-"""The pipeline of `read`: a table as it was understood, in columns that any command reads as they
-are.
-"""
+"""The pipeline of `read`: a table as it was understood, in columns that any command reads."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -44,7 +42,9 @@ class ReadPipeline(Pipeline[RowBlock, None]):
         }
         self.schema = Schema(Survey(), [])
         self.schema.columns = [
-            name for name in ("name", *_WHEN, *FIELDS[1:], *EXTRA_FIELDS) if name in used
+            name
+            for name in ("name", *_WHEN, *FIELDS[1:], *EXTRA_FIELDS, "time_unit")
+            if name in used
         ]
         self.total = self.survey.count
 
@@ -80,7 +80,7 @@ def _has_candidates(error: str) -> bool:
 
 def _cells(row: Row) -> dict[str, object]:
     cells = {name: row.columns.get(name) for name in row.values}
-    stamp = row.stamp
+    cells["time_unit"], stamp = "seconds" if row.in_seconds else None, row.stamp
     if stamp is None or row.columns.get("name") != stamp.label:
         cells["name"] = row.columns.get("name")
     if stamp is not None:

@@ -1,8 +1,8 @@
 import subprocess
 import sys
 
+from bench.contenders import BASELINE, race
 from common import load_cases
-from contenders import BASELINE, race
 
 from tests.support import ROOT, csv_rows
 

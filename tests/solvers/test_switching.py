@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from all_policies import least_delay
+from bench.all_policies import least_delay
 
 from queuectl import InputError, Instance, Interrupted, evaluate, solve
 from queuectl.queueing.rules.room import Room

@@ -15,6 +15,7 @@ from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.row_builder import RowBuilder
 from queuectl.files.reading.rows import Fault, Row, RowBlock
+from queuectl.files.reading.saved_runs import INTERVALS_SHEET, RESULTS_SHEET, SUMMARY_SHEETS
 from queuectl.files.reading.table_reader import TableReader
 
 # More files than this are opened afresh in each pass, which keeps the memory flat.
@@ -98,6 +99,8 @@ class InstanceReader:
             raise InputError("is not a workbook, so it has no sheets to choose with --sheet")
         else:
             every = [TableReader(source, sheet, options) for sheet in sheets]
+            if any(map(_holds_results, every)):
+                every = [table for table in every if table.sheet.name not in SUMMARY_SHEETS]
             tables = _forecasts([table for table in every if not table.sheet.is_hidden])
             for table in every:
                 if table not in tables and (cause := _why_skipped(table)):
@@ -109,6 +112,11 @@ class InstanceReader:
                 table.sheet.name if len(tables) > 1 or (options.sheets and len(sheets) > 1) else ""
             )
         return tables
+
+
+def _holds_results(table: TableReader) -> bool:
+    is_named = table.sheet.name in (RESULTS_SHEET, INTERVALS_SHEET)
+    return is_named and table.layout is not None and "status" in table.layout.names
 
 
 def _named(sheets: Sequence[Sheet], name: str) -> Sheet:

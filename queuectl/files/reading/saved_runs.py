@@ -9,8 +9,9 @@ from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.tables import records_of
 from queuectl.model.cells import Cells
 
-# The sheets of our workbooks that hold results. Others may sum them up.
+# The sheets of our workbooks that hold results, and those that sum them up.
 RESULTS_SHEET, INTERVALS_SHEET = "Results", "Intervals"
+SUMMARY_SHEETS = ("Days", "Summary", "Shifts", "Rules", "Overview")
 
 
 def read_results(sources: Iterable[Source]) -> Iterator[tuple[str, Cells]]:

@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from queuectl.backends.checked import find_solution
-from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.arrays import Floats
 from queuectl.model.result import Scope
@@ -136,7 +135,5 @@ class Searcher:
 
     def with_same_counts(self, lines: Lines) -> Stage:
         """A stage that only swaps shifts between people."""
-        programme = Programme()
-        for count in self.problem.counts(lines).tolist():
-            programme.require({}, count, count)
-        return self.stage(Demand(programme, np.arange(len(programme.rows))))
+        counts = self.problem.counts(lines)
+        return self.stage(Demand.of_counts(np.arange(len(counts)), counts.tolist()))

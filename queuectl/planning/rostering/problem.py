@@ -159,6 +159,7 @@ class RosterProblem:
             and earlier.end in (None, shift.end % DAY)
         ]
 
-    def counts(self, lines: Lines) -> Counts:
-        """The people on each shift."""
-        return np.bincount(lines.ravel(), minlength=len(self.option_days))[: len(self.shifts)]
+    def counts(self, lines: Lines, shares: Floats | None = None) -> Counts:
+        """The people on each shift, where each line has one or else its share."""
+        weights = None if shares is None else np.repeat(shares, self.days)
+        return np.bincount(lines.ravel(), weights, len(self.option_days))[: len(self.shifts)]

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from queuectl.backends.programme import Constraint, Programme
+from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Flags
 from queuectl.model.people import Person
 from queuectl.planning.rostering import rules
@@ -129,6 +129,4 @@ class RosterProgramme:
         for variables in self.variables.values():
             for shift in np.flatnonzero(variables[: len(rows)] != _ABSENT):
                 people[int(rows[shift])][int(variables[shift])] = 1
-        for number, added in people.items():
-            terms, least, most = self.programme.rows[number]
-            self.programme.rows[number] = Constraint({**terms, **added}, least, most)
+        self.programme.add_terms(people)

@@ -62,7 +62,7 @@ def make_roster(
         load_kernels(Incumbent(alone, start, 0))
     clock, finish = Clock(limit), min(_FINISH_SHARE * limit, _FINISH_SECONDS)
     with clock.share(1, limit - finish):
-        found = needs.search(searcher, start, clock)
+        found = needs.search(searcher, start, clock, is_trial=False)
         has_time = bool(clock.remaining())
     if not found.values:
         return _over_the_limits(searcher.stage(demand), found, clock)
@@ -150,7 +150,7 @@ def _one_more(
     alone = without_demand(searcher.stage(found.stage.demand))
     [line] = _first_lines(alone, [len(problem.people)])
     assert line is not None  # it has only rules that another person keeps
-    tried = needs.search(searcher, np.vstack((found.lines, line)), clock)
+    tried = needs.search(searcher, np.vstack((found.lines, line)), clock, is_trial=True)
     if not tried.values:
         return None
     after = needs.coverage(outcome.assignments_of(larger, needs, tried))

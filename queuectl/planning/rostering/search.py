@@ -7,7 +7,7 @@ roster to CP-SAT, and then repairs and anneals in turn.
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 
 import numpy as np
@@ -46,9 +46,10 @@ def search(best: Incumbent, clock: Clock, show: Callable[[], None], *, is_quick:
     works: list[Callable[[Incumbent, Clock], None]]
     works = [partial(_prove_and_repair, is_quick=is_quick), _anneal]
     clocks = [clock.part(1) for _ in works]
+    calls: list[Future[None]] = []
     with ThreadPoolExecutor(len(works)) as pool:
         try:
-            calls = [pool.submit(work, best, own) for work, own in zip(works, clocks, strict=True)]
+            calls += (pool.submit(work, best, own) for work, own in zip(works, clocks, strict=True))
             while not (best.is_closed or wait(calls, POLL_SECONDS).done):
                 show()
         except KeyboardInterrupt:
@@ -74,7 +75,8 @@ def _prove_and_repair(best: Incumbent, clock: Clock, *, is_quick: bool) -> None:
         is_solved = master.find_bound(clock)
     if is_solved and clock.remaining():
         with clock.share(_DIVE_SHARE):
-            best.offer(master.dive(clock))
+            if (lines := master.dive(clock)) is not None:
+                best.offer(lines)
     if best.stage.choices <= _SMALL and clock.remaining() and not is_quick:
         with clock.share(_WHOLE_SHARE):
             solve_whole(best, clock)

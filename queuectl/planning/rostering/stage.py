@@ -40,6 +40,17 @@ class Demand:
     shortfalls: Sequence[Mapping[int, float]] = ()
     priced_shortfalls: Sequence[int] = ()
 
+    @classmethod
+    def of_counts(cls, rows: Counts, counts: Sequence[float], spare: int = 0) -> "Demand":
+        """It asks for some people in each row, and takes up to `spare` more."""
+        programme, overflow = Programme(), []
+        for count in counts:
+            if spare:
+                overflow.append(programme.variable(count))
+            terms = {overflow[-1]: 1, programme.variable(spare): -1} if spare else {}
+            programme.require(terms, count, count)
+        return cls(programme, rows, overflow)
+
     def minimising(self, terms: Mapping[int, float]) -> "Demand":
         """With another cost."""
         programme = self.programme.copy()

@@ -37,7 +37,7 @@ def judged(periods: Sequence[PlannedInterval], hours: float, scope: Scope) -> Pl
         causes.append(
             f"no shift covers {where}" if failure == UNCOVERED else f"{failure} at {where}"
         )
-    if done < hours - 2 * TIE_HOURS:
+    if hours and done < hours - 2 * TIE_HOURS:
         causes.append(
             f"only {math.floor(round(done * 100, 6)) / 100:g} of the {hours:g} back-room hours fit"
         )
@@ -47,7 +47,9 @@ def judged(periods: Sequence[PlannedInterval], hours: float, scope: Scope) -> Pl
             "", Status.INFEASIBLE, message, back_room_hours=done, periods=periods, proved_over=scope
         )
     # It was checked to do the hours, so it is short of them by rounding alone.
-    return Plan("", Status.FEASIBLE, back_room_hours=max(done, hours), periods=periods)
+    return Plan(
+        "", Status.FEASIBLE, back_room_hours=max(done, hours) if hours else done, periods=periods
+    )
 
 
 def places(periods: Sequence[PlannedInterval], numbers: Iterable[int], most: int = 4) -> str:

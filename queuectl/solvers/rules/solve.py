@@ -94,7 +94,8 @@ def rule_result(instance: Instance, settings: Settings, blend: Blend, least: flo
     gap = min(max(1 - least / blend.cost, 0.0), 1.0) if blend.cost else 0.0
     bound = named["delay"] * (1 - gap)
     try:
-        fixed = figures(instance, team_flow(room, math.floor(instance.spare))[0])["delay"]
+        team = max(math.floor(instance.spare), 0)  # a partial plan may have fewer than its need
+        fixed = figures(instance, team_flow(room, team)[0])["delay"]
     except TooLargeError:
         fixed = math.inf
     is_fastest = blend.main.rule.workers >= min(instance.workers, room.places) and gap < 1e-12

@@ -104,7 +104,9 @@ class Annealer:
     def _raise_bound(self, clock: Clock) -> None:
         prices = self._market.multipliers[:-1] * self._scales
         teams = {team[0]: len(team) for team in self._stage.teams}
-        self._best.raise_bound(self._pricers.at(self._programme, prices, teams, clock).bound)
+        self._best.raise_bound(
+            self._pricers.at(self._stage, self._programme, prices, teams, clock).bound
+        )
 
 
 def _market_of(

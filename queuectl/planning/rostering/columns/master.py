@@ -5,15 +5,17 @@ A *team* is a set of people who are alike, so that any of them can work any of i
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from queuectl.backends.checked import find_solution
 from queuectl.backends.highs import Relaxation
 from queuectl.clock import Clock
 from queuectl.model.arrays import Floats
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Line, Lines
-from queuectl.planning.rostering.stage import Incumbent
+from queuectl.planning.rostering.stage import Demand, Incumbent
 
 _WHOLE = 1e-6  # a share this near a whole number is one
 _WORTH_ADDING = 1e-4  # the least that a new line must save, in units of cost
@@ -24,6 +26,7 @@ _MOST_LINES_A_ROW, _LINES_KEPT_A_ROW = 4, 2
 _WIDE_EFFORT = 8  # for the last rounds, before the lines are taken to be complete
 _ROUNDS_A_STEP = 8  # of the dive
 _STEP_SHARE = 0.1  # of the lines that are partly used, a step of the dive fixes this many
+_ROUNDING_SECONDS, _ROUNDING_GAP = 4.0, 1e-3
 _CLOSE_ENOUGH = 1e-4  # the bound's gap to the mix, where costs are not whole numbers
 
 
@@ -67,7 +70,34 @@ class Master:
             self._add(found)
         return False
 
-    def dive(self, clock: Clock) -> Lines:
+    def dive(self, clock: Clock) -> Lines | None:
+        """Round the people on each shift, as the demand likes best, and then find their lines.
+
+        Lines that were rounded one by one would leave some row of the demand just short.
+        """
+        stage, prices = self._stage, self._relaxation.prices
+        counts = stage.problem.counts(self._lines, self._shares)
+        supply = np.bincount(stage.demand.rows, counts)
+        programme, rows = stage.demand.given(0 * stage.demand.rows), np.unique(stage.demand.rows)
+        people = [
+            programme.variable(math.ceil(supply[row] - _WHOLE), prices[row], supply[row] // 1)
+            for row in rows
+        ]
+        programme.add_terms({int(row): {n: 1} for row, n in zip(rows, people, strict=True)})
+        values = find_solution(programme, clock, _ROUNDING_SECONDS, gap=_ROUNDING_GAP)
+        if values is None:
+            return None
+        demand = Demand.of_counts(
+            rows.searchsorted(stage.demand.rows), [values[n] for n in people], len(self._best.lines)
+        )
+        inner = Master(Incumbent(replace(stage, demand=demand), self._best.lines, 0), self._pricers)
+        is_used = self._shares > 0
+        inner._add(list(zip(self._owners[is_used].tolist(), self._lines[is_used], strict=True)))
+        inner.find_bound(clock)
+        inner._fix_lines(clock)
+        return inner._rounded()
+
+    def _fix_lines(self, clock: Clock) -> None:
         """Fix the lines that the mix is surest of, mend the mix, and so on until it is a roster."""
         while len(partial := np.flatnonzero(np.abs(self._shares - self._shares.round()) > _WHOLE)):
             counts = np.floor(self._shares + _WHOLE)
@@ -76,16 +106,25 @@ class Master:
             counts[surest[: math.ceil(_STEP_SHARE * len(surest))]] += 1
             for number in np.flatnonzero(counts > self._fixed).tolist():
                 self._relaxation.set_range(self._first_line + number, counts[number], math.inf)
-            self._fixed, before = counts, self._relaxation.cost
-            for rounds in range(_ROUNDS_A_STEP + 1):
-                if not self._solve(clock):
-                    return self._rounded()
-                if rounds == _ROUNDS_A_STEP or self._relaxation.cost <= before + _WORTH_ADDING:
-                    break
-                if not (found := self._price(self._relaxation.prices, 1, clock)[1]):
-                    break
-                self._add(found)
-        return self._rounded()
+            self._fixed = counts
+            if not self._mend_mix(clock, self._relaxation.cost):
+                return
+
+    def _mend_mix(self, clock: Clock, enough: float) -> bool:
+        """A few rounds of new lines, or until the cost is low `enough`. False if time ran out."""
+        for _ in range(_ROUNDS_A_STEP):
+            if not self._solve(clock):
+                return False
+            if self._relaxation.cost <= enough + _WORTH_ADDING:
+                return True
+            if not (found := self._price(self._relaxation.prices, 1, clock)[1]):
+                return True
+            self._add(found)
+        return self._solve(clock)
+
+    def _rows_of(self, owner: int, line: Line) -> list[int]:
+        rows = self._stage.demand.rows
+        return [*rows[line[line < len(rows)]].tolist(), self._first_team + owner]
 
     def _solve(self, clock: Clock) -> bool:
         if not self._relaxation.solve(clock, primal=self._has_new_lines):
@@ -106,7 +145,7 @@ class Master:
         fixed = np.bincount(self._owners, self._fixed, len(self._teams))
         owners = {team[0]: n for n, team in enumerate(self._teams) if fixed[n] < len(team)}
         sizes = {person: len(self._teams[owner]) for person, owner in owners.items()}
-        bound, lines = self._pricers.at(self._demand, prices, sizes, clock, effort)
+        bound, lines = self._pricers.at(self._stage, self._demand, prices, sizes, clock, effort)
         found = []
         for person, own in lines.items():
             savings = self._savings(owners[person], own, self._stage.costs[person][own].sum(axis=1))
@@ -121,11 +160,8 @@ class Master:
         self._drop_dear_lines()
         owners, lines = np.array([key[0] for key in distinct]), np.array(list(distinct.values()))
         people = np.array([self._teams[owner][0] for owner in owners])
-        costs, rows = self._stage.costs[people[:, None], lines].sum(axis=1), self._stage.demand.rows
-        entries = [
-            [*rows[line[line < len(rows)]].tolist(), self._first_team + owner]
-            for owner, line in zip(owners.tolist(), lines, strict=True)
-        ]
+        costs = self._stage.costs[people[:, None], lines].sum(axis=1)
+        entries = list(map(self._rows_of, owners.tolist(), lines))
         self._relaxation.add_variables(costs.tolist(), entries)
         self._lines, self._owners = np.vstack((self._lines, lines)), np.append(self._owners, owners)
         self._costs, self._has_new_lines = np.append(self._costs, costs), True

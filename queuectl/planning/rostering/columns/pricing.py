@@ -50,7 +50,7 @@ class Pricers:
 
     def __init__(self, stage: Stage) -> None:
         problem, clashes, days = stage.problem, stage.clashes, stage.problem.option_days
-        self._stage, self.problem = stage, problem
+        self.problem = problem
         near = [each for each in clashes if days[each.later[0]] == days[each.earlier[0]] + 1]
         self.calendar = _calendar(problem, near)
         self.far_limits = [
@@ -68,6 +68,7 @@ class Pricers:
 
     def at(
         self,
+        stage: Stage,
         demand: Programme,
         prices: Floats,
         sizes: Mapping[int, int],
@@ -75,12 +76,12 @@ class Pricers:
         effort: int = 1,
     ) -> Offers:
         """At any prices on the demand's rows. `sizes` has how many people each one stands for."""
-        earned, lines = self._stage.option_prices(prices), {}
+        earned, lines = stage.option_prices(prices), {}
         bound = bound_from_prices(demand, prices)
         for person, size in sizes.items():
             if not clock.remaining():
                 return Offers(-math.inf, {})
-            priced = self[person].cheapest(self._stage.costs[person] - earned, effort)
+            priced = self[person].cheapest(stage.costs[person] - earned, effort)
             lines[person], bound = priced.lines, bound + size * priced.bound
         return Offers(bound, lines)
 

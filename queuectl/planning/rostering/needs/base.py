@@ -46,8 +46,8 @@ class Needs(Protocol):
     def demand(self, people: int, unit: Fraction) -> Demand:
         """The part of the needs that is known without a search. Costs are in whole units."""
 
-    def search(self, searcher: Searcher, start: Lines, clock: Clock) -> Found:
-        """The best roster that the time allows."""
+    def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
+        """The best roster that the time allows. A trial only improves a start that is short."""
 
     def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
         """For each shift, the breaks of each of its people."""

@@ -56,9 +56,11 @@ class IntervalNeeds(Timeline):
                 programme.require({**spare, left: 1}, least)
         return replace(bare, shortfalls=[unpriced, undone], priced_shortfalls=priced)
 
-    def search(self, searcher: Searcher, start: Lines, clock: Clock) -> Found:
+    def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, then the least work undone, and then the least cost."""
-        return searcher.in_order(self.demand(len(start), searcher.unit), start, clock)
+        return searcher.in_order(
+            self.demand(len(start), searcher.unit), start, clock, is_quick=is_trial
+        )
 
     def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
         """By counting."""

@@ -66,9 +66,11 @@ class ShiftNeeds:
         own_rows = np.array([rows[self._key(shift)] for shift in self.shifts], np.intp)
         return Demand(programme, own_rows, list(rules), rules, [unpriced], priced)
 
-    def search(self, searcher: Searcher, start: Lines, clock: Clock) -> Found:
+    def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, and then the least cost."""
-        return searcher.in_order(self.demand(len(start), searcher.unit), start, clock)
+        return searcher.in_order(
+            self.demand(len(start), searcher.unit), start, clock, is_quick=is_trial
+        )
 
     def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
         """No need says when, so the people of a shift take their breaks in turn."""

@@ -5,7 +5,7 @@ sooner. So what a team does there, at each size, is the most that it can do in a
 each team a floor. Where a window spans several teams, it also gives a programme that adds them up.
 """
 
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from queuectl.planning.shifts.carried.conditions import part_of
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.planning.shifts.search import TIE_HOURS
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
+from queuectl.queueing.carried.least_front import least_front_seconds
 from queuectl.queueing.carried.totals import Totals
 from queuectl.solvers.bisection import first_true_near
 
@@ -66,8 +67,16 @@ class _Isolated:
         )
 
     def front_time(self, team: range, size: int) -> Floats:
-        """The seconds that the back room loses in each of a team's intervals, trips aside."""
-        return self.run(team, size, None)[0].serving / self._problem.max_occupancy
+        """Seconds that the back room loses in each of a team's intervals, at this size or more."""
+        serving = self.run(team, size, None)[0].serving / self._problem.max_occupancy
+        with_trips = [
+            own[min(size, len(own) - 1)] for own in self._with_trips[team.start : team.stop]
+        ]
+        return np.maximum(serving, with_trips)
+
+    @cached_property
+    def _with_trips(self) -> list[Floats]:
+        return least_front_seconds(self._queue)
 
 
 def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None:

@@ -156,10 +156,15 @@ class CarriedDay:
         if not self._has_back_room:
             return True
         done = (on_duty - workers) * queue.seconds if self.is_separate else self.back_room(workers)
-        is_short = (done / HOUR < queue.need * queue.seconds / HOUR - TIE_HOURS) & (queue.need > 0)
-        return not is_short.any() and bool(
-            np.maximum(done, 0).sum() / HOUR >= self.goal.back_room_hours - TIE_HOURS
-        )
+        asked = self.goal.back_room_hours
+        has_hours = not asked or done.sum() / HOUR >= asked - TIE_HOURS
+        return bool(has_hours and not self.lacks(done).any())
+
+    def lacks(self, back_room: Floats) -> Floats:
+        """The hours that each interval's own need lacks, from its seconds of back-room work."""
+        queue = self.forecast
+        hours = (queue.need * queue.seconds - back_room) / HOUR
+        return np.where((queue.need > 0) & (hours > TIE_HOURS), hours, 0)
 
     def headroom(self, workers: Counts) -> float:
         """The largest surge at which the targets hold. It is negative if they need fewer calls."""
@@ -263,13 +268,13 @@ class CarriedDay:
         done = (
             (on_duty - workers) * queue.seconds
             if self.is_separate
-            else np.maximum(queue.back_room(totals, workers, self._cap), 0)
+            else queue.back_room(totals, workers, self._cap)
         )
         at_surge = self.surged.run(workers, goal.targets.time).totals
         missed = self.conditions.missed(self.conditions.slacks(at_surge, workers))
-        periods = []
+        periods, is_short = [], self.lacks(done) > 0
         for n, figures in enumerate(queue.figures(totals, workers, done)):
-            if done[n] / HOUR < queue.need[n] * queue.seconds[n] / HOUR - TIE_HOURS:
+            if is_short[n]:
                 missed[n].append("back_room_min")
             has_level = goal.targets.time is not None and totals.calls[n] > 0
             figures["service_level"] = figures["service_level"] if has_level else None

@@ -141,7 +141,7 @@ def replayed(plan: Plan, day: CarriedDay, separate: Plan | None, seed: int) -> P
                 "actual_service_level": float(totals.answered[n] / calls[n])
                 if calls[n] and has_level
                 else None,
-                "actual_back_room_hours": max(float(done[n]), 0.0) / HOUR,
+                "actual_back_room_hours": float(done[n]) / HOUR,
             },
         )
         for n, period in enumerate(plan.periods)
@@ -152,7 +152,7 @@ def replayed(plan: Plan, day: CarriedDay, separate: Plan | None, seed: int) -> P
         actual_service_level=float(totals.answered.sum() / calls.sum())
         if calls.any() and has_level
         else None,
-        actual_back_room_hours=float(np.maximum(done, 0).sum()) / HOUR,
+        actual_back_room_hours=float(done.sum()) / HOUR,
         actual_met=is_met if targets.are_set else None,
         actual_met_separate=None if separate is None else replay(separate)[2],
     )

@@ -84,12 +84,9 @@ class QueueDays(Timeline):
             for (target, _, calls), slack in zip(model.conditions.all, slacks, strict=True):
                 late -= calls * (min(slack, 0) if target in INTERVAL_TARGETS else slack)
             if self.goal.back_room_hours or queue.need.any():
-                done = np.maximum(model.back_room(on_duty[span]), 0) / HOUR
-                lacks = [
-                    *(queue.need * queue.seconds / HOUR - done),
-                    self.goal.back_room_hours - done.sum(),
-                ]
-                undone[number] = math.fsum(each for each in lacks if each > TIE_HOURS)
+                done = model.back_room(on_duty[span])
+                left = (asked := self.goal.back_room_hours) and asked - done.sum() / HOUR
+                undone[number] = float(model.lacks(done).sum() + (left if left > TIE_HOURS else 0))
         return Outcome(
             missed, [n for n, hours in undone.items() if hours], float(late), sum(undone.values())
         )
@@ -118,7 +115,7 @@ class QueueDays(Timeline):
                     }
                     row = short_row(self.date_of(number), time=each.interval.label, **cells)
                     short.append(row | {"message": failure})
-            if (left := asked - (plan.back_room_hours or 0)) > 2 * TIE_HOURS:
+            if asked and (left := asked - (plan.back_room_hours or 0)) > 2 * TIE_HOURS:
                 undone[date] = left
                 short.append(short_row(date, message=f"{left:.1f} back-room hours"))
         failures = [

@@ -20,7 +20,7 @@ from queuectl.planning.rostering.needs.forecast import demands
 from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.stage import Demand
+from queuectl.planning.rostering.stage import Demand, Incumbent
 
 # Of the time left: for the rows of the bound, for its roster, for all the rounds, and for one.
 _ROWS_SHARE, _BOUND_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.4, 0.3, 0.85, 0.35
@@ -39,9 +39,18 @@ class ForecastNeeds(QueueDays):
         """Only the shifts' own limits."""
         return self.bare_demand(people)[0]
 
-    def search(self, searcher: Searcher, start: Lines, clock: Clock) -> Found:
+    def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """See the module's description."""
         necessary = demands.Necessary(self, len(start), clock)
+        if is_trial:
+            known = Incumbent(searcher.stage(necessary.demand()), start, 0)
+            first = Found(known.stage, start, known.values, 0, has_shortfall=True)
+            if not known.values:
+                return first
+            rounds = _Rounds(self, searcher, necessary, first, clock)
+            with clock.phase(1):
+                rounds.find_better()
+            return rounds.best.found
         with clock.phase(_ROWS_SHARE):
             necessary.add_days()
         with clock.share(_BOUND_SHARE):
@@ -134,7 +143,7 @@ class _Rounds:
             short_days.update(last.outcome.missed if is_short else ())
 
     def raise_bound(self) -> None:
-        """Search the necessary rows in earnest, and add to them while their best roster fails."""
+        """Search the necessary rows again, and add to them while their best roster fails."""
         necessary, last = self._necessary, self._first
         if last.found.is_short or not necessary.is_possible:
             return
@@ -148,7 +157,7 @@ class _Rounds:
                 demand.capped(demand.shortfalls[0], 0),
                 self.best.found.lines,
                 self._clock,
-                is_quick=has_new_rows,
+                is_quick=has_new_rows or not (necessary.is_small or last.holds),
             )
             self.bound = max(self.bound, found.bound)
             if not found.values:

@@ -19,11 +19,13 @@ Answer = TypeVar("Answer")
 
 
 class Options(NamedTuple):
-    """Take every nth instance, with this limit on a solve. `calls` is a day's forecast."""
+    """Take every nth instance, with this limit on a solve. The rest are the command's inputs."""
 
     every: int
     time_limit: float
     calls: Path
+    history: Path | None = None
+    rosters: Path | None = None
 
 
 def peak_megabytes() -> float:

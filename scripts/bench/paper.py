@@ -11,9 +11,9 @@ from time import perf_counter
 
 import click
 from common import INSTANCES, Case, draw_binding, load_cases, markdown, read_rows
-from contenders import BASELINE, CONTENDERS, Score, race
-from measuring import QUEUECTL, Options, Verdict, run_measured
 
+from bench.contenders import BASELINE, CONTENDERS, Score, race
+from bench.measuring import QUEUECTL, Options, Verdict, run_measured
 from queuectl import Instance, batch
 from queuectl.proof import checker
 

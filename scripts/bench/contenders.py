@@ -6,8 +6,8 @@ from time import perf_counter
 from typing import Any
 
 from common import Case
-from measuring import apart, peak_megabytes
 
+from bench.measuring import apart, peak_megabytes
 from queuectl import Status, evaluate, solve
 
 BASELINE = "SCIP baseline"
@@ -56,7 +56,7 @@ def race(name: str, cases: Sequence[Case], time_limit: float, gap: float) -> Sco
 
 def _run(name: str, cases: Sequence[Case], time_limit: float, gap: float) -> Score:
     if name == BASELINE:
-        from baseline import solve_milp
+        from bench.baseline import solve_milp
     score = Score()
     for instance, best_wq in cases:
         start = perf_counter()

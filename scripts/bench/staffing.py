@@ -1,4 +1,4 @@
-"""The benchmark's sections on head counts, beside pyworkforce."""
+"""The benchmark's sections on head counts, beside two packages and bare NumPy."""
 
 import csv
 import datetime
@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -13,14 +14,16 @@ from typing import Any
 import click
 import numpy as np
 from common import markdown
-from measuring import QUEUECTL, Options, Verdict, run_measured
 
+from bench.measuring import QUEUECTL, Options, Verdict, run_measured
 from queuectl import staff
 
-# It declares a newer Python than it needs, so it goes in a folder of its own and not in an extra.
-_PEER = Path(sys.prefix) / "pyworkforce-0.5.4"
+# They declare newer Pythons than they need, so they go in a folder of their own, not in an extra.
+_PEER = Path(sys.prefix) / "staffing-peers"
+_PACKAGES = "pyworkforce==0.5.4", "call-center-tools==1.0.0"
 _YEAR = 35_040
 _ERLANG_A_SAMPLE = 60
+_TRIES = 7  # of what takes milliseconds; the quickest counts
 _TARGET = ("--service-level", "80/20s")
 
 
@@ -29,7 +32,7 @@ def _install_peer() -> None:
         pip = [sys.executable, "-m", "pip", "install", "--quiet", "--target", str(_PEER)]
         subprocess.check_call([*pip, "joblib"], stdout=sys.stderr)
         subprocess.check_call(
-            [*pip, "--no-deps", "--ignore-requires-python", "pyworkforce==0.5.4"], stdout=sys.stderr
+            [*pip, "--no-deps", "--ignore-requires-python", *_PACKAGES], stdout=sys.stderr
         )
 
 
@@ -42,12 +45,12 @@ def _write_forecast(path: Path, calls: Any, handle_times: Any) -> Path:
     return path
 
 
-def _run_peer(forecast: Path, *patience: int) -> tuple[list[int], float, float, float]:
+def _run_peer(forecast: Path, *model: object) -> tuple[list[int], float, float, float]:
     """Its head counts, its seconds in the library and from file to file, and its megabytes."""
     output = forecast.with_suffix(".peer")
     script = Path(__file__).with_name("peer_staffing.py")
     whole, peak = run_measured(
-        (sys.executable, script, forecast, output, *patience), {"PYTHONPATH": str(_PEER)}
+        (sys.executable, script, forecast, output, *model), {"PYTHONPATH": str(_PEER)}
     )
     *counts, inner = output.read_text().split()
     return list(map(int, counts)), float(inner), whole, peak
@@ -60,6 +63,31 @@ def _run_library(calls: Any, handle_times: Any, **more: Any) -> tuple[list[int],
         "workers"
     ]
     return counts, perf_counter() - start
+
+
+def _bare_numpy(calls: Any, handle_times: Any) -> tuple[list[int], float]:
+    """The limit: head counts alone, from Erlang B at the load and then its recursion."""
+    from scipy.special import gammaincc, gammaln
+
+    start = perf_counter()
+    load, counts, rows = (
+        calls * handle_times / 900,
+        np.zeros(len(calls), int),
+        np.arange(len(calls)),
+    )
+    workers, reach = np.floor(load), 20 / handle_times
+    lost = np.exp(workers * np.log(load) - load - gammaln(workers + 1)) / gammaincc(
+        workers + 1, load
+    )
+    while len(rows):
+        workers += 1
+        lost = load * lost / (workers + load * lost)
+        waits = workers * lost / (workers - load * (1 - lost))
+        is_short = waits * np.exp((load - workers) * reach) > 0.2
+        counts[rows] = workers
+        rows, load, workers, lost, reach = (a[is_short] for a in (rows, load, workers, lost, reach))
+    seconds = perf_counter() - start
+    return counts.tolist(), seconds
 
 
 def staffing(options: Options) -> Iterator[Verdict]:
@@ -75,20 +103,29 @@ def staffing(options: Options) -> Iterator[Verdict]:
             _write_forecast(folder / "year.csv", calls, handle_times),
             folder / "out.csv",
         )
-        theirs, their_inner, their_whole, their_peak = _run_peer(forecast)
+        theirs, their_inner, their_whole, their_peak = _run_peer(forecast, "erlang-c")
+        tools, tools_inner, _, _ = _run_peer(forecast, "call-center-tools")
         whole, peak = run_measured(
             (*QUEUECTL, "staff", forecast, *_TARGET, "--jobs", "1", "--output", output)
         )
         with output.open(newline="") as file:
             from_file = [int(row["workers"]) for row in csv.DictReader(file)]
         their_a, their_a_seconds, _, their_a_peak = _run_peer(
-            _write_forecast(folder / "a.csv", *sample), 300
+            _write_forecast(folder / "a.csv", *sample), "erlang-a"
         )
-    ours, inner = _run_library(calls, handle_times)
+    ours, inner = min((_run_library(calls, handle_times) for _ in range(_TRIES)), key=itemgetter(1))
+    bare, limit = min((_bare_numpy(calls, handle_times) for _ in range(_TRIES)), key=itemgetter(1))
     our_a, a_seconds = _run_library(*sample, patience="5m")
     year_a = _run_library(calls, handle_times, patience="5m")[1]
     rows = [
         ["Erlang C, library", f"{inner:.3f}", f"{their_inner:.2f}", f"{their_inner / inner:.1f}"],
+        [
+            "beside call-center-tools",
+            f"{inner:.3f}",
+            f"{tools_inner:.2f}",
+            f"{tools_inner / inner:.1f}",
+        ],
+        ["beside bare NumPy", f"{inner:.3f}", f"{limit:.3f}", f"{limit / inner:.2f}"],
         [
             "Erlang C, file to file",
             f"{whole:.2f} ({peak:.0f} MB)",
@@ -103,7 +140,7 @@ def staffing(options: Options) -> Iterator[Verdict]:
         ],
         ["Erlang A, the year", f"{year_a:.2f}", "", ""],
     ]
-    click.echo(markdown(["Staffing", "queuectl s", "pyworkforce s", "Times faster"], rows))
+    click.echo(markdown(["Staffing", "queuectl s", "Other s", "Times faster"], rows))
     # pyworkforce never goes below the load, which callers who give up often allow.
     floors = np.ceil(sample[0] * sample[1] / 900)
     same_a = int((np.maximum(our_a, floors) == their_a).sum())
@@ -111,13 +148,14 @@ def staffing(options: Options) -> Iterator[Verdict]:
         "Erlang A head counts that are the same once raised to the load: "
         f"{same_a} of {_ERLANG_A_SAMPLE}\n"
     )
-    same = sum(a == b == c for a, b, c in zip(ours, from_file, theirs, strict=True))
+    same = sum(len(set(row)) == 1 for row in zip(ours, from_file, theirs, tools, bare, strict=True))
     yield f"Erlang C: the same {_YEAR:,} head counts", f"{same:,}", same == _YEAR
+    yield "library: at most 4 times bare NumPy", f"{inner / limit:.1f}", inner <= 4 * limit
     yield "library: 20 times pyworkforce", f"{their_inner / inner:.1f}", their_inner >= 20 * inner
     yield (
-        "file to file: 3 times pyworkforce",
+        "file to file: 7 times pyworkforce",
         f"{their_whole / whole:.1f}",
-        their_whole >= 3 * whole,
+        their_whole >= 7 * whole,
     )
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 from common import INSTANCES, markdown, read_rows
-from measuring import Options, Verdict, apart, peak_megabytes
 
+from bench.measuring import Options, Verdict, apart, peak_megabytes
 from queuectl import Instance, Status, batch, plan, read, solve
 
 _RULES: dict[str, Any] = {"patience": "5m", "switch_time": "1m"}
@@ -24,7 +24,9 @@ def _warm_up() -> None:
 
 def rules(options: Options) -> Iterator[Verdict]:
     """The reference cases, and for those with 25 workers or more, the LP over all policies."""
-    from all_policies import least_delay  # SciPy would count in every other contender's memory
+    from bench.all_policies import (
+        least_delay,  # SciPy would count in every other contender's memory
+    )
 
     _warm_up()
     limit, right, finished, large = options.time_limit, 0, 0, 0

@@ -1,0 +1,1 @@
+"""The sections of `scripts/benchmark`, and the other solvers that they set beside ours."""
