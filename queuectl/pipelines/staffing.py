@@ -31,7 +31,7 @@ from queuectl.planning.staffing.head_count import staff_instance
 from queuectl.planning.staffing.teams import Rooms
 from queuectl.running.executor import Ready, Task
 
-_ROWS_AT_ONCE = 8192  # their arrays fit the processor's cache
+_ROWS_AT_ONCE = 20_000  # their arrays fit the processor's cache
 _TARGETS_OF_VERSION_1 = ("max_wait", "max_blocking")
 _OWN_CELLS = ("workers", "scheduled", "workers_lower_bound", "service_level_at_surge")
 

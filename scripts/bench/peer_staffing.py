@@ -17,7 +17,8 @@ def staffer(model: str) -> Callable[[float, float], int]:
     if model == "call-center-tools":
         from call_center_tools import calc_staffing
 
-        target = {"max_occupancy": 1, "target_answer_time": 20, "target_service_level": 0.8}
+        # It divides by zero where a whole load may keep everyone busy.
+        target = {"max_occupancy": 0.999999, "target_answer_time": 20, "target_service_level": 0.8}
         return lambda calls, aht: calc_staffing(4 * calls, aht, **target).agents
     from pyworkforce.queuing import ErlangA, ErlangC
 

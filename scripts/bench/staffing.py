@@ -23,7 +23,7 @@ _PEER = Path(sys.prefix) / "staffing-peers"
 _PACKAGES = "pyworkforce==0.5.4", "call-center-tools==1.0.0"
 _YEAR = 35_040
 _ERLANG_A_SAMPLE = 60
-_TRIES = 7  # of what takes milliseconds; the quickest counts
+_TRIES, _FILE_TRIES = 7, 3  # in the library, and from file to file; the quickest counts
 _TARGET = ("--service-level", "80/20s")
 
 
@@ -103,11 +103,11 @@ def staffing(options: Options) -> Iterator[Verdict]:
             _write_forecast(folder / "year.csv", calls, handle_times),
             folder / "out.csv",
         )
-        theirs, their_inner, their_whole, their_peak = _run_peer(forecast, "erlang-c")
+        runs = (_run_peer(forecast, "erlang-c") for _ in range(_FILE_TRIES))
+        theirs, their_inner, their_whole, their_peak = min(runs, key=itemgetter(2))
         tools, tools_inner, _, _ = _run_peer(forecast, "call-center-tools")
-        whole, peak = run_measured(
-            (*QUEUECTL, "staff", forecast, *_TARGET, "--jobs", "1", "--output", output)
-        )
+        command = *QUEUECTL, "staff", forecast, *_TARGET, "--jobs", "1", "--output", output
+        whole, peak = min(run_measured(command) for _ in range(_FILE_TRIES))
         with output.open(newline="") as file:
             from_file = [int(row["workers"]) for row in csv.DictReader(file)]
         their_a, their_a_seconds, _, their_a_peak = _run_peer(

@@ -68,9 +68,9 @@ def test_a_file_a_frame_and_arrays_give_the_same_flat_rows():
 def test_all_rows_at_once_agree_with_one_at_a_time(more):
     chance = np.random.default_rng(1)
     table = {
-        "id": np.arange(400),
-        "Calls": np.round(10 ** chance.uniform(-0.5, 2.7, 400)),
-        "AHT (s)": chance.integers(60, 600, 400),
+        "id": np.arange(1200),
+        "Calls": np.round(10 ** chance.uniform(-0.5, 2.7, 1200)),
+        "AHT (s)": chance.integers(60, 600, 1200),
     }
     options = {"interval": "15m", "max_occupancy": "92%", **TARGETS, **more}
     quick = pd.DataFrame(queuectl.staff(table, **options)).drop(columns="seconds")
@@ -78,7 +78,7 @@ def test_all_rows_at_once_agree_with_one_at_a_time(more):
         columns="seconds"
     )
     pd.testing.assert_frame_equal(quick, general, check_dtype=False, rtol=1e-9)
-    for n in range(0, 400, 23):
+    for n in range(0, 1200, 83):
         [alone] = queuectl.staff(
             {name: values[n : n + 1] for name, values in table.items()}, **options
         )

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from queuectl import InputError
@@ -37,3 +38,15 @@ def test_a_file_cut_at_any_byte_resumes_to_the_same_file(form, save):
 def test_another_kind_of_file_is_refused(form, content, save):
     with pytest.raises(InputError, match="cannot be resumed"):
         find_checkpoint(save(content), form, COLUMNS, ROWS, print)
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_a_long_column_of_numbers_is_written_as_a_short_one_is(form):
+    chance = np.random.default_rng(0)
+    numbers = np.append(10 ** chance.uniform(-9, 19, 2000), [0, -0.0, -2.5, 3, np.inf, np.nan])
+    at_once, one_by_one = [], []
+    RowWriter(at_once.append, form, ["x"]).add({"x": numbers})
+    writer = RowWriter(one_by_one.append, form, ["x"])
+    for number in numbers.tolist():
+        writer.add({"x": [number]})
+    assert "".join(at_once) == "".join(one_by_one)

@@ -1,5 +1,6 @@
 """Reading one field from a whole column of cells. Each distinct cell is read once."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,12 +13,13 @@ from queuectl.errors import InputError
 from queuectl.files.formats.records import ClockText, cell_of
 from queuectl.files.reading.fields import Plain, field_text, is_count, read_field
 from queuectl.files.reading.rows import FieldValues
-from queuectl.model.cells import cell_text
+from queuectl.model.cells import NumberText, cell_text
 from queuectl.model.instance import DURATIONS
 from queuectl.model.rows import Mapped, Repeated
 
 # Positive numbers in this range are surely within a field's limits.
 _SURELY_VALID = 1e-30, 1e30
+_PLAIN_NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,8})(?:\.[0-9][1-9]?)?")
 
 
 @dataclass
@@ -64,6 +66,11 @@ def read_column(
     if isinstance(numbers, np.ndarray) and scale and _are_surely_valid(name, numbers):
         exact = Mapped(lambda number: read(cell_of(number)), numbers)
         return ReadColumn(FieldValues(exact, numbers * float(scale)), Mapped(show, exact))
+    if scale and name in ("arrivals", "actual_arrivals") and (plain_cells := _if_plain(cells)):
+        numbers = np.array(plain_cells, float)
+        if _are_surely_valid(name, numbers):
+            shown = [NumberText(cell.removesuffix(".0")) for cell in plain_cells]
+            return ReadColumn(FieldValues(Mapped(read, plain_cells), numbers), shown)
 
     def outcome(cell: object) -> tuple[Fraction | None, float, object, InputError | None]:
         if not (text := cell_text(cell)).strip():
@@ -80,6 +87,12 @@ def read_column(
     values, floats, shown, errors = zip(*map(known.__getitem__, keys), strict=True)
     found = {row: error for row, error in enumerate(errors) if error} if any(errors) else {}
     return ReadColumn(FieldValues(list(values), np.array(floats)), list(shown), found)
+
+
+def _if_plain(cells: Sequence[Any]) -> Sequence[str]:
+    """The cells, if each is a short number that has one reading and no digit to spare."""
+    is_text = not isinstance(cells, Mapped) and set(map(type, cells)) <= {str, NumberText}
+    return cells if is_text and all(map(_PLAIN_NUMBER.fullmatch, cells)) else ()
 
 
 def _are_surely_valid(name: str, numbers: np.ndarray) -> bool:

@@ -279,6 +279,11 @@ class _Draft:
     def _intervals_from_times(self, stamps: Sequence[Stamp], steps: Steps) -> None:
         time, intervals = self._layout.times.time or 0, self._column("interval")
         header, in_full = self._layout.names[time], cache(lambda n: (Fraction(n), f"{n}s"))
+        step = steps.only_length
+        if step and not intervals.errors and all(s.moment and not s.moment.length for s in stamps):
+            self._read["interval"] = ReadColumn.constant(*in_full(step), len(stamps))
+            self._builder.used_steps = True
+            return
         for row, stamp in enumerate(stamps):
             try:
                 if stamp.moment is None:

@@ -22,6 +22,7 @@ from queuectl.files.reading.columns.contents import SheetContents
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.layout import Layout
 from queuectl.files.reading.columns.tables import blocks_of
+from queuectl.files.reading.columns.vocabulary import role_of
 from queuectl.files.reading.columns.wide import WideColumns
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
@@ -92,7 +93,15 @@ class TableReader:
             yield from self._built(self._data_blocks())
 
     def _cell_blocks(self) -> Iterator[CellBlock]:
-        return blocks_of(self.sheet, self.options.headers, self.options.header_row)
+        """A table with times is held in memory anyway, so its first whole pass is kept."""
+        sheet, kept = self.sheet, list[CellBlock]()
+        for block in blocks_of(sheet, self.options.headers, self.options.header_row):
+            has_times = not {"date", "time"}.isdisjoint(map(role_of, block.header.names))
+            if sheet.lines is not None and (kept or has_times) and not self.options.log:
+                kept.append(block)
+            yield block
+        if kept and self.sheet is sheet:
+            self.sheet = replace(sheet, blocks=kept)
 
     def _builder(self, header: Header) -> RowBuilder:
         if header not in self._builders:

@@ -3,9 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import add
+from itertools import groupby, islice, repeat
+from operator import add, itemgetter
 from typing import Any
 
+import numpy as np
+
+from queuectl.model.arrays import Floats
 from queuectl.model.cells import NumberText, Spaced, cell_text, inert, json_text
 from queuectl.model.rows import Column, Columns, Repeated, listed
 
@@ -15,6 +19,8 @@ _FORMULA = re.compile(rf"[\t\r]|{_SIGN}")
 _INNER_FORMULA = re.compile(rf"(?<=[;\t\n])(?={_SIGN})")
 _NUMBER = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?%?|-")
 _ORDINARY = re.compile(r"(?:[0-9A-Za-z][0-9A-Za-z .:/_+()-]*)?")
+_MANY_NUMBERS = 500
+_LINES_AT_ONCE = 64  # few enough to stay in the processor's cache
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -46,9 +52,27 @@ def _csv_column(values: list[Any]) -> Iterable[str]:
         return map(repr, values)
     if kinds == {Spaced}:
         return [value.text for value in values]
-    if kinds <= {str, NumberText} and all(map(_ORDINARY.fullmatch, values)):
+    if kinds <= {str, NumberText} and _are_ordinary(values):
         return values
     return map(_csv_field, values)
+
+
+def _are_ordinary(texts: Sequence[str]) -> bool:
+    """As `_ORDINARY` would say of each, in two passes over them all."""
+    starts = "".join([text[:1] for text in texts]) or "0"
+    return starts.isalnum() and bool(_ORDINARY.fullmatch("0" + "".join(texts)))
+
+
+def _float_texts(values: Floats, text_of: Callable[[float], str]) -> list[str]:
+    """orjson finds the same shortest digits as Python, several times faster."""
+    import orjson  # slow to import, beside a short table
+
+    digits = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+    texts, sizes = digits[1:-1].decode().split(","), np.abs(values)
+    # The two write exponents in different ways.
+    for row in np.flatnonzero(~((sizes == 0) | ((sizes >= 1e-4) & (sizes < 1e15)))).tolist():
+        texts[row] = text_of(values.item(row))
+    return texts
 
 
 def csv_line(values: Iterable[object]) -> str:
@@ -74,23 +98,39 @@ class RowWriter:
         # Two names may share one column, which is then turned into text only once.
         distinct = {id(columns[name]): columns[name] for name in self._columns}
         texts = {key: self._texts(column) for key, column in distinct.items()}
-        rows = list(zip(*(texts[id(columns[name])] for name in self._columns), strict=True))
-        if not rows:
+        ordered = [texts[id(columns[name])] for name in self._columns]
+        if not (count := len(ordered[0])):
             return
         if self._form == "csv":
-            self._write("\n".join(map(",".join, rows)) + "\n")
+            # Neighbours that are the same in every row are joined only once.
+            is_same = [isinstance(columns[name], Repeated) for name in self._columns]
+            parts: list[Iterable[str]] = []
+            for same, group in groupby(zip(is_same, ordered, strict=True), itemgetter(0)):
+                run = [column for _, column in group]
+                parts += [repeat(",".join(each[0] for each in run), count)] if same else run
+            lines = map(",".join, zip(*parts, strict=True))
+            while batch := list(islice(lines, _LINES_AT_ONCE)):
+                self._write("\n".join([*batch, ""]))
         else:
             keys = [f"{json_text(name)}: " for name in self._columns]
-            objects = ["{" + ", ".join(map(add, keys, row)) + "}" for row in rows]
+            objects = [
+                "{" + ", ".join(map(add, keys, row)) + "}" for row in zip(*ordered, strict=True)
+            ]
             if self._form == "jsonl":
                 self._write("\n".join(objects) + "\n")
             else:
                 self._write((",\n" if self._written else "[\n") + ",\n".join(objects))
-        self._written += len(rows)
+        self._written += count
 
     def _texts(self, column: Column) -> list[str]:
         if isinstance(column, Repeated):
             return self._texts([column.value]) * len(column)
+        if (
+            isinstance(column, np.ndarray)
+            and column.dtype == float
+            and len(column) >= _MANY_NUMBERS
+        ):
+            return _float_texts(column, _csv_field if self._form == "csv" else json_text)
         values = listed(column)
         return list(_csv_column(values) if self._form == "csv" else map(json_text, values))
 

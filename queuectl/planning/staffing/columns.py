@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache, partial
+from itertools import accumulate
 from time import perf_counter
 
 import numpy as np
@@ -21,7 +22,8 @@ from queuectl.planning.staffing.teams import (
 )
 
 _NUMBERS = tuple(range(MAX_WORKERS + 2))
-_NUMBER_TEXTS = list(map(str, _NUMBERS))
+_NUMBERS_TEXT = " ".join(map(str, _NUMBERS))
+_TEXT_STARTS = list(accumulate((len(str(number)) + 1 for number in _NUMBERS), initial=0))
 
 
 def needs_no_search(rooms: Rooms, switch_time: Floats) -> Flags:
@@ -94,5 +96,5 @@ def _where_known(values: Floats) -> Column:
 @lru_cache(maxsize=4096)
 def _counting_from(first: int, count: int) -> Spaced:
     numbers = Spaced(_NUMBERS[first : first + count])
-    numbers.text = " ".join(_NUMBER_TEXTS[first : first + count])
+    numbers.text = _NUMBERS_TEXT[_TEXT_STARTS[first] : _TEXT_STARTS[first + count]].rstrip()
     return numbers

@@ -13,6 +13,7 @@ from queuectl.model.instance import LONGEST_QUEUE
 from queuectl.queueing.rules.room import queue_too_long
 
 _CELLS_AT_ONCE = 1 << 16
+_MANY_ROOMS = 1000  # from which a loop over the terms of a sum beats a table of them
 # A weight that has fallen by this logarithm is negligible, even in a sum of millions.
 _FALL = 50.0
 # What cannot be 0 is never passed off as 0, so that a target of 0 is not met by underflow.
@@ -66,16 +67,31 @@ def _by_length(lengths: Floats) -> Iterator[tuple[Counts, Floats]]:
         start += len(rows)
 
 
+@np.errstate(over="ignore")
 def free_weight(load: Floats, team: Floats) -> Floats:
-    """The weight of the states with a free worker: 1 / Erlang B - 1."""
-    weights = np.empty(len(load))
-    lengths = np.minimum(team, np.maximum(team - load, 0) + 9 * np.sqrt(load) + 8)
-    for rows, steps in _by_length(lengths):
-        ratios = np.subtract(team[rows, None], steps)
-        ratios /= load[rows, None]
-        # Not quite 0 past the empty room, since a weight that has overflowed would give NaN.
-        np.maximum(ratios, _TINY, out=ratios)
-        weights[rows] = np.multiply.accumulate(ratios, axis=1, out=ratios).sum(axis=1)
+    """The weight of the states with a free worker: 1 / Erlang B - 1.
+
+    It is a + ab + abc + ..., for the ratios of team, team - 1 and so on to the load.
+    """
+    weights = np.zeros(len(load))
+    lengths = np.minimum(team, np.ceil(np.maximum(team - load, 0) + 9 * np.sqrt(load) + 8))
+    if len(load) < _MANY_ROOMS:
+        for rows, steps in _by_length(lengths):
+            # Not quite 0 past the empty room, since a weight that has overflowed would give NaN.
+            ratios = np.maximum((team[rows, None] - steps) / load[rows, None], _TINY)
+            weights[rows] = np.multiply.accumulate(ratios, axis=1).sum(axis=1)
+    else:
+        # From the innermost term out, a term at a time for all the rooms that have it.
+        order = np.argsort(-lengths)
+        lengths, shares, sums = lengths[order], 1 / load[order], weights.copy()
+        busy = team[order] - lengths
+        for count in (-lengths).searchsorted(np.arange(-lengths[0], 0), "right").tolist():
+            own, workers = sums[:count], busy[:count]
+            workers += 1
+            own += 1
+            own *= workers
+            own *= shares[:count]
+        weights[order] = sums
     return np.minimum(weights * (team > 0), 1 / _TINY)
 
 

@@ -27,7 +27,7 @@ class Contents:
 
     def add(self, cells: Iterable[object]) -> None:
         """Take more of the column's cells."""
-        self._counts.update(cell for cell in cells if isinstance(cell, str))
+        self._counts.update([cell for cell in cells if isinstance(cell, str)])
         if len(self._counts) > _SAMPLED_VALUES:
             kept = heapq.nsmallest(_SAMPLED_VALUES, self._counts, key=_checksum)
             self._counts = Counter({cell: self._counts[cell] for cell in kept})
@@ -79,4 +79,4 @@ def _key(header: Header, position: int) -> tuple[str, int]:
 
 
 def _checksum(cell: str) -> int:
-    return crc32(cell.encode(errors="replace"))
+    return crc32(cell.encode("utf-8", "replace"))

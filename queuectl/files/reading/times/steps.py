@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import groupby, pairwise
 
 from queuectl.errors import ColumnError
@@ -30,7 +31,7 @@ class Steps:
                 times[stamp.group].add(stamp.instant)
         self._steps: dict[_Group, int] = {}
         self._doubts: dict[tuple[_Group, int], str] = {}
-        self.gaps = 0
+        self.gaps, self._groups = 0, len(times)
         established: dict[str, set[int]] = defaultdict(set)
         for group, instants in times.items():
             if len(instants) > 1:
@@ -48,6 +49,12 @@ class Steps:
     def lengths(self) -> list[int]:
         """The steps that were found."""
         return sorted(set(self._steps.values()))
+
+    @cached_property
+    def only_length(self) -> int | None:
+        """The interval of every row, where all have the same one and none is in doubt."""
+        lengths, is_sure = self.lengths(), not self._doubts and len(self._steps) == self._groups
+        return lengths[0] if is_sure and len(lengths) == 1 else None
 
     def length(self, stamp: Stamp) -> int:
         """The interval of a row that has a time."""

@@ -29,12 +29,15 @@ class Timeline:
         self.queue_columns: list[str] = []
         self._timed = [n for n, stamp in enumerate(stamps) if stamp.moment]
         self._read_half_days(options.clock)
-        if self._repeats() and "queue" not in options.headers.mapped:
+        may_repeat = bool(self._repeats())
+        if may_repeat and "queue" not in options.headers.mapped:
             self._find_queues(unused)
-        if not options.pool:
+        if may_repeat and not options.pool:
             self._number_days()
         self._put_on_calendar(options.date_format)
-        if not options.pool and (repeats := self._repeats()):
+        dates = self.calendar.dates
+        may_repeat |= len(set(dates.values())) < len(dates)
+        if may_repeat and not options.pool and (repeats := self._repeats()):
             self.notes.append(
                 f"{counted(len(repeats), 'row repeats', 'rows repeat')} the date and time of "
                 f"another, such as {quoted(min(stamps[n].when for n in repeats))}, and each is "
