@@ -96,3 +96,11 @@ class Clock:
                 yield
             except KeyboardInterrupt:
                 self.is_interrupted = True
+
+
+@contextmanager
+def side_clock(seconds: float = inf) -> Iterator[Clock]:
+    """For a step outside the time limit. A Ctrl-C that a solver noted on it is raised after it."""
+    yield (clock := Clock(seconds))
+    if clock.is_interrupted:
+        raise KeyboardInterrupt

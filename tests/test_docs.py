@@ -1,47 +1,97 @@
-"""The output that the documents show is what the commands print."""
+"""Every example in the documents is run, and every link is followed.
+
+In a `console` block, `...` stands for any text, and only the notes that are shown are compared. A
+block such as `csv shifts.csv` is the start of that example file, or else a file to write.
+"""
 
 import doctest
+import inspect
 import re
-import subprocess
+import shlex
+from pathlib import Path
 
 import pytest
 
 import queuectl
-from tests.support import BIN, ENVIRONMENT, INSTANCES, ROOT
+from tests.support import INSTANCES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n", re.MULTILINE)
-
-
-def without_seconds(text):
-    return re.sub(r" +\d+\.\d{3}$", "", text, flags=re.MULTILINE)
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/planning.md"])
-def test_console_blocks(name, tmp_path):
-    shown = "".join(re.findall(r"```console\n(.*?)```", (ROOT / name).read_text(), re.DOTALL))
-    script = "\n".join(COMMAND.findall(shown)).replace("scripts/run", "queuectl")
-    (tmp_path / "instances").symlink_to(INSTANCES)
-    environment = ENVIRONMENT | {"PATH": f"{BIN}:{ENVIRONMENT['PATH']}", "PYTHONUTF8": "1"}
-    printed = subprocess.check_output(
-        ["bash", "-e", "-c", script], cwd=tmp_path, env=environment, encoding="utf-8"
-    )
-    assert printed
-    assert without_seconds(printed) == without_seconds(COMMAND.sub("", shown))
+def matches(shown, printed):
+    pattern = ".*?".join(re.escape(part) for part in re.split(r"(?m)^\.\.\.\n|\.\.\.", shown))
+    return re.fullmatch(pattern, re.sub(r"(?m) +$", "", printed), re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/reference.md"])
-def test_python_blocks(name, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    failed, attempted = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
-    assert (failed, attempted > 0) == (0, True)
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if re.search("```(console|python)", p.read_text())],
+    ids=lambda page: page.name,
+)
+def test_the_examples(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    Path("instances").symlink_to(INSTANCES)
+    cli("examples .")
+    text = page.read_text()
+    for kind, name, content in BLOCK.findall(text):
+        if kind == "csv" and name and not Path(name).exists():
+            Path(name).write_text(content)
+        elif kind == "csv" and name:
+            assert matches(content, Path(name).read_text()), name
+        for example in re.split(r"(?m)^\$ queuectl ", content)[1:] if kind == "console" else ():
+            command, _, shown = example.partition("\n")
+            out, errors = cli(shlex.split(command))
+            assert matches(shown, errors if shown.startswith("note:") else out), (
+                command,
+                out,
+                errors,
+            )
+    found = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(found).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_command_escapes_that_test(page):
+    """Only those that need a cluster stand in another kind of block."""
+    for kind, _, content in BLOCK.findall(page.read_text()):
+        commands = re.findall(r"(?m)^(?:\$ .*|queuectl .*)", content)
+        assert all(
+            c.startswith("$ queuectl ") if kind == "console" else "--scheduler" in c
+            for c in commands
+        )
 
 
 def test_the_packages_own_example():
     assert doctest.testmod(queuectl).failed == 0
 
 
+def anchors_of(page):
+    titles = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text()))
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(
+        r'(?:\]\(|src=")(?!https:)([^)#"]*)#?([^)"]*)', page.read_text()
+    ):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors_of(path), (target, anchor)
+
+
+def test_the_paths_that_contributors_are_sent_to_exist():
+    for path in re.findall(r"`([\w.]+/[\w/.*-]+)`", (ROOT / "CONTRIBUTING.md").read_text()):
+        assert [*ROOT.glob(path), *(ROOT / "queuectl").glob(path)], path
+
+
+def test_the_reference_has_each_functions_signature():
+    text = (ROOT / "docs" / "reference.md").read_text()
+    for name in queuectl.__all__:
+        if inspect.isfunction(function := getattr(queuectl, name)):
+            parameters = inspect.signature(function).parameters.values()
+            positional = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
+            [shown] = re.findall(rf"(?m)^\| `{name}\((.*?)(?:, \*.*)?\)`", text)
+            assert re.findall(r"(?:^|, )([a-z_]+)", shown) == positional

@@ -27,7 +27,6 @@ from queuectl.model.targets import ServiceTargets
 from queuectl.pipelines.base import Answers, RowJob, RowPipeline
 from queuectl.pipelines.keywords import TargetsByUnit
 from queuectl.planning.staffing.columns import needs_no_search, staff_rooms
-from queuectl.planning.staffing.head_count import staff_instance
 from queuectl.planning.staffing.teams import Rooms
 from queuectl.running.executor import Ready, Task
 
@@ -91,6 +90,9 @@ class StaffPipeline(RowPipeline[Staffing]):
         return self._known_for_rules if job.rows.has_rules[0] else self._known_for_policies
 
     def task(self, row: Row, settings: Settings) -> Task[Staffing]:
+        # The solvers are slow to import, and most forecasts have no row that needs them.
+        from queuectl.planning.staffing.head_count import staff_instance
+
         return partial(staff_instance, row.instance, settings, self.targets_for(row))
 
     def cells(self, row: Row, value: Staffing) -> Cells:

@@ -28,7 +28,7 @@ BANK_FLAGS = [
     ).items()
 ]
 _MOST_HOURS = {"interval": 3228, "30m": 3056, "day": 2988}  # for the bank's own day
-_REPLAYED_DAYS, _REPLAY_SECONDS = 80, 10
+_REPLAYED_DAYS, _REPLAY_SECONDS = 80, 20
 _DATA = INSTANCES.parent / "tests" / "data" / "shifts"
 
 
@@ -155,6 +155,7 @@ def replay(options: Options) -> Iterator[Verdict]:
         theirs = sum(bool(each.actual_met_separate) for each in plans)
         hours = mean(each.paid_hours_separate or np.inf for each in plans)
         rows.append(["separate", f"{surge}%", theirs, f"{hours:,.0f}"])
+        click.echo(f"{rows[0]} {rows[-1]}, {done:.0f} back-room hours", err=True)
         if theirs == met or (met - theirs) * step < 0:
             break
         step = _SURGE_STEP if theirs < met else -_SURGE_STEP

@@ -259,3 +259,11 @@ def test_lists_as_people_save_them(save):
     needs = save("Date;Shift;Required\n13.03.2027;FULL DAY;1\n14.03.2027;half;1\n", "needs.csv")
     roster = queuectl.roster(needs, shifts, people)
     assert (roster.status, roster.cost) == ("optimal", 126)
+
+
+def test_names_match_however_their_accents_are_stored_and_an_empty_wage_is_noted():
+    people = [{"name": "P\u00e9", "wage": 2}, {"name": "P2", "wage": None}]
+    requests = [{"name": "pe\u0301", "date": WEEK[0], "request": "work"}]
+    roster = queuectl.roster(each_day(1, WEEK[:1]), DAY, people, requests)
+    assert roster.cost == 16
+    assert "people: wage is empty in row 2, so it is 1 there" in roster.notes

@@ -3,11 +3,14 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 
 from queuectl.cli.output import Output, plain_console, tell
-from queuectl.solvers.paper.state import Progress
+
+if TYPE_CHECKING:
+    from queuectl.solvers.paper.state import Progress
 
 _MOST_DOMAINS_SHOWN = 12
 
@@ -44,7 +47,7 @@ def progress_bar(
         output.write(unfinished)
 
 
-def show_step(step: Progress) -> None:
+def show_step(step: "Progress") -> None:
     """One line of `solve --verbose`: the time, the step, the best wait and the open domains."""
     text = f"{step.seconds:7.3f}s {step.step:<17} wait {step.wq or 0:<10.6g}"
     if step.domains is not None:

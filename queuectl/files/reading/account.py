@@ -28,6 +28,7 @@ def column_uses(layout: Layout, queue_columns: Collection[str] = ()) -> list[Col
     times, options = layout.times, layout.options
     found = dict.fromkeys(layout.ignored, (IGNORED, ""))
     roles = {"time": [times.time], "end": [times.end], "answer": [times.answer]}
+    roles["time_unit"] = [layout.unit_column]
     for role, positions in (*roles.items(), ("date", times.dates), ("queue", times.queues)):
         found |= {position: (role, "") for position in positions if position is not None}
     found |= {n: ("queue", "") for n, name in enumerate(layout.names) if name in queue_columns}

@@ -69,8 +69,8 @@ def read_column(
     if scale and name in ("arrivals", "actual_arrivals") and (plain_cells := _if_plain(cells)):
         numbers = np.array(plain_cells, float)
         if _are_surely_valid(name, numbers):
-            shown = [NumberText(cell.removesuffix(".0")) for cell in plain_cells]
-            return ReadColumn(FieldValues(Mapped(read, plain_cells), numbers), shown)
+            texts = [NumberText(cell.removesuffix(".0")) for cell in plain_cells]
+            return ReadColumn(FieldValues(Mapped(read, plain_cells), numbers), texts)
 
     def outcome(cell: object) -> tuple[Fraction | None, float, object, InputError | None]:
         if not (text := cell_text(cell)).strip():

@@ -39,6 +39,8 @@ from queuectl.model.words import counted, joined, listing
 # JSON objects may each have their own keys. Past this many sets, the memory of them is cleared.
 _MOST_LAYOUTS = 256
 _MOST_LENGTHS_SHOWN = 4
+# Longer blocks are staffed faster. A log is only counted, so there they would just take memory.
+_ROWS_IN_A_BLOCK, _CALLS_IN_A_BLOCK = 8192, 2048
 
 
 class _DataBlock(NamedTuple):
@@ -95,7 +97,8 @@ class TableReader:
     def _cell_blocks(self) -> Iterator[CellBlock]:
         """A table with times is held in memory anyway, so its first whole pass is kept."""
         sheet, kept = self.sheet, list[CellBlock]()
-        for block in blocks_of(sheet, self.options.headers, self.options.header_row):
+        most_rows = _CALLS_IN_A_BLOCK if self.options.log else _ROWS_IN_A_BLOCK
+        for block in blocks_of(sheet, self.options.headers, self.options.header_row, most_rows):
             has_times = not {"date", "time"}.isdisjoint(map(role_of, block.header.names))
             if sheet.lines is not None and (kept or has_times) and not self.options.log:
                 kept.append(block)

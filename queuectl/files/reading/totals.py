@@ -57,4 +57,8 @@ def _calls(block: CellBlock, layout: Layout) -> list[float]:
 
     if "arrivals" not in layout.fields:
         return [0.0] * len(block)
-    return list(map(number, block.columns[layout.fields["arrivals"][0].position]))
+    cells = block.columns[layout.fields["arrivals"][0].position]
+    try:
+        return list(map(float, cells))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return list(map(number, cells))

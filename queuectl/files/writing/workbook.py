@@ -19,7 +19,8 @@ from queuectl.model.rule import short_text
 
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
-_GRID_WIDTH, _GRID_COLUMNS_A_PAGE, _LINE_POINTS = 17, 9, 15
+_GRID_WIDTH, _SENTENCE_WIDTH, _GRID_COLUMNS_A_PAGE = 17, 70, 9
+_LINE_POINTS, _MOST_POINTS = 15, 400  # of a row's height
 _SHARES = re.compile(
     r"(?:min_|max_|actual_)?(?:headroom|surge|service_level|abandonment|occupancy|blocking|shrinkage|within_target|"
     r"second_share|saving)(?:_simulated|_low|_high|_at_surge|_main_alone)?"
@@ -43,7 +44,8 @@ class Book:
         options = {"constant_memory": True, "tmpdir": self._folder.name}
         self._book = xlsxwriter.Workbook(self._content, options)
         self._formats: dict[str, Any] = {}
-        self.wrapping = self._book.add_format({"text_wrap": True, "valign": "top"})
+        self.wrapping = self._book.add_format({"text_wrap": True, "valign": "top", "indent": 1})
+        self.indented = self._book.add_format({"indent": 1})
 
     def style(self, number_format: str) -> Any:
         """A shared cell format."""
@@ -54,7 +56,9 @@ class Book:
     def start_sheet(self, title: str, columns: Sequence[str], details: Collection[str] = ()) -> Any:
         """A new sheet with its header. The `details` are folded away, a click on a + from view."""
         sheet = self._book.add_worksheet(title)
-        heading = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"})
+        heading = self._book.add_format(
+            {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "align": "center"}
+        )
         for position, name in enumerate(columns):
             follows_details = position > 0 and columns[position - 1] in details
             folding = (
@@ -163,9 +167,14 @@ class SheetWriter:
                 text = short_text(list(map(int, text.split()))) if is_rule else ""
             write_text(sheet, row, position, text)
         elif name in _ALWAYS_TEXT or (found := self._typed(name, text)) is None:
-            write_text(
-                sheet, row, position, text, *([self._book.wrapping] if name in _SENTENCES else [])
-            )
+            is_sentence = name in _SENTENCES
+            if is_sentence and len(text) > _SENTENCE_WIDTH:
+                # LibreOffice does not make a row taller by itself.
+                sheet.set_row(
+                    row, min(_LINE_POINTS * (len(text) // _SENTENCE_WIDTH + 1), _MOST_POINTS)
+                )
+            style = self._book.wrapping if is_sentence else self._book.indented
+            write_text(sheet, row, position, text, style)
         elif isinstance(found[0], float):
             sheet.write_number(
                 row, position, found[0], self._book.style(found[1]) if found[1] else style
@@ -206,7 +215,7 @@ class SheetWriter:
 
 def _width(column: str) -> int:
     if column in _SENTENCES:
-        return 70
+        return _SENTENCE_WIDTH
     if column in ("name", "message", "break", "plan"):
         return 30 if column == "message" else 24
     return max(

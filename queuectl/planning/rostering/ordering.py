@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from queuectl.backends.checked import find_solution
-from queuectl.clock import Clock
+from queuectl.clock import Clock, side_clock
 from queuectl.model.arrays import Floats
 from queuectl.model.result import Scope
 from queuectl.planning.rostering import rules
@@ -125,7 +125,9 @@ class Searcher:
         worked = [like[0] for each in problem.earlier if (like := problem.options_like(each))]
         before = demand.given(problem.counts(np.array(worked, np.intp)), self.dearest)
         before.most = [max(most, len(worked)) for most in before.most]
-        if (values := find_solution(before, Clock(math.inf), math.inf)) is None:
+        with side_clock() as clock:
+            values = find_solution(before, clock, math.inf)
+        if values is None:
             return demand
         programme, worse = demand.programme.copy(), {}
         for under in demand.priced_shortfalls:

@@ -174,6 +174,7 @@ def gain_words(model: Person, before: Coverage, after: Coverage) -> str:
         gains.append(f"raise the service level from {old:.1%} to {new:.1%}")
     if after.failures and after.missing < before.missing:
         gained, total = round(before.missing - after.missing, 1), round(before.missing, 1)
-        gains.append(f"make up {gained:g} of the {total:g} missing {before.unit}")
+        part = f"{gained:g} of" if after.missing else "all"
+        gains.append(f"make up {part} the {total:g} missing {before.unit}")
     effect = f"would {listing(gains)}" if gains else "did not help in a short trial"
     return f"One more person with the contract of {model.name} {effect}."

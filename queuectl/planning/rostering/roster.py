@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from queuectl.backends.cpsat import solve_on_cpsat
-from queuectl.clock import Clock
+from queuectl.clock import Clock, side_clock
 from queuectl.model.people import Person
 from queuectl.model.result import INTERRUPTED, Interrupted, Scope, Status
 from queuectl.model.roster import Roster
@@ -98,7 +98,8 @@ def _first_lines(alone: Stage, people: Sequence[int]) -> list[Line | None]:
 def _any_line(alone: Stage, number: int) -> Line | None:
     built = RosterProgramme(alone, _idle(alone), {number: np.isfinite(alone.costs[number])})
     built.programme.costs = [0] * len(built.programme.costs)
-    values = solve_on_cpsat(built.programme, Clock(math.inf)).values
+    with side_clock() as clock:
+        values = solve_on_cpsat(built.programme, clock).values
     return None if values is None else built.lines_in(values)[number]
 
 
@@ -109,10 +110,10 @@ def _idle(stage: Stage) -> Lines:
 
 def _conflicts(stage: Stage, groups: Sequence[Sequence[int]]) -> Roster:
     named, seconds = groups[:_MOST_CONFLICTS], _CONFLICT_SECONDS / len(groups[:_MOST_CONFLICTS])
-    causes = [
-        conflict_words(smallest_conflict(stage, _idle(stage), people, Clock(seconds)))
-        for people in named
-    ]
+    causes = []
+    for people in named:
+        with side_clock(seconds) as clock:
+            causes.append(conflict_words(smallest_conflict(stage, _idle(stage), people, clock)))
     others = counted(len(groups) - len(named), "more person", "more people")
     causes += [f"the rules of {others} conflict too"] if len(groups) > len(named) else []
     return Roster(Status.INFEASIBLE, joined(*causes, by="; "), proved_over=Scope.ALL_ROSTERS)

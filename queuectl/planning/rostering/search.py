@@ -38,6 +38,7 @@ def search(best: Incumbent, clock: Clock, show: Callable[[], None], *, is_quick:
 
     One that `is_quick` tries each method once, and does not use up its time.
     """
+    show()
     if best.stage.choices <= TINY and not best.is_closed:
         with clock.phase(_WHOLE_SHARE, _QUICK_SECONDS if is_quick else math.inf):
             solve_whole(best, clock)

@@ -12,7 +12,7 @@ import numpy as np
 
 from queuectl.backends.checked import find_solution
 from queuectl.backends.programme import Constraint, Programme
-from queuectl.clock import Clock
+from queuectl.clock import side_clock
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.rostering.problem import Lines, RosterProblem
 from queuectl.planning.rostering.rules import Clash, Rule
@@ -20,6 +20,7 @@ from queuectl.planning.rostering.rules import Clash, Rule
 _SETTLING_SECONDS = 5.0  # for placing one roster's breaks, even after the time limit
 # An overflow costs this many of the dearest options. Any price gives a valid bound.
 _OVERFLOW_PRICE = 50
+_ROUNDING = 1e-13  # of a bound, from adding it up
 TIE = 1e-6  # in whole units of cost
 
 
@@ -141,7 +142,8 @@ class Incumbent:
     def offer(self, lines: Lines) -> bool:
         """Keep lines that cost no more, and say whether they cost less."""
         programme = self.stage.demand.given(self.stage.problem.counts(lines))
-        values = find_solution(programme, Clock(_SETTLING_SECONDS), _SETTLING_SECONDS)
+        with side_clock(_SETTLING_SECONDS) as clock:
+            values = find_solution(programme, clock, _SETTLING_SECONDS)
         if values is None:
             return False
         cost = self.stage.cost_of(lines) + programme.cost(values)
@@ -159,7 +161,7 @@ class Incumbent:
     def raise_bound(self, bound: float) -> None:
         """Where every cost is a whole number, so is the least."""
         if math.isfinite(bound) and self.stage.demand.programme.has_whole_costs:
-            bound = math.ceil(bound - TIE)
+            bound = math.ceil(bound - TIE - _ROUNDING * abs(bound))
         with self._lock:
             self.bound = max(self.bound, bound)
 

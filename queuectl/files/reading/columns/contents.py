@@ -4,12 +4,13 @@ A column is judged by a sample of its distinct values: those with the least chec
 is the same in whatever order the rows come, and wherever in the file a value first occurs.
 """
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from zlib import crc32
+
+import numpy as np
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import CellBlock, Header, Uncalculated
@@ -29,8 +30,10 @@ class Contents:
         """Take more of the column's cells."""
         self._counts.update([cell for cell in cells if isinstance(cell, str)])
         if len(self._counts) > _SAMPLED_VALUES:
-            kept = heapq.nsmallest(_SAMPLED_VALUES, self._counts, key=_checksum)
-            self._counts = Counter({cell: self._counts[cell] for cell in kept})
+            sums = [crc32(cell.encode("utf-8", "replace")) for cell in self._counts]
+            kept = np.argpartition(sums, _SAMPLED_VALUES)[:_SAMPLED_VALUES].tolist()
+            values = list(self._counts)
+            self._counts = Counter({values[n]: self._counts[values[n]] for n in kept})
 
     @cached_property
     def values(self) -> list[str]:
@@ -76,7 +79,3 @@ class SheetContents:
 def _key(header: Header, position: int) -> tuple[str, int]:
     name = header.names[position]
     return name, header.names[:position].count(name)
-
-
-def _checksum(cell: str) -> int:
-    return crc32(cell.encode("utf-8", "replace"))

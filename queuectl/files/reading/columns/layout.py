@@ -68,9 +68,11 @@ class Layout:
         self._roles: dict[str, list[int]] = {}
         self._unit = options.unit
         # A result that was read into a DataFrame has plain numbers, and says their unit.
-        if "time_unit" in self.names and contents(self.names.index("time_unit")).values == [
-            SECONDS
-        ]:
+        position = self.names.index("time_unit") if "time_unit" in self.names else None
+        self.unit_column = (
+            position if position is not None and contents(position).values == [SECONDS] else None
+        )
+        if self.unit_column is not None:
             self._unit = self._unit or Fraction(1)
         self.times = TimeColumns()
         self._find_named()

@@ -25,12 +25,13 @@ from queuectl.files.reading.times.moments import moment_of
 
 _SECTION = re.compile(r"\s*([^\W\d][\w /]*):\s*(.*)")
 # Enough to make work on a column cheap for each row, and few enough to keep the memory flat.
-_ROWS_IN_A_BLOCK = 2048
 # A header may have a lower half and a row of units.
 _MOST_ROWS_BELOW_HEADER = 2
 
 
-def blocks_of(sheet: Sheet, headers: Headers, header_row: int | None = None) -> Iterator[CellBlock]:
+def blocks_of(
+    sheet: Sheet, headers: Headers, header_row: int | None, most_rows: int
+) -> Iterator[CellBlock]:
     """The rows of data, a run of rows with one header at a time."""
     if sheet.blocks is not None:
         yield from sheet.blocks
@@ -38,7 +39,7 @@ def blocks_of(sheet: Sheet, headers: Headers, header_row: int | None = None) -> 
     run: list[Record] = []
     try:
         for record in records_of(sheet, headers, header_row):
-            if len(run) == _ROWS_IN_A_BLOCK or (run and record.header != run[0].header):
+            if len(run) == most_rows or (run and record.header != run[0].header):
                 yield CellBlock.of(run)
                 run = []
             run.append(record)

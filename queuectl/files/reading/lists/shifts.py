@@ -99,6 +99,9 @@ def read_shifts(
                 kind = replace(kind, name=f"{kind.name} ({len(earlier) + 1})")
             earlier.append(kind)
             kinds.append(kind)
+    unpriced = [k.name for k in kinds if k.cost is None and k.hourly_cost is None]
+    if 0 < len(unpriced) < len(kinds):
+        reader.guesses.append(f"with no cost, an hour of {listing(unpriced)} costs 1")
     for guess in dict.fromkeys(filter(None, (*reader.guesses, reader.calendar.guess))):
         warn(f"{source.label}: {guess}")
     if not kinds:

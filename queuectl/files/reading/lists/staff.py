@@ -5,6 +5,7 @@ import difflib
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -27,6 +28,7 @@ from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.people import Person, Request
 from queuectl.model.roster import EarlierAssignment, ShiftNeed
 from queuectl.model.shifts import ShiftKind
+from queuectl.model.words import listing
 
 Item = TypeVar("Item")
 
@@ -40,7 +42,7 @@ _SEPARATORS = r"\s,;|/"
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.removeprefix("'").split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).removeprefix("'").split()).casefold()
 
 
 class Names:
@@ -64,7 +66,8 @@ class Names:
 
     def listed(self, field: str, text: str) -> Iterator[tuple[str, str | None]]:
         """The names in a cell, each with any `=3`. A name may have spaces, so the longest wins."""
-        known = "|".join(map(re.escape, sorted(self._names, key=len, reverse=True)))
+        names = [*self._names, *map(_folded, self._names)]
+        known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
         item = rf"((?:{known})(?![^{_SEPARATORS}=])|[^{_SEPARATORS}=]+)(?:\s*=\s*([^\s,;|/]*))?"
         for found in re.finditer(item, text, re.IGNORECASE):
             yield self.require(field, found[1]), found[2]
@@ -114,6 +117,8 @@ class StaffReader:
         for entry in entries:
             with located(entry.place):
                 items += read(entry, values.dates_in(entry.require("date"), calendar))
+        if not entries:
+            self.warn(f"{source.label}: has no {kind}")
         if calendar.guess:
             self.warn(f"{source.label}: {calendar.guess}")
         return items
@@ -122,7 +127,11 @@ class StaffReader:
         """Every row, or an error for the first that cannot be read."""
         table = ListTable(source, "people", self.options, self.warn, "--people-column", columns)
         people: dict[str, Person] = {}
-        for entry in table.entries():
+        entries = table.entries()
+        unpaid = [entry.place.rpartition(", ")[2] for entry in entries if not entry.text("wage")]
+        if 0 < len(unpaid) < len(entries):
+            self.warn(f"{source.label}: wage is empty in {listing(unpaid)}, so it is 1 there")
+        for entry in entries:
             with located(entry.place):
                 person = self._person(entry)
                 if earlier := people.get(_folded(person.name)):

@@ -66,13 +66,14 @@ class _Isolated:
             *self.run(team, size, self._problem.goal.targets.time), team
         )
 
+    def serving_time(self, team: range, size: int) -> Floats:
+        """The seconds that the back room loses in each of a team's intervals, trips aside."""
+        return self.run(team, size, None)[0].serving / self._problem.max_occupancy
+
     def front_time(self, team: range, size: int) -> Floats:
-        """Seconds that the back room loses in each of a team's intervals, at this size or more."""
-        serving = self.run(team, size, None)[0].serving / self._problem.max_occupancy
-        with_trips = [
-            own[min(size, len(own) - 1)] for own in self._with_trips[team.start : team.stop]
-        ]
-        return np.maximum(serving, with_trips)
+        """The same with idling and trips, for this size and every larger one."""
+        bounds = self._with_trips[team.start : team.stop]
+        return np.maximum(self.serving_time(team, size), [b[min(size, len(b) - 1)] for b in bounds])
 
     @cached_property
     def _with_trips(self) -> list[Floats]:
@@ -110,7 +111,7 @@ def _could_hold(
     queue = problem.forecast
     if problem.back_room is not None and queue.need[team].any():
         spare = (size - queue.need[team]) * queue.seconds[team]
-        if (usual.front_time(team, size) * (1 - _MEASURING_ERROR) > spare)[
+        if (usual.serving_time(team, size) * (1 - _MEASURING_ERROR) > spare)[
             queue.need[team] > 0
         ].any():
             return False

@@ -17,9 +17,13 @@ from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
 
-_OFFSETS = (1, 2, 4, 8, 16, 32, 64)  # the other sizes of a team that are measured, up and down
+# The other sizes of a team that are measured, up and down. A large team's effects bend slowly.
+_OFFSETS, _OFFSETS_WHEN_LARGE, _LARGE_TEAM = (1, 2, 4, 8), (1, 4, 16, 64), 50
 _OFFSET_ROOTS = 1.0  # the furthest offset, in square roots of the team's size
 _MEMORY = 4  # mean service times after which a team's effect on the queue is left out
+# A large team leaves out the callers of the interval before, where the target time is under this
+# share of it.
+_NEGLIGIBLE_REACH = 0.02
 _NEGLIGIBLE_EFFECT = 1e-6
 
 
@@ -41,7 +45,13 @@ class _Tables:
         """The change in `measure(totals, workers, part)` when a team's size changes."""
         self._problem.clock.check()
         queue, ends = self._queue, self._ends
-        begins = ends[team.start] - queue.seconds[team.start] - (self._target or 0)
+        reach = self._target or 0
+        if (
+            self._workers[team.start] > _LARGE_TEAM
+            and reach < _NEGLIGIBLE_REACH * queue.seconds[team.start - 1]
+        ):
+            reach = 0
+        begins = ends[team.start] - queue.seconds[team.start] - reach
         fades = ends[team.stop - 1] + _MEMORY / queue.service_rate[team.stop - 1]
         part = range(
             min(int(ends.searchsorted(begins, "right")), team.start),
@@ -56,7 +66,8 @@ class _Tables:
 
     def ramp(self, team: range, size: int, floor: int) -> Ramp:
         """Exact at the present size and beside it, and never hopeful further off."""
-        offsets = [each for each in _OFFSETS if each <= max(2 * _OFFSET_ROOTS * math.sqrt(size), 4)]
+        steps = _OFFSETS_WHEN_LARGE if size > _LARGE_TEAM else _OFFSETS
+        offsets = [each for each in steps if each <= max(2 * _OFFSET_ROOTS * math.sqrt(size), 4)]
         sides = []
         for sign, room in ((1, math.inf), (-1, max(size - floor, 0))):
             reach = sorted(

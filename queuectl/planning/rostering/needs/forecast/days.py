@@ -13,6 +13,7 @@ import numpy as np
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import HOUR
+from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment
 from queuectl.model.words import listing
 from queuectl.planning.rostering.needs.base import Coverage, short_row
@@ -21,7 +22,7 @@ from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
 from queuectl.planning.shifts.carried.model import CarriedDay, link
 from queuectl.planning.shifts.carried.problem import TeamDay
 from queuectl.planning.shifts.search import TIE_HOURS
-from queuectl.planning.shifts.shortfalls import UNCOVERED
+from queuectl.planning.shifts.shortfalls import UNCOVERED, failure_of
 from queuectl.queueing.carried.day import UNLIMITED
 
 
@@ -51,6 +52,10 @@ class QueueDays(Timeline):
                 model.forecast = replace(model.forecast, beyond=beyond)
                 model.surged = replace(model.surged, beyond=beyond)
         return models
+
+    def starts_empty(self, number: int) -> bool:
+        """Whether no day runs on into this one."""
+        return not number or self.alone[number - 1].forecast.beyond is None
 
     def real(self, on_duty: Counts) -> list[CarriedDay]:
         """Each day with the queue that the one before leaves, and the workers of the one after."""
@@ -91,6 +96,15 @@ class QueueDays(Timeline):
             missed, [n for n, hours in undone.items() if hours], float(late), sum(undone.values())
         )
 
+    def _is_only_beside_a_miss(self, period: PlannedInterval) -> bool:
+        """A window that misses its service level is short only where it is below that."""
+        level, target = (
+            period.figures["service_level_at_surge"],
+            self.goal.targets.min_service_level,
+        )
+        is_only_the_level = period.failure == failure_of(["service_level"])
+        return is_only_the_level and target is not None and (level is None or level >= target)
+
     def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
         """Each day is measured as `plan --carry-over` would."""
         on_duty, asked = self.on_duty(assignments), self.goal.back_room_hours
@@ -106,7 +120,7 @@ class QueueDays(Timeline):
                 "standby": plan.standby,
             }
             for number, each in zip(span, plan.periods, strict=True):
-                if each.failure:
+                if each.failure and not self._is_only_beside_a_miss(each):
                     failure = each.failure if self.cover.is_covered[number] else UNCOVERED
                     failing.setdefault(failure, []).append(number)
                     cells = {

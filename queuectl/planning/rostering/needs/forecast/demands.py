@@ -54,8 +54,9 @@ class Necessary:
                 self.floors[span] = day.workers(relaxation.floors)
             self.is_possible &= relaxation is not None
         for number in range(len(days.spans) if self.is_small and self.is_possible else 0):
-            with self._clock.share(1 / (len(days.spans) - number), _DAY_PLAN_SECONDS):
-                self._add_least_cost(number)
+            if days.starts_empty(number):
+                with self._clock.share(1 / (len(days.spans) - number), _DAY_PLAN_SECONDS):
+                    self._add_least_cost(number)
 
     def _add_least_cost(self, number: int) -> None:
         day = self._days.forecast[number]
@@ -84,7 +85,8 @@ class Necessary:
         team_days = days.team_days(days.alone, self._variables, self._clock)
         for number, (day, firsts) in enumerate(team_days):
             # A day may fail only through the day beside it, and then it is not ruled out alone.
-            if number in failing and not days.alone[number].holds(on_duty[days.spans[number]]):
+            is_own = number in failing and days.starts_empty(number)
+            if is_own and not days.alone[number].holds(on_duty[days.spans[number]]):
                 if number not in self._cuts:
                     self._cuts[number] = Cuts(day, self.floors[firsts], self._programme)
                 has_cut |= self._cuts[number].cut_off(on_duty[firsts])

@@ -20,6 +20,7 @@ from queuectl.planning.rostering.needs.forecast import demands
 from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
+from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.stage import Demand, Incumbent
 
 # Of the time left: for the rows of the bound, for its roster, for all the rounds, and for one.
@@ -51,6 +52,7 @@ class ForecastNeeds(QueueDays):
             with clock.phase(1):
                 rounds.find_better()
             return rounds.best.found
+        searcher.show(Progress(Aim.TARGETS))
         with clock.phase(_ROWS_SHARE):
             necessary.add_days()
         with clock.share(_BOUND_SHARE):
