@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
+from functools import partial
 from itertools import chain, repeat
 from typing import Any, TypeVar, overload
 
@@ -62,6 +63,11 @@ class Repeated(Sequence[Item]):
             if isinstance(key, slice)
             else self.value
         )
+
+
+def maker_of(kind: type[Item]) -> Callable[[tuple[Any, ...]], Item]:
+    """Makes a named tuple from all its fields, in half the time. It is for what every row has."""
+    return partial(tuple.__new__, kind)  # type: ignore[type-var]
 
 
 def listed(column: Column) -> list[Any]:

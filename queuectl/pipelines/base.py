@@ -125,7 +125,7 @@ class RowPipeline(Pipeline[RowJob, Value]):
 
     def with_task(self, job: RowJob) -> tuple[RowJob, Task[Value] | Ready[Value]]:
         """A job of one row with its task, or with its failure."""
-        row = job.rows.row(0)
+        row = job.rows.first
         try:
             return job, Ready(Failure(row.fault.message)) if row.fault else self.task(
                 row, job.settings
@@ -134,7 +134,7 @@ class RowPipeline(Pipeline[RowJob, Value]):
             return job, Ready(Failure(str(error)))
 
     def answers(self, job: RowJob, outcome: Any) -> Iterable[Answers[Value]]:
-        row = job.rows.row(0)
+        row = job.rows.first
         if isinstance(outcome, Failure):
             fault = row.fault or Fault(row.located(outcome.message), is_internal=outcome.internal)
             return [
@@ -151,8 +151,6 @@ class RowPipeline(Pipeline[RowJob, Value]):
 
     def whole(self, job: RowJob, cells: Cells, columns: Columns | None = None) -> Columns:
         """A job's rows, with these cells in each, and these further columns."""
-        same = {
-            name: Repeated(cell, len(job.rows))
-            for name, cell in {**cells, **self.known(job)}.items()
-        }
+        size, cells = len(job.rows), {**cells, **self.known(job)}
+        same = {k: [cell] if size == 1 else Repeated(cell, size) for k, cell in cells.items()}
         return self.schema.joined(job.rows, {**same, **(columns or {})})

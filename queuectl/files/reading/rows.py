@@ -138,10 +138,15 @@ class RowBlock:
             self.allow_surplus,
         )
 
+    @cached_property
+    def first(self) -> Row:
+        """The first row, which keeps its instance once that is built."""
+        return self.row(0)
+
     def part(self, start: int, stop: int) -> "RowBlock":
         """A run of the rows."""
         rows = slice(start, stop)
-        return replace(
+        part = replace(
             self,
             places=self.places[rows],
             columns={name: cells[rows] for name, cells in self.columns.items()},
@@ -151,6 +156,8 @@ class RowBlock:
             else {},
             stamps=None if self.stamps is None else self.stamps[rows],
         )
+        vars(part)["has_rules"] = self.has_rules[rows]  # far quicker than working it out again
+        return part
 
     def floats(self, name: str, default: float = np.nan) -> Floats:
         """A field in every row, with a default where it is absent."""

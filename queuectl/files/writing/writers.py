@@ -11,7 +11,7 @@ import numpy as np
 
 from queuectl.model.arrays import Floats
 from queuectl.model.cells import NumberText, Spaced, cell_text, inert, json_text
-from queuectl.model.rows import Column, Columns, Repeated, listed
+from queuectl.model.rows import Column, Columns, Repeated, cell_at, listed
 
 _SIGN = r"""[\s"]*[=+\-@＝＋－＠]"""  # noqa: RUF001 (Excel takes the wide forms too)
 _FORMULA = re.compile(rf"[\t\r]|{_SIGN}")
@@ -38,7 +38,9 @@ def _in_quotes(text: str) -> str:
 
 
 def _csv_field(value: object) -> str:
-    return cell_text(value) if isinstance(value, tuple) else _in_quotes(csv_cell(value))
+    if value is None or isinstance(value, int | float | tuple):
+        return cell_text(value)
+    return _in_quotes(csv_cell(value))
 
 
 def _csv_column(values: list[Any]) -> Iterable[str]:
@@ -95,6 +97,10 @@ class RowWriter:
 
     def add(self, columns: Columns) -> None:
         """Write some rows, which have all of the writer's columns."""
+        if self._form == "csv" and len(columns[self._columns[0]]) == 1:  # as a batch gives them
+            self._write(csv_line([cell_at(columns[name], 0) for name in self._columns]))
+            self._written += 1
+            return
         # Two names may share one column, which is then turned into text only once.
         distinct = {id(columns[name]): columns[name] for name in self._columns}
         texts = {key: self._texts(column) for key, column in distinct.items()}

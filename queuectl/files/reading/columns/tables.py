@@ -6,7 +6,8 @@ line such as "Date: 3/1/2027" above a block of rows becomes a column of those ro
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import chain, groupby, islice, pairwise, zip_longest
+from operator import attrgetter
 
 from queuectl.errors import InputError
 from queuectl.files.formats.limits import MAX_COLUMNS, MAX_ROWS_ABOVE_HEADER
@@ -22,11 +23,12 @@ from queuectl.files.formats.records import (
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.vocabulary import is_unit, parse_name, role_of, usual_field
 from queuectl.files.reading.times.moments import moment_of
+from queuectl.model.rows import maker_of
 
 _SECTION = re.compile(r"\s*([^\W\d][\w /]*):\s*(.*)")
-# Enough to make work on a column cheap for each row, and few enough to keep the memory flat.
 # A header may have a lower half and a row of units.
 _MOST_ROWS_BELOW_HEADER = 2
+_new_record = maker_of(Record)
 
 
 def blocks_of(
@@ -36,17 +38,21 @@ def blocks_of(
     if sheet.blocks is not None:
         yield from sheet.blocks
         return
-    run: list[Record] = []
-    try:
-        for record in records_of(sheet, headers, header_row):
-            if len(run) == most_rows or (run and record.header != run[0].header):
-                yield CellBlock.of(run)
-                run = []
-            run.append(record)
-    except InputError:
-        yield from [CellBlock.of(run)] if run else []  # the rows before a fault still count
-        raise
-    yield from [CellBlock.of(run)] if run else []
+    for _, records in groupby(records_of(sheet, headers, header_row), attrgetter("header")):
+        yield from _in_blocks(records, most_rows)
+
+
+def _in_blocks(records: Iterator[Record], most_rows: int) -> Iterator[CellBlock]:
+    while True:
+        run: list[Record] = []
+        try:
+            run += islice(records, most_rows)
+        except InputError:
+            yield from [CellBlock.of(run)] if run else []  # the rows before a fault still count
+            raise
+        if not run:
+            return
+        yield CellBlock.of(run)
 
 
 def records_of(sheet: Sheet, headers: Headers, header_row: int | None = None) -> Iterator[Record]:
@@ -83,10 +89,14 @@ def _data_rows(
     width = len(own.names)
     prefix = f"sheet {sheet.name}, row " if sheet.name else "row "
     header, stated = _with_section(own, section)
-    may_repeat_with_a_digit = any(row[0][:1].isdigit() for row in repeats)
+    starts_of_repeats = {row[0] for row in repeats}
     for number, cells in lines:
         problem = ""
-        if len(cells) != width or not cells[0][:1].isdigit() or may_repeat_with_a_digit:
+        # Nearly every row is plainly data: no repeated header, comment or line above a section.
+        is_full = len(cells) == width and (
+            cells[0][:1].isdigit() or (width > 2 and cells[-1].strip())
+        )
+        if not is_full or cells[0].strip() in starts_of_repeats:
             used = _trimmed(cells)
             if used in repeats or (len(used) == 1 < width and used[0].startswith("#")):
                 continue
@@ -101,7 +111,7 @@ def _data_rows(
         merged = cells.from_above if isinstance(cells, MergedCells) else ()
         if len(cells) != width or stated:
             cells = [*cells[:width], *[""] * (width - len(cells)), *stated]
-        yield Record(f"{prefix}{number}", header, cells, problem, merged)
+        yield _new_record((f"{prefix}{number}", header, cells, problem, merged))
 
 
 def _with_section(header: Header, section: dict[str, str]) -> tuple[Header, list[str]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain
 from queuectl.model.durations import DAY
+from queuectl.model.rows import maker_of
 
 _NOON = DAY // 2
 _LONGEST_DATE = 40
@@ -43,6 +44,9 @@ class Moment(NamedTuple):
     names_half: bool = False
 
 
+_new_moment = maker_of(Moment)
+
+
 def moment_of(cell: str) -> Moment | None:
     """The time of day in a cell, if it holds one."""
     if isinstance(cell, ClockText):
@@ -65,9 +69,8 @@ def moment_of(cell: str) -> Moment | None:
         offset = stamp.utcoffset()
         seconds = 3600 * stamp.hour + 60 * stamp.minute + stamp.second
         if not (offset is not None and offset.seconds % 900):
-            return Moment(
-                text[:10], seconds, None if offset is None else int(offset.total_seconds())
-            )
+            from_utc = None if offset is None else int(offset.total_seconds())
+            return _new_moment((text[:10], seconds, from_utc, None, True, False))
     return _parsed(text) if len(text) < 80 else None
 
 

@@ -9,6 +9,7 @@ from queuectl.files.reading.times.columns import TimeColumns
 from queuectl.files.reading.times.half_days import NOON
 from queuectl.files.reading.times.moments import Moment, day_text, span_between
 from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.rows import maker_of
 from queuectl.model.words import joined
 
 
@@ -43,6 +44,9 @@ class Stamp(NamedTuple):
         return self.moment.seconds - (self.moment.offset or 0)
 
 
+new_stamp = maker_of(Stamp)
+
+
 class Stamper:
     """Stamps the blocks of one pass over a table, in order: a blank date is the one above it."""
 
@@ -64,7 +68,8 @@ class Stamper:
             if moment and type(cell) in (ClockText, DateText):
                 shown = joined(moment.day, clock_text(moment.seconds))
             when = f"{day} {shown}".strip() if day else shown
-            stamps.append(Stamp(self._sheet, (moment and moment.day) or day, queue, moment, when))
+            day = (moment and moment.day) or day
+            stamps.append(new_stamp((self._sheet, day, queue, moment, when, None)))
         return stamps
 
     def carried(self, block: CellBlock, positions: Sequence[int]) -> list[str]:

@@ -12,7 +12,7 @@ from queuectl.errors import quoted
 from queuectl.files.reading.options import ClockKind, ReadOptions
 from queuectl.files.reading.times import half_days
 from queuectl.files.reading.times.calendar import read_calendar
-from queuectl.files.reading.times.stamps import Stamp
+from queuectl.files.reading.times.stamps import Stamp, new_stamp
 from queuectl.files.reading.times.steps import Steps
 from queuectl.model.durations import HOUR, clock_text
 from queuectl.model.words import counted, joined
@@ -142,7 +142,7 @@ class Timeline:
         spelling = calendar.spellings(in_iso=date_format is not None)
         for n, (sheet, day, queue, moment, when, _) in enumerate(self.stamps):
             if date := calendar.dates.get(day):
-                self.stamps[n] = Stamp(sheet, spelling[date], queue, moment, when, date)
+                self.stamps[n] = new_stamp((sheet, spelling[date], queue, moment, when, date))
         self.notes += [calendar.guess] if calendar.guess else []
 
 
