@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import build_instance
-from queuectl.files.reading.lists.shifts import Opening
+from queuectl.files.reading.lists.shift_times import Opening
 from queuectl.files.reading.pooling import mean_service_time
 from queuectl.files.reading.rows import Row
 from queuectl.files.reading.times.calendar import weekday_of

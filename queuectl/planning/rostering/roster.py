@@ -48,12 +48,12 @@ def make_roster(
 ) -> Roster:
     """Ctrl-C raises `Interrupted`, with the best roster so far."""
     require_small(problem.days, len(problem.people), len(problem.shifts))
+    show(Progress(Aim.LOADING))
     unit = cost_unit([*problem.amounts(), *needs.amounts()])
     demand = needs.demand(len(problem.people), unit)
     priced = float(np.dot(demand.programme.costs, demand.programme.most))
     searcher = Searcher(problem, unit, priced, settings.gap, show)
     alone = without_demand(searcher.stage(demand))
-    show(Progress(Aim.LOADING))
     lines = _first_lines(alone, range(len(problem.people)))
     if stuck := [number for number, line in enumerate(lines) if line is None]:
         return _conflicts(alone, [[number] for number in stuck])

@@ -1,11 +1,9 @@
 """Reading people, their requests, the people required for each shift, and an earlier roster."""
 
 import datetime
-import difflib
 import json
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,6 +19,7 @@ from queuectl.files.reading.columns.vocabulary import in_english_units, plain, r
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.availability import availability_of
 from queuectl.files.reading.lists.entries import DAYS_OFF, TO_WORK, Entry, ListTable, located
+from queuectl.files.reading.lists.names import Names, folded
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.times.calendar import Calendar
 from queuectl.model.durations import DAY, HOUR, has_unit, seconds
@@ -38,39 +37,6 @@ _LEAST_AND_MOST = (_HOURS[:2], _HOURS[2:], ("min_days_in_row", "max_days_in_row"
 _MOST_COUNT = 10**6
 _MOST_MONEY = 10**12
 _LARGEST_JSON = 1 << 27  # bytes, which is more than the largest roster takes
-_SEPARATORS = r"\s,;|/"
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).removeprefix("'").split()).casefold()
-
-
-class Names:
-    """The names of one list, which another may write in a different case. `what` they are."""
-
-    def __init__(self, names: Iterable[str], what: str) -> None:
-        self._names, self._what = list(dict.fromkeys(names)), what
-        self._known = {_folded(name): name for name in self._names} | {n: n for n in self._names}
-
-    def find(self, text: str) -> str | None:
-        """The name as its own list writes it."""
-        return self._known.get(text) or self._known.get(_folded(text))
-
-    def require(self, field: str, text: str) -> str:
-        """The same, or an error with the nearest name."""
-        if (name := self.find(text)) is None:
-            close = difflib.get_close_matches(text, self._names, 1)
-            question = f"; did you mean {quoted(close[0])}?" if close else ""
-            raise InputError(f"{field}: {quoted(text)} is not among the {self._what}{question}")
-        return name
-
-    def listed(self, field: str, text: str) -> Iterator[tuple[str, str | None]]:
-        """The names in a cell, each with any `=3`. A name may have spaces, so the longest wins."""
-        names = [*self._names, *map(_folded, self._names)]
-        known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-        item = rf"((?:{known})(?![^{_SEPARATORS}=])|[^{_SEPARATORS}=]+)(?:\s*=\s*([^\s,;|/]*))?"
-        for found in re.finditer(item, text, re.IGNORECASE):
-            yield self.require(field, found[1]), found[2]
 
 
 def with_not_next(kinds: Sequence[ShiftKind]) -> list[ShiftKind]:
@@ -134,10 +100,10 @@ class StaffReader:
         for entry in entries:
             with located(entry.place):
                 person = self._person(entry)
-                if earlier := people.get(_folded(person.name)):
+                if earlier := people.get(folded(person.name)):
                     row = earlier.place.rpartition(", ")[2]
                     raise InputError(f"name: {quoted(person.name)} is already in {row}")
-            people[_folded(person.name)] = person
+            people[folded(person.name)] = person
         if not people:
             raise InputError(f"{source.label}: has no people")
         return list(people.values())

@@ -78,11 +78,9 @@ class Master:
         stage, prices = self._stage, self._relaxation.prices
         counts = stage.problem.counts(self._lines, self._shares)
         supply = np.bincount(stage.demand.rows, counts)
+        fewest, most = np.floor(supply + _WHOLE), np.ceil(supply - _WHOLE)
         programme, rows = stage.demand.given(0 * stage.demand.rows), np.unique(stage.demand.rows)
-        people = [
-            programme.variable(math.ceil(supply[row] - _WHOLE), prices[row], supply[row] // 1)
-            for row in rows
-        ]
+        people = [programme.variable(most[row], prices[row], fewest[row]) for row in rows]
         programme.add_terms({int(row): {n: 1} for row, n in zip(rows, people, strict=True)})
         values = find_solution(programme, clock, _ROUNDING_SECONDS, gap=_ROUNDING_GAP)
         if values is None:

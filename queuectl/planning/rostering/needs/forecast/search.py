@@ -37,7 +37,11 @@ class ForecastNeeds(QueueDays):
         return []
 
     def demand(self, people: int, unit: Fraction) -> Demand:
-        """Only the shifts' own limits."""
+        """Only the shifts' own limits.
+
+        Making the days loads the kernel, before any clock starts.
+        """
+        _ = self.alone
         return self.bare_demand(people)[0]
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:

@@ -1,0 +1,108 @@
+"""A shift's breaks as people write them: at fixed times, after some hours, or just a length."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.records import ClockText
+from queuectl.files.reading.lists import values
+from queuectl.files.reading.lists.entries import Entry
+from queuectl.files.reading.lists.shift_times import BREAK_HOURS, TimeReader, is_bare
+from queuectl.files.reading.times.half_days import NOON
+from queuectl.files.reading.times.moments import moment_of
+from queuectl.model.durations import DAY, HOUR, clock_text
+from queuectl.model.shifts import BreakRule, ShiftKind
+
+MAX_MOVING_BREAKS = 4  # each order of them may be a shift of its own
+_BREAK_SEPARATOR = (
+    r"\s*(?:[;|&/+\n]|,(?!\d+\s*[a-z])|\band\b)\s*|(?<=[\dmM])\s+(?=\d+[:.]\d\d\D{0,4}[-\u2013])"
+)
+
+
+def breaks_of(entry: Entry, kind: ShiftKind, reader: TimeReader) -> list[BreakRule]:
+    """From the columns of breaks, and of their starts and ends."""
+    texts = [
+        part
+        for text in entry.cells.get("break", ())
+        for part in (re.split(_BREAK_SEPARATOR, text.strip()) if type(text) is str else [text])
+        if part and part.lower() not in ("no", "none")
+    ]
+    rules = [rule for text in texts if (rule := _break(entry, text, kind, reader)).length]
+    begins, ends = (
+        [_break_time(text, kind) for text in entry.cells.get(name, ())]
+        for name in ("break_start", "break_end")
+    )
+    bare = [rule for rule in rules if rule.at is None and rule.after is None]
+    if begins and not ends and len(bare) == len(begins):
+        ends = [begin + rule.length for begin, rule in zip(begins, bare, strict=True)]
+    if len(begins) != len(ends):
+        raise InputError("break: needs both a start and an end")
+    fixed = [BreakRule((end - begin) % DAY, begin) for begin, end in zip(begins, ends, strict=True)]
+    if sum(rule.length for rule in bare) == sum(rule.length for rule in fixed):
+        rules = [rule for rule in rules if rule not in bare]  # it only restates their length
+    rules += fixed
+    if sum(rule.at is None for rule in rules) > MAX_MOVING_BREAKS:
+        raise InputError(f"break: has more than the limit of {MAX_MOVING_BREAKS} breaks to place")
+    _require_inside(rules, kind)
+    return rules
+
+
+def _break(entry: Entry, text: str, kind: ShiftKind, reader: TimeReader) -> BreakRule:
+    length, *after = (
+        re.split(r"\s+after\s+", text, flags=re.IGNORECASE) if type(text) is str else [text]
+    )
+    if not after and len(ends := re.split(values.DASH, text)) == 2:
+        if re.search("[apAP]", ends[1]) and (moment := moment_of(text)) and moment.length:
+            return BreakRule(moment.length, moment.seconds)
+        begin, end = (_break_time(each, kind) for each in ends)
+        return BreakRule((end - begin) % DAY, begin)
+    is_clock = isinstance(text, ClockText) or re.fullmatch(r"\d+:\d\d(?:\s*[apAP][mM])?", text)
+    if (
+        is_clock
+        and entry.units.get("break") != 60
+        and (moment := moment_of(text))
+        and moment.seconds > 2 * BREAK_HOURS * HOUR
+    ):
+        raise InputError(
+            "break: must be a range of times, as in 11:00-11:30, or a length, as in 30m, "
+            f"got {quoted(text)}"
+        )
+    window = (
+        values.window_of(
+            "break", after[0], partial(reader.length, replace(entry, units={}), "break")
+        )
+        if after
+        else None
+    )
+    return BreakRule(reader.length(entry, "break", length, BREAK_HOURS), None, window)
+
+
+def _break_time(text: str, kind: ShiftKind) -> int:
+    """A bare time that is outside the shift, but inside it twelve hours on, is meant so."""
+    time = values.time_of_day("break", text)
+    if kind.starts is None or kind.lengths is None or not is_bare(text):
+        return time
+    span = kind.starts.last - kind.starts.first + kind.lengths.last
+    return next(
+        (each for each in (time, time + NOON) if (each - kind.starts.first) % DAY <= span), time
+    )
+
+
+def _require_inside(rules: Sequence[BreakRule], kind: ShiftKind) -> None:
+    if kind.starts is None or kind.lengths is None or kind.has_windows:
+        return
+    start, length = kind.starts.first, kind.lengths.first
+    spans = sorted(
+        ((r.at - start) % DAY, (r.at - start) % DAY + r.length) for r in rules if r.at is not None
+    )
+    for begin, end in spans:
+        if end > length:
+            raise InputError(
+                f"break: {clock_text(start + begin)}-{clock_text(start + end)} is outside the "
+                f"shift, {clock_text(start)}-{clock_text(start + length)}"
+            )
+    if any(after[0] < before[1] for before, after in pairwise(spans)):
+        raise InputError("break: two breaks overlap")
