@@ -39,8 +39,8 @@ from queuectl.model.words import counted, joined, listing
 # JSON objects may each have their own keys. Past this many sets, the memory of them is cleared.
 _MOST_LAYOUTS = 256
 _MOST_LENGTHS_SHOWN = 4
-# Longer blocks are staffed faster. A log is only counted, so there they would just take memory.
-_ROWS_IN_A_BLOCK, _CALLS_IN_A_BLOCK = 8192, 2048
+# Long blocks are staffed faster, and short ones keep the memory flat where rows stream.
+_ROWS_IN_A_BLOCK, _ROWS_IN_A_HELD_BLOCK = 2048, 8192
 
 
 class _DataBlock(NamedTuple):
@@ -94,13 +94,19 @@ class TableReader:
                 builder.blanks.clear()
             yield from self._built(self._data_blocks())
 
+    def _is_held(self, header: Header) -> bool:
+        has_times = not {"date", "time"}.isdisjoint(map(role_of, header.names))
+        return has_times and not self.options.log
+
     def _cell_blocks(self) -> Iterator[CellBlock]:
         """A table with times is held in memory anyway, so its first whole pass is kept."""
-        sheet, kept = self.sheet, list[CellBlock]()
-        most_rows = _CALLS_IN_A_BLOCK if self.options.log else _ROWS_IN_A_BLOCK
-        for block in blocks_of(sheet, self.options.headers, self.options.header_row, most_rows):
-            has_times = not {"date", "time"}.isdisjoint(map(role_of, block.header.names))
-            if sheet.lines is not None and (kept or has_times) and not self.options.log:
+        sheet, options, kept = self.sheet, self.options, list[CellBlock]()
+
+        def most_rows(header: Header) -> int:
+            return _ROWS_IN_A_HELD_BLOCK if self._is_held(header) else _ROWS_IN_A_BLOCK
+
+        for block in blocks_of(sheet, options.headers, options.header_row, most_rows):
+            if sheet.lines is not None and (kept or self._is_held(block.header)):
                 kept.append(block)
             yield block
         if kept and self.sheet is sheet:

@@ -5,7 +5,7 @@ line such as "Date: 3/1/2027" above a block of rows becomes a column of those ro
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, groupby, islice, pairwise, zip_longest
 from operator import attrgetter
 
@@ -32,14 +32,14 @@ _new_record = maker_of(Record)
 
 
 def blocks_of(
-    sheet: Sheet, headers: Headers, header_row: int | None, most_rows: int
+    sheet: Sheet, headers: Headers, header_row: int | None, most_rows: Callable[[Header], int]
 ) -> Iterator[CellBlock]:
     """The rows of data, a run of rows with one header at a time."""
     if sheet.blocks is not None:
         yield from sheet.blocks
         return
-    for _, records in groupby(records_of(sheet, headers, header_row), attrgetter("header")):
-        yield from _in_blocks(records, most_rows)
+    for header, records in groupby(records_of(sheet, headers, header_row), attrgetter("header")):
+        yield from _in_blocks(records, most_rows(header))
 
 
 def _in_blocks(records: Iterator[Record], most_rows: int) -> Iterator[CellBlock]:
