@@ -158,10 +158,8 @@ class Run:
         if form in self.sinks:
             sink = self.sinks[form](output)
         else:
-            columns, details = (
-                done.columns or pipeline.schema.columns,
-                detail_columns(pipeline.schema, pipeline.survey),
-            )
+            columns = done.columns or pipeline.schema.columns
+            details = detail_columns(pipeline.schema, pipeline.survey)
             sink = RowSink(output, form, columns, done.rows, self.times, details, self.summaries)
         stack.callback(sink.finish)
         wanted = self.pool.jobs is not None

@@ -81,10 +81,8 @@ class Instance:
 
         span = None if interval is None else positive("interval", length("interval", interval))
         if not counted:
-            arriving, serving = (
-                exact("arrival_rate", arrival_rate),
-                positive("service_rate", service_rate),
-            )
+            arriving = exact("arrival_rate", arrival_rate)
+            serving = positive("service_rate", service_rate)
             if unit is not None and unit != 1:
                 arriving, serving = arriving / unit, serving / unit
         elif arrival_rate is None and service_rate is None:

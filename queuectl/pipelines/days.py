@@ -227,10 +227,8 @@ class PlanPipeline(DayPipeline):
         )
 
     def _outputs(self, *, is_covering: bool) -> list[str]:
-        outputs, of_the_day = (
-            target_columns(self.goal.targets),
-            ["status", "gap", "seconds", "message"],
-        )
+        outputs = target_columns(self.goal.targets)
+        of_the_day = ["status", "gap", "seconds", "message"]
         if is_covering:
             return [
                 *outputs,

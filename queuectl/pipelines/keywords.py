@@ -200,9 +200,7 @@ class TargetsByUnit:
 
 
 def goal_of(given: Mapping[str, Any], options: ReadOptions) -> DayGoal:
-    """From the targets, `back_room_hours` and the `DayKeywords`, each of which implies the real
-    day.
-    """
+    """From the targets, `back_room_hours` and the `DayKeywords`, which imply the real day."""
     plain, targets = Numerals(options.decimal_mark).plain, TargetsByUnit(given, options).stated
     name, text = "back_room_hours", duration_text(given.get("back_room_hours") or 0)
     hours = (

@@ -184,11 +184,9 @@ def _potentials(problem: ExactInstance, price: float | None) -> Certificate:
     rows = (problem.capacity or workers + 1) + 1
     if price >= frontier.highest_price * (1 - 1e-14):
         # Nobody is worth serving, and each customer present is worth a whole patience.
-        price, allowance, net = (
-            frontier.highest_price * (1 - 1e-14),
-            0.0,
-            np.zeros((rows, workers + 1)),
-        )
+        price = frontier.highest_price * (1 - 1e-14)
+        allowance = 0.0
+        net = np.zeros((rows, workers + 1))
     else:
         if rows * (workers + 1) > checker.MOST_CELLS:
             raise _too_many_states()

@@ -49,10 +49,8 @@ def headline(plan: Plan) -> str:
     )
     if separate == plan.paid_hours:
         return f"Blending saves no paid hours on this day: it takes {paid}, as {baseline} do."
-    verb, hours = (
-        "saves" if separate > (plan.paid_hours or 0) else "adds",
-        abs(separate - (plan.paid_hours or 0)),
-    )
+    verb = "saves" if separate > (plan.paid_hours or 0) else "adds"
+    hours = abs(separate - (plan.paid_hours or 0))
     return (
         f"Blending {verb} {figure(hours, 2)} paid hours ({abs(plan.saving or 0):.1%}): "
         f"{paid} in place of {figure(separate, 2)} with {baseline}."
@@ -254,9 +252,7 @@ def check_summary(plan: Plan) -> str:
 
 
 class Overview(NamedTuple):
-    """Several days together: a sentence, and lines of a label, the plan's figure and the
-    baseline's.
-    """
+    """Several days together: a sentence, and lines of a label and the two teams' figures."""
 
     summary: str
     lines: list[tuple[str, str, str]]

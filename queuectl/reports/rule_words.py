@@ -136,11 +136,9 @@ def misses_alone(result: Result, targets: ServiceTargets) -> bool:
     """Whether the main rule would miss a target without the second."""
     if result.second_rule is None:
         return False
-    level, delay, patience = (
-        result.service_level_main_alone,
-        result.delay_main_alone or 0.0,
-        result.instance.patience,
-    )
+    level = result.service_level_main_alone
+    delay = result.delay_main_alone or 0.0
+    patience = result.instance.patience
     limits = [
         targets.max_wait,
         patience and targets.max_abandonment and patience * targets.max_abandonment,

@@ -70,11 +70,9 @@ def _bare_numpy(calls: Any, handle_times: Any) -> tuple[list[int], float]:
     from scipy.special import gammaincc, gammaln
 
     start = perf_counter()
-    load, counts, rows = (
-        calls * handle_times / 900,
-        np.zeros(len(calls), int),
-        np.arange(len(calls)),
-    )
+    load = calls * handle_times / 900
+    counts = np.zeros(len(calls), int)
+    rows = np.arange(len(calls))
     workers, reach = np.floor(load), 20 / handle_times
     lost = np.exp(workers * np.log(load) - load - gammaln(workers + 1)) / gammaincc(
         workers + 1, load
@@ -99,10 +97,8 @@ def staffing(options: Options) -> Iterator[Verdict]:
     sample = calls[:_ERLANG_A_SAMPLE], handle_times[:_ERLANG_A_SAMPLE]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        forecast, output = (
-            _write_forecast(folder / "year.csv", calls, handle_times),
-            folder / "out.csv",
-        )
+        forecast = _write_forecast(folder / "year.csv", calls, handle_times)
+        output = folder / "out.csv"
         runs = (_run_peer(forecast, "erlang-c") for _ in range(_FILE_TRIES))
         theirs, their_inner, their_whole, their_peak = min(runs, key=itemgetter(2))
         tools, tools_inner, _, _ = _run_peer(forecast, "call-center-tools")

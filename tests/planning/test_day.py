@@ -169,10 +169,8 @@ def test_a_service_level_and_a_floor_hold_in_every_interval():
 
 
 def test_a_service_level_in_a_large_room_is_optimal_only_by_a_bound_that_holds():
-    forecast, shifts = (
-        {"time": ["9:00", "10:00"], "calls": [900, 930]},
-        [{"name": "a", "start": "9:00", "end": "11:00"}],
-    )
+    forecast = {"time": ["9:00", "10:00"], "calls": [900, 930]}
+    shifts = [{"name": "a", "start": "9:00", "end": "11:00"}]
     slack, tight = (
         queuectl.plan(forecast, hours, shifts, service_level="80/20s", **RULES)[0]
         for hours in (0, 60)

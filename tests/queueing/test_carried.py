@@ -103,10 +103,8 @@ def test_a_round_the_clock_forecast_carries_over_midnight():
             "customers"
         ]
 
-    following, apart = (
-        customers(["2027-03-01", "2027-03-02"]),
-        customers(["2027-03-01", "2027-03-03"]),
-    )
+    following = customers(["2027-03-01", "2027-03-02"])
+    apart = customers(["2027-03-01", "2027-03-03"])
     assert following[24] == pytest.approx(following[23], rel=1e-3)
     assert apart[24] == pytest.approx(apart[0])
     assert apart[24] < following[24]

@@ -78,11 +78,9 @@ def test_random_rules_agree_with_dense_matrices():
         workers, top = chance.randint(1, 4), chance.randint(4, 8)
         calls = sorted(chance.randint(0, top) for _ in range(workers))
         rule = Rule.read(calls, [chance.randint(max(call - 4, -1), call - 1) for call in calls])
-        load, patience, target = (
-            chance.uniform(0.5, 4),
-            chance.choice([None, 0.5, 3]),
-            chance.choice([0, 0.3, 2]),
-        )
+        load = chance.uniform(0.5, 4)
+        patience = chance.choice([None, 0.5, 3])
+        target = chance.choice([0, 0.3, 2])
         found = evaluate(
             Instance(top, workers, load, 1, patience=patience, switch_time=0.1),
             rule,

@@ -103,10 +103,8 @@ def test_each_rule(rule, draw_needs):
     not_next = [("early", "late")] if rule == "not_next" else []
     rest = chance.choice([17, 30]) if rule == "min_rest" else 11
     people = [draw_person(chance, name, {rule} & set(RULES)) for name in "AB"]
-    requests, (needs, judge) = (
-        draw_requests(chance, people, dates, kinds),
-        draw_needs(chance, dates, kinds),
-    )
+    requests = draw_requests(chance, people, dates, kinds)
+    (needs, judge) = draw_needs(chance, dates, kinds)
     lines = [priced_lines(each, dates, kinds, requests, rest, not_next) for each in people]
     shifts = brute_force.shift_rows(kinds, not_next)
     roster = queuectl.roster(needs, shifts, people, requests, min_rest=f"{rest}h")
@@ -116,10 +114,8 @@ def test_each_rule(rule, draw_needs):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_forecast(seed):
     chance = random.Random(seed)
-    dates, room = (
-        dates_from(0, 2),
-        {"service_time": "10m", "patience": chance.choice(["5m", "20m"])},
-    )
+    dates = dates_from(0, 2)
+    room = {"service_time": "10m", "patience": chance.choice(["5m", "20m"])}
     shifts = [
         {"name": "early", "start": "06:00", "end": "12:00"},
         {"name": "late", "start": "14:00", "end": "22:00"},
@@ -175,10 +171,8 @@ def stage_of(needs, shifts, people, rest):
 def test_pricing_finds_the_cheapest_legal_line(seed):
     chance = random.Random(seed)
     kinds = chance.choice([["early", "late"], ["late", "night"], ["early", "night"]])
-    dates, rest = (
-        dates_from(chance.randrange(7), chance.choice([7, 8])),
-        chance.choice([8, 11, 17, 40]),
-    )
+    dates = dates_from(chance.randrange(7), chance.choice([7, 8]))
+    rest = chance.choice([8, 11, 17, 40])
     rules = set(chance.sample(sorted(RULES), 4))
     person = draw_person(chance, "A", rules - ({"shifts"} if "night" in kinds else set()))
     if person.get("min_days_in_row", 0) > person.get("max_days_in_row", 9):

@@ -45,11 +45,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
           --output results.csv --resume
     """
     options, runs = read_options(given), flags.runs_of_methods(given)
-    destination, pool, targets = (
-        flags.destination_of(given),
-        flags.pool_of(given),
-        TargetsByUnit(given, options),
-    )
+    destination = flags.destination_of(given)
+    pool = flags.pool_of(given)
+    targets = TargetsByUnit(given, options)
     summary, latest, is_comparing = Summary(), list[Cells](), len(runs) > 1
 
     def summarise(answers: Answers[Any]) -> None:

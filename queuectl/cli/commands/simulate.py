@@ -61,10 +61,8 @@ def command(paths: Sequence[str], **given: Any) -> int:
     followed = Followed(
         given_policy(given["policy"], given["call_at"], given["release_at"]), given["dedicated"]
     )
-    experiment, targets = (
-        Experiment(**{name: given[name] for name in _PARTS}),
-        TargetsByUnit(given, options),
-    )
+    experiment = Experiment(**{name: given[name] for name in _PARTS})
+    targets = TargetsByUnit(given, options)
     with inputs(destination.path) as files:
         reader = files.reader(paths, followed.reading(options, needs_a_need=followed.given is None))
         pipeline = SimulatePipeline(

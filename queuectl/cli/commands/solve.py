@@ -54,12 +54,10 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """
-    options, runs, destination, plot = (
-        read_options(given),
-        flags.runs_of_methods(given),
-        flags.destination_of(given),
-        given["plot"],
-    )
+    options = read_options(given)
+    runs = flags.runs_of_methods(given)
+    destination = flags.destination_of(given)
+    plot = given["plot"]
     require_plottable(plot, destination.path)
     best = _BestOfMethods(len(runs), plot)
     with inputs(destination.path, plot) as files:

@@ -57,11 +57,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
           --patience 5m --output staffing.xlsx
     """
     options, settings, plot = read_options(given), settings_of(given), given["plot"]
-    destination, pool, targets = (
-        flags.destination_of(given),
-        flags.pool_of(given),
-        TargetsByUnit(given, options),
-    )
+    destination = flags.destination_of(given)
+    pool = flags.pool_of(given)
+    targets = TargetsByUnit(given, options)
     if given["workers"] is not None:
         tell("note: --workers is ignored, since the head count is the answer")
     require_target(targets.stated)

@@ -51,12 +51,10 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
       queuectl sweep instances/paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
-    options, runs, destination, plot = (
-        read_options(given),
-        flags.runs_of_methods(given),
-        flags.destination_of(given),
-        given["plot"],
-    )
+    options = read_options(given)
+    runs = flags.runs_of_methods(given)
+    destination = flags.destination_of(given)
+    plot = given["plot"]
     axes = dict(read_axis(text, options.unit) for text in vary)
     if len(axes) != len(vary) or len(axes) > 2:
         raise InputError("vary: takes one parameter, or two different ones")

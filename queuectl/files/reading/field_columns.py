@@ -45,10 +45,8 @@ class ReadColumn:
     def put(self, row: int, value: Fraction | None, shown: object) -> None:
         """Set one row, and clear its error."""
         if not (isinstance(self.shown, list) and isinstance(self.values.exact, list)):
-            self.shown, self.values = (
-                list(self.shown),
-                self.values._replace(exact=list(self.values.exact)),
-            )
+            self.shown = list(self.shown)
+            self.values = self.values._replace(exact=list(self.values.exact))
         assert isinstance(self.values.exact, list)
         self.values.exact[row], self.shown[row] = value, shown
         self.values.floats[row] = np.nan if value is None else value.numerator / value.denominator

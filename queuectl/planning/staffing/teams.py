@@ -135,10 +135,8 @@ def _count_up(rooms: Rooms, workers: Floats, targets: ServiceTargets) -> tuple[F
             if targets.max_occupancy is not None:
                 strain = np.maximum(strain, load / (workers - need) / float(targets.max_occupancy))
             free = (1 + free) * (workers + 1) / load
-        holds, misses = (
-            strain < 1 - _CLEAR_MARGIN,
-            (strain > 1 + _CLEAR_MARGIN) & (workers < MAX_WORKERS),
-        )
+        holds = strain < 1 - _CLEAR_MARGIN
+        misses = (strain > 1 + _CLEAR_MARGIN) & (workers < MAX_WORKERS)
         enough[rows[holds]] = workers[holds]
         if not len(going := np.flatnonzero(misses)):
             break

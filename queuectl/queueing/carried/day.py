@@ -107,10 +107,8 @@ class CarriedQueue:
         while True:
             self._require_small(rows, size)
             chances = _fitted(start, rows, size)
-            sums, starts = (
-                np.zeros((len(part), 7)),
-                np.zeros((len(part) if keep_starts else 0, size)),
-            )
+            sums = np.zeros((len(part), 7))
+            starts = np.zeros((len(part) if keep_starts else 0, size))
             time = -1.0 if target is None else float(target)
             if kernel.sweep(chances, table, part.start, before, time, sums, starts):
                 break

@@ -127,13 +127,11 @@ class ListTable:
         flag: str = "",
         columns: ColumnNames | None = None,
     ) -> None:
-        self.label, self.options, self.warn, self._kind, self._flag = (
-            source.label,
-            options,
-            warn,
-            kind,
-            flag,
-        )
+        self.label = source.label
+        self.options = options
+        self.warn = warn
+        self._kind = kind
+        self._flag = flag
         self._mapped = {
             field_named(name, flag.lstrip("-").replace("-", "_"), list(_DATA[kind])): [
                 h for h in ([headers] if isinstance(headers, str) else headers or ()) if h

@@ -105,10 +105,8 @@ def _in_order(text: str, order: str) -> datetime.date | None:
         tidy = serial.day
     if re.fullmatch(r"(19|20)\d{6}", tidy):
         tidy = f"{tidy[:4]}-{tidy[4:6]}-{tidy[6:]}"
-    numbers, words = (
-        re.findall(r"\d{1,4}", tidy),
-        re.findall(r"[a-z]{2,}", re.sub(r"(?<=\d)(st|nd|rd|th)", "", tidy)),
-    )
+    numbers = re.findall(r"\d{1,4}", tidy)
+    words = re.findall(r"[a-z]{2,}", re.sub(r"(?<=\d)(st|nd|rd|th)", "", tidy))
     months = [word for word in words if word in MONTHS]
     if len(numbers) == 2 and months:
         words.remove(months[-1])

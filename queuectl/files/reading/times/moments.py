@@ -126,11 +126,9 @@ def _parsed(text: str) -> Moment | None:
     day = tidy[: found.end(1)] if found and found[1] else ""
     if found is None or (day and not is_date(day)):
         return None
-    first, last, (sign, hours, minutes) = (
-        found.groups()[1:5],
-        found.groups()[5:9],
-        found.groups()[9:],
-    )
+    first = found.groups()[1:5]
+    last = found.groups()[5:9]
+    (sign, hours, minutes) = found.groups()[9:]
     offset = (
         None if sign is None else int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0))
     )

@@ -166,10 +166,8 @@ def follow_table(
     days, shifts, places = len(contract.resets), len(contract.steps), contract.weekend_places
     min_off, runs, limits = contract.min_off, contract.longest_run, len(loose.least)
     # A label is a state, the hours, the weekends, and then the sum of each loose limit.
-    labels, chosen = (
-        np.zeros((width, 3 + limits), np.int64),
-        np.zeros((width, 3 + limits), np.int64),
-    )
+    labels = np.zeros((width, 3 + limits), np.int64)
+    chosen = np.zeros((width, 3 + limits), np.int64)
     spent, count, dropped = np.zeros(width, np.int64), 1, NEVER
     labels[0, 0] = min_off - 1
     parents, options = np.zeros((days, width), np.int64), np.zeros((days, width), np.int64)
@@ -201,10 +199,8 @@ def follow_table(
                     weekends += after_work if run else after_off
                 if not (may and costs[option] < NEVER and low[day + 1] <= hours <= high[day + 1]):
                     continue
-                rest, cost = (
-                    rests[following, hours * places + weekends],
-                    spent[label] + costs[option],
-                )
+                rest = rests[following, hours * places + weekends]
+                cost = spent[label] + costs[option]
                 for n in range(limits):
                     used = labels[label, 3 + n] + amounts[n, option]
                     may &= least[n] - left[n, day + 1] <= used <= most[n]

@@ -64,11 +64,9 @@ class IntervalNeeds(Timeline):
 
     def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
         """By counting."""
-        intervals, on_duty, hours = (
-            self.cover.intervals,
-            self.on_duty(assignments),
-            self.cover.hours,
-        )
+        intervals = self.cover.intervals
+        on_duty = self.on_duty(assignments)
+        hours = self.cover.hours
         lacks = np.array([each.required or 0 for each in intervals]) - on_duty
         cost, short, failing = Fraction(0), [], []
         for number, (each, lack) in enumerate(zip(intervals, lacks.tolist(), strict=True)):

@@ -80,10 +80,8 @@ class Conditions:
         margins = np.array(list(self._margins(totals, workers, part).values())).reshape(
             -1, len(part)
         )
-        numbers, weights = (
-            self._numbers[:, part.start : part.stop],
-            self._weights[:, part.start : part.stop],
-        )
+        numbers = self._numbers[:, part.start : part.stop]
+        weights = self._weights[:, part.start : part.stop]
         slacks: Floats = np.bincount(
             numbers.ravel(), (margins * weights).ravel(), len(self.all) + 1
         )[:-1].astype(float)

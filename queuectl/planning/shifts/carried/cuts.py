@@ -105,11 +105,9 @@ class Cuts:
 
     def _raised(self, sizes: Counts, condition: int) -> tuple[int, ...]:
         """The largest teams that still fail a condition, raising those furthest from it first."""
-        window, teams, raised = (
-            self._problem.conditions.all[condition].window,
-            self._problem.teams,
-            sizes.copy(),
-        )
+        window = self._problem.conditions.all[condition].window
+        teams = self._problem.teams
+        raised = sizes.copy()
 
         def holds(changed: Iterable[int], size: int) -> bool:
             trial = raised.copy()

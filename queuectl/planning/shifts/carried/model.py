@@ -294,10 +294,8 @@ class CarriedDay:
                     failure=failure_of(missed[n]),
                 )
             )
-        plan, calls = (
-            judged(periods, goal.back_room_hours, Scope.STANDBY_RULES),
-            float(totals.calls.sum()),
-        )
+        plan = judged(periods, goal.back_room_hours, Scope.STANDBY_RULES)
+        calls = float(totals.calls.sum())
         return replace(
             plan,
             message=plan.message or (GIVEN_PEOPLE if is_given else ""),

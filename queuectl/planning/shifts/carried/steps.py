@@ -59,11 +59,9 @@ def find_cheaper(problem: TeamProblem, sizes: Counts, floors: Counts) -> None:
         if (candidate := _suggestion(problem, programme)) is None:
             return
         holds = problem.accept(candidate)
-        sizes, failures, has_found = (
-            candidate.sizes,
-            0 if holds else failures + 1,
-            has_found or holds,
-        )
+        sizes = candidate.sizes
+        failures = 0 if holds else failures + 1
+        has_found = has_found or holds
 
 
 def shorten(problem: TeamProblem, sizes: Counts, floors: Counts) -> None:

@@ -98,10 +98,8 @@ class QueueDays(Timeline):
 
     def _is_only_beside_a_miss(self, period: PlannedInterval) -> bool:
         """A window that misses its service level is short only where it is below that."""
-        level, target = (
-            period.figures["service_level_at_surge"],
-            self.goal.targets.min_service_level,
-        )
+        level = period.figures["service_level_at_surge"]
+        target = self.goal.targets.min_service_level
         is_only_the_level = period.failure == failure_of(["service_level"])
         return is_only_the_level and target is not None and (level is None or level >= target)
 
