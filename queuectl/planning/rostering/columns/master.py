@@ -26,7 +26,7 @@ _MOST_LINES_A_ROW, _LINES_KEPT_A_ROW = 4, 2
 _WIDE_EFFORT = 8  # for the last rounds, before the lines are taken to be complete
 _ROUNDS_A_STEP = 8  # of the dive
 _STEP_SHARE = 0.1  # of the lines that are partly used, a step of the dive fixes this many
-_ROUNDING_SECONDS, _ROUNDING_GAP = 4.0, 1e-3
+_MOST_ROUNDINGS, _ROUNDING_SECONDS, _ROUNDING_GAP = 4, 4.0, 1e-3
 _CLOSE_ENOUGH = 1e-4  # the bound's gap to the mix, where costs are not whole numbers
 
 
@@ -75,21 +75,34 @@ class Master:
 
         Lines that were rounded one by one would leave some row of the demand just short.
         """
-        stage, prices = self._stage, self._relaxation.prices
-        counts = stage.problem.counts(self._lines, self._shares)
-        supply = np.bincount(stage.demand.rows, counts)
+        stage, lines = self._stage, None
+        rows, places = np.unique(stage.demand.rows, return_inverse=True)
+        supply = np.bincount(places, stage.problem.counts(self._lines, self._shares))
         fewest, most = np.floor(supply + _WHOLE), np.ceil(supply - _WHOLE)
-        programme, rows = stage.demand.given(0 * stage.demand.rows), np.unique(stage.demand.rows)
-        people = [programme.variable(most[row], prices[row], fewest[row]) for row in rows]
+        for _ in range(_MOST_ROUNDINGS):
+            if (wanted := self._whole_supply(rows, fewest, most, clock)) is None:
+                break
+            lines = self._lines_for(Demand.of_counts(places, wanted, len(self._best.lines)), clock)
+            found = np.bincount(places, stage.problem.counts(lines))
+            if (found >= wanted).all():
+                break
+            # The people could not do that. So keep what they can, and let other shifts make it up.
+            fewest, most = np.minimum(fewest, found), np.where(found < wanted, found, most + 1)
+        return lines
+
+    def _whole_supply(
+        self, rows: np.ndarray, fewest: Floats, most: Floats, clock: Clock
+    ) -> list[float] | None:
+        demand, prices = self._stage.demand, self._relaxation.prices
+        programme = demand.given(0 * demand.rows)
+        people = list(map(programme.variable, most, prices[rows], fewest))
         programme.add_terms({int(row): {n: 1} for row, n in zip(rows, people, strict=True)})
         values = find_solution(programme, clock, _ROUNDING_SECONDS, gap=_ROUNDING_GAP)
-        if values is None:
-            return None
-        demand = Demand.of_counts(
-            rows.searchsorted(stage.demand.rows), [values[n] for n in people], len(self._best.lines)
-        )
-        inner = Master(Incumbent(replace(stage, demand=demand), self._best.lines, 0), self._pricers)
-        is_used = self._shares > 0
+        return None if values is None else [values[n] for n in people]
+
+    def _lines_for(self, demand: Demand, clock: Clock) -> Lines:
+        start = Incumbent(replace(self._stage, demand=demand), self._best.lines, 0)
+        inner, is_used = Master(start, self._pricers), self._shares > 0
         inner._add(list(zip(self._owners[is_used].tolist(), self._lines[is_used], strict=True)))
         inner.find_bound(clock)
         inner._fix_lines(clock)
