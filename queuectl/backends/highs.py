@@ -43,17 +43,18 @@ def solve_on_highs(
     highs.cbMipImprovingSolution.subscribe(
         lambda e: improving.append(np.array(e.data_out.mip_solution))
     )
-    stop = threading.Event()
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     bound, is_finished = -math.inf, False
-    if _run(highs, clock, seconds, stop):
+    if _Runner(highs, [highs.cbMipInterrupt, highs.cbSimplexInterrupt]).run(clock, seconds):
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == _STATUS.kInfeasible:
             return Solution(None, math.inf, is_finished=True)
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             improving.append(np.array(highs.getSolution().col_value))
         is_finished = status == _STATUS.kOptimal
-        if is_finished or status in (_STATUS.kTimeLimit, _STATUS.kInterrupt):
+        if not any(programme.is_whole):  # then HiGHS leaves its dual bound at 0
+            prices = np.array(highs.getSolution().row_dual)
+            bound = bound_from_prices(programme, prices) if is_finished else bound
+        elif is_finished or status in (_STATUS.kTimeLimit, _STATUS.kInterrupt):
             bound = info.mip_dual_bound
     if not improving:
         return Solution(None, min(bound, np.finfo(float).max))
@@ -65,38 +66,45 @@ class Relaxation:
     """A programme without its wholeness. It can gain variables, and goes on from its last basis."""
 
     def __init__(self, programme: Programme) -> None:
-        self._highs = _loaded(programme, whole=False)
+        highs = _loaded(programme, whole=False)
+        self._runner = _Runner(highs, [highs.cbSimplexInterrupt])
         self.values: Floats = np.zeros(0)
         self.prices: Floats = np.zeros(0)
         self.cost = math.inf
 
     def solve(self, clock: Clock, *, primal: bool = False) -> bool:
         """Whether it found the optimum. The `primal` simplex suits variables that were added."""
-        highs = self._highs
+        highs = self._runner.at_rest()
         highs.setOptionValue("simplex_strategy", 4 if primal else 1)
-        if not (_run(highs, clock, math.inf) and highs.getModelStatus() == _STATUS.kOptimal):
+        if not (self._runner.run(clock) and highs.getModelStatus() == _STATUS.kOptimal):
             return False
         solution = highs.getSolution()
         self.values, self.prices = np.array(solution.col_value), np.array(solution.row_dual)
-        self.cost = highs.getInfo().objective_function_value
+        self.cost = highs.getObjectiveValue()
         return True
 
-    def add_variables(self, costs: Sequence[float], rows: Sequence[Sequence[int]]) -> None:
-        """Add variables from 0 up, each with a coefficient of 1 in some rows."""
+    def add_variables(
+        self,
+        costs: Sequence[float],
+        rows: Sequence[Sequence[int]],
+        coefficients: Floats | None = None,
+    ) -> None:
+        """Add variables from 0 up, each in some rows, with these coefficients in order or 1."""
         starts = np.array(list(accumulate(map(len, rows), initial=0)), np.int32)
         indices, count = np.fromiter(chain(*rows), np.int32), len(costs)
-        self._highs.addCols(
+        entries = np.ones(len(indices)) if coefficients is None else coefficients.ravel()
+        self._runner.at_rest().addCols(
             count, np.array(costs, float), np.zeros(count), np.full(count, math.inf),
-            len(indices), starts[:-1], indices, np.ones(len(indices)),
+            len(indices), starts[:-1], indices, entries,
         )  # fmt: skip
 
     def remove_variables(self, variables: Sequence[int]) -> None:
         """The later variables move down to fill their places."""
-        self._highs.deleteCols(len(variables), np.array(variables, np.int32))
+        self._runner.at_rest().deleteCols(len(variables), np.array(variables, np.int32))
 
     def set_range(self, variable: int, least: float, most: float) -> None:
         """Change a variable's bounds."""
-        self._highs.changeColBounds(variable, least, most)
+        self._runner.at_rest().changeColBounds(variable, least, most)
 
 
 def bound_from_prices(programme: Programme, prices: Floats) -> float:
@@ -137,27 +145,42 @@ def _loaded(programme: Programme, *, whole: bool) -> Any:
     return highs
 
 
-def _run(highs: Any, clock: Clock, seconds: float, stop: threading.Event | None = None) -> bool:
-    """False if it had to be left running. Python takes Ctrl-C only outside of compiled code."""
-    seconds = min(seconds, clock.remaining())
-    if not seconds:
-        return False
-    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-    done = threading.Event()
+class _Runner:
+    """Runs one model in a thread, since Python takes Ctrl-C only outside of compiled code.
 
-    def work() -> None:
+    `interrupts` are the model's callbacks through which it can be told to stop.
+    """
+
+    def __init__(self, highs: Any, interrupts: Sequence[Any]) -> None:
+        self._highs, self._in_use = highs, threading.Lock()
+        self._stop = stop = threading.Event()
+        for callback in interrupts:
+            callback.subscribe(lambda event: event.interrupt(stop.is_set()))
+
+    def at_rest(self) -> Any:
+        """The model, once no run is using it. To change it any sooner would crash the process."""
+        with self._in_use:
+            return self._highs
+
+    def run(self, clock: Clock, seconds: float = math.inf) -> bool:
+        """False if there was no time, or if it has been told to stop and is still running."""
+        if not (seconds := min(seconds, clock.remaining())):
+            return False
+        highs, done, end = self.at_rest(), threading.Event(), clock.elapsed() + seconds
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        self._stop.clear()
+
+        def work() -> None:
+            with self._in_use:
+                if not self._stop.is_set():
+                    highs.run()
+                    done.set()
+
         try:
-            highs.run()
-        finally:
-            done.set()
-
-    end = clock.elapsed() + seconds
-    try:
-        threading.Thread(target=work, name="solver", daemon=True).start()
-        while not done.wait(_POLL_SECONDS) and clock.elapsed() < end and not clock.is_interrupted:
-            pass
-    except KeyboardInterrupt:
-        clock.is_interrupted = True
-    if stop is not None:
-        stop.set()
-    return done.wait(_GRACE_SECONDS)
+            threading.Thread(target=work, name="solver", daemon=True).start()
+            while not (done.wait(_POLL_SECONDS) or clock.elapsed() >= end or clock.is_interrupted):
+                pass
+        except KeyboardInterrupt:
+            clock.is_interrupted = True
+        self._stop.set()
+        return done.wait(_GRACE_SECONDS)

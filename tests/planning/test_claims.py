@@ -116,15 +116,15 @@ def test_a_time_limit_keeps_a_plan_no_worse_than_separate_teams():
 
 
 def test_ctrl_c_in_the_solver_keeps_the_best_plan(cli, monkeypatch):
-    def interrupted(*arguments):
-        solver = arguments[0]
+    def interrupted(*arguments, **options):
+        solver = real(*arguments, **options)
         solver.cbMipInterrupt.subscribe(
             lambda _: sent or sent.append(os.kill(os.getpid(), signal.SIGINT))
         )
-        return real(*arguments)
+        return solver
 
-    real, sent = highs._run, []
-    monkeypatch.setattr(highs, "_run", interrupted)
+    real, sent = highs._loaded, []
+    monkeypatch.setattr(highs, "_loaded", interrupted)
     files = FAULTS / "quarter-hours.csv", "--shifts", FAULTS / "1000-shifts.csv"
     [plan] = json.loads(
         cli("plan --back-room-hours 100 --format json", FLAGS, *files, status=130)[0]
