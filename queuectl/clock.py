@@ -14,7 +14,8 @@ class Clock:
     """A deadline that a phase can shorten for itself. After Ctrl-C it has no time left."""
 
     def __init__(self, limit: float) -> None:
-        self._start = self._paused_at = perf_counter()
+        self._left_out = 0.0
+        self._start = self._now()
         self._deadline = self._start + limit
         self._steps_left = inf
         self.is_interrupted = False
@@ -22,29 +23,29 @@ class Clock:
 
     def elapsed(self) -> float:
         """Seconds since the start."""
-        return perf_counter() - self._start
+        return self._now() - self._start
 
     def remaining(self) -> float:
         """Seconds until the deadline."""
-        return 0.0 if self.is_interrupted else max(self._deadline - perf_counter(), 0.0)
+        return 0.0 if self.is_interrupted else max(self._deadline - self._now(), 0.0)
 
     def check(self) -> None:
         """Count a step, and raise `OutOfTimeError` once the time or the steps have run out."""
         self._steps_left -= 1
-        if self._steps_left < 0 or perf_counter() >= self._deadline or self.is_interrupted:
+        if self._steps_left < 0 or self._now() >= self._deadline or self.is_interrupted:
             self.has_run_out = True
             raise OutOfTimeError
 
     def aside(self, work: Callable[[], None], grace: float) -> float:
         """Do work that is not counted as elapsed, in the time left plus `grace`, and time it."""
-        start, outer = perf_counter(), (self._deadline, self._steps_left)
+        start, outer = self._now(), (self._deadline, self._steps_left)
         self._deadline, self._steps_left = max(self._deadline, start) + grace, inf
         try:
             with suppress(OutOfTimeError):
                 work()
         finally:
             self._deadline, self._steps_left = outer
-        seconds = perf_counter() - start
+        seconds = self._now() - start
         self._start += seconds
         return seconds
 
@@ -57,7 +58,7 @@ class Clock:
         """
         outer = self._deadline, self._steps_left
         part = min(fraction * self.remaining(), seconds)
-        self._deadline, self._steps_left = min(outer[0], perf_counter() + part), steps
+        self._deadline, self._steps_left = min(outer[0], self._now() + part), steps
         try:
             yield
         except OutOfTimeError:
@@ -69,20 +70,18 @@ class Clock:
         """A clock of its own with part of the remaining time, for a phase or another thread."""
         return Clock(fraction * self.remaining())
 
-    def pause(self) -> None:
-        """Stop the clock until `resume`."""
-        self._paused_at = perf_counter()
+    def leave_out(self, seconds: float) -> None:
+        """Go on as if the last seconds had not passed, in every phase."""
+        self._left_out += seconds
 
-    def resume(self) -> None:
-        """Go on as if no time had passed since `pause`."""
-        away = perf_counter() - self._paused_at
-        self._start, self._deadline = self._start + away, self._deadline + away
+    def _now(self) -> float:
+        return perf_counter() - self._left_out
 
     @contextmanager
     def extended(self, seconds: float) -> Iterator[None]:
         """Give a block at least this long, even past the deadline, but not after Ctrl-C."""
         outer = self._deadline
-        self._deadline = max(outer, perf_counter() + seconds)
+        self._deadline = max(outer, self._now() + seconds)
         try:
             yield
         finally:

@@ -39,7 +39,9 @@ def draw_programme(chance: random.Random) -> Programme:
     work = chance.randint(0, size * length // 2)
     built = cover.programme(floors.max(), work)
     require_floors(built, floors)
-    built.programme.require(hours_on_duty(built, cover.hours), float(floors.sum() + work))
+    built.programme.require(
+        hours_on_duty(built, cover.hours, cover.days[0]), float(floors.sum() + work)
+    )
     return built.programme
 
 

@@ -1,9 +1,10 @@
 """A forecast: days of intervals, each with its calls or with the people that it requires."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.instance import Instance
@@ -11,11 +12,12 @@ from queuectl.model.instance import Instance
 
 @dataclass(frozen=True)
 class Interval:
-    """`start` is in seconds from the day's midnight, and goes on past the next one.
+    """A row of a forecast, or a piece of one that was cut where a shift starts or stops.
 
-    `row` is the number, within its day, of the forecast's row that it comes from. A table of head
-    counts gives `required`, and an `instance` with no calls. It may price each person too few or
-    too many.
+    `start` is in seconds from the day's midnight, and goes on past the next one. `row` is the
+    number, within its day, of the row that it comes from, and `day` tells apart days that are on
+    one scale. A table of head counts gives `required`, and an `instance` with no calls. It may
+    price each person too few or too many.
     """
 
     label: str
@@ -27,6 +29,7 @@ class Interval:
     actual_arrivals: Fraction | None = None
     under_cost: Fraction | None = None
     over_cost: Fraction | None = None
+    day: int = 0
 
     @property
     def hours(self) -> float:
@@ -78,17 +81,43 @@ class Day:
         """Whether it ends at the time of day at which it starts."""
         return self.intervals[0].start is not None and self.closes - self.opens == DAY
 
+    def days_after(self, before: "Day") -> int:
+        """How many dates later than another day it is. With no date or weekday, it is the next."""
+        if self.date is not None and before.date is not None:
+            return (self.date - before.date).days
+        if self.weekday is not None and before.weekday is not None:
+            return (self.weekday - before.weekday) % 7
+        return 1
+
     def follows(self, before: "Day") -> bool:
         """Whether it starts at the moment that another day of its queue ends."""
-        if self.queue != before.queue or None in (
-            self.intervals[0].start,
-            before.intervals[0].start,
-        ):
-            return False
-        if self.date is not None and before.date is not None:
-            days = (self.date - before.date).days
-        elif self.weekday is not None and before.weekday is not None:
-            days = (self.weekday - before.weekday) % 7
-        else:
-            days = 1
-        return self.opens + days * DAY == before.closes
+        has_times = None not in (self.intervals[0].start, before.intervals[0].start)
+        meets = self.opens + self.days_after(before) * DAY == before.closes
+        return self.queue == before.queue and has_times and meets
+
+
+def on_one_scale(days: Sequence[Day]) -> list[Day]:
+    """The days with their intervals numbered by day, and timed from the first one's midnight."""
+    scaled, seconds = list[Day](), 0
+    for number, day in enumerate(days):
+        seconds += DAY * day.days_after(days[number - 1]) if number else 0
+        intervals = [
+            replace(each, start=None if each.start is None else each.start + seconds, day=number)
+            for each in day.intervals
+        ]
+        scaled.append(replace(day, intervals=intervals))
+    return scaled
+
+
+def spans_of(keys: Iterable[Hashable]) -> list[range]:
+    """The places of each run of equal keys."""
+    spans = list[range]()
+    for _, run in groupby(keys):
+        first = spans[-1].stop if spans else 0
+        spans.append(range(first, first + sum(1 for _ in run)))
+    return spans
+
+
+def days_in(intervals: Sequence[Interval]) -> list[range]:
+    """The places of each day's intervals."""
+    return spans_of(each.day for each in intervals)

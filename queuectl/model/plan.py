@@ -1,5 +1,6 @@
 """What is asked of a day, and the plan for it."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
@@ -59,12 +60,18 @@ class PlannedInterval:
 
 @dataclass(frozen=True)
 class ChosenShift:
-    """The people who work one shift with the same breaks, in the plan and with separate teams."""
+    """The people who work one shift with the same breaks, in the plan and with separate teams.
+
+    `date` is that of its start, where the day has one. A lone day's shift `wraps_round` midnight,
+    if the day never closes.
+    """
 
     shift: Shift
     breaks: Breaks
     count: int
     count_separate: int | None
+    date: datetime.date | None = None
+    wraps_round: bool = True
 
 
 @dataclass(frozen=True)
@@ -77,6 +84,7 @@ class Plan:
     baseline is the cheapest only if `separate_status` is `optimal`. `headroom` is the largest surge
     at which the targets still hold, and the `actual_` figures come from replaying the day.
 
+    `proved_over` is a `Scope`. In a run of days, it goes on to name the days that share the proof.
     `shifts` and `intervals` are flat rows. `goal`, `periods` and `chosen` are what they came from.
     """
 
@@ -99,7 +107,7 @@ class Plan:
     seconds: float = 0.0
     shifts: Sequence[dict[str, Any]] = field(default=(), repr=False)
     intervals: Sequence[dict[str, Any]] = field(default=(), repr=False)
-    proved_over: Scope | None = None
+    proved_over: Scope | str | None = None
     separate_status: Status | None = None
     standby: int | None = None
     headroom: float | None = None

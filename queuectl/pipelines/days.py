@@ -61,7 +61,7 @@ class ShiftsFile(NamedTuple):
 
 
 class DayPipeline(Pipeline[list[DayRows], Plan]):
-    """A job is one day, or with the queue carried over, a run of days without a pause."""
+    """A job is one day, or a run of days that share a queue or their night shifts."""
 
     unit = "days"
 
@@ -89,6 +89,10 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
         """Those that have no fault."""
         return [self._days[id(each)] for each in self.day_rows if not each.error]
 
+    def runs_on(self, day: Day) -> bool:
+        """Whether a day bears on one that follows it without a pause."""
+        return self.goal.carry_over
+
     @abstractmethod
     def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
         """The work for a run of days."""
@@ -97,7 +101,8 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
         runs: list[list[DayRows]] = []
         latest: dict[tuple[str, str], list[DayRows]] = {}
         for each in self.day_rows:
-            day = None if each.error or not self.goal.carry_over else self._days[id(each)]
+            day = None if each.error else self._days[id(each)]
+            day = day if day and self.runs_on(day) else None
             run = latest.get((each.rows[0].source, day.queue)) if day else None
             if day and run and day.follows(self._days[id(run[-1])]):
                 run.append(each)
@@ -253,6 +258,9 @@ class PlanPipeline(DayPipeline):
         outputs += REPLAY_COLUMNS if "actual_arrivals" in self.survey.columns else ()
         return [*outputs, "proved_over"]
 
+    def runs_on(self, day: Day) -> bool:
+        return super().runs_on(day) or (self._kinds is not None and day.date is not None)
+
     def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
         return partial(plan_days, days, self._kinds, self.goal, self._settings, self._trials)
 
@@ -290,4 +298,5 @@ def _shift_row(chosen: ChosenShift) -> dict[str, Any]:
         "paid_hours": float(shift.paid_hours),
         "cost": float(shift.cost),
         "count_separate": chosen.count_separate,
+        "date": chosen.date and chosen.date.isoformat(),
     }

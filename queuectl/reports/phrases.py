@@ -36,6 +36,6 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + "." if text else ""
 
 
-def proof_words(status: Status, scope: Scope | None) -> str:
+def proof_words(status: Status, scope: Scope | str | None) -> str:
     """`optimal over all policies`."""
     return f"{status} over {scope}" if scope else str(status)

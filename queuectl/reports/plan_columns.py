@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from queuectl.model.durations import clock_text
-from queuectl.model.plan import Plan
+from queuectl.model.plan import ChosenShift, Plan
 from queuectl.reports.phrases import figure
 from queuectl.reports.plan_words import DayRules
 
@@ -91,6 +91,14 @@ def interval_columns(plan: Plan, rules: DayRules) -> list[TextColumn]:
     )
 
 
+def hours_text(chosen: ChosenShift, plan: Plan, dash: str = "-") -> str:
+    """`22:00-06:00`, with a word if the shift starts on the eve of a run of days."""
+    shift = chosen.shift
+    hours = f"{clock_text(shift.start)}{dash}{clock_text(shift.end)}"
+    is_early = not chosen.wraps_round and shift.start < (plan.periods[0].interval.start or 0)
+    return f"{hours}, from the day before" if is_early else hours
+
+
 def shift_columns(plan: Plan) -> list[TextColumn]:
     """The shifts that somebody works.
 
@@ -104,7 +112,7 @@ def shift_columns(plan: Plan) -> list[TextColumn]:
         TextColumn("Shift", [each.shift.kind.name for each in used], is_text=True),
         TextColumn(
             "Hours",
-            [f"{clock_text(each.shift.start)}-{clock_text(each.shift.end)}" for each in used],
+            [hours_text(each, plan) for each in used],
             is_text=True,
         ),
         TextColumn("Break", [each.shift.breaks_text(each.breaks) for each in used], is_text=True),

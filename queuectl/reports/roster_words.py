@@ -53,6 +53,8 @@ def verdict(roster: Roster) -> str:
         return sentence(f"{proved}: no roster {aim}")
     if roster.status is Status.FEASIBLE:
         return sentence(f"feasible, not proved optimal (gap {roster.gap:.2%}); {roster.message}")
+    if roster.status is Status.ERROR:
+        return sentence(f"{proved}: {roster.message}")
     return sentence(f"{proved}; this is a {roster.message}")
 
 

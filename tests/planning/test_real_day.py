@@ -101,9 +101,9 @@ def test_the_floor_and_the_hours_hold_and_blending_saves(day):
 
 def test_the_check_simulates_the_same_day(day):
     for row, name in product(day.intervals, ("service_level", "back_room")):
-        assert abs(row[f"{name}_simulated"] - row[name]) <= 1.2 * (
-            row[f"{name}_high"] - row[f"{name}_low"]
-        )
+        width = row[f"{name}_high"] - row[f"{name}_low"]
+        # Where no simulated day has a late call, the interval has no width.
+        assert abs(row[f"{name}_simulated"] - row[name]) <= (1.2 * width or 1e-3)
 
 
 def test_a_steady_plan_says_when_the_real_day_would_miss():

@@ -16,6 +16,7 @@ from queuectl.planning.rostering.columns.master import Master
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.stage import Incumbent
+from queuectl.planning.shifts.costs import CostScale
 from tests.rostering import brute_force
 from tests.rostering.brute_force import HOURS, RULES, best_roster, dates_from, priced_lines
 
@@ -163,8 +164,8 @@ def stage_of(needs, shifts, people, rest):
             tables.sources(needs), tables.source(shifts, "s"), tables.source(people, "p")
         )
         problem, read = read_problem(files, {"min_rest": rest}, tables.note)
-    searcher = Searcher(problem, 1, 0, 0, print)
-    return searcher.stage(read.demand(len(people), 1))
+    searcher = Searcher(problem, CostScale([]), 0, 0, print)
+    return searcher.stage(read.demand(len(people), searcher.scale))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +16,7 @@ from queuectl.planning.rostering.problem import Lines, RosterProblem
 from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.search import search
 from queuectl.planning.rostering.stage import Demand, Incumbent, Stage
+from queuectl.planning.shifts.costs import CostScale
 
 _SHORTFALL_SHARE = 0.6  # of the time left
 # A sum of shortfalls below this is the solvers' rounding. It counts people, or parts of their time.
@@ -41,24 +41,24 @@ class Found:
 
 @dataclass
 class Searcher:
-    """Searches one problem under any demand. Costs are in whole numbers of the `unit`.
+    """Searches one problem under any demand. Costs are in whole units of the `scale`.
 
     `priced` is the most that the needs' own prices can add to a roster's cost.
     """
 
     problem: RosterProblem
-    unit: Fraction
+    scale: CostScale
     priced: float
     gap: float
     show: Callable[[Progress], None]
 
     def __post_init__(self) -> None:
         problem = self.problem
-        self.clashes, self._money = rules.clashes_of(problem), problem.costs(self.unit)
+        self.clashes, money = rules.clashes_of(problem), problem.costs(self.scale)
         # One change outweighs any difference in cost.
-        most = self._money.max(axis=1, initial=0).sum() * problem.days + self.priced
+        most = money.max(axis=1, initial=0).sum() * problem.days + self.priced
         self.change_cost = 0.0 if problem.earlier is None else float(most + 1)
-        self.costs: Floats = self._money + self.change_cost * problem.changes
+        self.costs: Floats = money + self.change_cost * problem.changes
         for own, person in zip(self.costs, problem.people, strict=True):
             for ban in rules.bans_of(problem, person):
                 own[ban.options] = np.inf
@@ -77,7 +77,7 @@ class Searcher:
         if self.change_cost:
             changes = np.take_along_axis(self.problem.changes, lines, axis=1).sum()
             value -= self.change_cost * float(changes)
-        return max(value, 0) * float(self.unit)
+        return self.scale.money(max(value, 0))
 
     def is_closed(self, lines: Lines, bound: float) -> bool:
         """Whether a bound proves lines whose demand costs nothing."""

@@ -7,9 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from queuectl.clock import Clock
 from queuectl.model.durations import clock_text
 from queuectl.model.people import Person, Request
-from queuectl.model.result import GAP_LEFT_OPEN, OUT_OF_TIME, Status
+from queuectl.model.result import GAP_LEFT_OPEN, INTERRUPTED, OUT_OF_TIME, Status
 from queuectl.model.roster import Assignment, Roster
 from queuectl.model.words import joined, listing
 from queuectl.planning.rostering import checker
@@ -43,7 +44,7 @@ def assignments_of(problem: RosterProblem, needs: Needs, found: Found) -> list[A
 
 
 def roster_of(
-    searcher: Searcher, needs: Needs, found: Found, *, has_time: bool
+    searcher: Searcher, needs: Needs, found: Found, clock: Clock, *, has_time: bool
 ) -> tuple[Roster, Coverage]:
     """The roster, once the checker has passed it."""
     problem = searcher.problem
@@ -52,7 +53,7 @@ def roster_of(
     people, requests = problem.people, problem.requests
     if broken := checker.broken_rules(assignments, people, requests, dates, problem.min_rest):
         raise RuntimeError(f"the roster was not written, since it breaks {listing(broken)}")
-    coverage, refused = needs.coverage(assignments), checker.refused(assignments, requests)
+    coverage, refused = needs.coverage(assignments, clock), checker.refused(assignments, requests)
     pay = sum((each.shift.cost * each.person.wage for each in assignments), Fraction(0))
     cost = float(pay + sum(request.weight or 0 for request in refused) + coverage.cost)
     roster = Roster(
@@ -70,14 +71,14 @@ def roster_of(
         days=_day_rows(dates, assignments, coverage),
     )
     if coverage.failures:
-        doubt = (
-            "" if found.is_short else "no roster that does better was found, and none is ruled out"
-        )
-        message = f"partial roster: {joined(*coverage.failures, doubt, by='; ')}"
-        scope = found.scope if found.is_short else None
-        return replace(
-            roster, status=Status.INFEASIBLE, message=message, proved_over=scope
-        ), coverage
+        message = f"partial roster: {joined(*coverage.failures, by='; ')}"
+        if found.is_short:
+            status, scope = Status.INFEASIBLE, found.scope
+        else:
+            status, scope = Status.ERROR, None
+            cause = f"it was {INTERRUPTED}" if clock.is_interrupted else roster.message
+            message = f"no roster that holds was found, since {cause}; {message}"
+        return replace(roster, status=status, message=message, proved_over=scope), coverage
     bound = searcher.in_money(found.bound, found.lines)
     # A roster that was checked refutes any bound above its cost.
     bound = min(bound, cost) if bound <= cost * (1 + _ROUNDING) else 0.0

@@ -5,10 +5,9 @@ of their day, and then the days off. A *line* is one person's option for each da
 """
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +18,7 @@ from queuectl.model.durations import DAY
 from queuectl.model.people import Person, Request
 from queuectl.model.roster import SATURDAY, EarlierAssignment
 from queuectl.model.shifts import Shift
+from queuectl.planning.shifts.costs import Amounts, CostScale
 
 Line = Counts
 Lines = Counts  # a line for each person
@@ -119,22 +119,23 @@ class RosterProblem:
             return np.append(shifts[~is_named], self.off(day))
         return np.asarray(shifts[is_named])
 
-    def amounts(self) -> list[Fraction]:
+    def amounts(self) -> Amounts:
         """Every sum of money that a person's option is made of."""
-        costs, wages = {shift.cost for shift in self.shifts}, {each.wage for each in self.people}
-        weights = {request.weight for request in self.requests if request.weight}
-        return [*(cost * wage for cost in costs for wage in wages), *weights]
+        costs = {shift.cost for shift in self.shifts}
+        wages = Counter(each.wage for each in self.people)
+        pay = [(cost * wage, self.days * wages[wage]) for cost in costs for wage in wages]
+        return [*pay, *((request.weight, 1) for request in self.requests if request.weight)]
 
-    def costs(self, unit: Fraction) -> Floats:
+    def costs(self, scale: CostScale) -> Floats:
         """For each person and option, the pay and the requests that it refuses, in whole units."""
         distinct = {cost: n for n, cost in enumerate({shift.cost for shift in self.shifts})}
         numbers = np.array([distinct[shift.cost] for shift in self.shifts], np.intp)
         costs = np.zeros((len(self.people), len(self.option_days)))
         for own, person in zip(costs, self.people, strict=True):
-            pay = np.array([cost * person.wage // unit for cost in distinct], float)
+            pay = np.array([scale.units(cost * person.wage) for cost in distinct], float)
             own[: len(self.shifts)] = pay[numbers]
             for request in self.requests_by_name[person.name]:
-                own[self.refusing(request)] += (request.weight or 0) // unit
+                own[self.refusing(request)] += scale.units(request.weight)
         return costs
 
     @cached_property

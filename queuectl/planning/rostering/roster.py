@@ -28,7 +28,7 @@ from queuectl.planning.rostering.programme import RosterProgramme
 from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.search import TINY, load_kernels
 from queuectl.planning.rostering.stage import Incumbent, Stage
-from queuectl.planning.shifts.cover import cost_unit
+from queuectl.planning.shifts.costs import CostScale
 
 # Of the time limit, kept for fairness and for measuring, but at most so many seconds.
 _FINISH_SHARE, _FINISH_SECONDS = 0.05, 12.0
@@ -49,10 +49,10 @@ def make_roster(
     """Ctrl-C raises `Interrupted`, with the best roster so far."""
     require_small(problem.days, len(problem.people), len(problem.shifts))
     show(Progress(Aim.LOADING))
-    unit = cost_unit([*problem.amounts(), *needs.amounts()])
-    demand = needs.demand(len(problem.people), unit)
+    scale = CostScale([*problem.amounts(), *needs.amounts(len(problem.people))])
+    demand = needs.demand(len(problem.people), scale)
     priced = float(np.dot(demand.programme.costs, demand.programme.most))
-    searcher = Searcher(problem, unit, priced, settings.gap, show)
+    searcher = Searcher(problem, scale, priced, settings.gap, show)
     alone = without_demand(searcher.stage(demand))
     lines = _first_lines(alone, range(len(problem.people)))
     if stuck := [number for number, line in enumerate(lines) if line is None]:
@@ -63,14 +63,15 @@ def make_roster(
     clock, finish = Clock(limit), min(_FINISH_SHARE * limit, _FINISH_SECONDS)
     with clock.share(1, limit - finish):
         found = needs.search(searcher, start, clock, is_trial=False)
-        has_time = bool(clock.remaining())
+        has_time = bool(clock.remaining()) and not clock.has_run_out
     if not found.values:
         return _over_the_limits(searcher.stage(demand), found, clock)
     with clock.phase(_FAIRNESS_SHARE, finish):
         found = _fairer(found, clock)
-    roster, coverage = outcome.roster_of(searcher, needs, found, has_time=has_time)
-    if coverage.failures and not clock.is_interrupted:
-        seconds = max(_ONE_MORE_SHARE * limit, _ONE_MORE_SECONDS)
+    roster, coverage = outcome.roster_of(searcher, needs, found, clock, has_time=has_time)
+    seconds = max(_ONE_MORE_SHARE * limit, _ONE_MORE_SECONDS)
+    is_cut_short = roster.status is Status.ERROR and not has_time
+    if coverage.failures and not (clock.is_interrupted or is_cut_short):
         with clock.extended(seconds), clock.phase(1, seconds):
             gain = _one_more(searcher, needs, found, coverage, clock)
             roster = replace(roster, one_more_person=gain)
@@ -154,5 +155,5 @@ def _one_more(
     tried = needs.search(searcher, np.vstack((found.lines, line)), clock, is_trial=True)
     if not tried.values:
         return None
-    after = needs.coverage(outcome.assignments_of(larger, needs, tried))
+    after = needs.coverage(outcome.assignments_of(larger, needs, tried), clock)
     return outcome.gain_words(model, before, after)

@@ -9,20 +9,21 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
-from queuectl.model.forecast import Interval
+from queuectl.model.forecast import Interval, days_in
+from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.shifts import Breaks, Shift
+from queuectl.planning.shifts.costs import CostScale
 
 Schedule = Counts
 
-# Costs become whole numbers of a common unit, of at most this size. Finer ones are rounded down.
-_LARGEST_COST = 10**9
+_HOUR_IN_A_TIE = 1e-9  # what a paid hour adds to a cost, so that the shorter shift wins
 # A stretch with more entries than this is written as the one before it plus the changes. That keeps
 # the rows sparse, though such a chain of rows is slower to settle.
 _LONGEST_ROW = 200
@@ -36,7 +37,11 @@ class CoverProgramme(NamedTuple):
 
 
 class Cover:
-    """`present` is the share of those at work who are on duty. Times wrap round by any `period`."""
+    """The shifts on offer, set against the intervals of one day or of several `days`.
+
+    `present` is the share of those at work who are on duty. Times wrap round by any `period`.
+    `inherited` people are at work in each interval already, on the shifts of earlier days.
+    """
 
     def __init__(
         self,
@@ -44,8 +49,11 @@ class Cover:
         shifts: Sequence[Shift],
         present: Fraction = Fraction(1),
         period: int = 0,
+        inherited: Counts | None = None,
     ) -> None:
         self.intervals, self.shifts, self.present = intervals, shifts, present
+        self.inherited = np.zeros(len(intervals), np.intp) if inherited is None else inherited
+        self.days = days_in(intervals)
         self.hours: Floats = np.array([each.hours for each in intervals])
         self._starts = np.array([each.start or 0 for each in intervals])
         self._ends = np.array([each.end for each in intervals])
@@ -65,8 +73,13 @@ class Cover:
         self._signs = np.where(self._entries < len(shifts), 1, -1)
         self._changes = self._find_changes()
         self.stretches = [range(*pair) for pair in pairwise([*self._changes, len(intervals)])]
-        self.is_covered = np.bincount(self._rows, minlength=len(intervals)) > 0
-        self.unit = cost_unit([shift.cost for shift in shifts])
+        self.is_covered = np.bincount(self._rows, minlength=len(intervals)) + self.inherited > 0
+        # A kind's limit holds on each day, so each day has kinds of its own.
+        numbers: dict[object, int] = {}
+        kinds = [numbers.setdefault((id(each.kind), each.day), len(numbers)) for each in shifts]
+        self.kinds, self.limits = np.array(kinds, np.intp), np.zeros(len(numbers))
+        self.limits[self.kinds] = [math.inf if s.kind.most is None else s.kind.most for s in shifts]
+        self.scale = CostScale((shift.cost, MAX_WORKERS) for shift in shifts)
 
     @property
     def size(self) -> int:
@@ -97,6 +110,7 @@ class Cover:
     def _find_changes(self) -> dict[int, dict[int, int]]:
         """For the first interval of each stretch, the entries whose people come or go there."""
         changes: dict[int, dict[int, int]] = defaultdict(dict, {0: {}})
+        changes |= {int(row) + 1: {} for row in np.flatnonzero(np.diff(self.inherited))}
         for entry, rows in enumerate(self._effects):
             sign = 1 if entry < len(self.shifts) else -1
             gaps = np.flatnonzero(np.diff(rows) > 1)
@@ -106,14 +120,20 @@ class Cover:
                 changes[int(row) + 1][entry] = -sign
         return {row: changes[row] for row in sorted(changes) if row < len(self.intervals)}
 
+    def comers(self, first: int) -> tuple[list[int], int]:
+        """The entries whose people start work with a stretch, and the inherited people who do."""
+        entries = [entry for entry, sign in self._changes[first].items() if sign > 0]
+        return entries, max(int(self.inherited[first] - self.inherited[first - 1]), 0)
+
     def work_of(self, number: int) -> Counts:
-        """The intervals that a shift works, before any break that may move."""
+        """The intervals that an entry works or, for a break that moves, takes away."""
         return self._effects[number]
 
     def scheduled(self, schedule: Schedule) -> Counts:
         """The people at work in each interval."""
         weights = self._signs * schedule[self._entries]
-        return np.maximum(np.bincount(self._rows, weights, len(self.intervals)), 0).astype(np.intp)
+        own = np.maximum(np.bincount(self._rows, weights, len(self.intervals)), 0)
+        return own.astype(np.intp) + self.inherited
 
     def on_duty(self, schedule: Schedule) -> Counts:
         """Those of them whom shrinkage leaves, as whole people."""
@@ -131,6 +151,32 @@ class Cover:
 
     def _used(self, schedule: Schedule) -> Iterator[tuple[int, int]]:
         return ((int(n), int(schedule[n])) for n in np.flatnonzero(schedule[: len(self.shifts)]))
+
+    def only(self, schedule: Schedule, shifts: Sequence[int]) -> Schedule:
+        """The part of a schedule that is some of the shifts, by their numbers, and their breaks."""
+        entries = [*shifts, *(n for number in shifts for n in chain(*self._placings[number]))]
+        kept = np.zeros_like(schedule)
+        kept[entries] = schedule[entries]
+        return kept
+
+    def people_entries(self, schedule: Schedule) -> Iterator[tuple[int, ...]]:
+        """For each person, the entries of their shift and of its breaks that move."""
+        for number, count in self._used(schedule):
+            placed = (
+                np.repeat(each, schedule[each]).tolist() for each in self._placings[number] if each
+            )
+            yield from zip([number] * count, *placed, strict=True)
+
+    def ways_to_work(self, number: int) -> Iterator[tuple[int, ...]]:
+        """The same, for each way in which one person could work a shift."""
+        breaks = self.shifts[number].breaks
+        for places in product(*(range(len(each.starts)) for each in breaks)):
+            times = [
+                (b.starts[n], b.starts[n] + b.length) for b, n in zip(breaks, places, strict=True)
+            ]
+            if all(first[1] <= second[0] for first, second in pairwise(times)):
+                placings = zip(self._placings[number], places, strict=True)
+                yield number, *(entries[n] for entries, n in placings if entries)
 
     def people(self, schedule: Schedule) -> Counter[tuple[int, Breaks]]:
         """How many work each shift with the same breaks. Whoever breaks first does so each time."""
@@ -156,14 +202,14 @@ class Cover:
                 enough = ample + back_room_hours / min(hours, *self.hours if moving else [hours])
                 most = math.ceil((enough + 1) / self.present) * 2**moving
             limit = most if shift.kind.most is None else min(most, shift.kind.most)
-            programme.variable(limit, math.floor(shift.cost / self.unit))
+            programme.variable(limit, self.scale.units(shift.cost))
         return self.completed(programme)
 
     def completed(self, programme: Programme) -> CoverProgramme:
         """Add breaks, limits and head counts to a programme that has a count for each shift."""
-        by_kind: dict[object, list[int]] = defaultdict(list)
-        for number, shift in enumerate(self.shifts):
-            by_kind[id(shift.kind), shift.day].append(number)
+        by_kind: dict[int, list[int]] = defaultdict(list)
+        for number in range(len(self.shifts)):
+            by_kind[self.kinds[number]].append(number)
             for entries in filter(None, self._placings[number]):
                 placed = [programme.variable(programme.most[number]) for _ in entries]
                 programme.require({**dict.fromkeys(placed, 1), number: -1}, 0, 0)
@@ -179,13 +225,15 @@ class Cover:
         firsts = self._rows[order].searchsorted(np.arange(len(self.intervals) + 1))
         for stretch in self.stretches:
             own = order[firsts[stretch.start] : firsts[stretch.start + 1]]
-            terms = self._changes[stretch.start] | before
-            if len(own) <= _LONGEST_ROW:
+            terms, given = self._changes[stretch.start] | before, int(self.inherited[stretch.start])
+            if len(own) > _LONGEST_ROW and before:
+                given -= int(self.inherited[stretch.start - 1])
+            else:
                 terms = dict(
                     zip(self._entries[own].tolist(), self._signs[own].tolist(), strict=True)
                 )
             people = at_work = programme.variable(int(most_at_work[stretch.start]))
-            programme.require({**terms, at_work: -1}, 0, 0)
+            programme.require({**terms, at_work: -1}, -given, -given)
             before = {at_work: 1}
             if self.present != 1:
                 people = programme.variable(programme.most[at_work])
@@ -203,39 +251,39 @@ class Cover:
                     terms = dict.fromkeys(earlier[:ended], 1) | dict.fromkeys(later[:count], -1)
                     programme.require(terms, 0)
 
-    def greedy(self, floors: Counts, on_duty_hours: float = 0.0) -> Schedule:
-        """A quick schedule that has the floors and the hours on duty, as far as it can."""
+    def greedy(
+        self, floors: Counts, spare_hours: float = 0.0, busy: Counts | None = None
+    ) -> Schedule:
+        """A quick schedule that has the floors, as far as it can.
+
+        Each day also gets `spare_hours` on duty beyond the people who are `busy`, or its floors.
+        """
         schedule, count = np.zeros(self.size, np.intp), len(self.shifts)
         wanted = np.ceil(floors / float(self.present) - 1e-9)
-        costs = np.array(
-            [float(shift.cost + shift.paid_hours / _LARGEST_COST) for shift in self.shifts]
-        )
-        kinds = np.unique([id(shift.kind) for shift in self.shifts], return_inverse=True)[1]
-        room = np.array([math.inf if s.kind.most is None else s.kind.most for s in self.shifts])
+        costs = np.array([float(s.cost) + _HOUR_IN_A_TIE * s.paid_hours for s in self.shifts])
+        kinds, room = self.kinds, self.limits[self.kinds]
         works, is_useless = self._entries < count, np.zeros(count, bool)
         rows, entries = self._rows[works], self._entries[works]
-        for short in (wanted, None):
+        taken = floors if busy is None else busy
+        for day in (None, *self.days):
             is_useless[:] = False
             while count:
-                left = None if short is None else short - self.scheduled(schedule)
-                missing = (
-                    on_duty_hours - float(self.hours @ self.on_duty(schedule))
-                    if left is None
-                    else 0
-                )
-                worth = self.hours * (missing > 0 if left is None else left > 0)
+                if day is None:
+                    left = wanted - self.scheduled(schedule)
+                    worth = self.hours * (left > 0)
+                else:
+                    missing = spare_hours - self.hours[day] @ (self.on_duty(schedule) - taken)[day]
+                    worth = np.zeros(len(self.hours))
+                    worth[day] = self.hours[day] * (missing > 0)
                 gains = np.bincount(entries, worth[rows], count) * (room > 0) * ~is_useless
                 if not gains[best := int((gains / costs).argmax())]:
                     break
                 own = self._effects[best]
-                batch = missing / gains[best] if left is None else left[own][left[own] > 0].min()
+                batch = left[own][left[own] > 0].min() if day is None else missing / gains[best]
                 batch = int(min(max(batch // 4, 1), room[best]))
                 before = schedule.copy()
                 self._add_people(schedule, best, batch, wanted)
-                if (
-                    left is not None
-                    and (self.scheduled(schedule) == self.scheduled(before))[left > 0].all()
-                ):
+                if day is None and not (self.scheduled(schedule) - self.scheduled(before)) @ worth:
                     schedule, is_useless[best] = before, True
                 else:
                     room[kinds == kinds[best]] -= batch
@@ -259,11 +307,3 @@ class Cover:
                 )
                 schedule[entry] += count
             earliest = time + length
-
-
-def cost_unit(costs: Sequence[Fraction]) -> Fraction:
-    """The largest amount that all the costs are whole multiples of, unless that is tiny."""
-    unit = Fraction(
-        math.gcd(*(c.numerator for c in costs)) or 1, math.lcm(*(c.denominator for c in costs))
-    )
-    return max(unit, max(costs, default=Fraction(0)) / _LARGEST_COST)

@@ -1,9 +1,10 @@
-"""From the kinds of shift to the shifts on offer on one day, and the grid that they need."""
+"""From the kinds of shift to the shifts on offer on some days, and the grid that they need."""
 
 import datetime
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice, pairwise
 
 from queuectl.errors import InputError, TooLargeError
@@ -42,6 +43,51 @@ def shifts_on(day: Day, kinds: Sequence[ShiftKind]) -> list[Shift]:
         return start if fits or not kind.has_windows else None
 
     return expand((kind for kind in kinds if is_on_offer(kind, day.date, day.weekday)), step, place)
+
+
+def shifts_over(
+    days: Sequence[Day], kinds: Sequence[ShiftKind], *, with_eve: bool = False
+) -> Iterator[Shift]:
+    """The shifts of each date that some days are open on, for days that are on one scale.
+
+    Nothing wraps round. `with_eve` adds the shifts that run on from the date before the first.
+    """
+    intervals, opening = [each for day in days for each in day.intervals], _open_spans(days)
+    step, first = max(round(min(each.seconds for each in intervals)), 1), days[0]
+    numbers = sorted({(each.start or 0) // DAY for each in intervals})
+    if with_eve:
+        numbers.insert(0, numbers[0] - 1)
+        opening[0] = first.opens - DAY * first.is_round_the_clock, opening[0][1]
+
+    def place(number: int, kind: ShiftKind, clock: int, length: int) -> int | None:
+        start = number * DAY + clock
+        fits = any(opens <= start and start + length <= closes for opens, closes in opening)
+        is_over = with_eve and (start + length <= first.opens or start >= days[-1].closes)
+        return start if (fits or not kind.has_windows) and not is_over else None
+
+    for number in numbers:
+        date = first.date and first.date + datetime.timedelta(number)
+        weekday = None if first.weekday is None else (first.weekday + number) % 7
+        offered = (kind for kind in kinds if is_on_offer(kind, date, weekday))
+        for shift in expand(offered, step, partial(place, number)):
+            yield replace(shift, day=number)
+
+
+def _open_spans(days: Sequence[Day]) -> list[tuple[int, float]]:
+    """Without a pause. A room that never closes goes on after its last day."""
+    spans: list[tuple[int, float]] = []
+    for day in days:
+        opens = spans.pop()[0] if spans and spans[-1][1] == day.opens else day.opens
+        spans.append((opens, day.closes))
+    if days[-1].is_round_the_clock:
+        spans[-1] = spans[-1][0], spans[-1][1] + DAY
+    return spans
+
+
+def shifts_during(day: Day, shifts: Sequence[Shift]) -> dict[int, Shift]:
+    """Those that work any of a day's hours, by their numbers."""
+    opens, closes = day.opens, day.closes
+    return {n: each for n, each in enumerate(shifts) if each.start < closes and each.end > opens}
 
 
 def expand(kinds: Iterable[ShiftKind], step: int, place: Placer) -> list[Shift]:
@@ -130,10 +176,8 @@ def _orders(breaks: Sequence[Break], earliest: int, length: int) -> Iterator[tup
             yield (first._replace(starts=tuple(t for t in first.starts if t <= latest)), *rest)
 
 
-def cut_for(
-    intervals: Sequence[Interval], shifts: Sequence[Shift], period: int = 0
-) -> list[Interval]:
-    """The intervals, cut where work starts or stops. With a `period`, times wrap round by it."""
+def cut_for(day: Day, shifts: Iterable[Shift], period: int = 0) -> Day:
+    """The day, with its intervals cut where work starts or stops. Times wrap by any `period`."""
     starts, stops = set(), set()
     for shift in shifts:
         starts.add(shift.start)
@@ -146,7 +190,7 @@ def cut_for(
         for time in starts | stops
         for lap in {0, period}
     )
-    return [piece for interval in intervals for piece in _pieces(interval, edges)]
+    return replace(day, intervals=[p for each in day.intervals for p in _pieces(each, edges)])
 
 
 def _pieces(interval: Interval, edges: Sequence[tuple[int, bool, bool]]) -> list[Interval]:
@@ -161,10 +205,3 @@ def _pieces(interval: Interval, edges: Sequence[tuple[int, bool, bool]]) -> list
     if not inside:
         return [interval]
     return [interval.part(int(a), b) for a, b in pairwise([first, *inside, interval.end])]
-
-
-def on_the_grid(day: Day, shifts: Sequence[Shift]) -> Day:
-    """The day, with its intervals cut for these shifts."""
-    return replace(
-        day, intervals=cut_for(day.intervals, shifts, DAY if day.is_round_the_clock else 0)
-    )

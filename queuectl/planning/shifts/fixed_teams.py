@@ -9,7 +9,7 @@ import numpy as np
 from queuectl.backends.checked import find_solution
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
-from queuectl.model.forecast import Interval
+from queuectl.model.forecast import Interval, days_in
 from queuectl.model.plan import Plan, PlannedInterval
 from queuectl.model.result import Scope
 from queuectl.planning.shifts.cover import Cover, CoverProgramme, Schedule
@@ -21,9 +21,9 @@ _PARTIAL_PLAN_SECONDS = 3.0  # for each of its stages, even after the time limit
 
 @dataclass(frozen=True)
 class FixedTeams:
-    """`front` people stay in front, and `least` must be on duty.
+    """The `DayModel` in which `front` people stay in front, and `least` must be on duty.
 
-    The others do the back-room hours.
+    The others do each day's back-room hours.
     """
 
     intervals: Sequence[Interval]
@@ -43,24 +43,23 @@ class FixedTeams:
 
     def holds(self, on_duty: Counts) -> bool:
         """Whether they are enough."""
-        has_time = self._back_room(on_duty).sum() >= self.back_room_hours - 2 * TIE_HOURS
-        return bool((on_duty >= self.least).all() and has_time)
+        done = self._back_room(on_duty)
+        least = min(done[day].sum() for day in days_in(self.intervals))
+        return bool((on_duty >= self.least).all() and least >= self.back_room_hours - 2 * TIE_HOURS)
 
     def programme(self, cover: Cover) -> CoverProgramme:
         """Its solutions are exactly the schedules that hold."""
         built = cover.programme(int(self.least.max()), self.back_room_hours)
         require_floors(built, self.least)
-        require_hours(built, cover.hours, self.on_duty_hours(cover) if self.back_room_hours else 0)
+        for day in cover.days if self.back_room_hours else ():
+            hours = float(cover.hours[day] @ self.front[day]) + self.back_room_hours
+            built.programme.require(hours_on_duty(built, cover.hours, day), hours - TIE_HOURS)
         return built
-
-    def on_duty_hours(self, cover: Cover) -> float:
-        """In both rooms together."""
-        return float(cover.hours @ self.front) + self.back_room_hours
 
     def choose_shifts(self, search: ShiftSearch) -> None:
         """One programme gives both the schedule and the bound."""
         search.scope, cover = Scope.ALL_ROSTERS, search.cover
-        search.offer(cover.greedy(self.least, self.on_duty_hours(cover)), self.holds)
+        search.offer(cover.greedy(self.least, self.back_room_hours, self.front), self.holds)
         programme = self.programme(cover).programme
         values, search.bound = search.solve(programme)
         search.offer(search.schedule_in(values), self.holds)
@@ -68,6 +67,11 @@ class FixedTeams:
 
     def separate_teams(self) -> None:
         """Its teams are separate already, so there is nothing to set beside them."""
+
+    def part(self, day: range) -> "FixedTeams":
+        """One of its days."""
+        intervals = self.intervals[day.start : day.stop]
+        return FixedTeams(intervals, self.front[day], self.least[day], self.back_room_hours)
 
     def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:
         """Who is left for the back room, and where people are missing."""
@@ -105,26 +109,19 @@ def require_floors(built: CoverProgramme, floors: Counts) -> None:
         built.programme.require({variable: 1}, floor)
 
 
-def hours_on_duty(built: CoverProgramme, hours: Floats) -> dict[int, float]:
-    """The terms that add up to the day's hours on duty."""
+def hours_on_duty(built: CoverProgramme, hours: Floats, window: range) -> dict[int, float]:
+    """The terms that add up to the hours on duty in some intervals."""
     terms: dict[int, float] = defaultdict(float)
-    for variable, length in zip(built.on_duty, hours.tolist(), strict=True):
-        terms[variable] += length
+    for number in window:
+        terms[built.on_duty[number]] += float(hours[number])
     return terms
-
-
-def require_hours(built: CoverProgramme, hours: Floats, least: float) -> None:
-    """The hours on duty add up to at least this."""
-    if least:
-        built.programme.require(hours_on_duty(built, hours), least - TIE_HOURS)
 
 
 def nearest_schedule(
     cover: Cover, floors: Counts, back_room_hours: float, clock: Clock
 ) -> Schedule:
     """Where no schedule holds: the fewest people missing, then hours, then the least cost."""
-    hours = float(cover.hours @ (floors * cover.is_covered)) + back_room_hours
-    best = cover.greedy(floors, hours)
+    best = cover.greedy(floors, back_room_hours, floors * cover.is_covered)
     if clock.is_interrupted or not cover.size:
         return best
     built = cover.programme(int(floors.max()), back_room_hours)
@@ -132,15 +129,16 @@ def nearest_schedule(
     missing = [programme.variable(floor) for floor in floors.tolist()]
     for short, people, floor in zip(missing, built.on_duty, floors.tolist(), strict=True):
         programme.require({people: 1, short: 1}, floor)
-    undone = programme.variable(back_room_hours, whole=False)
-    spare = hours_on_duty(built, cover.hours) | dict(
-        zip(missing, cover.hours.tolist(), strict=True)
-    )
-    programme.require(spare | {undone: 1}, float(cover.hours @ floors) + back_room_hours)
+    undone = {programme.variable(back_room_hours, whole=False): 1.0 for _ in cover.days}
+    for day, left in zip(cover.days, undone, strict=True):
+        spare = hours_on_duty(built, cover.hours, day) | {missing[n]: cover.hours[n] for n in day}
+        needed = float(cover.hours[day] @ floors[day]) + back_room_hours
+        programme.require(spare | {left: 1}, needed)
     programme.costs, reached = [0] * len(programme.costs), 0.0
-    for aim in (dict(zip(missing, cover.hours.tolist(), strict=True)), {undone: 1.0}, costs):
+    for aim in (dict(zip(missing, cover.hours.tolist(), strict=True)), undone, costs):
         programme = programme.then_minimise(reached + 100 * TIE_HOURS, aim)
-        values = find_solution(programme, Clock(_PARTIAL_PLAN_SECONDS), _PARTIAL_PLAN_SECONDS)
+        with clock.extended(_PARTIAL_PLAN_SECONDS):
+            values = find_solution(programme, clock, _PARTIAL_PLAN_SECONDS)
         if values is None:
             break
         best, reached = np.array(values[: cover.size], np.intp), programme.cost(values)

@@ -38,6 +38,14 @@ class ShiftSearch:
         """Of the best schedule, or infinite."""
         return math.inf if self.best is None else float(self.cover.cost(self.best))
 
+    @property
+    def counted_cost(self) -> float:
+        """The same, less any rounding down of costs to whole units."""
+        if self.best is None:
+            return math.inf
+        scale, shifts = self.cover.scale, zip(self.cover.shifts, self.best.tolist(), strict=False)
+        return scale.money(sum(scale.units(shift.cost) * count for shift, count in shifts if count))
+
     def is_closed_by(self, bound: float) -> bool:
         """Whether a bound leaves nothing worth finding."""
         return bound >= self.cost * (1 - self.gap)
@@ -46,6 +54,11 @@ class ShiftSearch:
     def is_closed(self) -> bool:
         """Whether the best schedule is proved, or that there is none."""
         return self.is_closed_by(self.bound)
+
+    def raise_bound(self, units: float) -> None:
+        """From a bound, in whole units, on the schedules that are cheaper than the best."""
+        bound = self.cover.scale.money(math.ceil(units) if math.isfinite(units) else units)
+        self.bound = max(self.bound, min(bound, self.counted_cost))
 
     def keep(self, schedule: Schedule) -> None:
         """Take a schedule that is known to hold, unless it costs more, or as much in more hours."""
@@ -71,7 +84,7 @@ class ShiftSearch:
         """A programme's best solution, and a cost that none of its solutions beats."""
         start = None if self.best is None else self.best.tolist()
         values, bound, _ = solve_checked(programme, self.clock, start, self.gap / 2)
-        return values, max(bound, 0) * float(self.cover.unit)
+        return values, self.cover.scale.money(max(bound, 0))
 
     @property
     def has_ties_in_cost(self) -> bool:
@@ -95,7 +108,7 @@ class ShiftSearch:
 
 
 class DayModel(Protocol):
-    """A way to measure a day, and to look for the cheapest shifts under it."""
+    """A way to measure one day or several in a row, and to look for their cheapest shifts."""
 
     def floors(self) -> Counts:
         """Head counts near those that the targets take, for a first or a partial plan."""
@@ -107,7 +120,10 @@ class DayModel(Protocol):
         """Improve the search's schedule and its bound, until they meet or its time is up."""
 
     def separate_teams(self) -> "DayModel | None":
-        """The same day with a fixed front team in each interval. It may be this very model."""
+        """The same days with a fixed front team in each interval. It may be this very model."""
+
+    def part(self, day: range) -> "DayModel":
+        """The model of one day's intervals, with all that the search has learnt of them."""
 
     def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:
-        """The plan for these head counts, which says what it misses. It has no shifts yet."""
+        """One day's plan for these head counts, which says what it misses. It has no shifts yet."""

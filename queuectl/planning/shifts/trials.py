@@ -36,7 +36,7 @@ class Trials:
         tried = trials.as_carried(plan, model)
         with clock.phase(1):
             if may_warn:
-                plan = replace(plan, warning=trials.carry_over_warning(plan, tried))
+                plan = replace(plan, warning=trials.carry_over_warning(plan, tried, clock))
             if self.check:
                 plan = (
                     trials.checked(plan, tried, self.seed, days)

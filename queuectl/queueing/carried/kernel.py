@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from queuectl.backends.compiled import compiled
+from queuectl.backends.compiled import compiled, inner
 from queuectl.model.arrays import Floats
 
 # The columns of `intervals`. WORKERS answer calls. PACE sets how fast the room empties, and differs
@@ -22,6 +22,7 @@ SECONDS, ARRIVAL_RATE, SERVICE_RATE, IMPATIENCE, PLACES, WORKERS, PACE = range(7
 ANSWERED, BLOCKED, TRIPS, WAITING, SERVING, IDLE, PRESENT = range(7)
 
 _NEGLIGIBLE = 1e-15  # a chance that is dropped at the edge of the states in use
+_NORMAL = 1e-100  # added to keep numbers from becoming denormal, which is slow
 _MOST_EVENTS = 3000.0  # expected in one run of steps; a longer time is taken in pieces
 # Gauss-Legendre rules of 4, 8, ... points on (0, 1), for callers whose wait may span a change.
 _RULES = 16
@@ -34,13 +35,13 @@ for _rule in range(_RULES):
     )
 
 
-@compiled
+@inner
 def _departures(present: int, interval: Floats) -> float:
     serving = min(present, interval[PACE])
     return float(serving * interval[SERVICE_RATE] + (present - serving) * interval[IMPATIENCE])
 
 
-@compiled
+@inner
 def _poisson(mean: float) -> Floats:
     """The chances of 0, 1, 2, ... events, for as long as the rest matters."""
     mode = int(mean)
@@ -61,25 +62,31 @@ def _poisson(mean: float) -> Floats:
     return chances[: last + 1]
 
 
-@compiled
+@inner
+def quadrature_points(events: float) -> int:
+    """How many points it takes to add up over a time in which these events are expected."""
+    return 4 * min(int(0.5 + math.sqrt(events) / 2), _RULES - 1) + 4
+
+
+@inner
 def _mix(out: Floats, a: Floats, x: Floats, b: Floats, y: Floats, c: Floats, z: Floats) -> None:
     for n in range(len(out)):
         out[n] = a[n] * x[n] + b[n] * y[n] + c[n] * z[n]
 
 
-@compiled
+@inner
 def _add(out: Floats, weight: float, x: Floats) -> None:
     for n in range(len(out)):
         out[n] += weight * x[n]
 
 
-@compiled
+@inner
 def _add_products(out: Floats, a: Floats, x: Floats) -> None:
     for n in range(len(out)):
         out[n] += a[n] * x[n]
 
 
-@compiled
+@inner
 def _mass(chances: Floats, column: int) -> float:
     total = 0.0
     for row in range(len(chances)):
@@ -87,7 +94,7 @@ def _mass(chances: Floats, column: int) -> float:
     return total
 
 
-@compiled
+@inner
 def _step(now: Floats, then: Floats, moves: Floats, low: int, high: int) -> None:
     """One event, for the columns from `low` up to `high`, which have a margin on either side."""
     stay, come, leave = moves[0, low:high], moves[1, low - 1 :], moves[2, low + 1 :]
@@ -109,7 +116,7 @@ def _step(now: Floats, then: Floats, moves: Floats, low: int, high: int) -> None
     _add_products(then[top, low:high], freeing, now[top, low + 1 :])  # one too many is sent back
 
 
-@compiled
+@inner
 def _reach(chances: Floats, low: int, high: int, interval: Floats, seconds: float) -> int:
     """One more than the most customers who could be present within this time."""
     rate = interval[ARRIVAL_RATE]
@@ -126,7 +133,7 @@ def _reach(chances: Floats, low: int, high: int, interval: Floats, seconds: floa
     return present
 
 
-@compiled
+@inner
 def _advance(
     chances: Floats, spent: Floats, span: np.ndarray, interval: Floats, seconds: float, drain: int
 ) -> bool:
@@ -143,7 +150,8 @@ def _advance(
         end = span[1] if is_caller else _reach(chances, span[0], span[1], interval, piece)
         if end > chances.shape[1]:
             return False
-        rate = arrivals + leak + _departures(end - 1, interval) + 1e-300
+        # Time is counted in events, so a room in which nothing happens gets some empty ones.
+        rate = max(arrivals + leak + _departures(end - 1, interval), 1 / piece)
         weights = _poisson(rate * piece)
         # Work on a copy of the columns that can be reached, in which column 1 is `base` present.
         base = max(drain, span[0] - len(weights), 0)
@@ -186,7 +194,7 @@ def _advance(
     return True
 
 
-@compiled
+@inner
 def _trim(chances: Floats, other: Floats, low: int, high: int) -> tuple[int, int]:
     """Drop the negligible columns at both ends, from two arrays."""
     while low < high and _mass(chances, low) < _NEGLIGIBLE:
@@ -200,7 +208,7 @@ def _trim(chances: Floats, other: Floats, low: int, high: int) -> tuple[int, int
     return low, high
 
 
-@compiled
+@inner
 def _answered(found: Floats, intervals: Floats, number: int, left: float, target: float) -> float:
     """Of callers who find these numbers present, with `left` of their interval, those in time."""
     size = int(min(found.shape[1], intervals[number, PLACES]))
@@ -229,7 +237,7 @@ def _answered(found: Floats, intervals: Floats, number: int, left: float, target
         target, left = target - seconds, intervals[number, SECONDS]
 
 
-@compiled
+@inner
 def _seat(chances: Floats, span: np.ndarray, before: float, workers: float) -> float:
     """Change the head count. Those in the back room leave first. Returns the calls to the front."""
     trips = 0.0
@@ -242,7 +250,7 @@ def _seat(chances: Floats, span: np.ndarray, before: float, workers: float) -> f
     return trips
 
 
-@compiled
+@inner
 def _is_steady(intervals: Floats, number: int, target: float) -> bool:
     """Whether a caller's lot is the same for the target time after an interval as within it."""
     for later in range(number + 1, len(intervals)):
@@ -255,7 +263,7 @@ def _is_steady(intervals: Floats, number: int, target: float) -> bool:
     return True
 
 
-@compiled
+@inner
 def _through(
     chances: Floats, spent: Floats, span: np.ndarray, intervals: Floats, number: int, target: float
 ) -> float:
@@ -283,8 +291,9 @@ def _through(
         if end <= start:
             continue
         events = (interval[ARRIVAL_RATE] + _departures(span[1], interval)) * (end - start)
-        rule = min(int(0.5 + math.sqrt(events) / 2), _RULES - 1)
-        for node in range(4 * rule + 4):
+        points = quadrature_points(events)
+        rule = points // 4 - 1
+        for node in range(points):
             time = start + (end - start) * _NODES[rule, node]
             fits &= _advance(chances, spent, span, interval, time - now, no_drain)
             in_time = _answered(chances, intervals, number, length - time, target)
@@ -334,3 +343,41 @@ def sweep(
                 total[IDLE] += spent[idle, present] * idle
         before = workers
     return True
+
+
+@compiled
+def evolve(values: Floats, source: Floats, rates: Floats, seconds: float) -> Floats:
+    """exp(Q t) `values`, plus the integral of exp(Q s) `source`, for each of several chains.
+
+    Both have some rows for each chain. A chain's `rates` are the three diagonals of its Q: what
+    each state takes from the one below, from itself and from the one above.
+    """
+    chains, count, size = values.shape
+    evolved, moves = np.zeros(values.shape), np.zeros((3, size))
+    now, then = np.zeros(size + 2), np.zeros(size + 2)
+    below, stay, above = moves[0], moves[1], moves[2]
+    for chain in range(chains):
+        rate = 1 / seconds
+        for state in range(size):
+            rate = max(rate, -rates[chain, 1, state])
+        weights = _poisson(rate * seconds)
+        for side in range(3):
+            for state in range(size):
+                moves[side, state] = rates[chain, side, state] / rate + (side == 1)
+        for row in range(count):
+            value, added, later = values[chain, row], source[chain, row], 0.0
+            for state in range(size):
+                now[state + 1] = 0
+            # Horner's rule, from the most events down to none.
+            for step in range(len(weights) - 1, -1, -1):
+                weight, time = weights[step], later / rate
+                for state in range(size):
+                    then[state + 1] = (
+                        below[state] * now[state]
+                        + stay[state] * now[state + 1]
+                        + above[state] * now[state + 2]
+                        + (weight * value[state] + time * added[state] + _NORMAL)
+                    )
+                now, then, later = then, now, later + weight
+            _add(evolved[chain, row], 1.0, now[1:])
+    return evolved

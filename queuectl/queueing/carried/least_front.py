@@ -16,13 +16,29 @@ import math
 
 import numpy as np
 
-from queuectl.model.arrays import Floats
+from queuectl.model.arrays import Counts, Floats
 from queuectl.queueing.carried.day import CarriedQueue
 
 _PIECES = 64  # of each interval, in which the distribution of X is taken to stay the same
 _GIVEN_AWAY = 0.01  # of the idling and the trips, which more than covers that
 _TRIED_LEVELS = (0.6, 0.8, 0.9, 1.0)  # for the even rate, as shares of the highest
 _SPREAD = 12  # standard deviations of X that are counted
+
+
+class LeastFront:
+    """The least that each interval takes from the back room, under a cap on occupancy."""
+
+    def __init__(self, queue: CarriedQueue, max_occupancy: float) -> None:
+        self._cap, self._with_trips = max_occupancy, least_front_seconds(queue)
+        # A whole row loses the larger of two times, so its pieces cannot each count their own.
+        for row in queue.rows if max_occupancy < 1 else ():
+            if len(row) > 1:
+                self._with_trips[row.start : row.stop] = [np.zeros(1)] * len(row)
+
+    def seconds(self, number: int, workers: int | Counts, serving: float | Floats) -> Floats:
+        """For an interval with at least these workers, who serve for at least these seconds."""
+        with_trips = self._with_trips[number].take(workers, mode="clip")
+        return np.asarray(np.maximum(serving / self._cap, with_trips))
 
 
 def least_front_seconds(queue: CarriedQueue) -> list[Floats]:

@@ -11,8 +11,8 @@ from queuectl.model.durations import HOUR
 class Totals(NamedTuple):
     """An entry for each interval. The first five are counts, and the others are in seconds.
 
-    `answered` in time is of the calls that came in the interval. Waiting and giving up are charged
-    to the interval in which they happen, and after the close to the last.
+    `answered` in time is of the calls that came in the interval. Waiting and giving up are those of
+    the interval in which they happen, and after the close of the last.
     """
 
     calls: Floats
@@ -24,18 +24,6 @@ class Totals(NamedTuple):
     serving: Floats
     idle: Floats
     present: Floats
-
-
-def back_room_seconds(
-    totals: Totals, on_duty: Floats, switch_time: Floats, max_occupancy: float = 1.0
-) -> Floats:
-    """`on_duty` is in seconds.
-
-    The idle time that a cap on occupancy asks for is no back-room work.
-    """
-    in_front = totals.serving + totals.idle + switch_time * totals.trips
-    seconds: Floats = on_duty - np.maximum(in_front, totals.serving / max(max_occupancy, 1e-300))
-    return seconds
 
 
 def ratios(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.forecast import Interval
-from queuectl.model.shifts import Shift
+from queuectl.model.plan import ChosenShift
 from queuectl.reports.phrases import figure
 
 _MOST_TICKS = 6
@@ -86,10 +86,11 @@ class TimeAxis:
             for height, edge in zip(heights, self._edges[1:], strict=True)
         )
 
-    def bars(self, shift: Shift, breaks: Sequence[tuple[int, int]]) -> list[tuple[float, float]]:
+    def bars(self, chosen: ChosenShift) -> list[tuple[float, float]]:
         """The left edge and the width of each stretch of a person's work."""
+        shift, breaks = chosen.shift, chosen.breaks
         times, bars = [0, *(time for each in breaks for time in each), shift.length], []
-        for lap in (0, DAY) if self._span == DAY else (0,):
+        for lap in (0, DAY) if self._span == DAY and chosen.wraps_round else (0,):
             offset = shift.start - (self._start or 0) - lap
             for begin, end in zip(times[::2], times[1::2], strict=True):
                 left, right = max(offset + begin, 0), min(offset + end, self._span)

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from queuectl.model.durations import clock_text
 from queuectl.model.plan import Plan
 from queuectl.reports.pages.charts import Chart, TimeAxis
 from queuectl.reports.pages.rendering import render
 from queuectl.reports.phrases import sentence
-from queuectl.reports.plan_columns import day_columns, interval_columns
+from queuectl.reports.plan_columns import day_columns, hours_text, interval_columns
 from queuectl.reports.plan_words import (
     DayRules,
     check_summary,
@@ -36,9 +35,9 @@ def _day(plan: Plan) -> dict[str, Any]:
     shifts = [
         {
             "title": f"{each.count} \u00d7 {each.shift.kind.name}",
-            "hours": f"{clock_text(each.shift.start)}\u2013{clock_text(each.shift.end)}",
+            "hours": hours_text(each, plan, "\u2013"),
             "breaks": each.shift.breaks_text(each.breaks),
-            "bars": axis.bars(each.shift, each.breaks),
+            "bars": axis.bars(each),
         }
         for each in sorted(
             plan.chosen, key=lambda each: (each.shift.start, each.shift.length, each.breaks)

@@ -13,6 +13,7 @@ from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.rules import Rule
 from queuectl.planning.rostering.stage import Demand
+from queuectl.planning.shifts.costs import Amounts, CostScale
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ class Needs(Protocol):
     days: int
     shifts: Sequence[Shift]
 
-    def amounts(self) -> Sequence[Fraction]:
+    def amounts(self, people: int) -> Amounts:
         """Every price of a person too few or too many."""
 
-    def demand(self, people: int, unit: Fraction) -> Demand:
+    def demand(self, people: int, scale: CostScale) -> Demand:
         """The part of the needs that is known without a search. Costs are in whole units."""
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
@@ -52,7 +53,7 @@ class Needs(Protocol):
     def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
         """For each shift, the breaks of each of its people."""
 
-    def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
+    def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """For a finished roster."""
 
 

@@ -16,18 +16,20 @@ from queuectl.planning.rostering.needs.timeline import Timeline
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import Demand
+from queuectl.planning.shifts.costs import Amounts, CostScale
 from queuectl.planning.shifts.search import TIE_HOURS
 
 
 class IntervalNeeds(Timeline):
     """The `Needs` of a table of required people."""
 
-    def amounts(self) -> Sequence[Fraction]:
+    def amounts(self, people: int) -> Amounts:
         """Every price of a person too few or too many."""
-        prices = ((each.under_cost, each.over_cost) for each in self.cover.intervals)
-        return [cost for pair in prices for cost in pair if cost]
+        for each in self.cover.intervals:
+            yield each.under_cost or Fraction(0), each.required or 0
+            yield each.over_cost or Fraction(0), people
 
-    def demand(self, people: int, unit: Fraction) -> Demand:
+    def demand(self, people: int, scale: CostScale) -> Demand:
         """A row for each interval: its people, plus those too few, less those too many."""
         bare, on_duty = self.bare_demand(people)
         programme, hours = bare.programme, self.goal.back_room_hours
@@ -38,8 +40,8 @@ class IntervalNeeds(Timeline):
             for number in span:
                 interval = self.cover.intervals[number]
                 required, length = interval.required or 0, math.ceil(interval.seconds) // step
-                under = programme.variable(required, (interval.under_cost or 0) // unit)
-                over = programme.variable(people, (interval.over_cost or 0) // unit)
+                under = programme.variable(required, scale.units(interval.under_cost))
+                over = programme.variable(people, scale.units(interval.over_cost))
                 programme.require({on_duty[number]: 1, under: 1, over: -1}, required, required)
                 spare[over] = length
                 if interval.under_cost is None:
@@ -59,10 +61,10 @@ class IntervalNeeds(Timeline):
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, then the least work undone, and then the least cost."""
         return searcher.in_order(
-            self.demand(len(start), searcher.unit), start, clock, is_quick=is_trial
+            self.demand(len(start), searcher.scale), start, clock, is_quick=is_trial
         )
 
-    def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
+    def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """By counting."""
         intervals = self.cover.intervals
         on_duty = self.on_duty(assignments)

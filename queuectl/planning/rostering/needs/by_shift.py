@@ -18,6 +18,7 @@ from queuectl.planning.rostering.needs.base import Coverage, limit_rule, short_r
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines, require_small
 from queuectl.planning.rostering.stage import Demand
+from queuectl.planning.shifts.costs import Amounts, CostScale
 from queuectl.planning.shifts.expanding import expand, is_on_offer
 
 _STEP = HOUR // 2  # of windows and breaks, where no forecast gives one
@@ -42,18 +43,20 @@ class ShiftNeeds:
     def _key(self, shift: Shift) -> tuple[datetime.date, str]:
         return self.first + datetime.timedelta(shift.day), shift.kind.name
 
-    def amounts(self) -> Sequence[Fraction]:
+    def amounts(self, people: int) -> Amounts:
         """Every price of a person too few or too many."""
-        return [cost for need in self._needs for cost in (need.under_cost, need.over_cost) if cost]
+        for need in self._needs:
+            yield need.under_cost or Fraction(0), need.required
+            yield need.over_cost or Fraction(0), people
 
-    def demand(self, people: int, unit: Fraction) -> Demand:
+    def demand(self, people: int, scale: CostScale) -> Demand:
         """A row for each date and kind: its people, plus those too few, less those too many."""
         programme, offered = Programme(), {self._key(shift): shift for shift in self.shifts}
         needs = {key: ShiftNeed(*key, 0) for key in offered} | {n[:2]: n for n in self._needs}
         rows, rules, unpriced, priced = {}, {}, {}, []
         for key, need in needs.items():
-            under = programme.variable(need.required, (need.under_cost or 0) // unit)
-            over = programme.variable(people, (need.over_cost or 0) // unit)
+            under = programme.variable(need.required, scale.units(need.under_cost))
+            over = programme.variable(people, scale.units(need.over_cost))
             rows[key] = len(programme.rows)
             programme.require({under: 1, over: -1}, need.required, need.required)
             if need.under_cost is None:
@@ -69,7 +72,7 @@ class ShiftNeeds:
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, and then the least cost."""
         return searcher.in_order(
-            self.demand(len(start), searcher.unit), start, clock, is_quick=is_trial
+            self.demand(len(start), searcher.scale), start, clock, is_quick=is_trial
         )
 
     def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
@@ -83,7 +86,7 @@ class ShiftNeeds:
             found[number].append(tuple(taken))
         return found
 
-    def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
+    def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """By counting."""
         counts = Counter((each.date, each.shift.kind.name) for each in assignments)
         cost, short, failing, missing = Fraction(0), [], [], 0

@@ -3,26 +3,24 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
 from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
-from queuectl.model.forecast import Day, Interval
+from queuectl.model.forecast import Day, on_one_scale
 from queuectl.model.plan import DayGoal
 from queuectl.model.roster import Assignment
 from queuectl.model.shifts import Breaks, Shift, ShiftKind
 from queuectl.model.words import listing, runs_of
 from queuectl.planning.rostering.needs.base import limit_rule
-from queuectl.planning.rostering.problem import Lines, require_small
+from queuectl.planning.rostering.problem import MAX_ROSTER_SHIFTS, Lines, require_small
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.cover import Cover
-from queuectl.planning.shifts.expanding import cut_for, expand, is_on_offer
+from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_over
 
 
 class Timeline:
@@ -34,44 +32,19 @@ class Timeline:
     def __init__(self, days: Sequence[Day], kinds: Sequence[ShiftKind], goal: DayGoal) -> None:
         self.goal, self.dates = goal, [day.date for day in days if day.date]
         self.first = self.dates[0]
-        self._days = [
-            replace(day, intervals=_later(day.intervals, (date - self.first).days * DAY))
-            for day, date in zip(days, self.dates, strict=True)
-        ]
-        intervals = [each for day in self._days for each in day.intervals]
-        open_days = sorted({(each.start or 0) // DAY for each in intervals})
-        self.days = open_days[-1] + 1
+        days = on_one_scale(days)
+        self.days = (days[-1].intervals[-1].start or 0) // DAY + 1
         require_small(self.days)
-        self._opening = _open_spans(self._days)
-        step, shifts = max(round(min(each.seconds for each in intervals)), 1), list[Shift]()
-        for day in open_days:
-            date = self.first + datetime.timedelta(day)
-            offered = (kind for kind in kinds if is_on_offer(kind, date, date.weekday()))
-            own = expand(offered, step, partial(self._place, day))
-            shifts += [replace(shift, day=day) for shift in own]
-            require_small(self.days, shifts=len(shifts))
+        shifts = list(islice(shifts_over(days, kinds), MAX_ROSTER_SHIFTS + 1))
+        require_small(self.days, shifts=len(shifts))
         self.shifts: Sequence[Shift] = shifts
-        self.forecast = [
-            replace(day, intervals=cut_for(day.intervals, list(self.shifts_during(day).values())))
-            for day in self._days
-        ]
+        self.forecast = [cut_for(day, shifts_during(day, shifts).values()) for day in days]
         ends = accumulate((len(day.intervals) for day in self.forecast), initial=0)
         self.spans = [range(*pair) for pair in pairwise(ends)]
         present = 1 - (goal.targets.shrinkage or Fraction(0))
         self.cover = Cover(
             [each for day in self.forecast for each in day.intervals], shifts, present
         )
-
-    def _place(self, day: int, kind: ShiftKind, clock: int, length: int) -> int | None:
-        """A kind with windows stays inside the opening hours."""
-        start = day * DAY + clock
-        fits = any(opens <= start and start + length <= closes for opens, closes in self._opening)
-        return start if fits or not kind.has_windows else None
-
-    def shifts_during(self, day: Day) -> dict[int, Shift]:
-        """Those that work any of its hours, by their numbers."""
-        numbered = enumerate(self.shifts)
-        return {n: each for n, each in numbered if each.start < day.closes and each.end > day.opens}
 
     def bare_demand(self, people: int) -> tuple[Demand, list[int]]:
         """A demand that asks for nothing yet, with the variable of each interval's people."""
@@ -127,18 +100,3 @@ class Timeline:
                 for a, b in runs_of(own)
             ]
         )
-
-
-def _later(intervals: Sequence[Interval], seconds: int) -> list[Interval]:
-    return [replace(each, start=(each.start or 0) + seconds) for each in intervals]
-
-
-def _open_spans(days: Sequence[Day]) -> list[tuple[int, float]]:
-    """Without a pause. A room that never closes goes on after the roster's last day."""
-    spans: list[tuple[int, float]] = []
-    for day in days:
-        opens = spans.pop()[0] if spans and spans[-1][1] == day.opens else day.opens
-        spans.append((opens, day.closes))
-    if days[-1].is_round_the_clock:
-        spans[-1] = spans[-1][0], spans[-1][1] + DAY
-    return spans

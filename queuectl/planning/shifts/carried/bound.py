@@ -5,6 +5,8 @@ sooner. So what a team does there, at each size, is the most that it can do in a
 each team a floor. Where a window spans several teams, it also gives a programme that adds them up.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,16 +16,16 @@ from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.planning.shifts.carried.conditions import part_of
+from queuectl.planning.shifts.carried.conditions import Duty, part_of
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.planning.shifts.search import TIE_HOURS
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
-from queuectl.queueing.carried.least_front import least_front_seconds
+from queuectl.queueing.carried.least_front import LeastFront
 from queuectl.queueing.carried.totals import Totals
 from queuectl.solvers.bisection import first_true_near
 
 # The measures are good to about this, so a bound gives as much away in each slack.
-_MEASURING_ERROR = 1e-8
+MEASURING_ERROR = 1e-8
 # A team's table ends where it is this close to unlimited workers, and the next size counts as them.
 _SATURATED = 2e-5
 # With a patience below the service time, higher floors slow the room down, which raises them again.
@@ -38,46 +40,66 @@ class Relaxation(NamedTuple):
 
 
 class _Isolated:
-    """The teams of one queue, each between unlimited workers."""
+    """The teams of one queue, each between unlimited workers. None is below its floor."""
 
     def __init__(self, problem: TeamDay, queue: CarriedQueue, floors: Counts) -> None:
-        self._problem, self._queue, self._floors = problem, queue, floors
-        self._unlimited = workers = np.full(len(queue), UNLIMITED)
-        target = problem.goal.targets.time
-        self.best, _, self._starts = queue.run(
-            workers, target, pace=problem.pace(workers, floors), keep_starts=True
+        self._problem, self._queue, self._fewest = problem, queue, problem.workers(floors)
+        self._unlimited = np.full(len(queue), UNLIMITED)
+        self._run = partial(queue.run, fewest=self._fewest, check=problem.clock.check)
+        self._slacks = partial(problem.conditions.slacks, fewest=self._fewest)
+        self._best, _, self._starts = self._run(
+            self._unlimited, problem.goal.targets.time, keep_starts=True
         )
-        self.best_slacks = problem.conditions.slacks(self.best, workers)
+        self.best_slacks = self._slacks(self._best, self._unlimited)
+        self._key = queue.arrival_rate.tobytes(), self._fewest.tobytes()
 
-    def run(self, team: range, size: int, target: float | None) -> tuple[Totals, Counts]:
+    def _alone(self, team: range, size: int, target: float | None) -> tuple[Totals, Counts]:
         self._problem.clock.check()
         workers = self._unlimited.copy()
         workers[team] = size
-        pace = self._problem.pace(workers, self._floors)
-        return self._queue.run(
-            workers, target, pace=pace, part=team, start=self._starts[team.start]
-        ).totals, workers
+        measured, key = self._problem.measured, (self._key, team, size, target)
+        if key not in measured:
+            start = self._starts[team.start]
+            measured[key] = self._run(workers, target, part=team, start=start).totals
+        return measured[key], workers
 
     def loss(self, team: range, size: int) -> Floats:
         """What each slack loses with this team in place of unlimited workers."""
-        conditions = self._problem.conditions
-        best = conditions.slacks(part_of(self.best, team), self._unlimited, team)
-        return best - conditions.slacks(
-            *self.run(team, size, self._problem.goal.targets.time), team
-        )
+        best = self._slacks(part_of(self._best, team), self._unlimited, team)
+        return best - self._slacks(*self._alone(team, size, self._problem.goal.targets.time), team)
 
-    def serving_time(self, team: range, size: int) -> Floats:
-        """The seconds that the back room loses in each of a team's intervals, trips aside."""
-        return self.run(team, size, None)[0].serving / self._problem.max_occupancy
-
-    def front_time(self, team: range, size: int) -> Floats:
-        """The same with idling and trips, for this size and every larger one."""
-        bounds = self._with_trips[team.start : team.stop]
-        return np.maximum(self.serving_time(team, size), [b[min(size, len(b) - 1)] for b in bounds])
+    def totals(self, team: range, size: int) -> Totals:
+        """Those of a team's own intervals, with no service level."""
+        return self._alone(team, size, None)[0]
 
     @cached_property
-    def _with_trips(self) -> list[Floats]:
-        return least_front_seconds(self._queue)
+    def _least_front(self) -> LeastFront:
+        return LeastFront(self._queue, self._problem.max_occupancy)
+
+    def front_hours(self, team: range, window: range, sizes: range) -> Floats:
+        """The least that a team takes from a window's back room, at each size or any larger one.
+
+        A larger team may serve less: it leaves no queue for a later interval, whose calls may be
+        slower. But it serves what unlimited workers would, less what a smaller team keeps waiting.
+        So larger sizes are tried until that rules out the rest.
+        """
+        at = [number for number in team if number in window]
+        own, unlimited = np.array(at) - team.start, self._best.serving[at]
+
+        def hours(size: int, serving: Floats) -> float:
+            return float(sum(map(self._least_front.seconds, at, [size] * len(at), serving))) / HOUR
+
+        found = list[float]()
+        for size in range(sizes.start, UNLIMITED):
+            totals = self.totals(team, size)
+            found.append(hours(size, totals.serving[own]))
+            if size >= sizes.stop - 1:
+                rest = hours(size, np.maximum(unlimited - totals.waiting[own], 0))
+                if rest >= min(found[len(sizes) - 1 :]) * (1 - _SATURATED) - TIE_HOURS:
+                    found.append(rest)
+                    break
+        least: Floats = np.minimum.accumulate(found[::-1])[::-1][: len(sizes)]
+        return least * (1 - MEASURING_ERROR)
 
 
 def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None:
@@ -86,11 +108,12 @@ def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None
     `least` are floors that are known already.
     """
     floors, forecast = least, problem.forecast
-    for _ in range(
-        _MOST_FLOOR_ROUNDS if (forecast.impatience > forecast.service_rate).any() else 1
-    ):
+    is_hasty = (forecast.impatience > forecast.service_rate).any()
+    # The wait after the close counts only once the last team is known to have somebody.
+    waits_after = problem.goal.targets.max_wait is not None and not forecast.impatience[-1]
+    for _ in range(_MOST_FLOOR_ROUNDS if is_hasty else 1 + waits_after):
         surged, usual = (_Isolated(problem, queue, floors) for queue in (problem.surged, forecast))
-        if (surged.best_slacks < -_MEASURING_ERROR).any():
+        if (surged.best_slacks < -MEASURING_ERROR).any():
             return None
         guesses = [int(problem.surged.load[team].max()) for team in problem.teams]
         tests = [partial(_could_hold, problem, surged, usual, team) for team in problem.teams]
@@ -101,30 +124,48 @@ def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None
             ]
         )
     programme = base.copy()
-    _add_rows(programme, problem, surged, usual, floors)
+    problem.require_sizes(programme, floors)
+    people = _add_targets(programme, problem, surged, floors)
+    for duty in problem.duties:
+        if not duty.is_of_a_row or len(problem.teams_in(duty.window)) > 1:
+            _add_duty(programme, problem, duty, usual, floors, people)
+    if problem.max_occupancy < 1:
+        # A cap on occupancy is a duty too: to have the row's need left over after serving.
+        surged = _Isolated(problem, replace(problem.surged, switch_time=0 * forecast.need), floors)
+        for row in forecast.rows:
+            if len(problem.teams_in(row)) > 1:
+                hours = float(forecast.need[row] @ forecast.seconds[row]) / HOUR
+                _add_duty(programme, problem, Duty(row, hours, True), surged, floors, people)
     return Relaxation(floors, programme)
 
 
 def _could_hold(
     problem: TeamDay, surged: _Isolated, usual: _Isolated, team: range, size: int
 ) -> bool:
-    queue = problem.forecast
-    if problem.back_room is not None and queue.need[team].any():
-        spare = (size - queue.need[team]) * queue.seconds[team]
-        if (usual.serving_time(team, size) * (1 - _MEASURING_ERROR) > spare)[
-            queue.need[team] > 0
-        ].any():
-            return False
-    return bool((surged.best_slacks - surged.loss(team, size) >= -_MEASURING_ERROR).all())
+    """False only if it is false for every smaller size too."""
+    for window, hours, is_of_a_row in problem.duties:
+        if is_of_a_row and team.start <= window.start and window.stop <= team.stop:
+            serving = usual.totals(team, size).serving[window.start - team.start :][: len(window)]
+            taken = serving.sum() / problem.max_occupancy * (1 - MEASURING_ERROR)
+            if size * problem.forecast.seconds[window].sum() - taken < (hours - TIE_HOURS) * HOUR:
+                return False
+    return bool((surged.best_slacks - surged.loss(team, size) >= -MEASURING_ERROR).all())
 
 
-def _add_rows(
-    programme: Programme, problem: TeamDay, surged: _Isolated, usual: _Isolated, floors: Counts
-) -> None:
-    problem.require_sizes(programme, floors)
-    team_of = problem.workers(np.arange(len(floors)))
-    windows = (each.window for each in problem.conditions.all)
-    is_shared = np.array([team_of[each.start] != team_of[each.stop - 1] for each in windows], bool)
+def _add_targets(
+    programme: Programme, problem: TeamDay, surged: _Isolated, floors: Counts
+) -> list[list[int]]:
+    """Add a row for each condition that teams share.
+
+    Returns each team's variables for the people above its floor whom those rows count on.
+    """
+    is_shared = np.array(
+        [
+            len(problem.teams_in(window)) > 1 and target != "max_occupancy"
+            for target, window, _ in problem.conditions.all
+        ],
+        bool,
+    )
     slacks, ramps = surged.best_slacks.copy(), []
     for team, floor in zip(problem.teams, floors.tolist(), strict=True):
         losses = [np.zeros(len(slacks))]
@@ -138,18 +179,26 @@ def _add_rows(
         slacks -= losses[0]
     gains, people = problem.add_ramps(programme, ramps)
     for condition in np.flatnonzero(is_shared & (slacks < 0)):
-        programme.require(gains[condition], -slacks[condition] - _MEASURING_ERROR)
-    if problem.back_room is not None and (owed := problem.goal.back_room_hours):
-        # Each person whom the targets count on also serves more, which the back room loses.
-        work = problem.hours_on_duty()
-        for team, floor, variables in zip(problem.teams, floors.tolist(), people, strict=True):
-            hours = [
-                usual.front_time(team, floor + n).sum() / HOUR for n in range(len(variables) + 1)
-            ]
-            least = np.minimum.accumulate(hours[::-1])[::-1] * (1 - _MEASURING_ERROR)
-            work |= dict(zip(variables, (-np.diff(least)).tolist(), strict=True))
-            owed += least[0]
-        programme.require(work, owed - TIE_HOURS)
+        programme.require(gains[condition], -slacks[condition] - MEASURING_ERROR)
+    return people
+
+
+def _add_duty(
+    programme: Programme,
+    problem: TeamDay,
+    duty: Duty,
+    isolated: _Isolated,
+    floors: Counts,
+    people: Sequence[Sequence[int]],
+) -> None:
+    """Each of the `people` whom the targets count on also serves, which the back room loses."""
+    work, owed = problem.hours_on_duty(duty.window), duty.hours
+    for number in problem.teams_in(duty.window):
+        sizes = range(floors[number], floors[number] + len(people[number]) + 1)
+        least = isolated.front_hours(problem.teams[number], duty.window, sizes)
+        work |= dict(zip(people[number], (-np.diff(least)).tolist(), strict=True))
+        owed += least[0]
+    programme.require(work, owed - TIE_HOURS)
 
 
 def _concave_slopes(values: Floats) -> Floats:

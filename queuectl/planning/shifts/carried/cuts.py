@@ -3,7 +3,8 @@
 Find the cheapest shifts that no cut forbids, and measure the day. For a condition that fails, raise
 every team as far as it still fails, and add the cut "one of these teams is larger still". That is
 sound because more people never lengthen a wait. Where that is not so, for back-room work or with a
-patience below the service time, a candidate that fails rules out only itself.
+patience below the service time, a candidate that fails rules out only itself. In a large room each
+cut would forbid too few of the plans that tie.
 """
 
 import math
@@ -17,10 +18,10 @@ from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.shifts.carried.bound import Relaxation
 from queuectl.planning.shifts.carried.problem import TeamDay, TeamProblem
-from queuectl.queueing.carried.day import MOST_STANDBY_SCANNED, UNLIMITED
+from queuectl.queueing.carried.day import UNLIMITED
+from queuectl.queueing.carried.standby import MOST_STANDBY_SCANNED
 from queuectl.solvers.bisection import first_true
 
-LARGEST_LOAD = 50  # above it, each cut forbids too few of the plans that tie
 _MOST_ROUNDS_AT_ONE_COST = 80
 _MOST_EXCLUSIONS = 40  # candidates that rule out only themselves; more would seldom end
 _MOST_CUTS_A_ROUND = 12
@@ -35,7 +36,7 @@ def close_gap(problem: TeamProblem, relaxation: Relaxation) -> None:
         _add_cuts(problem, Cuts(problem, relaxation.floors, programme))
     # Only a bound that both solvers agree on is kept.
     values, bound = search.solve(programme)
-    search.bound = max(search.bound, min(bound, search.cost))
+    search.bound = max(search.bound, min(bound, search.counted_cost))
     if (candidate := problem.candidate(values)) is not None:
         problem.accept(candidate)
 
@@ -68,14 +69,8 @@ class Cuts:
         self._exclusions = 0
 
     def _slacks(self, sizes: Counts) -> Floats:
-        """No plan with teams between the floors and these sizes has more."""
-        problem = self._problem
-        problem.clock.check()
-        workers = problem.workers(sizes)
-        pace = problem.pace(workers, self._floors)
-        return problem.conditions.slacks(
-            problem.surged.run(workers, problem.goal.targets.time, pace=pace).totals, workers
-        )
+        self._problem.clock.check()
+        return self._problem.at_best(sizes, self._floors)
 
     def cut_off(self, sizes: Counts) -> bool:
         """Rule out teams that do not hold. False if that cannot be done for sure."""
@@ -87,11 +82,12 @@ class Cuts:
             )
         if failing:
             return True
-        chooses_standby = (
-            self._problem.goal.standby is None and self._problem.forecast.switch_time.any()
-        )
-        is_unsure = chooses_standby and sizes.max() > MOST_STANDBY_SCANNED
-        if is_unsure or self._exclusions == _MOST_EXCLUSIONS:
+        problem = self._problem
+        chooses_standby = problem.goal.standby is None and problem.forecast.switch_time.any()
+        is_unproved = chooses_standby and sizes.max() > MOST_STANDBY_SCANNED
+        # After a day that is not known, a fuller room might take fewer trips.
+        may_differ = problem.forecast.before == UNLIMITED and problem.forecast.switch_time.any()
+        if (problem.duties and (is_unproved or may_differ)) or self._exclusions == _MOST_EXCLUSIONS:
             return False
         self._exclusions += 1
         larger = dict.fromkeys(

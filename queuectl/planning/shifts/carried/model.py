@@ -1,14 +1,14 @@
-"""The `DayModel` in which the queue carries over, under one standby rule for the whole day."""
+"""The `DayModel` in which the queue carries over, under one standby rule for each day."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from queuectl.clock import Clock
+from queuectl.backends.compiled import compiling_aside
+from queuectl.clock import Clock, OutOfTimeError
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import Interval
@@ -16,28 +16,33 @@ from queuectl.model.plan import DayGoal, Plan, PlannedInterval
 from queuectl.model.result import Scope
 from queuectl.model.targets import MAX_SURGE
 from queuectl.planning.shifts.carried import steps
-from queuectl.planning.shifts.carried.bound import relax
-from queuectl.planning.shifts.carried.conditions import Conditions, windows_of
-from queuectl.planning.shifts.carried.cuts import LARGEST_LOAD, close_gap
+from queuectl.planning.shifts.carried.choosing import find_cheapest
+from queuectl.planning.shifts.carried.conditions import Conditions, Duty, duties_of
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem, base_programme
-from queuectl.planning.shifts.search import TIE_HOURS, DayModel, ShiftSearch
+from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.planning.shifts.shortfalls import failure_of, judged
-from queuectl.queueing.carried.day import MOST_STANDBY_SCANNED, CarriedQueue
-from queuectl.solvers.bisection import first_true, first_true_near
+from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
+from queuectl.queueing.carried.standby import MOST_STANDBY_SCANNED, Standby, StandbySearch
+from queuectl.queueing.carried.totals import Totals
+from queuectl.solvers.bisection import first_true_near
 
 _HEADROOM_STEP = 0.001  # headroom is rounded down to this
 # A first plan has the load plus this many of its square roots, or else the next in line.
 _FIRST_PLAN_ROOTS = (0.5, 1.5, 3, 6)
-# Of the time left: for the bound, for the steps, and for the cuts. The rest seeks headroom.
-_BOUND_SHARE, _STEPS_SHARE, _CUTS_SHARE = 0.35, 0.7, 0.85
+# Even past the time limit: for a first plan, and for each of a plan's standby and its headroom.
+_FIRST_PLAN_SECONDS, _GRACE_SECONDS = 3.0, 0.5
+_MOST_REMEMBERED = 200  # head counts whose back-room work is kept
 GIVEN_PEOPLE = "the head counts were given, so it says only what holds"
 
 
 @dataclass
 class CarriedDay:
-    """`least` is a floor under each head count that the day before sets.
+    """One day, or several in a row, whose queue carries over from each interval to the next.
 
-    With `is_separate`, a fixed team stays in front in each interval. The day's search chooses it.
+    `surged` must meet the targets, and `forecast` must leave the back-room work. `least` is a floor
+    under each head count, which the last callers of the day before count on. With `is_separate`, a
+    fixed team stays in `front` in each interval, and the search chooses it. A long measure watches
+    the `clock`.
     """
 
     intervals: Sequence[Interval]
@@ -45,180 +50,218 @@ class CarriedDay:
     forecast: CarriedQueue
     surged: CarriedQueue
     least: Counts
+    clock: Clock
     is_separate: bool = False
-    _front: Counts | None = field(default=None, init=False)  # the workers in the best plan so far
-    _standby: int | None = field(default=None, init=False)
-    _back_rooms: dict[bytes, Floats] = field(default_factory=dict, init=False)
+    front: Counts | None = None  # the workers in the best plan so far
+    usual_standbys: Sequence[int] = ()  # each day's, in the first plan that was measured
+    _measured: dict[Hashable, Totals] = field(default_factory=dict, init=False)
+    _standbys: dict[bytes, list[Standby]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(
-        cls, intervals: Sequence[Interval], goal: DayGoal, *, is_followed: bool = False
+        cls, intervals: Sequence[Interval], goal: DayGoal, clock: Clock | None = None
     ) -> "CarriedDay":
-        """A day that starts empty. One that `is_followed` by another does not close."""
-        queue = CarriedQueue.of(intervals)
-        if is_followed:
-            queue = replace(queue, beyond=queue.table(np.zeros(len(queue), np.intp))[:0])
-        # This compiles the kernel, before any clock starts.
-        queue.run(np.zeros(len(queue), np.intp), part=range(0))
+        """Days that start empty, and close at their end."""
+        queue, nobody = CarriedQueue.of(intervals), np.zeros(len(intervals), np.intp)
+        clock = clock or Clock(math.inf)
+        with compiling_aside(clock):
+            queue.run(nobody, part=range(0))  # compiles the kernel
         surged = queue.surged(float(goal.targets.surge_factor))
-        return cls(intervals, goal, queue, surged, np.zeros(len(queue), np.intp))
+        return cls(intervals, goal, queue, surged, nobody, clock)
 
-    def after(self, before: DayModel, on_duty: Counts) -> "CarriedDay":
-        """This day, starting with the queue that the one before it leaves under its plan."""
-        assert isinstance(before, CarriedDay)
-        workers = before.front_for(on_duty)
-        ends = (
-            before.forecast.run(workers, standby=before.standby_for(workers)).end,
-            before.surged.run(workers).end,
+    def watching(self, clock: Clock) -> "CarriedDay":
+        """This very model, with all that it remembers, on another clock."""
+        self.clock = clock
+        return self
+
+    def part(self, day: range) -> "CarriedDay":
+        """One of its days, which is yet to be set `after` and `before` its neighbours."""
+        if len(day) == len(self.intervals):
+            return self
+        number = self.forecast.days.index(day)
+        return replace(
+            self,
+            intervals=self.intervals[day.start : day.stop],
+            forecast=self.forecast.part(day),
+            surged=self.surged.part(day),
+            least=0 * self.least[day],
+            front=None if self.front is None else self.front[day],
+            usual_standbys=self.usual_standbys[number : number + 1],
         )
+
+    def after(self, earlier: "CarriedDay", on_duty: Counts | None) -> "CarriedDay":
+        """Starting with the queue that an earlier day leaves: at best, if its people are None."""
+        if on_duty is None:
+            workers = np.full(len(earlier.intervals), UNLIMITED)
+            ends = [
+                q.run(workers, fewest=0 * workers).end for q in (earlier.forecast, earlier.surged)
+            ]
+        else:
+            workers = earlier.front_for(on_duty)
+            ends = [earlier.final_standby(workers).passage.end, earlier.surged.run(workers).end]
         forecast, surged = (
-            replace(queue, start=end, before=int(workers[-1]))
+            replace(queue, start=end[:, : np.nonzero(end)[1].max() + 1], before=int(workers[-1]))
             for queue, end in zip((self.forecast, self.surged), ends, strict=True)
         )
+        return replace(self, forecast=forecast, surged=surged)
 
-        # The last callers of the day before count on this day's first workers.
-        def keeps_it_holding(count: int) -> bool:
-            beyond = self.forecast.table(np.full(len(forecast), count))
-            return before.meets_targets(workers, replace(before.surged, beyond=beyond))
-
-        first = (
-            first_true(keeps_it_holding, 0, int(workers[-1]))
-            if before.meets_targets(workers)
-            else 0
-        )
-        is_early = forecast.seconds.cumsum() - forecast.seconds < (self.goal.targets.time or 0)
-        return replace(self, forecast=forecast, surged=surged, least=np.where(is_early, first, 0))
+    def before(self, later: "CarriedDay", on_duty: Counts) -> "CarriedDay":
+        """Not closing, but leaving its last callers to these people of a later day."""
+        beyond = later.forecast.table(later.front_for(on_duty))
+        forecast, surged = (replace(each, beyond=beyond) for each in (self.forecast, self.surged))
+        return replace(self, forecast=forecast, surged=surged)
 
     @cached_property
     def conditions(self) -> Conditions:
-        """The day's targets."""
+        """The targets."""
         return Conditions(self.forecast, self.goal)
+
+    @cached_property
+    def _needs(self) -> Floats:
+        """The people that each interval's back room needs. A separate team's queue has none."""
+        return np.array([float(each.instance.back_room_min) for each in self.intervals])
+
+    @cached_property
+    def duties(self) -> list[Duty]:
+        """The back-room work."""
+        return duties_of(replace(self.forecast, need=self._needs), self.goal.back_room_hours)
+
+    @property
+    def _apart(self) -> Counts:
+        """The whole people who would meet each interval's need by staying in the back room."""
+        return np.ceil(self._needs).astype(np.intp)
 
     @property
     def _cap(self) -> float:
         return float(self.goal.targets.max_occupancy or 1)
 
-    @property
-    def _has_back_room(self) -> bool:
-        return bool(self.goal.back_room_hours or self.forecast.need.any())
-
     def floors(self, roots: float = _FIRST_PLAN_ROOTS[0]) -> Counts:
         """The square-root rule of thumb."""
         load = self.surged.load / self._cap
-        people = np.ceil(load + roots * np.sqrt(load)) + np.ceil(self.forecast.need)
-        return np.maximum(people.astype(np.intp), self.least)
+        front = np.ceil(load + roots * np.sqrt(load)).astype(np.intp)
+        people: Counts = np.maximum(front, self.least) + self._apart
+        return people
 
     def separate_teams(self) -> "CarriedDay":
         """With no back-room work, everyone is in front either way."""
-        return replace(self, is_separate=True) if self._has_back_room else self
+        if not self.duties:
+            return self
+        none = 0 * self._needs
+        forecast, surged = (
+            replace(each, need=none, switch_time=none) for each in (self.forecast, self.surged)
+        )
+        separate = replace(self, forecast=forecast, surged=surged, is_separate=True)
+        separate._measured = self._measured
+        return separate
 
     def front_for(self, on_duty: Counts) -> Counts:
         """Those who may answer calls: everyone, or else the separate front team."""
         if not self.is_separate:
             return on_duty
-        spare = np.maximum(on_duty - np.ceil(self.forecast.need).astype(np.intp), 0)
-        return spare if self._front is None else np.minimum(self._front, spare)
+        spare: Counts = np.maximum(on_duty - self._apart, 0)
+        return spare if self.front is None else np.minimum(self.front, spare)
 
-    def standby_for(self, workers: Counts) -> int:
-        """The rule's one number. A separate team's idle people change nothing."""
-        if self.is_separate or self.goal.standby is not None:
-            return 0 if self.is_separate else self.goal.standby or 0
-        self._standby = self.forecast.best_standby(workers, self._cap, self._standby)
-        return self._standby
+    def standbys(self, workers: Counts, *, is_final: bool = False) -> list[Standby]:
+        """Each day under its best number on standby, in order.
+
+        In a large room that number hardly moves, so it is found again only if this `is_final`.
+        """
+        known = self._standbys.get(workers.tobytes())
+        if known and not is_final:
+            return known
+        found, whole = list[Standby](), self.forecast
+        for number, day in enumerate(whole.days):
+            queue = whole.part(day)
+            if found:
+                queue = replace(queue, start=found[-1].passage.end, before=workers[day.start - 1])
+            search = StandbySearch(queue, workers[day], self._cap, self.clock.check)
+            usual = self.usual_standbys[number] if self.usual_standbys else None
+            if self.goal.standby is not None and not self.is_separate:
+                found.append(known[number] if known else search.at(self.goal.standby))
+            elif usual is not None and workers[day].max() > MOST_STANDBY_SCANNED and not is_final:
+                found.append(search.at(usual))
+            else:
+                found.append(search.best(known[0] if known and not number else None, usual))
+        if len(self._standbys) == _MOST_REMEMBERED:
+            self._standbys.clear()
+        self._standbys[workers.tobytes()] = found
+        self.usual_standbys = self.usual_standbys or [each.number for each in found]
+        return found
+
+    def final_standby(self, workers: Counts) -> Standby:
+        """One day's. With no time to look for it, it is the one that was used so far, or 0."""
+        try:
+            with self.clock.extended(_GRACE_SECONDS):
+                return self.standbys(workers, is_final=True)[0]
+        except OutOfTimeError:
+            given = None if self.is_separate else self.goal.standby
+            # A day of a run may owe its back-room work to a number that it no longer remembers.
+            is_of_a_run = self.forecast.beyond is not None or self.forecast.before
+            usual = self.usual_standbys[0] if self.usual_standbys and is_of_a_run else 0
+            search = StandbySearch(self.forecast, workers, self._cap, lambda: None)
+            return search.at(usual if given is None else given)
 
     def back_room(self, workers: Counts) -> Floats:
         """The seconds of back-room work in each interval, when everyone may be called."""
-        if (key := workers.tobytes()) not in self._back_rooms:
-            # In a large room the best number hardly moves, and is not worth finding each time.
-            is_known = self._standby is not None and workers.max() > MOST_STANDBY_SCANNED
-            standby = self._standby if is_known else self.standby_for(workers)
-            totals = self.forecast.run(workers, standby=standby or 0).totals
-            self._back_rooms[key] = self.forecast.back_room(totals, workers, self._cap)
-        return self._back_rooms[key]
+        return np.concatenate([each.back_room for each in self.standbys(workers)])
+
+    def lacks(self, back_room: Floats) -> Floats:
+        """The hours that each duty lacks, from each interval's seconds of back-room work."""
+        hours = np.array([hours - back_room[at].sum() / HOUR for at, hours, _ in self.duties])
+        return np.where(hours > TIE_HOURS, hours, 0)
 
     def slacks(self, workers: Counts, queue: CarriedQueue) -> Floats:
         """Each condition's, which is negative where it fails."""
-        return self.conditions.slacks(queue.run(workers, self.goal.targets.time).totals, workers)
-
-    def meets_targets(self, workers: Counts, queue: CarriedQueue | None = None) -> bool:
-        """At the surge, unless another queue is given."""
-        return bool((self.slacks(workers, queue or self.surged) >= 0).all())
+        totals = queue.run(workers, self.goal.targets.time, check=self.clock.check).totals
+        return self.conditions.slacks(totals, workers)
 
     def holds(self, on_duty: Counts, front: Counts | None = None) -> bool:
-        """Measured on the real day."""
-        workers, queue = self.front_for(on_duty) if front is None else front, self.forecast
-        if (
-            (workers < self.least).any()
-            or (workers > on_duty).any()
-            or not self.meets_targets(workers)
-        ):
+        """Measured on the real day, which raises `OutOfTimeError` if that takes too long."""
+        workers = self.front_for(on_duty) if front is None else front
+        most = on_duty - self._apart if self.is_separate else on_duty
+        if (workers < self.least).any() or (workers > most).any():
             return False
-        if not self._has_back_room:
-            return True
-        done = (on_duty - workers) * queue.seconds if self.is_separate else self.back_room(workers)
-        asked = self.goal.back_room_hours
-        has_hours = not asked or done.sum() / HOUR >= asked - TIE_HOURS
-        return bool(has_hours and not self.lacks(done).any())
-
-    def lacks(self, back_room: Floats) -> Floats:
-        """The hours that each interval's own need lacks, from its seconds of back-room work."""
-        queue = self.forecast
-        hours = (queue.need * queue.seconds - back_room) / HOUR
-        return np.where((queue.need > 0) & (hours > TIE_HOURS), hours, 0)
+        if (self.slacks(workers, self.surged) < 0).any():
+            return False
+        if self.is_separate:
+            return not self.lacks((on_duty - workers) * self.forecast.seconds).any()
+        return not (self.duties and self.lacks(self.back_room(workers)).any())
 
     def headroom(self, workers: Counts) -> float:
         """The largest surge at which the targets hold. It is negative if they need fewer calls."""
 
         def fails(count: int) -> bool:
-            return not self.meets_targets(
-                workers,
-                replace(
-                    self.surged, arrival_rate=self.forecast.arrival_rate * count * _HEADROOM_STEP
-                ),
-            )
+            rates = self.forecast.arrival_rate * count * _HEADROOM_STEP
+            return bool((self.slacks(workers, replace(self.surged, arrival_rate=rates)) < 0).any())
 
         asked = round(float(self.goal.targets.surge_factor) / _HEADROOM_STEP)
         first = first_true_near(fails, asked + 1, 1, round((1 + MAX_SURGE) / _HEADROOM_STEP) + 1)
         return round((first - 1) * _HEADROOM_STEP - 1, 6)
 
-    def choose_shifts(self, search: ShiftSearch) -> None:
-        """A quick first plan, then the bound, the steps and the cuts, and last the spare hours."""
+    def choose_shifts(self, search: ShiftSearch, *, only_cost: bool = False) -> None:
+        """A quick first plan, then the cheapest, and last the best use of its spare hours."""
         search.scope, clock = Scope.STANDBY_RULES, search.clock
-        problem = self._problem(search)
+        problem = self.problem(search)
         firsts = [team.start for team in problem.teams]
-        floors = np.maximum.reduceat(self.least, firsts)
         if search.best is not None:
-            self._front = search.cover.on_duty(search.best)
-        self._find_first_plan(problem)
-        relaxation = start = None
-        with clock.share(_BOUND_SHARE):
-            if (relaxation := relax(problem, floors, problem.base)) is None:
-                search.bound = math.inf
-                return
-            floors = relaxation.floors
-            values, search.bound = search.solve(relaxation.programme)
-            start = problem.candidate(values)
-        if search.bound == math.inf:
-            return
-        with clock.share(_STEPS_SHARE):
-            if start is None or not problem.accept(start):
-                steps.find_cheaper(
-                    problem,
-                    start.sizes if start else np.maximum.reduceat(self.floors(), firsts),
-                    floors,
-                )
-        if relaxation and not search.is_closed and self.surged.load.max() <= LARGEST_LOAD:
-            with clock.share(_CUTS_SHARE):
-                close_gap(problem, relaxation)
+            self.front = self.front_for(search.cover.on_duty(search.best))
+        with clock.extended(_FIRST_PLAN_SECONDS), clock.share(1):
+            self._find_first_plan(problem)
+        guess = self.floors() - self._apart * self.is_separate
+        floors, guess = (np.maximum.reduceat(each, firsts) for each in (self.least, guess))
+        with compiling_aside(clock):
+            region = find_cheapest(problem, floors, guess)
         is_replayed = self.intervals[0].actual_arrivals is not None
         has_run_out = clock.has_run_out
-        if self._front is not None and (is_replayed or not self.is_separate):
+        if self.front is not None and (is_replayed or not self.is_separate) and not only_cost:
             with clock.share(1):
-                steps.shorten(problem, self._front[firsts], floors)
-                steps.make_safer(problem, self._front[firsts], floors, self.headroom)
+                steps.shorten(problem, self.front[firsts], region)
+                steps.make_safer(problem, self.front[firsts], region, self.headroom)
         clock.has_run_out = has_run_out  # only the search for the cost bears on the gap
 
-    def _problem(self, search: ShiftSearch) -> TeamProblem:
+    def problem(self, search: ShiftSearch) -> TeamProblem:
+        """These days, as a search for their shifts sees them."""
+
         def accept(candidate: Candidate) -> bool:
             on_duty = search.cover.on_duty(candidate.schedule)
             workers = problem.workers(candidate.sizes) if self.is_separate else on_duty
@@ -226,23 +269,34 @@ class CarriedDay:
                 return False
             search.keep(candidate.schedule)
             if search.best is candidate.schedule:
-                self._front = workers
+                self.front = workers
             return True
 
-        by_interval = self.is_separate and self.goal.back_room_hours
-        teams = windows_of(self.forecast.seconds, None) if by_interval else search.cover.stretches
-        base, variables = base_programme(
-            search.cover, self.surged, self.goal, teams, is_separate=self.is_separate
+        def best_sizes() -> Counts | None:
+            return None if self.front is None else self.front[[team.start for team in teams]]
+
+        apart = self._apart if self.is_separate else None
+        base, teams, variables = base_programme(search.cover, self.surged, self.goal, apart)
+        day = self.with_teams(teams, variables)
+        problem = TeamProblem(
+            **vars(day), search=search, base=base, apart=apart, accept=accept, best_sizes=best_sizes
         )
-        day = self.with_teams(teams, variables, search.clock)
-        problem = TeamProblem(**vars(day), search=search, base=base, accept=accept)
         return problem
 
-    def with_teams(self, teams: Sequence[range], variables: Sequence[int], clock: Clock) -> TeamDay:
-        """This day, as a programme that has a variable for each team sees it."""
-        back_room = None if self.is_separate else self.back_room
-        queues = self.forecast, self.surged
-        return TeamDay(clock, self.goal, *queues, self.conditions, teams, variables, back_room)
+    def with_teams(self, teams: Sequence[range], variables: Sequence[int]) -> TeamDay:
+        """These days, as a programme that has a variable for each team sees them."""
+        queues, duties = (self.forecast, self.surged), [] if self.is_separate else self.duties
+        return TeamDay(
+            self.clock,
+            self.goal,
+            *queues,
+            self.conditions,
+            teams,
+            variables,
+            duties,
+            self.back_room,
+            self._measured,
+        )
 
     def _find_first_plan(self, problem: TeamProblem) -> None:
         cover, firsts = problem.search.cover, [team.start for team in problem.teams]
@@ -250,33 +304,30 @@ class CarriedDay:
             if problem.search.best is not None:
                 return
             people = problem.workers(np.maximum.reduceat(self.floors(roots), firsts))
-            schedule = cover.greedy(people, float(cover.hours @ people) + self.goal.back_room_hours)
-            front = np.minimum(people, cover.on_duty(schedule)) - np.ceil(
-                self.forecast.need
-            ).astype(np.intp)
-            problem.accept(Candidate(schedule, np.maximum(np.minimum.reduceat(front, firsts), 0)))
+            schedule = cover.greedy(people, self.goal.back_room_hours)
+            on_duty = cover.on_duty(schedule)
+            front = np.maximum(np.minimum(people, on_duty) - self._apart, 0)
+            problem.accept(Candidate(schedule, (front if self.is_separate else on_duty)[firsts]))
 
     def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:
-        """The forecast's figures, with what holds at the surge."""
-        queue, goal, workers = self.forecast, self.goal, self.front_for(on_duty)
-        standby = (
-            self._standby or 0
-            if clock.is_interrupted and goal.standby is None
-            else self.standby_for(workers)
-        )
-        totals = queue.run(workers, goal.targets.time, standby=standby).totals
-        done = (
-            (on_duty - workers) * queue.seconds
-            if self.is_separate
-            else queue.back_room(totals, workers, self._cap)
-        )
-        at_surge = self.surged.run(workers, goal.targets.time).totals
+        """The forecast's figures, with what holds at the surge.
+
+        A day that is too large for the time that is left gets no headroom.
+        """
+        self.watching(clock)
+        queue, time, workers = self.forecast, self.goal.targets.time, self.front_for(on_duty)
+        standby, (totals, _, _), done = self.final_standby(workers)
+        if time is not None:
+            totals = totals._replace(answered=queue.run(workers, time).totals.answered)
+        done = (on_duty - workers) * queue.seconds if self.is_separate else done
+        at_surge = self.surged.run(workers, time).totals if self.goal.targets.surge else totals
         missed = self.conditions.missed(self.conditions.slacks(at_surge, workers))
-        periods, is_short = [], self.lacks(done) > 0
+        for duty, hours in zip(self.duties, self.lacks(done), strict=True):
+            for number in duty.window if hours and duty.is_of_a_row else ():
+                missed[number].append("back_room_min")
+        periods = []
         for n, figures in enumerate(queue.figures(totals, workers, done)):
-            if is_short[n]:
-                missed[n].append("back_room_min")
-            has_level = goal.targets.time is not None and totals.calls[n] > 0
+            has_level = time is not None and totals.calls[n] > 0
             figures["service_level"] = figures["service_level"] if has_level else None
             figures["service_level_at_surge"] = (
                 float(at_surge.answered[n] / at_surge.calls[n]) if has_level else None
@@ -294,25 +345,28 @@ class CarriedDay:
                     failure=failure_of(missed[n]),
                 )
             )
-        plan = judged(periods, goal.back_room_hours, Scope.STANDBY_RULES)
-        calls = float(totals.calls.sum())
+        plan = judged(periods, self.goal.back_room_hours, Scope.STANDBY_RULES)
+        calls, headroom = float(totals.calls.sum()), None
+        if calls and self.conditions.all:
+            with clock.extended(_GRACE_SECONDS), clock.phase(1):
+                headroom = self.headroom(workers)
         return replace(
             plan,
             message=plan.message or (GIVEN_PEOPLE if is_given else ""),
             delay=float(totals.waiting.sum()) / calls if calls else 0.0,
             service_level=float(totals.answered.sum()) / calls
-            if calls and goal.targets.time is not None
+            if calls and time is not None
             else None,
             standby=None if self.is_separate else standby,
-            headroom=self.headroom(workers) if self.conditions.all else None,
+            headroom=headroom,
         )
 
 
-def link(days: Sequence[tuple[DayModel, Counts]]) -> None:
-    """Let each day's last callers be answered by the workers whom the next day's plan has."""
-    for (model, _), (following, on_duty) in pairwise(days):
-        assert isinstance(model, CarriedDay) and isinstance(following, CarriedDay)
-        beyond = following.forecast.table(following.front_for(on_duty))
-        model.forecast, model.surged = (
-            replace(each, beyond=beyond) for each in (model.forecast, model.surged)
-        )
+def chained(days: Sequence[tuple[CarriedDay, Counts]]) -> list[CarriedDay]:
+    """Days in a row with their people: each starts with the queue that the one before it leaves."""
+    models = list[CarriedDay]()
+    for number, (model, _) in enumerate(days):
+        if number + 1 < len(days):
+            model = model.before(*days[number + 1])
+        models.append(model.after(models[-1], days[number - 1][1]) if models else model)
+    return models

@@ -4,8 +4,10 @@ A *team* is a head count that the search chooses, for a run of intervals. With b
 the people on duty in a stretch. With separate teams it is those in front in one interval.
 """
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +18,14 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.plan import DayGoal
-from queuectl.planning.shifts.carried.conditions import Conditions
+from queuectl.planning.shifts.carried.conditions import Conditions, Duty
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.fixed_teams import hours_on_duty
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.queueing.carried.day import CarriedQueue
+from queuectl.queueing.carried.totals import Totals
 
+LARGEST_SMALL_LOAD = 50
 _NEGLIGIBLE_SLOPE = 1e-8  # of a slack for one person; solvers drop smaller coefficients themselves
 
 
@@ -45,10 +49,11 @@ class Ramp(NamedTuple):
 
 @dataclass(frozen=True)
 class TeamDay:
-    """`surged` must meet the conditions, and `forecast` must leave the back-room work.
+    """A day, or several in a row, as a programme with one of its `variables` for each team sees it.
 
-    `variables` has each team's in a programme. `back_room` gives the seconds of that work in each
-    interval, and is None for separate teams.
+    `surged` must meet the conditions, and `forecast` must leave time for the `duties`. `back_room`
+    gives the seconds of that work in each interval. Separate teams have no duties here, since their
+    back room is no part of the queue. They share with blending what `bound` has `measured`.
     """
 
     clock: Clock
@@ -58,12 +63,14 @@ class TeamDay:
     conditions: Conditions
     teams: Sequence[range]
     variables: Sequence[int]
-    back_room: Callable[[Counts], Floats] | None
+    duties: Sequence[Duty]
+    back_room: Callable[[Counts], Floats]
+    measured: dict[Hashable, Totals]
 
     @property
-    def has_back_room(self) -> bool:
-        """Whether any back-room work is asked for."""
-        return bool(self.goal.back_room_hours or self.forecast.need.any())
+    def is_small(self) -> bool:
+        """Whether its teams have few enough likely sizes to be told apart one by one."""
+        return bool(self.surged.load.max() <= LARGEST_SMALL_LOAD)
 
     @property
     def max_occupancy(self) -> float:
@@ -72,15 +79,24 @@ class TeamDay:
 
     def workers(self, sizes: Counts) -> Counts:
         """Each interval's head count, from each team's."""
-        return np.repeat(sizes, [len(team) for team in self.teams])
+        return sizes[self.team_of]
 
-    def pace(self, workers: Counts, floors: Counts) -> Counts:
-        """The head counts that empty the room fastest, of those from the floors up to these.
+    @cached_property
+    def team_of(self) -> Counts:
+        """The number of each interval's team."""
+        return np.repeat(np.arange(len(self.teams)), [len(team) for team in self.teams])
 
-        Callers who give up sooner than they would be served leave faster with fewer workers.
-        """
-        queue = self.forecast
-        return np.where(queue.impatience > queue.service_rate, self.workers(floors), workers)
+    def teams_in(self, window: range) -> range:
+        """The numbers of the teams that work in some intervals."""
+        return range(self.team_of[window.start], self.team_of[window.stop - 1] + 1)
+
+    def at_best(self, sizes: Counts, floors: Counts) -> Floats:
+        """The most that each slack can be, for teams from the floors up to these sizes."""
+        workers, fewest = self.workers(sizes), self.workers(floors)
+        totals = self.surged.run(
+            workers, self.goal.targets.time, fewest=fewest, check=self.clock.check
+        ).totals
+        return self.conditions.slacks(totals, workers, fewest=fewest)
 
     def require_sizes(self, programme: Programme, floors: Counts) -> None:
         """The teams have at least these people."""
@@ -88,10 +104,12 @@ class TeamDay:
             if floor:
                 programme.require({variable: 1}, floor)
 
-    def hours_on_duty(self) -> dict[int, float]:
-        """With blending, the terms that add up to the day's hours on duty."""
-        hours = (float(self.forecast.seconds[team].sum()) / HOUR for team in self.teams)
-        return dict(zip(self.variables, hours, strict=True))
+    def hours_on_duty(self, window: range) -> dict[int, float]:
+        """With blending, the terms that add up to the hours on duty in some intervals."""
+        terms: dict[int, float] = defaultdict(float)
+        for number in window:
+            terms[self.variables[self.team_of[number]]] += self.forecast.seconds[number] / HOUR
+        return terms
 
     def add_ramps(
         self, programme: Programme, ramps: Sequence[Ramp]
@@ -114,12 +132,16 @@ class TeamDay:
 class TeamProblem(TeamDay):
     """A day with its search for shifts, whose schedules are the solutions of `base`.
 
+    Separate teams have the people who must stay `apart`, in the back room, in each interval.
     `accept` checks a candidate on the real day, and gives it to the search if it holds.
+    `best_sizes` gives the teams of the search's best plan.
     """
 
     search: ShiftSearch
     base: Programme
+    apart: Counts | None
     accept: Callable[[Candidate], bool]
+    best_sizes: Callable[[], Counts | None]
 
     def programme(self, floors: Counts) -> Programme:
         """The schedules whose teams have at least these people."""
@@ -135,19 +157,24 @@ class TeamProblem(TeamDay):
 
 
 def base_programme(
-    cover: Cover, queue: CarriedQueue, goal: DayGoal, teams: Sequence[range], *, is_separate: bool
-) -> tuple[Programme, list[int]]:
-    """Every schedule that could help, with the variable of each team."""
-    # No team can use more people than there are customers in the whole day.
-    everyone = 2 * float(queue.arrival_rate @ queue.seconds) + queue.start.shape[1] + 50
-    ample = min(everyone / float(goal.targets.max_occupancy or 1) + queue.need.max(), MAX_WORKERS)
-    programme, on_duty = built = cover.programme(ample, goal.back_room_hours)
-    if not is_separate:
-        return programme, [on_duty[team.start] for team in teams]
-    fronts = [programme.variable(programme.most[on_duty[team.start]]) for team in teams]
-    work = hours_on_duty(built, cover.hours)
-    for front, team in zip(fronts, teams, strict=True):
-        programme.require({on_duty[team.start]: 1, front: -1}, np.ceil(queue.need[team].max()))
-        work[front] = -float(cover.hours[team].sum())
-    programme.require(work, goal.back_room_hours - TIE_HOURS)
-    return programme, fronts
+    cover: Cover, queue: CarriedQueue, goal: DayGoal, apart: Counts | None
+) -> tuple[Programme, Sequence[range], list[int]]:
+    """Every schedule that could help, with the teams and the variable of each.
+
+    Separate teams have the people who must stay `apart`, in the back room, in each interval.
+    """
+    # No team can use more people than there are customers in a whole day, and time for their trips.
+    calls = max(float(queue.calls[day].sum()) for day in queue.days)
+    everyone = (2 * calls + queue.start.shape[1] + 50) / float(goal.targets.max_occupancy or 1)
+    away = queue.need + queue.arrival_rate * queue.switch_time if apart is None else apart
+    built = cover.programme(min(everyone + away.max(), MAX_WORKERS), goal.back_room_hours)
+    programme, on_duty = built
+    if apart is None:
+        return programme, cover.stretches, [on_duty[team.start] for team in cover.stretches]
+    fronts = [programme.variable(programme.most[people]) for people in on_duty]
+    for front, people, least in zip(fronts, on_duty, apart.tolist(), strict=True):
+        programme.require({people: 1, front: -1}, least)
+    for day in cover.days if goal.back_room_hours else ():
+        work = hours_on_duty(built, cover.hours, day) | {fronts[n]: -cover.hours[n] for n in day}
+        programme.require(work, goal.back_room_hours - TIE_HOURS)
+    return programme, [range(n, n + 1) for n in range(len(fronts))], fronts

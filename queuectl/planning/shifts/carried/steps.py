@@ -4,76 +4,156 @@ Nothing is claimed of the tables, since each plan that they suggest is measured 
 before it is kept.
 """
 
+import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from queuectl.backends.checked import find_solution
 from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
-from queuectl.planning.shifts.carried.problem import Candidate, TeamProblem
-from queuectl.planning.shifts.carried.tables import add_slacks, back_room_rows
-from queuectl.queueing.carried.day import CarriedQueue
+from queuectl.model.instance import MAX_WORKERS
+from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem
+from queuectl.planning.shifts.carried.tables import add_slacks, back_room_rows, reach_of
+from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 
 # After this many suggestions in a row that fail, the search gives up, or with no plan only adds.
 _MOST_FAILURES, _FAILURES_BEFORE_ADDING = 6, 3
+# How far a step is trusted where the queue lasts, in square roots of a team's size, and how that
+# changes after a plan that holds and after one that fails.
+FIRST_ROOTS, TRUST_GROWTH, TRUST_DECAY = 0.5, 1.5, 0.6
+FAR_OFF = 0.1  # the queue lasts if the plan of the first bound has a slack this far below 0
 _MOST_SAFETY_STEPS = 3
-_STEP_SHARE, _STEP_SECONDS = 0.2, 4.0  # what one programme may take: of the time left, and at most
+# What one programme may take: of the time left, at most, and at most for a step of limited trust.
+_STEP_SHARE, _STEP_SECONDS, _SHORT_STEP_SECONDS = 0.2, 4.0, 1.0
+_MARGINS = [step / 8 for step in range(-24, 40)]  # in square roots of the load
+_TEAMS_TRIED = 3  # for one more person: that with the most waiting, and those just before it
 _SURGE_STEP = 0.01  # for the slopes of the slacks against the surge
 _WORTHWHILE_HEADROOM = 0.001
 
 
+class Region(NamedTuple):
+    """Where steps may go: to no less than the `floors`, and by so many `roots` of a team's size."""
+
+    floors: Counts
+    roots: float = math.inf
+
+    def least(self, sizes: Counts) -> Counts:
+        """The smallest teams that one step from these reaches."""
+        least: Counts = np.maximum(sizes - reach_of(sizes, self.roots), self.floors)
+        return least
+
+
 def _near(
-    problem: TeamProblem, queue: CarriedQueue, sizes: Counts, floors: Counts
+    problem: TeamProblem, queue: CarriedQueue, sizes: Counts, region: Region
 ) -> tuple[Programme, list[dict[int, float]], Floats]:
     """A programme around a plan, with each slack as its terms and its value without them."""
-    programme = problem.programme(floors)
+    programme = problem.programme(least := region.least(sizes))
     programme.rows += back_room_rows(problem, sizes)
-    return programme, *add_slacks(programme, problem, queue, sizes, floors)
+    return programme, *add_slacks(programme, problem, queue, sizes, least, region.roots)
 
 
-def _suggestion(problem: TeamProblem, programme: Programme) -> Candidate | None:
+def _suggestion(problem: TeamProblem, programme: Programme, region: Region) -> Candidate | None:
     clock = problem.search.clock
+    most = _STEP_SECONDS if math.isinf(region.roots) else _SHORT_STEP_SECONDS
     return problem.candidate(
-        find_solution(programme, clock, min(_STEP_SHARE * clock.remaining(), _STEP_SECONDS))
+        find_solution(programme, clock, min(_STEP_SHARE * clock.remaining(), most))
     )
 
 
-def _holding(problem: TeamProblem, sizes: Counts, floors: Counts) -> Programme:
-    programme, gains, slacks = _near(problem, problem.surged, sizes, floors)
+def _holding(problem: TeamProblem, sizes: Counts, region: Region) -> Programme:
+    programme, gains, slacks = _near(problem, problem.surged, sizes, region)
     for condition in np.flatnonzero(slacks < 0):
         programme.require(gains[condition], -slacks[condition])
     return programme
 
 
-def find_cheaper(problem: TeamProblem, sizes: Counts, floors: Counts) -> None:
-    """Step from these sizes, until the tables show no cheaper plan."""
-    search, failures, has_found = problem.search, 0, False
+def lagging_sizes(problem: TeamDay, floors: Counts) -> Counts:
+    """A start where the queue lasts: the people whom unlimited workers would be serving.
+
+    To those it adds the least margin at which each target holds over the whole day.
+    """
+    queue, firsts = problem.surged, [team.start for team in problem.teams]
+    served = queue.run(np.full(len(queue), UNLIMITED), check=problem.clock.check).totals.serving
+    load = np.add.reduceat(served, firsts) / np.add.reduceat(queue.seconds, firsts)
+
+    def sizes(margin: float) -> Counts:
+        return np.maximum((load + margin * np.sqrt(load)).round().astype(np.intp), floors)
+
+    def nearly_holds(margin: float) -> bool:
+        slacks, ahead = (
+            problem.at_best(sizes(margin), sizes(margin)),
+            defaultdict[str, float](float),
+        )
+        for (target, _, calls), slack in zip(problem.conditions.all, slacks, strict=True):
+            ahead[target] += calls * slack
+        return min(ahead.values(), default=0) >= 0
+
+    return sizes(_MARGINS[bisect_left(_MARGINS[:-1], True, key=nearly_holds)])
+
+
+def add_until_held(problem: TeamDay, sizes: Counts) -> Counts:
+    """Add a person at a time to the team that helps the first condition that fails most.
+
+    Under a deep backlog no one person changes a slack, and then the shortest waiting decides.
+    """
+    conditions, queue, sizes = problem.conditions, problem.surged, sizes.copy()
+
+    def measured(trial: Counts) -> tuple[Floats, Floats]:
+        problem.clock.check()
+        workers = problem.workers(trial)
+        totals = queue.run(workers, problem.goal.targets.time, check=problem.clock.check).totals
+        return conditions.slacks(totals, workers), totals.waiting
+
+    slacks, waiting = measured(sizes)
+    while len(failing := np.flatnonzero(slacks < 0)) and sizes.max() < MAX_WORKERS:
+        first = min(failing, key=lambda number: conditions.all[number].window.stop)
+        window = conditions.all[first].window
+        worst = problem.team_of[window.start + waiting[window].argmax()]
+        trials = []
+        for team in range(max(worst - _TEAMS_TRIED + 1, 0), worst + 1):
+            trial = sizes + (np.arange(len(sizes)) == team)
+            trials.append((*measured(trial), trial))
+        slacks, waiting, sizes = max(trials, key=lambda t: (round(t[0][first], 3), -t[1].sum()))
+    return sizes
+
+
+def find_cheaper(problem: TeamProblem, sizes: Counts, region: Region) -> None:
+    """Step from these sizes, until the tables show no cheaper plan.
+
+    Where the queue lasts, effects do not add up, so a step is trusted only so far. That distance
+    shrinks after a plan that fails.
+    """
+    search, failures, has_found, (floors, roots) = problem.search, 0, False, region
     while failures < _MOST_FAILURES and not search.is_closed:
         only_adds = not has_found and failures >= _FAILURES_BEFORE_ADDING
-        programme = _holding(problem, sizes, np.maximum(sizes, floors) if only_adds else floors)
+        region = Region(np.maximum(sizes, floors) if only_adds else floors, roots)
+        programme = _holding(problem, sizes, region)
         if search.best is not None:
             programme = programme.then_minimise(
                 search.best_in_units(programme) - 1, dict(enumerate(programme.costs))
             )
-        if (candidate := _suggestion(problem, programme)) is None:
+        if (candidate := _suggestion(problem, programme, region)) is None:
             return
         holds = problem.accept(candidate)
         sizes = candidate.sizes
         failures = 0 if holds else failures + 1
-        has_found = has_found or holds
+        has_found, roots = has_found or holds, roots * (TRUST_GROWTH if holds else TRUST_DECAY)
 
 
-def shorten(problem: TeamProblem, sizes: Counts, floors: Counts) -> None:
+def shorten(problem: TeamProblem, sizes: Counts, region: Region) -> None:
     """Look for a plan that costs no more than the best, which has these sizes, in fewer hours."""
     if problem.search.has_ties_in_cost:
-        values = problem.search.fewest_hours(_holding(problem, sizes, floors))
+        values = problem.search.fewest_hours(_holding(problem, sizes, region))
         if (candidate := problem.candidate(values)) is not None:
             problem.accept(candidate)
 
 
 def make_safer(
-    problem: TeamProblem, sizes: Counts, floors: Counts, headroom: Callable[[Counts], float]
+    problem: TeamProblem, sizes: Counts, region: Region, headroom: Callable[[Counts], float]
 ) -> None:
     """Seek more headroom among plans that cost no more than the best, of these sizes."""
     search, cover, conditions = problem.search, problem.search.cover, problem.conditions
@@ -81,7 +161,7 @@ def make_safer(
     for _ in range(_MOST_SAFETY_STEPS if conditions.all else 0):
         assert search.best is not None
         queue, workers = problem.forecast.surged(1 + surge), problem.workers(sizes)
-        programme, gains, slacks = _near(problem, queue, sizes, floors)
+        programme, gains, slacks = _near(problem, queue, sizes, region)
         here, beyond = (
             conditions.slacks(each.run(workers, problem.goal.targets.time).totals, workers)
             for each in (queue, problem.forecast.surged(1 + surge + _SURGE_STEP))
@@ -96,7 +176,7 @@ def make_safer(
         hours = {n: float(shift.paid_hours) for n, shift in enumerate(cover.shifts)}
         programme.require(hours, most=float(cover.paid_hours(search.best)))
         safest = programme.then_minimise(search.best_in_units(programme), {more: -1})
-        candidate = _suggestion(problem, safest)
+        candidate = _suggestion(problem, safest, region)
         if candidate is None or (candidate.sizes == sizes).all():
             return
         sizes, surge = candidate.sizes, headroom(problem.workers(candidate.sizes))

@@ -12,6 +12,7 @@ import numpy as np
 from queuectl.backends.programme import Constraint, Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
+from queuectl.model.instance import MAX_WORKERS
 from queuectl.planning.shifts.carried.conditions import part_of
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.queueing.carried.day import CarriedQueue
@@ -20,7 +21,8 @@ from queuectl.queueing.carried.totals import Totals
 # The other sizes of a team that are measured, up and down. A large team's effects bend slowly.
 _OFFSETS, _OFFSETS_WHEN_LARGE, _LARGE_TEAM = (1, 2, 4, 8), (1, 4, 16, 64), 50
 _OFFSET_ROOTS = 1.0  # the furthest offset, in square roots of the team's size
-_MEMORY = 4  # mean service times after which a team's effect on the queue is left out
+# A team's effect is followed for this many service times at once, until it is so many customers.
+_MEMORY, _NEGLIGIBLE_BACKLOG = 4, 0.02
 # A large team leaves out the callers of the interval before, where the target time is under this
 # share of it.
 _NEGLIGIBLE_REACH = 0.02
@@ -35,7 +37,9 @@ class _Tables:
     ) -> None:
         self._problem, self._queue, self._target = problem, queue, target
         self._workers = problem.workers(sizes)
-        self.totals, _, self._starts = queue.run(self._workers, target, keep_starts=True)
+        self.totals, _, self._starts = queue.run(
+            self._workers, target, keep_starts=True, check=problem.clock.check
+        )
         self._ends = queue.seconds.cumsum()
 
     def slacks(self) -> Floats:
@@ -43,7 +47,7 @@ class _Tables:
 
     def effect(self, team: range, offset: int, measure: Callable[..., Floats]) -> Floats:
         """The change in `measure(totals, workers, part)` when a team's size changes."""
-        self._problem.clock.check()
+        (check := self._problem.clock.check)()
         queue, ends = self._queue, self._ends
         reach = self._target or 0
         if (
@@ -52,22 +56,26 @@ class _Tables:
         ):
             reach = 0
         begins = ends[team.start] - queue.seconds[team.start] - reach
-        fades = ends[team.stop - 1] + _MEMORY / queue.service_rate[team.stop - 1]
-        part = range(
-            min(int(ends.searchsorted(begins, "right")), team.start),
-            min(int(ends.searchsorted(fades)) + 1, len(ends)),
-        )
-        workers = self._workers.copy()
+        first = min(int(ends.searchsorted(begins, "right")), team.start)
+        workers, room, change = self._workers.copy(), self._starts[first], np.zeros(1)
         workers[team] += offset
-        totals = queue.run(workers, self._target, part=part, start=self._starts[part.start]).totals
-        return measure(totals, workers, part) - measure(
-            part_of(self.totals, part), self._workers, part
-        )
+        last = team.stop
+        while True:
+            fades = ends[last - 1] + _MEMORY / queue.service_rate[last - 1]
+            part = range(first, last := min(int(ends.searchsorted(fades)) + 1, len(ends)))
+            totals, end, _ = queue.run(workers, self._target, part=part, start=room, check=check)
+            before = measure(part_of(self.totals, part), self._workers, part)
+            change = change + measure(totals, workers, part) - before
+            if last == len(ends) or _are_alike(end[0], self._starts[last]):
+                return change
+            first, room = last, end
 
-    def ramp(self, team: range, size: int, floor: int) -> Ramp:
+    def ramp(self, team: range, size: int, floor: int, trusted: int) -> Ramp:
         """Exact at the present size and beside it, and never hopeful further off."""
         steps = _OFFSETS_WHEN_LARGE if size > _LARGE_TEAM else _OFFSETS
         offsets = [each for each in steps if each <= max(2 * _OFFSET_ROOTS * math.sqrt(size), 4)]
+        if trusted < MAX_WORKERS:
+            offsets = [trusted]
         sides = []
         for sign, room in ((1, math.inf), (-1, max(size - floor, 0))):
             reach = sorted(
@@ -94,13 +102,32 @@ class _Tables:
         )
 
 
+def _are_alike(first: Floats, second: Floats) -> bool:
+    """Whether two rooms have about as many present."""
+    means = [room @ np.arange(len(room)) for room in (first, second)]
+    return bool(abs(means[0] - means[1]) < _NEGLIGIBLE_BACKLOG)
+
+
+def reach_of(sizes: Counts, roots: float) -> Counts:
+    """How far each team may move in a step that is trusted for so many of its square roots."""
+    return np.clip(np.round(roots * np.sqrt(np.maximum(sizes, 1))), 1, MAX_WORKERS).astype(np.intp)
+
+
 def add_slacks(
-    programme: Programme, problem: TeamDay, queue: CarriedQueue, sizes: Counts, floors: Counts
+    programme: Programme,
+    problem: TeamDay,
+    queue: CarriedQueue,
+    sizes: Counts,
+    floors: Counts,
+    roots: float = math.inf,
 ) -> tuple[list[dict[int, float]], Floats]:
-    """Each slack near these sizes, as terms of new variables and its value without them."""
+    """Each slack near these sizes, as terms of new variables and its value without them.
+
+    They are exact as far as a step is trusted, in `roots`, and no team gains by rising further.
+    """
     tables = _Tables(problem, queue, sizes, problem.goal.targets.time)
-    pairs = zip(problem.teams, sizes.tolist(), floors.tolist(), strict=True)
-    ramps = [tables.ramp(team, size, floor) for team, size, floor in pairs]
+    reaches = reach_of(sizes, roots).tolist()
+    ramps = list(map(tables.ramp, problem.teams, sizes.tolist(), floors.tolist(), reaches))
     slacks = tables.slacks()
     for size, (least, widths, slopes) in zip(sizes.tolist(), ramps, strict=True):
         below = widths.cumsum() <= size - least
@@ -110,7 +137,7 @@ def add_slacks(
 
 def back_room_rows(problem: TeamDay, sizes: Counts) -> Iterator[Constraint]:
     """With blending, the back-room hours, as a straight line in each team's size."""
-    if problem.back_room is None or not problem.has_back_room:
+    if not problem.duties:
         return
     done = problem.back_room(problem.workers(sizes))
     queue, tables = problem.forecast, _Tables(problem, problem.forecast, sizes, None)
@@ -127,13 +154,8 @@ def back_room_rows(problem: TeamDay, sizes: Counts) -> Iterator[Constraint]:
         return seconds
 
     slopes = np.array([tables.effect(team, 1, work) for team in problem.teams]) / HOUR
-    rows = [
-        (slopes[:, n], queue.need[n] * queue.seconds[n] - done[n])
-        for n in np.flatnonzero(queue.need)
-    ]
-    if problem.goal.back_room_hours:
-        rows.append((slopes.sum(axis=1), problem.goal.back_room_hours * HOUR - done.sum()))
-    for own, missing in rows:
+    for window, hours, _ in problem.duties:
+        own, missing = slopes[:, window].sum(axis=1), hours * HOUR - done[window].sum()
         own = np.where(np.abs(own) > _NEGLIGIBLE_EFFECT, own, 0)
         terms = {n: k for n, k in zip(problem.variables, own.tolist(), strict=True) if k}
         least = float(own @ sizes) + missing / HOUR + _NEGLIGIBLE_EFFECT * (missing > 0)

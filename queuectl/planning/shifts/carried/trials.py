@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from queuectl.clock import Clock, OutOfTimeError
 from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
@@ -17,7 +18,7 @@ from queuectl.planning.shifts.carried.model import CarriedDay
 from queuectl.planning.shifts.estimates import estimate_cells, missed_cells
 from queuectl.planning.shifts.search import DayModel
 from queuectl.planning.shifts.shortfalls import places
-from queuectl.queueing.carried.totals import Totals, ratios
+from queuectl.queueing.carried.totals import Totals
 from queuectl.simulation.carried import simulate_carried
 from queuectl.simulation.confidence import Estimate, estimate_ratio
 
@@ -38,12 +39,12 @@ def _workers(plan: Plan) -> Counts:
     )
 
 
-def carry_over_warning(plan: Plan, day: CarriedDay) -> str | None:
+def carry_over_warning(plan: Plan, day: CarriedDay, clock: Clock) -> str | None:
     """What a steady-state plan would miss, even if everyone on duty were called at once."""
     workers = _workers(plan)
     try:
-        totals = day.forecast.run(workers, plan.goal.targets.time).totals
-    except TooLargeError:
+        totals = day.forecast.run(workers, plan.goal.targets.time, check=clock.check).totals
+    except (TooLargeError, OutOfTimeError):
         return None
     missed = [
         n
@@ -54,7 +55,10 @@ def carry_over_warning(plan: Plan, day: CarriedDay) -> str | None:
         return None
     worst = ""
     if plan.goal.targets.min_service_level is not None:
-        level = float((totals.answered[missed] / totals.calls[missed]).min())
+        answered, calls = (
+            day.forecast.over_rows(x)[missed] for x in (totals.answered, totals.calls)
+        )
+        level = float((answered[calls > 0] / calls[calls > 0]).min(initial=1))
         worst = f", down to {level:.1%}" if level < plan.goal.targets.min_service_level else ""
     return (
         "with its queue carried over, this day would miss a target at "
@@ -71,7 +75,7 @@ def _simulated(
     is_separate = plan.periods[0].front_team is not None
     standby = plan.standby
     if standby is None:
-        standby = 0 if is_separate else day.standby_for(workers)
+        standby = 0 if is_separate else day.final_standby(workers).number
     totals = simulate_carried(queue, workers, standby, targets.time or 0.0, chance, calls)
     if is_separate:
         return totals, ([each.workers for each in plan.periods] - workers) * queue.seconds
@@ -82,9 +86,7 @@ def checked(plan: Plan, day: CarriedDay, seed: int, days: int) -> Plan:
     """The plan, with each interval's simulated figures, and the targets that its window misses."""
     queue, goal, chance = day.forecast, plan.goal, np.random.default_rng(abs(seed))
     runs = (_simulated(plan, day, chance) for _ in range(days))
-    samples = [
-        ratios(totals, queue.seconds, _workers(plan) - queue.need, done) for totals, done in runs
-    ]
+    samples = [queue.ratios(totals, _workers(plan), done) for totals, done in runs]
 
     def estimates(window: Sequence[int]) -> dict[str, Estimate]:
         return {
@@ -102,14 +104,15 @@ def checked(plan: Plan, day: CarriedDay, seed: int, days: int) -> Plan:
     own_targets = ServiceTargets(
         floor, goal.targets.target_time, max_occupancy=goal.targets.max_occupancy
     )
-    periods = []
+    periods, rows = [], [row for row in queue.rows for _ in row]
     for window in day.conditions.windows:
         shared = missed_cells(estimates(window), goal.targets.without_occupancy())
         for n in window:
             own = estimates([n])
+            of_its_row = own if len(rows[n]) == 1 else estimates(rows[n])
             missed = {
                 column: " ".join(dict.fromkeys(f"{shared[column]} {names}".split()))
-                for column, names in missed_cells(own, own_targets).items()
+                for column, names in missed_cells(of_its_row, own_targets).items()
             }
             cells = {**estimate_cells(own, goal.targets), **missed, "replications": days}
             periods.append(replace(plan.periods[n], figures={**plan.periods[n].figures, **cells}))

@@ -15,7 +15,7 @@ from queuectl.backends.checked import find_solution
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
-from queuectl.model.forecast import Interval
+from queuectl.model.forecast import Interval, days_in
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.plan import DayGoal, Plan
 from queuectl.model.result import Scope
@@ -94,14 +94,21 @@ class SteadyDay:
 
     def holds(self, on_duty: Counts) -> bool:
         """By the rules that have been found so far."""
-        done = 0.0
+        done = []
         for hours, own, workers in zip(
             self._hours, self._front_times, on_duty.tolist(), strict=True
         ):
             if workers < own.fewest_with(own.known_steps()):
                 return False
-            done += hours * max(workers - own.known(workers), 0)
-        return self._is_possible and done >= self._goal.back_room_hours - 2 * TIE_HOURS
+            done.append(hours * max(workers - own.known(workers), 0))
+        least = min(sum(done[day.start : day.stop]) for day in days_in(self._intervals))
+        return self._is_possible and least >= self._goal.back_room_hours - 2 * TIE_HOURS
+
+    def part(self, day: range) -> "SteadyDay":
+        """One of its days, with the rules that have been found."""
+        model = SteadyDay(self._intervals[day.start : day.stop], self._goal, self._settings)
+        model._front_times = self._front_times[day.start : day.stop]
+        return model
 
     def choose_shifts(self, search: ShiftSearch) -> None:
         """See the module's description."""
@@ -218,23 +225,20 @@ class SteadyDay:
         hours = self._goal.back_room_hours
         ample = max(floors.max(), (self._teams[0] + self._rooms.need).max())
         built = cover.programme(ample, hours)
-        programme, work = built.programme, hours_on_duty(built, cover.hours)
+        programme = built.programme
         require_floors(built, floors)
-        if not hours:
-            return programme
-        owed = hours + margin - TIE_HOURS
-        for length, workers, least, own in zip(
-            cover.hours.tolist(), built.on_duty, floors.tolist(), steps, strict=True
-        ):
-            owed += length * own[-1].front_time
-            for step, following in pairwise(own):
-                if step.front_time > following.front_time and step.workers >= least:
-                    is_short = programme.variable(1)
-                    programme.require(
-                        {workers: 1, is_short: step.workers + 1 - least}, step.workers + 1
-                    )
-                    work[is_short] = -length * (step.front_time - following.front_time)
-        programme.require(work, owed)
+        for day in cover.days if hours else ():
+            work, owed = hours_on_duty(built, cover.hours, day), hours + margin - TIE_HOURS
+            for number in day:
+                length, least, own = float(cover.hours[number]), int(floors[number]), steps[number]
+                owed += length * own[-1].front_time
+                for step, following in pairwise(own):
+                    if step.front_time > following.front_time and step.workers >= least:
+                        is_short = programme.variable(1)
+                        terms = {built.on_duty[number]: 1, is_short: step.workers + 1 - least}
+                        programme.require(terms, step.workers + 1)
+                        work[is_short] = -length * (step.front_time - following.front_time)
+            programme.require(work, owed)
         return programme
 
     def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:

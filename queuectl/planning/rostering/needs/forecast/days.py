@@ -2,25 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
-from queuectl.model.durations import HOUR
+from queuectl.model.forecast import spans_of
 from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment
 from queuectl.model.words import listing
 from queuectl.planning.rostering.needs.base import Coverage, short_row
 from queuectl.planning.rostering.needs.timeline import Timeline
 from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
-from queuectl.planning.shifts.carried.model import CarriedDay, link
+from queuectl.planning.shifts.carried.model import CarriedDay, chained
 from queuectl.planning.shifts.carried.problem import TeamDay
+from queuectl.planning.shifts.carried.steps import add_until_held
 from queuectl.planning.shifts.search import TIE_HOURS
 from queuectl.planning.shifts.shortfalls import UNCOVERED, failure_of
 from queuectl.queueing.carried.day import UNLIMITED
@@ -36,65 +36,85 @@ class Outcome(NamedTuple):
     lacking: Sequence[int]
     late: float
     undone: float
+    least_slack: float
 
 
 class QueueDays(Timeline):
     """A timeline whose intervals have calls."""
 
     @cached_property
+    def _models(self) -> list[CarriedDay]:
+        return [CarriedDay.of(day.intervals, self.goal) for day in self.forecast]
+
+    @cached_property
+    def _runs(self) -> list[range]:
+        """The numbers of the days that follow one another without a pause."""
+        pauses = (after.opens != day.closes for day, after in pairwise(self.forecast))
+        return spans_of(accumulate(pauses, initial=0))
+
+    @cached_property
     def alone(self) -> list[CarriedDay]:
-        """Each day from an empty start. Where another follows, its workers are unlimited."""
-        follows = [after.opens == day.closes for day, after in pairwise(self.forecast)]
-        models = [CarriedDay.of(day.intervals, self.goal) for day in self.forecast]
-        for (model, after), is_followed in zip(pairwise(models), follows, strict=True):
-            if is_followed:
-                beyond = after.forecast.table(np.full(len(after.forecast), UNLIMITED))
-                model.forecast = replace(model.forecast, beyond=beyond)
-                model.surged = replace(model.surged, beyond=beyond)
+        """Each day at its best, with unlimited workers on any day that it joins on to."""
+        models = list(self._models)
+        for run in self._runs:
+            for number, later in pairwise(run):
+                unlimited = np.full(len(self.spans[later]), UNLIMITED)
+                models[number] = models[number].before(models[later], unlimited)
+                models[later] = models[later].after(models[number], None)
         return models
 
-    def starts_empty(self, number: int) -> bool:
-        """Whether no day runs on into this one."""
-        return not number or self.alone[number - 1].forecast.beyond is None
+    def rule_of_thumb(self) -> Counts:
+        """Head counts near those that the targets take."""
+        return np.concatenate([model.floors() for model in self._models])
 
-    def real(self, on_duty: Counts) -> list[CarriedDay]:
+    def real(self, on_duty: Counts, clock: Clock) -> list[CarriedDay]:
         """Each day with the queue that the one before leaves, and the workers of the one after."""
-        models, own = list(self.alone), [on_duty[span] for span in self.spans]
-        chained = [n for n, model in enumerate(models) if model.forecast.beyond is not None]
-        for n in chained:
-            models[n] = replace(models[n])
-            link([(models[n], own[n]), (models[n + 1], own[n + 1])])
-            after = models[n + 1].after(models[n], own[n])
-            models[n + 1] = replace(after, least=0 * after.least)
-        return models
+        days = [
+            (m.watching(clock), on_duty[s]) for m, s in zip(self._models, self.spans, strict=True)
+        ]
+        return [model for run in self._runs for model in chained(days[run.start : run.stop])]
+
+    def made_to_hold(self, on_duty: Counts, clock: Clock) -> Counts:
+        """These head counts, with a person more wherever it helps most, until the targets hold."""
+        raised = on_duty.copy()
+        for run in self._runs:
+            earlier = None
+            for number in run:
+                model, span = self._models[number].watching(clock), self.spans[number]
+                if earlier is not None:
+                    model = model.after(earlier, raised[self.spans[number - 1]])
+                if number + 1 in run:
+                    model = model.before(self._models[number + 1], raised[self.spans[number + 1]])
+                [(day, firsts)] = self.team_days([model], range(len(raised)), clock, number)
+                raised[span], earlier = day.workers(add_until_held(day, raised[firsts])), model
+        return raised
 
     def team_days(
-        self, models: Sequence[CarriedDay], variables: Sequence[int], clock: Clock
+        self, models: Sequence[CarriedDay], variables: Sequence[int], clock: Clock, first: int = 0
     ) -> Iterator[tuple[TeamDay, list[int]]]:
-        """Each day, with the first interval of each of its teams."""
+        """Each day from the `first`, with the first interval of each of its teams."""
         changes = {stretch.start for stretch in self.cover.stretches}
-        for model, span in zip(models, self.spans, strict=True):
+        for model, span in zip(models, self.spans[first:], strict=False):
             firsts = [n for n in span if n in changes or n == span.start]
             teams = [
                 range(a - span.start, b - span.start) for a, b in pairwise([*firsts, span.stop])
             ]
-            yield model.with_teams(teams, [variables[n] for n in firsts], clock), firsts
+            yield model.watching(clock).with_teams(teams, [variables[n] for n in firsts]), firsts
 
-    def outcome(self, on_duty: Counts) -> Outcome:
+    def outcome(self, on_duty: Counts, clock: Clock) -> Outcome:
         """Quicker than `coverage`, for a search."""
-        missed, late, undone = [], 0.0, dict[int, float]()
-        for number, (model, span) in enumerate(zip(self.real(on_duty), self.spans, strict=True)):
-            slacks, queue = model.slacks(on_duty[span], model.surged), model.forecast
+        missed, late, undone, least = [], 0.0, dict[int, float](), 0.0
+        models = self.real(on_duty, clock)
+        for number, (model, span) in enumerate(zip(models, self.spans, strict=True)):
+            slacks = model.slacks(on_duty[span], model.surged)
+            least = min(least, slacks.min(initial=0))
             missed += [number] if (slacks < 0).any() else []
             for (target, _, calls), slack in zip(model.conditions.all, slacks, strict=True):
                 late -= calls * (min(slack, 0) if target in INTERVAL_TARGETS else slack)
-            if self.goal.back_room_hours or queue.need.any():
-                done = model.back_room(on_duty[span])
-                left = (asked := self.goal.back_room_hours) and asked - done.sum() / HOUR
-                undone[number] = float(model.lacks(done).sum() + (left if left > TIE_HOURS else 0))
-        return Outcome(
-            missed, [n for n, hours in undone.items() if hours], float(late), sum(undone.values())
-        )
+            if model.duties:
+                undone[number] = float(model.lacks(model.back_room(on_duty[span])).sum())
+        lacking = [n for n, hours in undone.items() if hours]
+        return Outcome(missed, lacking, float(late), sum(undone.values()), least)
 
     def _is_only_beside_a_miss(self, period: PlannedInterval) -> bool:
         """A window that misses its service level is short only where it is below that."""
@@ -103,12 +123,13 @@ class QueueDays(Timeline):
         is_only_the_level = period.failure == failure_of(["service_level"])
         return is_only_the_level and target is not None and (level is None or level >= target)
 
-    def coverage(self, assignments: Sequence[Assignment]) -> Coverage:
+    def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """Each day is measured as `plan --carry-over` would."""
         on_duty, asked = self.on_duty(assignments), self.goal.back_room_hours
         days, short, failing, undone = {}, [], dict[str, list[int]](), {}
-        for model, span, date in zip(self.real(on_duty), self.spans, self.dates, strict=True):
-            plan = model.measure(on_duty[span], Clock(math.inf), is_given=True)
+        models = self.real(on_duty, clock)
+        for model, span, date in zip(models, self.spans, self.dates, strict=True):
+            plan = model.measure(on_duty[span], clock, is_given=True)
             days[date] = {
                 "calls": math.fsum(each.calls for each in model.intervals),
                 "service_level": plan.service_level,

@@ -2,13 +2,13 @@
 
 First, each day asks only for what no plan can do without. That gives the bound, and often a roster
 that holds. Then each round tabulates the targets around the last roster's head counts, searches
-again, and measures. With too few people, a round prices the calls that are late instead. Last, the
-bound is raised: in a small room, by cutting off each cheaper roster that fails.
+again, and measures. Where the queue lasts, the rounds start from each day's own plan, and take
+short steps. With too few people, a round prices the calls that are late instead. Last, the bound is
+raised: in a small room, by cutting off each cheaper roster that fails.
 """
 
 import math
-from collections.abc import Sequence
-from fractions import Fraction
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +22,12 @@ from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.stage import Demand, Incumbent
+from queuectl.planning.shifts.carried import steps
+from queuectl.planning.shifts.costs import Amounts, CostScale
 
 # Of the time left: for the rows of the bound, for its roster, for all the rounds, and for one.
 _ROWS_SHARE, _BOUND_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.4, 0.3, 0.85, 0.35
+_PLANS_SHARE = 0.6  # for a roster that covers the days' own plans
 _FREE_FAILURES = 2  # rounds in a row that miss, after which head counts may only rise
 _MOST_IDLE_ROUNDS = 5  # in a row, that find nothing better
 
@@ -32,11 +35,11 @@ _MOST_IDLE_ROUNDS = 5  # in a row, that find nothing better
 class ForecastNeeds(QueueDays):
     """The `Needs` of a forecast."""
 
-    def amounts(self) -> Sequence[Fraction]:
+    def amounts(self, people: int) -> Amounts:
         """A forecast prices nothing."""
         return []
 
-    def demand(self, people: int, unit: Fraction) -> Demand:
+    def demand(self, people: int, scale: CostScale) -> Demand:
         """Only the shifts' own limits.
 
         Making the days loads the kernel, before any clock starts.
@@ -50,22 +53,25 @@ class ForecastNeeds(QueueDays):
         if is_trial:
             known = Incumbent(searcher.stage(necessary.demand()), start, 0)
             first = Found(known.stage, start, known.values, 0, has_shortfall=True)
-            if not known.values:
-                return first
-            rounds = _Rounds(self, searcher, necessary, first, clock)
+            rounds = None
             with clock.phase(1):
-                rounds.find_better()
-            return rounds.best.found
+                if known.values:
+                    rounds = _Rounds(self, searcher, necessary, first, clock)
+                    rounds.find_better()
+            return rounds.best.found if rounds else first
         searcher.show(Progress(Aim.TARGETS))
         with clock.phase(_ROWS_SHARE):
             necessary.add_days()
-        with clock.share(_BOUND_SHARE):
-            first = searcher.in_order(necessary.demand(), start, clock, is_quick=True)
+        with clock.share(_BOUND_SHARE if necessary.has_every_day else _PLANS_SHARE):
+            first = self._first_roster(searcher, necessary, start, clock)
         if not first.values:
             return first
-        rounds = _Rounds(self, searcher, necessary, first, clock)
+        rounds = None
         with clock.phase(_ROUNDS_SHARE):
+            rounds = _Rounds(self, searcher, necessary, first, clock)
             rounds.find_better()
+        if rounds is None:  # there was no time to measure it
+            return replace(first, scope=Scope.STANDBY_RULES)
         with clock.phase(1):
             rounds.raise_bound()
         best = rounds.best.found
@@ -77,6 +83,16 @@ class ForecastNeeds(QueueDays):
             is_short=first.is_short or not necessary.is_possible or rounds.bound == math.inf,
             scope=Scope.STANDBY_RULES,
         )
+
+    def _first_roster(
+        self, searcher: Searcher, necessary: demands.Necessary, start: Lines, clock: Clock
+    ) -> Found:
+        """A day that has no rows yet would get nobody, so then the rule of thumb stands in."""
+        if necessary.has_every_day or not necessary.is_possible:
+            return searcher.in_order(necessary.demand(), start, clock, is_quick=True)
+        demand = demands.covering(self, len(start), self.rule_of_thumb(), clock)
+        found = searcher.in_order(demand, start, clock, is_quick=True)
+        return replace(found, bound=0.0, is_short=False)
 
 
 class _Trial(NamedTuple):
@@ -113,24 +129,41 @@ class _Rounds:
 
     def _measured(self, found: Found) -> _Trial:
         on_duty = self._days.on_duty_in(found.values)
-        missed, lacking, late, undone = outcome = self._days.outcome(on_duty)
+        missed, lacking, late, undone, _ = outcome = self._days.outcome(on_duty, self._clock)
         penalty = demands.HOUR_PRICE * undone + (demands.CALL_PRICE * late if missed else 0)
         score = found.stage.cost_of(found.lines) + penalty * self._searcher.dearest
         return _Trial(found, on_duty, outcome, (bool(missed or lacking), bool(missed), score))
+
+    def _start_from_plans(self) -> None:
+        """Ask for no fewer people than some head counts that hold, since more hold too."""
+        days, clock, planned = self._days, self._clock, self._necessary.planned
+        sizes = days.made_to_hold(np.where(planned > 0, planned, days.rule_of_thumb()), clock)
+        lines = self.best.found.lines
+        demand = demands.covering(days, len(lines), sizes, clock)
+        with clock.share(_PLANS_SHARE):
+            found = self._searcher.in_order(demand, lines, clock, is_quick=True)
+        if found.values:
+            self.best = min(self.best, self._measured(found), key=lambda each: each.rank)
 
     def find_better(self) -> None:
         """Until the rounds settle, or stop helping."""
         days, searcher, clock, last = self._days, self._searcher, self._clock, self.best
         is_short = last.found.has_shortfall or not self._necessary.is_possible
         sizes, short_days = np.maximum(last.on_duty, self._necessary.floors), set[int]()
-        failures = idle = 0
+        failures, idle, roots = 0, 0, math.inf
+        if last.outcome.least_slack < -steps.FAR_OFF and not is_short:
+            self._start_from_plans()
+            last, roots = self.best, steps.FIRST_ROOTS * steps.TRUST_DECAY
+            sizes = last.on_duty if last.holds else days.rule_of_thumb()
         while idle < _MOST_IDLE_ROUNDS and not self._is_closed:
             clock.check()
+            step = demands.Step(sizes, roots)
             if is_short:
-                demand = demands.priced(days, searcher, sizes, short_days, clock)
+                demand = demands.priced(days, searcher, step, short_days, clock)
             else:
-                least = sizes if failures >= _FREE_FAILURES else self._necessary.floors
-                demand = demands.holding(days, len(last.found.lines), sizes, least, clock)
+                least = steps.Region(self._necessary.floors, roots).least(sizes)
+                least = sizes if failures >= _FREE_FAILURES else least
+                demand = demands.holding(days, len(last.found.lines), step, least, clock)
             with clock.share(_ROUND_SHARE):
                 found = searcher.cheapest(demand, last.found.lines, clock, is_quick=True)
             idle += 1
@@ -146,6 +179,7 @@ class _Rounds:
             if is_settled and (last.holds or is_short):
                 return
             sizes, failures = last.on_duty, 0 if last.holds else failures + 1
+            roots *= 1 if last.holds else steps.TRUST_DECAY
             short_days.update(last.outcome.missed if is_short else ())
 
     def raise_bound(self) -> None:
