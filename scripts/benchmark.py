@@ -10,6 +10,7 @@ from typing import Any
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import click
+from bench.long_services import long_services
 from bench.measuring import Options
 from bench.paper import deadline, large, proofs, short_limits, startup, streaming, suite
 from bench.real_days import carried_day, carried_plans, kinds_of_shift, replay
@@ -30,6 +31,7 @@ _ALL = (
     kinds_of_shift,
     carried_day,
     carried_plans,
+    long_services,
     replay,
     rosters,
     largest_roster,
@@ -65,6 +67,11 @@ _SECTIONS = {each.__name__: each for each in _ALL}
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="The public roster instances; docs/performance.md has their layout.",
 )
+@click.option(
+    "--days",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Days from real counts; docs/performance.md has their layout. Alone, it runs just those.",
+)
 def main(only: Sequence[str], **given: Any) -> None:
     """Measure queuectl against other solvers, and against its targets. Exits 1 on a miss.
 
@@ -74,6 +81,8 @@ def main(only: Sequence[str], **given: Any) -> None:
     Example:
       scripts/benchmark --only suite --every 10
     """
+    if not (only or given["history"] or given["rosters"]) and given["days"]:
+        only = [long_services.__name__]
     verdicts = [each for name in only or _SECTIONS for each in _SECTIONS[name](Options(**given))]
     rows = [(target, reached, "met" if met else "MISSED") for target, reached, met in verdicts]
     click.echo(markdown(["Target", "Reached", "Verdict"], rows))

@@ -26,6 +26,7 @@ class Options(NamedTuple):
     calls: Path
     history: Path | None = None
     rosters: Path | None = None
+    days: Path | None = None
 
 
 def peak_megabytes() -> float:
