@@ -65,7 +65,7 @@ def verify(results: Table, *, strict: bool = False) -> Rows:
         rows = list(verdicts(tables.sources(results)))
     for row in rows if strict else ():
         if row["verdict"] != "verified":
-            raise InputError(f"{row['place']}: is {row['verdict']}: {row['message']}")
+            raise InputError(f"is {row['verdict']}: {row['message']}", place=row["place"])
     return Rows.of(VERDICT_COLUMNS, rows)
 
 

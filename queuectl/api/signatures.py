@@ -66,7 +66,7 @@ def library_function(function: Callable[Arguments, Returned]) -> Callable[Argume
             if not _is_a(value, hints[name]):
                 kinds = _short(hints[name]).removesuffix(" | None").replace(" | ", " or ")
                 raise InputError(
-                    f"{name}: must be {kinds}, got the {type(value).__name__} {quoted(value)}"
+                    f"must be {kinds}, got the {type(value).__name__} {quoted(value)}", field=name
                 )
         if changes and "settings" in hints:
             bound["settings"] = replace(bound.get("settings") or Settings(), **changes)

@@ -110,7 +110,7 @@ def _axis(
 ) -> tuple[str, list[str | Fraction]]:
     """A field's values, as flags. The rates of an instance that is in seconds are for a second."""
     if name not in FIELDS[1:]:
-        raise InputError(f"vary: {quoted(name)} is not one of {', '.join(FIELDS[1:])}")
+        raise InputError(f"{quoted(name)} is not one of {', '.join(FIELDS[1:])}", field="vary")
     if isinstance(base, Instance) and base.in_seconds:
         if name == "arrival_rate":
             return "arrivals", [exact(name, each) * (base.interval or 1) for each in values]
@@ -118,7 +118,7 @@ def _axis(
             return "service_time", [1 / positive(name, each) for each in values]
         if name in ("arrivals", "interval") and base.interval is None:
             raise InputError(
-                f"vary: {name} needs an instance that was given arrivals and an interval"
+                f"{name} needs an instance that was given arrivals and an interval", field="vary"
             )
     elif isinstance(base, Instance) and name == "service_time":
         return "service_rate", [1 / positive(name, each) for each in values]
@@ -135,7 +135,7 @@ def flatten(results: Result | Iterable[Result]) -> Rows:
     for result in [results] if isinstance(results, Result) else results:
         if not isinstance(result, Result):
             raise InputError(
-                f"results: must be those of solve, staff or sweep, got {quoted(result)}"
+                f"must be those of solve, staff or sweep, got {quoted(result)}", field="results"
             )
         given = vars(result.instance)
         names = (name for name in (*FIELDS, "time_unit") if name in given and name != "interval")

@@ -68,7 +68,7 @@ class OpenTables:
         """For a table that must be a single one."""
         first, *others = self.sources(table, label)
         if others:
-            raise InputError(f"{label}: must be one table, but there are {len(others) + 1}")
+            raise InputError(f"must be one table, but there are {len(others) + 1}", place=label)
         return first
 
     def reader(self, table: Table | Instance | None, options: ReadOptions) -> InstanceReader:
@@ -94,7 +94,7 @@ class OpenTables:
             raise Interrupted([each.value for each in found if each.value is not None]) from None
         if faults := [fault for each in found for fault in each.faults]:
             if strictly:
-                raise InputError(faults[0].message)
+                raise faults[0].error
             summary = f"{len(faults):,} of {pipeline.total:,} {pipeline.unit} have no answer"
             warnings.warn(f"{summary}; the first: {faults[0].message}", stacklevel=_callers_level())
         return found
@@ -126,7 +126,7 @@ def with_keywords(
     """The instance, with any fields that the keywords override, as they would in a table."""
     for name in ReadingKeywords.__optional_keys__ - {"time_unit", "decimal"}:
         if keywords.get(name):
-            raise InputError(f"{name}: says how to read a table, but this is an Instance")
+            raise InputError("says how to read a table, but this is an Instance", field=name)
     if not options.flags:
         return instance
     with open_tables() as tables:

@@ -49,7 +49,7 @@ def _pairs(
     for pair in pairs:
         name, sign, header = pair.partition("=")
         if not sign:
-            raise InputError(f"{flag.opts[0][2:]}: must be FIELD=HEADER, got {quoted(pair)}")
+            raise InputError(f"must be FIELD=HEADER, got {quoted(pair)}", field=flag.opts[0][2:])
         mapped.setdefault(name, []).append(header)
     return mapped
 

@@ -1,6 +1,6 @@
 """The one frame of every command that answers a table: open the input, run, write, and complain."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -54,7 +54,9 @@ class Inputs:
         """For a file that must hold a single table."""
         first, *others = self.sources([path])
         if others:
-            raise InputError(f"{path}: must be one table, but holds {len(others) + 1} files")
+            raise InputError(
+                f"must be one table, but holds {len(others) + 1} files", place=str(path)
+            )
         return first
 
     def reader(
@@ -74,7 +76,7 @@ def inputs(*outputs: Path | None) -> Iterator[Inputs]:
 class _Complaints:
     """Tells of the rows that have no answer, and keeps the exit status that they add up to."""
 
-    def __init__(self, shared: dict[str, int]) -> None:
+    def __init__(self, shared: dict[Hashable, int]) -> None:
         self.status, self.is_aloud, self._shared, self._told = 0, True, shared, 0
 
     def add(self, fault: Fault) -> None:
@@ -129,7 +131,7 @@ class Run:
             def emit(answers: Answers[Any]) -> None:
                 nonlocal left, answered
                 if is_lone and answers.faults and not answers.faults[0].is_internal:
-                    raise InputError(answers.faults[0].message)
+                    raise answers.faults[0].error
                 output, sink, advance = opened()
                 # A listing on the terminal shows the errors itself.
                 complaints.is_aloud = not (
@@ -174,7 +176,7 @@ class Run:
         pipeline, path, form = self.pipeline, self.destination.path, self.destination.form
         assert isinstance(pipeline, RowPipeline)
         if path is None or form not in ("csv", "json", "jsonl"):
-            raise InputError("resume: needs an --output file in CSV or JSON")
+            raise InputError("needs an --output file in CSV or JSON", field="resume")
         schema, current, errors = pipeline.schema, list[RowJob](), 0
 
         def expected() -> Iterator[Cells]:
@@ -199,7 +201,7 @@ class Run:
         if errors:
             complaints.add(
                 Fault(
-                    f"{errors:,} of the earlier results are errors",
+                    InputError(f"{errors:,} of the earlier results are errors"),
                     is_internal=not pipeline.survey.first_error,
                 )
             )

@@ -117,12 +117,12 @@ class Destination:
         """A stated format wins. Otherwise the file's ending decides, and CSV is the fallback."""
         if path is None or str(path) == "-":
             if form == "xlsx" and sys.stdout.isatty():
-                raise InputError("format: a workbook needs an --output file")
+                raise InputError("a workbook needs an --output file", field="format")
             return cls(None, form or default, bom)
         ending = path.suffix.lower()
         if form is None and ending in _NEVER_WRITTEN:
             raise InputError(
-                f"{path}: cannot write {ending}; use .xlsx, .csv, .json, .jsonl or .txt"
+                f"cannot write {ending}; use .xlsx, .csv, .json, .jsonl or .txt", place=str(path)
             )
         by_ending = "html" if pages and ending in _PAGES else _FORMS_BY_ENDING.get(ending, "csv")
         return cls(

@@ -40,7 +40,7 @@ def unit_seconds(time_unit: str | None) -> Fraction | None:
     """The length of a named unit."""
     if time_unit is not None and time_unit not in UNIT_SECONDS:
         choices = ", ".join(TIME_UNITS)
-        raise InputError(f"time_unit: must be one of {choices}, got {quoted(time_unit)}")
+        raise InputError(f"must be one of {choices}, got {quoted(time_unit)}", field="time_unit")
     return None if time_unit is None else UNIT_SECONDS[time_unit]
 
 
@@ -55,9 +55,9 @@ def seconds(
     """A duration in seconds. `plain` reads the numbers in it, and `unit` is that of a bare one."""
     tidy = text.strip().lower()
     if not tidy:
-        raise InputError(f"{field}: is missing")
+        raise InputError("is missing", field=field)
     if tidy.startswith("-"):
-        raise InputError(f"{field}: must not be negative, got {quoted(text)}")
+        raise InputError(f"must not be negative, got {quoted(text)}", field=field)
     if clock := _CLOCK.fullmatch(tidy):
         hours, minutes, rest = (exact(field, part.replace(",", ".")) for part in clock.groups())
         return 3600 * hours + 60 * minutes + rest
@@ -67,14 +67,16 @@ def seconds(
         number = exact(field, plain(field, text))
         if unit is None and number:
             raise ColumnError(
-                f"{field}: needs a number with a unit, as in 240s, 4m or 0:04:00, got "
-                f"{quoted(text)}; or give --time-unit seconds, minutes or hours"
+                f"needs a number with a unit, as in 240s, 4m or 0:04:00, got {quoted(text)}",
+                advice="or give --time-unit seconds, minutes or hours",
+                field=field,
             )
         return number * (unit or 1)
     parts = _PART.findall(tidy) if len(tidy) <= _LONGEST else []
     if not parts or _PART.sub("", tidy) or any(name not in UNIT_SECONDS for _, name in parts):
         raise InputError(
-            f"{field}: needs a number with a unit, as in 240s, 4m or 0:04:00, got {quoted(text)}"
+            f"needs a number with a unit, as in 240s, 4m or 0:04:00, got {quoted(text)}",
+            field=field,
         )
     lengths = (exact(field, plain(field, number)) * UNIT_SECONDS[name] for number, name in parts)
     return sum(lengths, Fraction(0))
@@ -83,11 +85,12 @@ def seconds(
 def _half_clock(field: str, text: str, half: re.Match[str], unit: Fraction | None) -> Fraction:
     large, small = (exact(field, part.replace(",", ".") or 0) for part in half.groups())
     if small >= 60:
-        raise InputError(f"{field}: {quoted(text)} has more than 59 after the colon")
+        raise InputError(f"{quoted(text)} has more than 59 after the colon", field=field)
     if unit is None and (large or small):
         raise ColumnError(
-            f"{field}: {quoted(text)} is ambiguous: it may be hours and minutes, or minutes and "
-            "seconds; give --time-unit minutes (for m:ss) or --time-unit hours, or write h:mm:ss"
+            f"{quoted(text)} is ambiguous: it may be hours and minutes, or minutes and seconds",
+            advice="give --time-unit minutes (for m:ss) or --time-unit hours, or write h:mm:ss",
+            field=field,
         )
     return (60 * large + small) * (60 if unit is not None and unit >= 3600 else 1)
 
@@ -110,8 +113,9 @@ def time_in(field: str, value: Duration, unit: Fraction | None, *, in_seconds: b
         return exact(field, text)
     if length := seconds(field, text):
         raise InputError(
-            f"{field}: {quoted(text)} has a unit, but the rates have none; give a bare number, "
-            "or use --arrivals, --interval and --service-time"
+            f"{quoted(text)} has a unit, but the rates have none; give a bare number, "
+            "or use --arrivals, --interval and --service-time",
+            field=field,
         )
     return length
 

@@ -11,6 +11,11 @@ from queuectl.model.reprs import short_repr
 
 MAX_CAPACITY = 100_000
 MAX_WORKERS = 10_000
+# Why a rate cannot stand beside durations.
+MIXED_UNITS = (
+    "has no unit of time, so it cannot be mixed with fields that have; give arrivals, interval and "
+    "service_time, or arrival_rate and service_rate"
+)
 LONGEST_QUEUE = 2_000_000
 PARAMETERS = ("capacity", "workers", "arrival_rate", "service_rate", "back_room_min")
 DURATIONS = ("interval", "service_time", "patience", "switch_time")
@@ -87,12 +92,12 @@ class Instance:
                 arriving, serving = arriving / unit, serving / unit
         elif arrival_rate is None and service_rate is None:
             if span is None:
-                raise InputError("interval: is missing")
+                raise InputError("is missing", field="interval")
             arriving = exact("arrivals", arrivals) / span
             serving = 1 / positive("service_time", length("service_time", service_time))
         else:
             rate = "service_rate" if arrival_rate is None else "arrival_rate"
-            raise InputError(mixed_units(rate))
+            raise InputError(MIXED_UNITS, field=rate)
         if not isinstance(workers, _NotGiven):
             workers = whole("workers", workers, 1 if arriving else 0, MAX_WORKERS)
         vars(self).update(
@@ -122,14 +127,15 @@ class Instance:
         """Refuse an instance of the paper's model in which some worker could never be needed."""
         if not self.has_rules and self.workers > self.places:
             raise InputError(
-                f"workers: {self.workers} is more than the capacity of {self.capacity}; "
-                "raise the capacity, or let some stay in the back room with --dedicated"
+                f"{self.workers} is more than the capacity of {self.capacity}; "
+                "raise the capacity, or let some stay in the back room with --dedicated",
+                field="workers",
             )
 
     def require_workers(self) -> None:
         """Refuse an instance whose head count was left out."""
         if isinstance(self.workers, _NotGiven):
-            raise InputError("workers: is missing")
+            raise InputError("is missing", field="workers")
 
     @property
     def has_rules(self) -> bool:
@@ -150,7 +156,7 @@ class Instance:
     def places(self) -> int:
         """S: the capacity, for the paper's model, which must have one."""
         if self.capacity is None:
-            raise InputError("capacity: is missing, and the paper's policies need one")
+            raise InputError("is missing, and the paper's policies need one", field="capacity")
         return self.capacity
 
     @cached_property
@@ -185,11 +191,3 @@ class Instance:
             switch_time=self.switch_time,
             time_unit=self.time_unit,
         )
-
-
-def mixed_units(rate: str) -> str:
-    """Why a rate cannot stand beside durations."""
-    return (
-        f"{rate}: has no unit of time, so it cannot be mixed with fields that have; give "
-        "arrivals, interval and service_time, or arrival_rate and service_rate"
-    )

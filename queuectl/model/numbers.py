@@ -5,7 +5,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from numbers import Rational
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, ZeroError, quoted
 
 Number = int | float | str | Decimal | Fraction
 
@@ -28,12 +28,12 @@ def exact(field: str, value: object) -> Fraction:
             else Fraction(int(value.numerator), int(value.denominator))
         )
         if max(abs(number.numerator), number.denominator) > _LONGEST_TERM:
-            raise InputError(f"{field}: has too many digits")
+            raise InputError("has too many digits", field=field)
     else:
         number = _parse(field, "" if value is None else str(value).strip())
     top, bottom = number.numerator, number.denominator
     if top < 0:
-        raise InputError(f"{field}: must not be negative, got {quoted(value)}")
+        raise InputError(f"must not be negative, got {quoted(value)}", field=field)
     if top and (top > bottom * _LARGEST or top * _LARGEST < bottom):
         raise _out_of_range(field, value)
     return number
@@ -43,7 +43,7 @@ def positive(field: str, value: object) -> Fraction:
     """Like `exact`, but zero is refused."""
     number = exact(field, value)
     if not number:
-        raise InputError(f"{field}: must be greater than 0")
+        raise ZeroError(field=field)
     return number
 
 
@@ -51,11 +51,11 @@ def whole(field: str, value: object, least: int, most: int) -> int:
     """`value` as a count between `least` and `most`. `6.0` counts as 6."""
     number = exact(field, value)
     if number.denominator != 1:
-        raise InputError(f"{field}: must be a whole number, got {quoted(value)}")
+        raise InputError(f"must be a whole number, got {quoted(value)}", field=field)
     if number.numerator < least:
-        raise InputError(f"{field}: must be at least {least}, got {quoted(value)}")
+        raise InputError(f"must be at least {least}, got {quoted(value)}", field=field)
     if number.numerator > most:
-        raise InputError(f"{field}: {quoted(value)} is above the limit of {most:,}")
+        raise InputError(f"{quoted(value)} is above the limit of {most:,}", field=field)
     return number.numerator
 
 
@@ -65,7 +65,7 @@ def share(field: str, value: object) -> Fraction:
     number = exact(field, text[:-1]) / 100 if text.endswith("%") else exact(field, value)
     if number > 1:
         raise InputError(
-            f"{field}: must be a share from 0 to 1, such as 0.05 or 5%, got {quoted(value)}"
+            f"must be a share from 0 to 1, such as 0.05 or 5%, got {quoted(value)}", field=field
         )
     return number
 
@@ -79,15 +79,17 @@ def decimal_text(number: Fraction) -> str:
 
 def _parse(field: str, text: str) -> Fraction:
     if not text:
-        raise InputError(f"{field}: is missing")
+        raise InputError("is missing", field=field)
     if len(text) > 2 * (MAX_DIGITS + MAX_EXPONENT):
-        raise InputError(f"{field}: is too long for a number (the limit is {MAX_DIGITS} digits)")
+        raise InputError(
+            f"is too long for a number (the limit is {MAX_DIGITS} digits)", field=field
+        )
     match = _DECIMAL.fullmatch(text)
     if match is None:
         kind = "finite" if _NOT_FINITE.fullmatch(text) else "a number"
-        raise InputError(f"{field}: must be {kind}, got {quoted(text)}")
+        raise InputError(f"must be {kind}, got {quoted(text)}", field=field)
     if len((match[1] + (match[2] or "")).strip("0")) > MAX_DIGITS:
-        raise InputError(f"{field}: has more than the limit of {MAX_DIGITS} significant digits")
+        raise InputError(f"has more than the limit of {MAX_DIGITS} significant digits", field=field)
     # Checked on the text, because building 10**999999999 would never end.
     if abs(int(match[3] or 0)) > 4 * MAX_EXPONENT:
         raise _out_of_range(field, text)
@@ -96,5 +98,6 @@ def _parse(field: str, text: str) -> Fraction:
 
 def _out_of_range(field: str, value: object) -> InputError:
     return InputError(
-        f"{field}: {quoted(value)} is outside the limits of 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}"
+        f"{quoted(value)} is outside the limits of 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}",
+        field=field,
     )

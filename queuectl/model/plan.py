@@ -45,7 +45,7 @@ class PlannedInterval:
     """`workers` are on duty. `figures` are its measures by their column names.
 
     In the steady state `result` has its rules. With separate teams, `front_team` stays in front.
-    `failure` says what it misses, in words.
+    `failure` says what it misses, in words. A carried-over day also names the `missed` targets.
     """
 
     interval: Interval
@@ -56,6 +56,7 @@ class PlannedInterval:
     front_team: int | None = None
     scheduled: float | None = None
     failure: str = ""
+    missed: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -37,10 +37,10 @@ class Policy(tuple[int, ...]):
             for point in points
         ]
         if len(values) < 2:
-            raise InputError("policy: needs at least two switching points, as in '0 3 4 6'")
+            raise InputError("needs at least two switching points, as in '0 3 4 6'", field="policy")
         for before, after in pairwise(values):
             if before >= after:
-                raise InputError(f"policy: must increase, but {after} follows {before}")
+                raise InputError(f"must increase, but {after} follows {before}", field="policy")
         return super().__new__(cls, values)
 
     def __str__(self) -> str:
@@ -61,12 +61,13 @@ class Policy(tuple[int, ...]):
         switching = instance.workers - dedicated
         if dedicated < 0 or self.workers != switching:
             raise InputError(
-                f"policy: {switching} switching workers need {switching + 1} points, "
-                f"got {len(self)}"
+                f"{switching} switching workers need {switching + 1} points, got {len(self)}",
+                field="policy",
             )
         if self[-1] != instance.places:
             raise InputError(
-                f"policy: must end at the capacity, {instance.places}, but ends at {self[-1]}"
+                f"must end at the capacity, {instance.places}, but ends at {self[-1]}",
+                field="policy",
             )
 
 

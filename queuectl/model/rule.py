@@ -32,14 +32,15 @@ class Rule:
         calls, releases = _numbers("call_at", call_at, 0), _numbers("release_at", release_at, -1)
         if len(calls) != len(releases):
             raise InputError(
-                f"release_at: needs a number for each of the {len(calls)} in call_at, "
-                f"got {len(releases)}"
+                f"needs a number for each of the {len(calls)} in call_at, got {len(releases)}",
+                field="release_at",
             )
         for worker, (call, release) in enumerate(zip(calls, releases, strict=True), 1):
             if release >= call:
                 raise InputError(
-                    f"release_at: worker {worker} is released at {release}, which must be below "
-                    f"the call at {call}"
+                    f"worker {worker} is released at {release}, which must be below "
+                    f"the call at {call}",
+                    field="release_at",
                 )
         return cls(tuple(sorted(calls)), tuple(sorted(releases)))
 
@@ -106,7 +107,7 @@ def _numbers(field: str, values: Thresholds, least: int) -> list[int]:
         # "3..7" stands for 3 4 5 6 7, and "0*5" for five zeros.
         first, mark, last = re.split(r"(\.\.|\*|$)", str(value), maxsplit=1)
         if first.startswith("-") and first != str(least):
-            raise InputError(f"{field}: must be at least {least}, got {quoted(value)}")
+            raise InputError(f"must be at least {least}, got {quoted(value)}", field=field)
         start = -1 if first == "-1" else whole(field, first, 0, LONGEST_QUEUE)
         if mark == "*":
             numbers += [start] * whole(field, last, 0, MAX_WORKERS)
@@ -115,5 +116,5 @@ def _numbers(field: str, values: Thresholds, least: int) -> list[int]:
                 start, (whole(field, last, start, LONGEST_QUEUE) if mark else start) + 1
             )
         if len(numbers) > MAX_WORKERS:
-            raise InputError(f"{field}: has more than the limit of {MAX_WORKERS:,} workers")
+            raise InputError(f"has more than the limit of {MAX_WORKERS:,} workers", field=field)
     return numbers

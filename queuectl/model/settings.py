@@ -85,14 +85,15 @@ class Settings:
                 object.__setattr__(self, name, kind(value))
             except ValueError:
                 raise InputError(
-                    f"{name}: must be one of {', '.join(kind)}, got {quoted(value)}"
+                    f"must be one of {', '.join(kind)}, got {quoted(value)}", field=name
                 ) from None
         if not (isinstance(self.time_limit, int | float) and 0 < self.time_limit < math.inf):
             raise InputError(
-                f"time_limit: must be a positive, finite number, got {quoted(self.time_limit)}"
+                f"must be a positive, finite number, got {quoted(self.time_limit)}",
+                field="time_limit",
             )
         if not (isinstance(self.gap, int | float) and 0 <= self.gap < 1):
-            raise InputError(f"gap: must be at least 0 and below 1, got {quoted(self.gap)}")
+            raise InputError(f"must be at least 0 and below 1, got {quoted(self.gap)}", field="gap")
 
     def gap_or(self, default: float) -> float:
         """The gap, if one was chosen."""
@@ -103,7 +104,8 @@ class Settings:
         for name in PAPER_ONLY:
             if name in self.chosen or getattr(self, name) != getattr(Settings, name):
                 raise ColumnError(
-                    f"{name}: belongs to the paper's model, which needs a capacity and has no "
-                    "patience or switching time; other instances are solved by policy iteration"
+                    "belongs to the paper's model, which needs a capacity and has no "
+                    "patience or switching time; other instances are solved by policy iteration",
+                    field=name,
                 )
         return replace(self, gap=self.gap_or(RULE_GAP))

@@ -59,11 +59,11 @@ class ServiceTargets:
         if service_level is not None:
             level, stated = _level_and_time(service_level)
             if within not in (None, time("service_level", stated)):
-                raise InputError("target_time: differs from the time in the service level")
+                raise InputError("differs from the time in the service level", field="target_time")
             within = time("service_level", stated)
         given = {name: share(name, value) for name, value in shares.items() if value is not None}
         if given.get("shrinkage") == 1:
-            raise InputError("shrinkage: must be below 100%")
+            raise InputError("must be below 100%", field="shrinkage")
         return cls(level, within, time("max_wait", max_wait), **given, surge=_surge(surge))
 
     @property
@@ -133,7 +133,7 @@ def _surge(value: Number | None) -> Fraction | None:
         return None if value is None else share("surge", value)
     surge = exact("surge", str(value).strip()[:-1]) / 100
     if surge > MAX_SURGE:
-        raise InputError(f"surge: {quoted(value)} is above the limit of {MAX_SURGE:.0%}")
+        raise InputError(f"{quoted(value)} is above the limit of {MAX_SURGE:.0%}", field="surge")
     return surge
 
 
@@ -141,12 +141,14 @@ def _level_and_time(value: ServiceLevel) -> tuple[Fraction, Duration]:
     parts = value.split("/") if isinstance(value, str) else value
     if not isinstance(parts, list | tuple) or len(parts) != 2:
         raise InputError(
-            f"service_level: needs a share and a time, as in 80/20s, got {quoted(value)}"
+            f"needs a share and a time, as in 80/20s, got {quoted(value)}", field="service_level"
         )
     level, time = parts
     text = str(level).strip()
     if not text.endswith("%") and exact("service_level", text) >= 1:
         if exact("service_level", text) == 1:
-            raise InputError(f"service_level: {quoted(text)} is ambiguous; write 1% or 100%")
+            raise InputError(
+                f"{quoted(text)} is ambiguous; write 1% or 100%", field="service_level"
+            )
         text += "%"
     return share("service_level", text), time

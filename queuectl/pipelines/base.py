@@ -127,16 +127,18 @@ class RowPipeline(Pipeline[RowJob, Value]):
         """A job of one row with its task, or with its failure."""
         row = job.rows.first
         try:
-            return job, Ready(Failure(row.fault.message)) if row.fault else self.task(
+            return job, Ready(Failure.of(row.fault.error)) if row.fault else self.task(
                 row, job.settings
             )
         except InputError as error:
-            return job, Ready(Failure(str(error)))
+            return job, Ready(Failure.of(error))
 
     def answers(self, job: RowJob, outcome: Any) -> Iterable[Answers[Value]]:
         row = job.rows.first
         if isinstance(outcome, Failure):
-            fault = row.fault or Fault(row.located(outcome.message), is_internal=outcome.internal)
+            fault = row.fault or Fault(
+                outcome.as_error().at(row.place), is_internal=outcome.internal
+            )
             return [
                 Answers(
                     job.rows,
@@ -146,7 +148,7 @@ class RowPipeline(Pipeline[RowJob, Value]):
                 )
             ]
         has_failed = isinstance(outcome, Result) and outcome.status is Status.ERROR
-        faults = [Fault(row.located(outcome.message), is_internal=True)] if has_failed else []
+        faults = [Fault(row.error(None, outcome.message), is_internal=True)] if has_failed else []
         return [Answers(job.rows, self.whole(job, self.cells(row, outcome)), outcome, faults)]
 
     def whole(self, job: RowJob, cells: Cells, columns: Columns | None = None) -> Columns:

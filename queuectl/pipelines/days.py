@@ -80,9 +80,9 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
                 if not each.error:
                     check(each)
             except InputError as error:
-                each.error = str(error)
-        if all(each.error for each in self.day_rows):
-            raise InputError(self.day_rows[0].error)
+                each.error = error
+        if all(errors := [each.error for each in self.day_rows]) and errors[0]:
+            raise errors[0]
 
     @property
     def days(self) -> list[Day]:
@@ -113,7 +113,7 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
         for run in runs:
             yield (
                 run,
-                Ready(Failure(run[0].error))
+                Ready(Failure.of(run[0].error))
                 if run[0].error
                 else self.task([self._days[id(each)] for each in run]),
             )
@@ -130,7 +130,7 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
             if plan.status is Status.ERROR:
                 faults = [
                     Fault(
-                        each.error or joined(each.name, plan.message, by=": "),
+                        each.error or InputError(joined(each.name, plan.message, by=": ")),
                         is_internal=not is_failure or outcome.internal,
                     )
                 ]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from queuectl.errors import InputError
+from queuectl.errors import InputError, Place
 from queuectl.files.reading.days import require_date
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.options import ReadOptions
@@ -17,7 +17,6 @@ from queuectl.model.cells import Cells, NumberText
 from queuectl.model.durations import DAY, clock_text
 from queuectl.model.numbers import whole
 from queuectl.model.rows import Rows
-from queuectl.model.words import joined
 from queuectl.planning.forecasting import weekdays
 from queuectl.planning.forecasting.history import Count, History
 from queuectl.planning.forecasting.weekdays import COVERED_SHARES, Accuracy, DayForecast
@@ -74,7 +73,7 @@ def make_forecast(
 ) -> Forecast:
     """The `days` after the history, or its `past` ones."""
     if days is not None and past is not None:
-        raise InputError("past: gives days of the history, so it cannot go with --days")
+        raise InputError("gives days of the history, so it cannot go with --days", field="past")
     count = (
         whole("days", DEFAULT_DAYS if days is None else days, 1, MAX_DAYS)
         if past is None
@@ -90,20 +89,15 @@ def make_forecast(
                 weekdays.days_past(history, count) if past else weekdays.days_ahead(history, count)
             )
         except InputError as error:
-            raise InputError(
-                joined(
-                    *(source.label for source in reader.sources[:1]),
-                    queue and f"queue {queue}",
-                    by=", ",
-                )
-                + f": {error}"
-            ) from None
+            label = reader.sources[0].label if reader.sources else ""
+            raise error.at(Place(label, queue and f"queue {queue}")) from None
         rows += (row for day in found for row in _rows(day, queue, is_past=bool(past)))
         if measured := weekdays.accuracy_of(found) if past else weekdays.accuracy_so_far(history):
             accuracy[queue] = measured
     if not rows:
         raise InputError(
-            "days: the history has none of these weekdays, so they are closed; ask for more days"
+            "the history has none of these weekdays, so they are closed; ask for more days",
+            field="days",
         )
     rows.sort(key=lambda row: str(row["date"]))
     forecast = Forecast(
@@ -117,10 +111,10 @@ def _counts(rows: Sequence[Row]) -> dict[str, list[Count]]:
     queues: dict[str, dict[object, Count]] = defaultdict(dict)
     for row in rows:
         if row.fault:
-            raise InputError(row.fault.message)
+            raise row.fault.error
         date, stamp, values = require_date(row), row.stamp, row.values
         if stamp is None or stamp.moment is None:
-            raise InputError(row.located("time: is missing; a history needs each interval's start"))
+            raise row.error("time", "is missing; a history needs each interval's start")
         time = values.get("service_time")
         count = Count(
             date,
@@ -130,9 +124,7 @@ def _counts(rows: Sequence[Row]) -> dict[str, list[Count]]:
             float(time) if time else None,
         )
         if queues[stamp.queue].setdefault((date, stamp.instant), count) is not count:
-            raise InputError(
-                row.located(f"time: {stamp.when} comes twice; --pool adds such rows up")
-            )
+            raise row.error("time", f"{stamp.when} comes twice; --pool adds such rows up")
     return {queue: list(queues[queue].values()) for queue in sorted(queues)}
 
 
@@ -142,8 +134,8 @@ def _step(counts: Sequence[Count], stated: Fraction | None) -> int:
     step = max(lengths) if stated is None else float(stated)
     if DAY % step or any(step % length for length in lengths):
         raise InputError(
-            "interval: must divide a day, and be a multiple of the history's "
-            f"{length_text(max(lengths))}"
+            f"must divide a day, and be a multiple of the history's {length_text(max(lengths))}",
+            field="interval",
         )
     return int(step)
 

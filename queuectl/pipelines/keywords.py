@@ -135,7 +135,7 @@ class RunningKeywords(TypedDict, total=False):
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     """From the `TableKeywords` among some keywords."""
     if given.get("decimal") not in DECIMAL_MARKS:
-        raise InputError("decimal: must be point or comma")
+        raise InputError("must be point or comma", field="decimal")
     if (encoding := given.get("encoding")) is not None:
         require_encoding(encoding)
     if (date_format := given.get("date_format")) is not None:
@@ -183,7 +183,7 @@ class TargetsByUnit:
         }
         if options.unit not in (None, 1) and (bare := has_bare_time(self.given)):
             raise InputError(
-                f"{bare}: needs a unit here, as in 20s, since --time-unit is for the input"
+                "needs a unit here, as in 20s, since --time-unit is for the input", field=bare
             )
         self._read = {True: ServiceTargets.read(in_seconds=True, **self.given)}
 
@@ -209,7 +209,7 @@ def goal_of(given: Mapping[str, Any], options: ReadOptions) -> DayGoal:
         else read_field(name, text, plain)
     )
     if hours > _MOST_HOURS:
-        raise InputError(f"{name}: is above the limit of {_MOST_HOURS:,}")
+        raise InputError(f"is above the limit of {_MOST_HOURS:,}", field=name)
     per, floor, standby = (given.get(name) for name in ("per", "floor", "standby"))
     carry_over = bool(given.get("carry_over")) or any(
         each is not None for each in (per, floor, standby, targets.surge)
@@ -222,7 +222,7 @@ def goal_of(given: Mapping[str, Any], options: ReadOptions) -> DayGoal:
             else floor,
         )
         if per is None or targets.min_service_level is None:
-            raise InputError("floor: goes with --per and --service-level")
+            raise InputError("goes with --per and --service-level", field="floor")
     if standby is not None:
         standby = whole("standby", standby, 0, MAX_WORKERS)
     return DayGoal(targets, float(hours), carry_over, _window(per, plain), floor, standby)
@@ -234,5 +234,5 @@ def _window(per: Duration | None, plain: Plain) -> float | None:
     if text in ("day", "hour"):
         return WHOLE_DAY if text == "day" else HOUR
     if not has_unit(text) or not text[0].isdigit():
-        raise InputError(f"per: must be day, or a length such as 1h, got {quoted(per)}")
+        raise InputError(f"must be day, or a length such as 1h, got {quoted(per)}", field="per")
     return float(positive("per", seconds("per", text, plain, Fraction(HOUR))))

@@ -73,13 +73,17 @@ def carried_goal(
 ) -> DayGoal | None:
     """What `evaluate` is asked of a carried-over day. None for the steady state."""
     if given.get("surge") is not None:
-        raise InputError("surge: is for staff, plan and roster")
+        raise InputError("is for staff, plan and roster", field="surge")
     if not given.get("carry_over"):
         if given.get("standby") is not None:
-            raise InputError("standby: is the rule of a carried-over day, so it needs --carry-over")
+            raise InputError(
+                "is the rule of a carried-over day, so it needs --carry-over", field="standby"
+            )
         return None
     if followed.given is not None or followed.dedicated:
-        raise InputError("carry_over: has its own rule, so it takes no policy; give --standby")
+        raise InputError(
+            "has its own rule, so it takes no policy; give --standby", field="carry_over"
+        )
     return goal_of(given, options)
 
 

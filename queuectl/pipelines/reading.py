@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from queuectl.errors import MissingColumnError
 from queuectl.files.reading.columns.headers import EXTRA_FIELDS, FIELDS
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.options import ReadOptions
@@ -22,14 +23,14 @@ class ReadPipeline(Pipeline[RowBlock, None]):
 
     def __init__(self, reader: InstanceReader) -> None:
         self._reader, self.survey = reader, Survey.of(reader)
-        if not self.survey.has_sound_rows and "arrivals: is missing" in self.survey.first_error:
+        error = self.survey.first_error
+        lacks_calls = isinstance(error, MissingColumnError) and error.field == "arrivals"
+        if lacks_calls and not self.survey.has_sound_rows:
             # It may be a table of head counts, which has no calls.
             other = InstanceReader(
                 reader.sources, replace(reader.options, wants_head_counts=True), reader.warn
             )
-            if (survey := Survey.of(other)).has_sound_rows and not _has_candidates(
-                self.survey.first_error
-            ):
+            if (survey := Survey.of(other)).has_sound_rows:
                 self._reader, self.survey = other, survey
         if not self.survey.has_sound_rows:
             self.survey.require_valid()
@@ -72,10 +73,6 @@ class ReadPipeline(Pipeline[RowBlock, None]):
         rows = [_cells(row) for row in job if not row.fault]
         columns = {name: [row.get(name) for row in rows] for name in self.schema.columns}
         return [Answers(job, columns, None, list(job.faults.values()), len(job))]
-
-
-def _has_candidates(error: str) -> bool:
-    return "did you mean" in error or "it could be" in error or "looks like one call" in error
 
 
 def _cells(row: Row) -> dict[str, object]:

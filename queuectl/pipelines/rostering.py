@@ -70,7 +70,7 @@ def read_problem(
     if is_by_shift:
         if goal.back_room_hours or goal.targets.shrinkage:
             name = "back_room_hours" if goal.back_room_hours else "shrinkage"
-            raise InputError(f"{name}: needs people for each time of day, not for each shift")
+            raise InputError("needs people for each time of day, not for each shift", field=name)
         needs = ShiftNeeds(reader.needs(files.needs), reader.kinds)
     elif goal.targets.are_set:
         from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds
@@ -79,7 +79,7 @@ def read_problem(
     else:
         needs = IntervalNeeds(days, reader.kinds, goal)
     if not needs.shifts:
-        raise InputError(f"{files.shifts.label}: no shift is on offer on any date of the roster")
+        raise InputError("no shift is on offer on any date of the roster", place=files.shifts.label)
     dates = [needs.first + datetime.timedelta(day) for day in range(needs.days)]
     requests = reader.requests(files.requests, people, dates) if files.requests else []
     earlier = reader.earlier_roster(files.keep, people, set(dates)) if files.keep else None
@@ -97,7 +97,7 @@ def _min_rest(given: Any, options: ReadOptions) -> int:
     else:
         rest = exact(name, plain(name, text)) * HOUR
     if not 0 <= rest <= _MOST_REST:
-        raise InputError(f"{name}: must be from 0 to {_MOST_REST // HOUR} hours, as in 11h")
+        raise InputError(f"must be from 0 to {_MOST_REST // HOUR} hours, as in 11h", field=name)
     return round(rest)
 
 
@@ -110,15 +110,13 @@ def _days(
     found: dict[datetime.date, Day] = {}
     for each in days_of(row for block in reader for row in block):
         if each.error:
-            raise InputError(each.error)
+            raise each.error
         require_times(each)
         day, row = each.day(), each.rows[0]
         if earlier := found.get(require_date(row)):
             queues = listing([earlier.name, day.name])
-            raise InputError(
-                row.located(
-                    f"date: a roster has one queue, but there are {queues}; --pool adds them up"
-                )
+            raise row.error(
+                "date", f"a roster has one queue, but there are {queues}; --pool adds them up"
             )
         found[require_date(row)] = day
         require_small(len(found))

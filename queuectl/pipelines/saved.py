@@ -26,7 +26,7 @@ def verdicts(sources: Sequence[Source]) -> Iterator[dict[str, str]]:
 
     for place, cells in read_results(sources):
         if cause := why_no_result(cells):
-            raise InputError(f"{place}: {cause}")
+            raise InputError(cause, place=place)
 
     def judged(place: str, cells: Cells) -> dict[str, str]:
         row: dict[str, Any] = {
@@ -42,7 +42,7 @@ def run_of(cells: Cells) -> MethodRun | None:
     """The run that a result row records. None for a row without a policy."""
     for column in ("method", "status"):
         if column not in cells:
-            raise InputError(f"{column}: is missing, so this is not a file of results")
+            raise InputError("is missing, so this is not a file of results", field=column)
     if cells["status"] not in (Status.OPTIMAL, Status.FEASIBLE):
         return None
     return MethodRun(
@@ -79,5 +79,5 @@ def _number(cells: Cells, column: str) -> float:
     except ValueError:
         value = -1
     if not 0 <= value < float("inf"):
-        raise InputError(f"{column}: must be a number that is not negative, got {quoted(text)}")
+        raise InputError(f"must be a number that is not negative, got {quoted(text)}", field=column)
     return value

@@ -39,8 +39,9 @@ def require_target(targets: ServiceTargets) -> None:
     """Refuse to staff for nothing."""
     if not targets.are_set:
         raise InputError(
-            "service_level: give a target, such as --service-level 80/20s, --max-wait, "
-            "--max-blocking, --max-abandonment or --max-occupancy"
+            "give a target, such as --service-level 80/20s, --max-wait, "
+            "--max-blocking, --max-abandonment or --max-occupancy",
+            field="service_level",
         )
 
 

@@ -45,7 +45,8 @@ def read_axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
         parts.append("1")
     if field == "name" or not values or not (is_list or (len(parts) == 3 and "," not in values)):
         raise InputError(
-            f"vary: must be as in back-room-min=0.1:0.6:0.1 or workers=3,4,6, got {quoted(text)}"
+            f"must be as in back-room-min=0.1:0.6:0.1 or workers=3,4,6, got {quoted(text)}",
+            field="vary",
         )
     # A bare patience or switching time goes with rates, and stays bare.
     timed = field in ("interval", "service_time") or unit is not None or any(map(has_unit, parts))
@@ -62,7 +63,7 @@ def read_axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
 def steps(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
     """From `start` to `stop`, up or down. The arithmetic is exact, so the end is not missed."""
     if step <= 0:
-        raise InputError("vary: the step must be greater than 0")
+        raise InputError("the step must be greater than 0", field="vary")
     count = abs(stop - start) // step + 1
     _require_few(count)
     return [start + n * (step if stop >= start else -step) for n in range(count)]
@@ -70,4 +71,4 @@ def steps(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
 
 def _require_few(count: int) -> None:
     if count > MAX_POINTS:
-        raise InputError(f"vary: gives more than the limit of {MAX_POINTS:,} points")
+        raise InputError(f"gives more than the limit of {MAX_POINTS:,} points", field="vary")

@@ -59,7 +59,9 @@ def evaluate(
     """
     instance.require_workers()
     if not 0 <= dedicated < max(instance.workers, 1) + instance.has_rules:
-        raise InputError(f"dedicated: must leave some of the {instance.workers} workers to serve")
+        raise InputError(
+            f"must leave some of the {instance.workers} workers to serve", field="dedicated"
+        )
     target = target_in(instance, target_time)
     given = given_policy(policy, call_at, release_at)
     if given is None and not instance.has_rules:
@@ -90,10 +92,10 @@ def given_policy(
     if call_at is None and release_at is None:
         return policy if policy is None or isinstance(policy, Rule) else Policy(policy)
     if policy is not None:
-        raise InputError("policy: give either a policy, or call_at and release_at")
+        raise InputError("give either a policy, or call_at and release_at", field="policy")
     if call_at is None or release_at is None:
         missing = "call_at" if call_at is None else "release_at"
-        raise InputError(f"{missing}: is missing; a rule needs both call_at and release_at")
+        raise InputError("is missing; a rule needs both call_at and release_at", field=missing)
     return Rule.read(call_at, release_at)
 
 
@@ -113,7 +115,7 @@ def _of_rule(
             shares = np.zeros(0)
     elif rule.workers > (switching := instance.workers - dedicated):
         raise InputError(
-            f"call_at: has {rule.workers} numbers, but there are only {switching} workers"
+            f"has {rule.workers} numbers, but there are only {switching} workers", field="call_at"
         )
     else:
         present, _, states, flow = occupation(room, rule)

@@ -44,11 +44,11 @@ def require_plottable(path: Path | None, output: Path | None) -> None:
     if path is None:
         return
     if path.suffix.lower() not in _ENDINGS:
-        raise InputError(f"{path}: a plot must end in {', '.join(_ENDINGS)}")
+        raise InputError(f"a plot must end in {', '.join(_ENDINGS)}", place=str(path))
     if not path.parent.is_dir():
-        raise InputError(f"{path}: cannot be written: no such directory")
+        raise InputError("cannot be written: no such directory", place=str(path))
     if output is not None and output.resolve() == path.resolve():
-        raise InputError(f"{path}: is both --plot and --output")
+        raise InputError("is both --plot and --output", place=str(path))
     import_extra("matplotlib", "plot", "--plot")
 
 

@@ -40,12 +40,15 @@ class ClusterExecutor(Executor):
                     address, timeout=_CONNECT_SECONDS, set_as_default=False
                 )
         except (OSError, ValueError) as error:
-            raise InputError(f"scheduler: cannot reach {quoted(address)}: {error}") from None
+            raise InputError(
+                f"cannot reach {quoted(address)}: {error}", field="scheduler"
+            ) from None
         except Exception as error:
             raise InputError(
-                f"scheduler: cannot talk to {quoted(address)} "
+                f"cannot talk to {quoted(address)} "
                 f"({type(error).__name__}); it must run "
-                f"the same Python, and distributed {self._distributed.__version__}"
+                f"the same Python, and distributed {self._distributed.__version__}",
+                field="scheduler",
             ) from None
         self._order = count()
         self._stopped = False
@@ -139,13 +142,15 @@ def _attempt_as(version: str, task: Task[Any]) -> Outcome[Any]:
 def _require_same(machine: str, package: str, theirs: str, ours: str) -> None:
     if theirs != ours:
         raise InputError(
-            f"scheduler: {machine} has {package} version {theirs}, but this machine has {ours}; "
-            "install the same on all of them"
+            f"{machine} has {package} version {theirs}, but this machine has {ours}; "
+            "install the same on all of them",
+            field="scheduler",
         )
 
 
 def _lost(error: Exception) -> InputError:
     return InputError(
-        f"scheduler: the cluster failed ({type(error).__name__}); check that it runs and that its "
-        "workers have this version of queuectl, then continue with --resume"
+        f"the cluster failed ({type(error).__name__}); check that it runs and that its "
+        "workers have this version of queuectl, then continue with --resume",
+        field="scheduler",
     )

@@ -19,10 +19,20 @@ Task = Callable[[], Value]
 
 @dataclass(frozen=True)
 class Failure:
-    """Why a task has no result. `internal` tells our fault from bad input."""
+    """Why a task has no result. `internal` tells our fault from bad input, which has an `error`."""
 
     message: str
     internal: bool = False
+    error: InputError | None = None
+
+    @classmethod
+    def of(cls, error: InputError) -> "Failure":
+        """For bad input."""
+        return cls(str(error), error=error)
+
+    def as_error(self) -> InputError:
+        """The same, to be given a place."""
+        return self.error or InputError(self.message)
 
 
 @dataclass(frozen=True)
@@ -91,6 +101,6 @@ def attempt(task: Task[Value]) -> Outcome[Value]:
     except Interrupted as interrupt:
         return CutShort(interrupt.result)
     except InputError as error:
-        return Failure(str(error))
+        return Failure.of(error)
     except Exception as error:
         return Failure(f"internal failure: {type(error).__name__}: {error}", internal=True)

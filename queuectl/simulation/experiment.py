@@ -48,10 +48,11 @@ class Experiment:
         exact("lag", self.lag)
         if self.service not in SERVICE_LAWS:
             raise InputError(
-                f"service: must be one of {', '.join(SERVICE_LAWS)}, got {quoted(self.service)}"
+                f"must be one of {', '.join(SERVICE_LAWS)}, got {quoted(self.service)}",
+                field="service",
             )
         if not 0 < self.confidence < 1:
-            raise InputError(f"confidence: must be between 0 and 1, got {self.confidence}")
+            raise InputError(f"must be between 0 and 1, got {self.confidence}", field="confidence")
 
 
 class Streams:

@@ -51,7 +51,7 @@ def simulate(
     """Simulate a policy with `dedicated` workers in the back, a rule, or a result."""
     simpy = import_extra("simpy", "simulate", "simulate")
     if not instance.arrival_rate:
-        raise InputError("arrival_rate: is 0, so there is nothing to simulate")
+        raise InputError("is 0, so there is nothing to simulate", field="arrival_rate")
     mean_service = float(1 / instance.service_rate)
     target = mean_service if plan.target_time is None else plan.target_time
     given, second, share = None if isinstance(followed, Result) else followed, None, 0.0
@@ -135,7 +135,7 @@ def _observe(
 
     served = of_arrivals(lambda tally: len(tally.waits))
     if not served:
-        raise InputError("customers: too few, since a replication ended with nobody served")
+        raise InputError("too few, since a replication ended with nobody served", field="customers")
     waited = of_arrivals(lambda tally: math.fsum(tally.waits) + math.fsum(tally.abandoned))
     abandonment = of_arrivals(lambda tally: len(tally.abandoned))
     in_time = of_arrivals(lambda tally: sum(wait <= target for wait in tally.waits))

@@ -32,7 +32,7 @@ def command(folder: Path) -> None:
         for name, content in examples.items():
             if (folder / name).exists() and (folder / name).read_bytes() != content:
                 raise InputError(
-                    f"{folder / name}: is already there, and differs; name another folder"
+                    "is already there, and differs; name another folder", place=str(folder / name)
                 )
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in examples.items():

@@ -98,7 +98,9 @@ def command(
 def _span(name: str, text: str) -> Span:
     match = re.fullmatch(r"\s*([0-9]{1,18})\s*(?:(?:[:,-]|\.\.)\s*([0-9]{1,18})\s*)?", text)
     if match is None or int(match[1]) > int(match[2] or match[1]):
-        raise InputError(f"{name}: must be whole numbers LOW:HIGH, as in 2:38, got {quoted(text)}")
+        raise InputError(
+            f"must be whole numbers LOW:HIGH, as in 2:38, got {quoted(text)}", field=name
+        )
     return int(match[1]), int(match[2] or match[1])
 
 

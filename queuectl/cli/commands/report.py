@@ -30,7 +30,7 @@ def command(paths: Sequence[str], **given: Any) -> None:
         summary = summarise(files.sources(paths))
     rows = list(summary.rows())
     if not rows:
-        raise InputError(f"{', '.join(paths)}: no result has a policy")
+        raise InputError("no result has a policy", place=", ".join(paths))
     if destination.form != "table":
         write_rows(destination, rows)
         return

@@ -72,7 +72,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
         )
         survey = pipeline.survey.require_valid()
         if plot is not None and survey.count > 1:
-            raise InputError(f"plot: draws one instance, but the input has {survey.count}")
+            raise InputError(f"draws one instance, but the input has {survey.count}", field="plot")
         watch = None if destination.form == "table" else best.add
         run = Run(
             pipeline,

@@ -79,8 +79,8 @@ def command(paths: Sequence[str], **given: Any) -> int:
         )
         pipeline = StaffPipeline(reader, settings, targets, trace=destination.is_json)
         if plot is not None and not pipeline.survey.in_seconds:
-            raise InputError(
-                pipeline.survey.first_error or "plot: needs arrivals and intervals, not rates"
+            raise pipeline.survey.first_error or InputError(
+                "needs arrivals and intervals, not rates", field="plot"
             )
         # A script gets a lone bad row as a row too, but not in place of a file that it had.
         as_row = (

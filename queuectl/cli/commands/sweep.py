@@ -57,7 +57,7 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
     plot = given["plot"]
     axes = dict(read_axis(text, options.unit) for text in vary)
     if len(axes) != len(vary) or len(axes) > 2:
-        raise InputError("vary: takes one parameter, or two different ones")
+        raise InputError("takes one parameter, or two different ones", field="vary")
     require_plottable(plot, destination.path)
     (first, *second), points, is_comparing = axes, list[SweepPoint](), len(runs) > 1
 

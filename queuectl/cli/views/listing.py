@@ -113,7 +113,7 @@ class Listing:
         self._figures = {name: _COLUMNS[name] for name in figures}
         if "wq" in self._figures and survey.in_seconds:
             self._figures["wq"] = _Column("Wait", 9, _COLUMNS["wq"].text)
-        self._told: set[str] = set()
+        self._told: set[object] = set()
         self._scopes: dict[str, None] = {}
         for name in ("", *dispensable):
             self._figures.pop(name, None)

@@ -26,7 +26,9 @@ def require_encoding(name: str) -> None:
     try:
         "".encode(name)
     except (LookupError, ValueError):
-        raise InputError(f"encoding: {quoted(name)} is unknown; try cp1250, for one") from None
+        raise InputError(
+            f"{quoted(name)} is unknown; try cp1250, for one", field="encoding"
+        ) from None
 
 
 def detect_encoding(source: Source, stated: str | None, warn: Callable[[str], None]) -> str:

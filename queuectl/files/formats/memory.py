@@ -24,7 +24,7 @@ def memory_source(table: object, label: str = "table") -> Source:
         return Source(label, Path(label), sheet=Sheet(blocks=[block] if size else []))
     if not (isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table)):
         raise InputError(
-            f"{label}: must be a path, a DataFrame, a dict of columns or a list of dicts"
+            "must be a path, a DataFrame, a dict of columns or a list of dicts", place=label
         )
     rows = [(Header(tuple(map(str, row))), tuple(map(cell_of, row.values()))) for row in table]
 
@@ -47,7 +47,9 @@ def _columns_of(table: Any, label: str) -> list[tuple[str, Any]] | None:
     size = max(sizes.values(), default=1)
     for name, own in sizes.items():
         if own != size:
-            raise InputError(f"{label}: column {quoted(name)} has {own} values, and another {size}")
+            raise InputError(
+                f"column {quoted(name)} has {own} values, and another {size}", place=label
+            )
     return [(str(k), values if k in sizes else [values] * size) for k, values in table.items()]
 
 

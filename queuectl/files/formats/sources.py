@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
-from queuectl.errors import InputError
+from queuectl.errors import InputError, Place
 from queuectl.files.formats.archives import is_archive, unpack
 from queuectl.files.formats.limits import MAX_FILE_BYTES
 from queuectl.files.formats.records import Sheet
@@ -41,9 +41,9 @@ class Source:
     sheet: Sheet | None = None  # for a table that is in memory
     archive: Path | None = None  # for a file that was unpacked
 
-    def locate(self, place: str) -> str:
+    def locate(self, place: str = "") -> Place:
         """The file and a place in it, for a message. An empty place means the whole file."""
-        return f"{self.label}, {place}" if place else self.label
+        return Place(self.label, place)
 
     def open(self) -> BinaryIO:
         """The file's bytes."""
@@ -92,7 +92,7 @@ def refuse_overwrite(output: Path | None, sources: Iterable[Source]) -> None:
         except OSError:
             continue
         if same:
-            raise InputError(f"{output}: is also an input, and would be overwritten")
+            raise InputError("is also an input, and would be overwritten", place=str(output))
 
 
 def _scratch_folder(cleanup: ExitStack) -> Path:

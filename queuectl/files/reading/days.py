@@ -27,7 +27,7 @@ class DayRows:
 
     name: str
     rows: list[Row]
-    error: str = ""
+    error: InputError | None = None
 
     def day(self) -> Day:
         """For rows without an error."""
@@ -85,7 +85,7 @@ def days_of(rows: Iterable[Row]) -> list[DayRows]:
     for key in sorted(groups, key=order):
         (source, sheet, date, queue), members = key, groups[key]
         name = joined(source if has_several_files else "", sheet, date, queue)
-        day = DayRows(name, members, next(filter(None, map(_row_fault, members)), ""))
+        day = DayRows(name, members, next(filter(None, map(_row_fault, members)), None))
         if not day.error and all(_stamp(row).moment for row in members):
             members.sort(key=_start)
             if evening := evenings.pop((source, sheet, queue), None):
@@ -96,7 +96,7 @@ def days_of(rows: Iterable[Row]) -> list[DayRows]:
                 places = {start % DAY: n for n, start in enumerate(in_order(starts))}
                 members.sort(key=lambda row: places[_start(row) % DAY])
             day.error = next(
-                filter(None, (_fault_between(*pair) for pair in pairwise(members))), ""
+                filter(None, (_fault_between(*pair) for pair in pairwise(members))), None
             )
         if members:
             days.append(day)
@@ -113,9 +113,7 @@ def require_times(day: DayRows) -> None:
     """For the commands that need shifts."""
     for row in day.rows:
         if row.stamp is None or row.stamp.moment is None:
-            raise InputError(
-                row.located("time: is missing; shifts need a column with each interval's start")
-            )
+            raise row.error("time", "is missing; shifts need a column with each interval's start")
 
 
 def require_date(row: Row) -> datetime.date:
@@ -127,7 +125,7 @@ def require_date(row: Row) -> datetime.date:
             "give --date-format, such as %d/%m/%Y"
         )
         missing = "is missing; add that column, or give --column date=HEADER"
-        raise InputError(row.located(f"date: {cause if stamp.day else missing}"))
+        raise row.error("date", cause if stamp.day else missing)
     return stamp.date
 
 
@@ -143,14 +141,14 @@ def _give_night(morning: list[Row], evening: DayRows) -> None:
     del morning[:count]
 
 
-def _row_fault(row: Row) -> str:
+def _row_fault(row: Row) -> InputError | None:
     if row.fault:
-        return row.fault.message
+        return row.fault.error
     if not row.in_seconds:
-        return row.located("arrivals: a plan needs arrivals and durations, not rates")
+        return row.error("arrivals", "a plan needs arrivals and durations, not rates")
     if row.values.get("required", 0) > MAX_WORKERS:
-        return row.located(f"required: is above the limit of {MAX_WORKERS:,}")
-    return ""
+        return row.error("required", f"is above the limit of {MAX_WORKERS:,}")
+    return None
 
 
 def _stamp(row: Row) -> Stamp:
@@ -171,13 +169,13 @@ def _pause(before: Row, after: Row) -> float:
     return float((_start(after) - _start(before)) % DAY - before.values["interval"])
 
 
-def _fault_between(before: Row, after: Row) -> str:
-    time, earlier = clock_text(_clock(after)), before.place.rpartition(", ")[2]
+def _fault_between(before: Row, after: Row) -> InputError | None:
+    time, earlier = clock_text(_clock(after)), before.place.last
     if _start(after) == _start(before):
-        return after.located(f"time: {time} is a duplicate of {earlier}; --pool adds such rows up")
+        return after.error("time", f"{time} is a duplicate of {earlier}; --pool adds such rows up")
     if (pause := _pause(before, after)) > 0:
         missing = clock_text(_clock(before) + int(before.values["interval"]))
-        return after.located(
-            f"time: the forecast has a gap from {missing} to {time}; add rows with 0 calls"
+        return after.error(
+            "time", f"the forecast has a gap from {missing} to {time}; add rows with 0 calls"
         )
-    return after.located(f"time: {time} overlaps the interval of {earlier}") if pause else ""
+    return after.error("time", f"{time} overlaps the interval of {earlier}") if pause else None

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
-from queuectl.errors import ColumnError, InputError, quoted
+from queuectl.errors import ColumnError, InputError, ZeroError, quoted
 from queuectl.files.formats.records import ClockText, PercentText, Uncalculated
 from queuectl.files.reading.columns.vocabulary import in_english_units
 from queuectl.model.cells import NumberText
@@ -13,10 +13,10 @@ from queuectl.model.instance import (
     DURATIONS,
     MAX_CAPACITY,
     MAX_WORKERS,
+    MIXED_UNITS,
     NOT_GIVEN,
     PARAMETERS,
     Instance,
-    mixed_units,
 )
 from queuectl.model.numbers import decimal_text, exact, whole
 
@@ -58,12 +58,12 @@ def needed_fields(given: Collection[str]) -> tuple[str, ...]:
     """The fields that make up the instance, once it is known which were given."""
     for rate, alternative in ALTERNATIVES.items():
         if rate in given and alternative in given:
-            raise InputError(f"{rate}: is given together with {alternative}; give only one")
+            raise InputError(f"is given together with {alternative}; give only one", field=rate)
     if not has_units(given):
         return PARAMETERS
     for rate in ALTERNATIVES:
         if rate in given:
-            raise ColumnError(mixed_units(rate))
+            raise ColumnError(MIXED_UNITS, field=rate)
     return WITH_UNITS
 
 
@@ -86,7 +86,7 @@ def read_field(
     if isinstance(text, PercentText) or text.rstrip().endswith("%"):
         shown = f"{100 * float(text):g}%" if isinstance(text, PercentText) else text
         meant = "a number of workers" if field == "back_room_min" else "no percentage"
-        raise ColumnError(f"{field}: is {meant}, but the cell shows {quoted(shown)}")
+        raise ColumnError(f"is {meant}, but the cell shows {quoted(shown)}", field=field)
     if field not in DURATIONS:
         number = _without_noise(plain(field, text), is_whole=field in _COUNTS)
         return (
@@ -102,11 +102,12 @@ def read_field(
         length = seconds(field, in_english_units(text), plain, unit)
         if field == "interval" and text.count(":") == 1 and length <= 60 and unit != 3600:
             raise ColumnError(
-                f"{field}: {quoted(text)} would be {length} seconds in the unit of the calls; "
-                "give --interval, or write it as in 30m"
+                f"{quoted(text)} would be {length} seconds in the unit of the calls",
+                advice="give --interval, or write it as in 30m",
+                field=field,
             )
     if not length and field != "switch_time":
-        raise InputError(f"{field}: must be greater than 0")
+        raise ZeroError(field=field)
     return length
 
 
@@ -114,8 +115,9 @@ def require_calculated(field: str, cell: object) -> None:
     """Refuse a formula whose value the workbook does not hold."""
     if isinstance(cell, Uncalculated):
         raise ColumnError(
-            f"{field}: is a formula that was never calculated; open the workbook in Excel and "
-            "save it"
+            "is a formula that was never calculated",
+            advice="open the workbook in Excel and save it",
+            field=field,
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from queuectl.errors import FlagError, InputError, quoted
+from queuectl.errors import FlagError, InputError, quoted, unreadable
 from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.records import CellBlock, Header, Sheet
 from queuectl.files.formats.sources import Source
@@ -36,7 +36,7 @@ class InstanceReader:
         warn: Callable[[str], None] = lambda message: None,
     ) -> None:
         if options.log and "interval" not in options.flags:
-            raise InputError("interval: is missing; --log needs --interval, such as 30m")
+            raise InputError("is missing; --log needs --interval, such as 30m", field="interval")
         self.sources, self.options, self.warn = sources, options, warn
         self.time_columns: set[str] = set()
         self.column_uses: dict[str, list[ColumnUse]] = {}
@@ -60,8 +60,8 @@ class InstanceReader:
             except FlagError:
                 raise
             except (InputError, OSError) as error:
-                cause = f"cannot be read: {error.strerror}" if isinstance(error, OSError) else error
-                yield RowBlock.failed(source.label, source.label, Fault(f"{source.label}: {cause}"))
+                error = unreadable(error) if isinstance(error, OSError) else error
+                yield RowBlock.failed(Fault(error.at(source.label)))
 
     def _from_flags(self) -> RowBlock:
         layout = Layout(Header(()), lambda position: Contents(), self.options)
@@ -159,5 +159,5 @@ def _why_skipped(table: TableReader) -> str:
     if sheet.is_hidden:
         return "it is hidden; --sheet reads it"
     if table.layout is not None:
-        return table.layout.problem or "it has none of the fields"
+        return str(table.layout.problem or "") or "it has none of the fields"
     return "it has no rows of data" if sheet.lines and next(sheet.lines(), None) else ""

@@ -69,9 +69,10 @@ class Numerals:
             settled = self._marks == {","} and not text.endswith("00")
         if not settled:
             raise InputError(
-                f"{field}: {quoted(text)} is ambiguous: '{mark}' may be a decimal mark or a "
+                f"{quoted(text)} is ambiguous: '{mark}' may be a decimal mark or a "
                 f"thousands separator; write {text.replace(mark, '')} or "
-                f"{text.replace(mark, '.')}0, or give --decimal point or --decimal comma"
+                f"{text.replace(mark, '.')}0, or give --decimal point or --decimal comma",
+                field=field,
             )
         return mark
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from queuectl.errors import InputError
 from queuectl.files.reading.fields import field_text
 from queuectl.files.reading.rows import Fault, Row
 from queuectl.files.reading.times.stamps import Stamp
@@ -43,8 +44,8 @@ def fill_service_times(rows: Sequence[Row]) -> list[Row]:
             _set(row, "service_time", mean)
             filled.append(row)
         else:
-            cause = "service_time: must be greater than 0, and no other row has one to take"
-            row.fault = Fault(row.located(f"{cause}; give --service-time"), f"{row.source}|{cause}")
+            cause = "must be greater than 0, and no other row has one to take; give --service-time"
+            row.fault = Fault.shared(InputError(cause, field="service_time"), row.place)
     return filled
 
 
@@ -77,8 +78,8 @@ def _sum_of(rows: Sequence[Row]) -> Row:
         elif len(set(values)) == 1:
             _set(total, name, first.values[name])
         elif not total.fault:
-            cause = f"{name}: differs between the rows of this time, so --pool cannot add them up"
-            total.fault = Fault(first.located(cause), f"{first.source}|{cause}")
+            cause = "differs between the rows of this time, so --pool cannot add them up"
+            total.fault = Fault.shared(InputError(cause, field=name), first.place)
     return total
 
 

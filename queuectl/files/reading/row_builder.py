@@ -13,7 +13,7 @@ from itertools import groupby
 
 import numpy as np
 
-from queuectl.errors import ColumnError, FlagError, InputError, quoted
+from queuectl.errors import ColumnError, FlagError, InputError, Place, ZeroError, quoted
 from queuectl.files.formats.records import CellBlock
 from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.reading.columns.layout import FieldColumn, Layout
@@ -31,7 +31,7 @@ from queuectl.files.reading.fields import (
 )
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.rows import Fault, RowBlock, fault_of
+from queuectl.files.reading.rows import Fault, RowBlock
 from queuectl.files.reading.times.stamps import Stamp
 from queuectl.files.reading.times.steps import Steps, length_text
 from queuectl.model.cells import cell_text
@@ -54,7 +54,7 @@ def read_flag(
         plain = Numerals(options.decimal_mark).plain
         return read_field(name, text, plain, options.unit, in_seconds=in_seconds)
     except InputError as error:
-        raise FlagError(str(error)) from None
+        raise FlagError(error.cause, field=error.field, advice=error.advice) from None
 
 
 class RowBuilder:
@@ -164,7 +164,7 @@ class _Draft:
             self._settle_interval(steps)
         self._require_complete()
         source, filled = self._builder.source, self._filled_fields()
-        places = Mapped(partial(joined, source, by=", "), self._cells.places)
+        places = Mapped(partial(Place, source), self._cells.places)
         block = RowBlock(
             source,
             places,
@@ -187,11 +187,11 @@ class _Draft:
         for row in rows:
             self._errors.setdefault(row, error)
 
-    def _fault(self, place: str, error: InputError) -> Fault:
-        column = self._columns.get(str(error).partition(":")[0])  # a message starts with its field
-        if column is not None and not column.is_own:
-            place = f"{place}, column {quoted(column.name)}"
-        return fault_of(self._builder.source, place, error)
+    def _fault(self, place: Place, error: InputError) -> Fault:
+        column = self._columns.get(error.field or "")
+        return Fault.of(
+            error, place.in_column(column.name) if column and not column.is_own else place
+        )
 
     def _column(self, name: str) -> ReadColumn:
         if name not in self._read:
@@ -215,7 +215,8 @@ class _Draft:
                 self._fail([row], error)
         if not self._in_units and "interval" in self._read:
             self._fail(
-                range(size), ColumnError("interval: goes with arrivals, and not with arrival_rate")
+                range(size),
+                ColumnError("goes with arrivals, and not with arrival_rate", field="interval"),
             )
 
     def _read_cells(self) -> None:
@@ -239,7 +240,9 @@ class _Draft:
                 ]
                 self._fail(
                     merged,
-                    InputError("arrivals: is merged with the cell above, so it would count twice"),
+                    InputError(
+                        "is merged with the cell above, so it would count twice", field="arrivals"
+                    ),
                 )
             if name == "service_time":
                 self._excuse_service_times(read, cells)
@@ -256,7 +259,7 @@ class _Draft:
         for row in list(read.errors):
             if calls[row] == 0:
                 read.put(row, None, None)
-            elif self._stamps and "greater than 0" in str(read.errors[row]):
+            elif self._stamps and isinstance(read.errors[row], ZeroError):
                 read.put(row, Fraction(0), cells[row])
 
     def _settle_interval(self, steps: Steps | None) -> None:
@@ -290,8 +293,9 @@ class _Draft:
                     cell = self._cells.columns[time][row]
                     require_calculated(header, cell)
                     raise InputError(
-                        f"interval: {quoted(cell_text(cell))} in column {quoted(header)} is no "
-                        "time of day, so the row has no interval"
+                        f"{quoted(cell_text(cell))} in column {quoted(header)} is no "
+                        "time of day, so the row has no interval",
+                        field="interval",
                     )
                 self._builder.used_steps |= not stamp.moment.length
                 intervals.put(row, *in_full(stamp.moment.length or steps.length(stamp)))
@@ -311,7 +315,7 @@ class _Draft:
                     f"reads as {length_text(length)}, "
                     f"but the rows are {length_text(found[0])} apart"
                 )
-                self._fail([row], ColumnError(f"interval: {cause}; give --interval"))
+                self._fail([row], ColumnError(cause, field="interval", advice="give --interval"))
 
     def _require_complete(self) -> None:
         options = self._options
@@ -321,7 +325,9 @@ class _Draft:
                 is_missing = np.isnan(self._column(name).values.floats)
                 if name == "service_time":
                     is_missing &= self._column("arrivals").values.floats != 0
-                self._fail(np.flatnonzero(is_missing).tolist(), InputError(f"{name}: is missing"))
+                self._fail(
+                    np.flatnonzero(is_missing).tolist(), InputError("is missing", field=name)
+                )
 
     def _check_instances(self, block: RowBlock) -> None:
         """For the faults that lie between fields."""

@@ -4,7 +4,7 @@ A `RowBlock` holds a run of rows a column at a time, so that a long forecast is 
 object for each row. Indexing it gives a `Row`, for the work that goes an instance at a time.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.errors import ColumnError, InputError
+from queuectl.errors import ColumnError, InputError, Place
 from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.reading.fields import build_instance
 from queuectl.files.reading.times.stamps import Stamp
@@ -26,24 +26,34 @@ from queuectl.model.words import joined
 class Fault(NamedTuple):
     """Why a row has no answer. Faults of one `kind` are worth saying only once."""
 
-    message: str
-    kind: str = ""
+    error: InputError
+    kind: Hashable = None
     is_internal: bool = False
 
+    @classmethod
+    def of(cls, error: InputError, place: Place) -> "Fault":
+        """Errors in one column are of one kind if they share their field and their advice."""
+        is_shared = isinstance(error, ColumnError)
+        return cls(
+            error.at(place), (place.source, error.field, error.advice) if is_shared else None
+        )
 
-def fault_of(source: str, place: str, error: InputError) -> Fault:
-    """Errors in one column are of one kind if they share their field and their advice."""
-    text, kind = str(error), ""
-    if isinstance(error, ColumnError):
-        kind = f"{source}|{text.partition(':')[0]}|{text.rpartition(';')[2] if ';' in text else ''}"
-    return Fault(joined(place, text, by=": "), kind)
+    @classmethod
+    def shared(cls, error: InputError, place: Place) -> "Fault":
+        """One of a kind with all in its file that have the same cause."""
+        return cls(error.at(place), (place.source, error.field, error.cause, error.advice))
+
+    @property
+    def message(self) -> str:
+        """The error in words."""
+        return str(self.error)
 
 
 @dataclass
 class Row:
     """One instance, or the `fault` that it has in its place. `values` are its fields, exactly."""
 
-    place: str
+    place: Place
     columns: dict[str, object]
     values: Mapping[str, Fraction] = field(default_factory=dict)
     fault: Fault | None = None
@@ -64,10 +74,14 @@ class Row:
         if name := cell_text(self.columns.get("name")):
             return name
         others = (value for column, value in self.columns.items() if column not in FIELDS)
-        return cell_text(next(others, None)) or self.place.rpartition(", ")[2]
+        return cell_text(next(others, None)) or self.place.last
+
+    def error(self, field: str | None, cause: str) -> InputError:
+        """An error in one of its fields."""
+        return InputError(cause, field=field, place=self.place)
 
     def located(self, message: str) -> str:
-        """A message that starts with the file and row."""
+        """A note that starts with the file and row."""
         return joined(self.place, message, by=": ")
 
 
@@ -88,7 +102,7 @@ class RowBlock:
     """Rows of one source that are all in seconds, or all in rates. A cell of None is absent."""
 
     source: str
-    places: Sequence[str]
+    places: Sequence[Place]
     columns: Columns
     fields: Mapping[str, FieldValues] = field(default_factory=dict)
     faults: Mapping[int, Fault] = field(default_factory=dict)
@@ -113,9 +127,10 @@ class RowBlock:
         )
 
     @classmethod
-    def failed(cls, source: str, place: str, fault: Fault) -> "RowBlock":
+    def failed(cls, fault: Fault) -> "RowBlock":
         """One row that stands for a file, a sheet or a record that cannot be read."""
-        return cls(source, [place], {"name": [""]}, faults={0: fault})
+        place = fault.error.place
+        return cls(place.source, [place], {"name": [""]}, faults={0: fault})
 
     def __len__(self) -> int:
         return len(self.places)

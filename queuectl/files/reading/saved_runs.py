@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from queuectl.errors import InputError
+from queuectl.errors import InputError, unreadable
 from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.columns.headers import Headers
@@ -34,6 +34,6 @@ def read_results(sources: Iterable[Source]) -> Iterator[tuple[str, Cells]]:
             if is_empty:
                 raise InputError("has no rows of data, so it holds no results")
         except InputError as error:
-            raise InputError(f"{place}: {error}") from None
+            raise error.at(place) from None
         except OSError as error:
-            raise InputError(f"{source.label}: cannot be read: {error.strerror}") from None
+            raise unreadable(error, source.label) from None

@@ -82,7 +82,7 @@ class TableReader:
         layout = self.layout
         if self.options.log:
             counter, counts = self._counted
-            yield from (RowBlock.failed(self.source.label, "", fault) for fault in counter.faults)
+            yield from (RowBlock.failed(fault) for fault in counter.faults)
             yield from counts.blocks()
         elif layout is not None and not layout.problem and self._has_stamps(layout):
             blocks, error = self._held
@@ -175,22 +175,17 @@ class TableReader:
         self._left_out = left_out
 
     def _built(self, blocks: Iterator[_DataBlock]) -> Iterator[RowBlock]:
-        steps, label = self._timeline.steps if self._timeline else None, self.source.label
+        steps = self._timeline.steps if self._timeline else None
         for cells, builder, stamps in blocks:
             if not (problem := builder.layout.problem):
                 yield from builder.blocks(cells, stamps, steps)
             elif self.sheet.objects is None:
-                yield RowBlock.failed(label, self._place, self._sheet_fault(problem))
+                yield RowBlock.failed(Fault.shared(problem, self._place))
                 return
             else:
                 for row, place in enumerate(map(self.source.locate, cells.places)):
-                    cause = cells.problems.get(row, problem)
-                    yield RowBlock.failed(
-                        label, place, Fault(f"{place}: {cause}", f"{label}|{cause}")
-                    )
-
-    def _sheet_fault(self, problem: str) -> Fault:
-        return Fault(f"{self._place}: {problem}", f"{self.source.label}|{problem}")
+                    error = InputError(cells.problems[row]) if row in cells.problems else problem
+                    yield RowBlock.failed(Fault.shared(error, place))
 
     @cached_property
     def _held(self) -> tuple[list[RowBlock], InputError | None]:
@@ -240,9 +235,9 @@ class TableReader:
         counter = CallCounter(self.source.label, interval, self._plain, options)
         for cells, builder, stamps in self._data_blocks():
             if builder.layout.problem or stamps is None:
-                counter.faults.append(
-                    self._sheet_fault(cells.problems.get(0, builder.layout.problem))
-                )
+                error = InputError(cells.problems[0]) if 0 in cells.problems else None
+                error = error or builder.layout.problem or InputError("has no times")
+                counter.faults.append(Fault.shared(error, self._place))
                 break
             counter.add(cells, stamps, builder.layout)
         records = list(counter.records(self.sheet.name))

@@ -11,7 +11,7 @@ from queuectl.errors import InputError
 
 def cannot_write(target: object, error: OSError) -> InputError:
     """The error for a full disk or an unwritable path."""
-    return InputError(f"{target}: cannot be written: {error.strerror or error}")
+    return InputError(f"cannot be written: {error.strerror or error}", place=str(target))
 
 
 def require_writable(path: Path) -> None:

@@ -1,7 +1,7 @@
 """The columns of a result."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -104,12 +104,12 @@ class Survey:
 
     count: int = 0
     columns: dict[str, None] = field(default_factory=dict)
-    first_error: str = ""
+    first_error: InputError | None = None
     has_rules: bool = False
     has_policies: bool = False
     in_seconds: bool = False
     has_need: bool = False
-    faults: Counter[str] = field(default_factory=Counter)
+    faults: Counter[Hashable] = field(default_factory=Counter)
 
     @classmethod
     def of(cls, blocks: Iterable[RowBlock]) -> "Survey":
@@ -124,10 +124,10 @@ class Survey:
             survey.has_policies |= bool((block.is_sound & ~block.has_rules).any())
             survey.faults.update(fault.kind for fault in block.faults.values() if fault.kind)
             if block.faults and not survey.first_error:
-                survey.first_error = block.faults[min(block.faults)].message
+                survey.first_error = block.faults[min(block.faults)].error
             if len(survey.columns) > _MOST_COLUMNS:
                 cause = f"takes the input past the limit of {_MOST_COLUMNS:,} columns"
-                raise InputError(block.row(0).located(cause))
+                raise block.row(0).error(None, cause)
         return survey
 
     @property
@@ -138,7 +138,7 @@ class Survey:
     def require_valid(self) -> "Survey":
         """For commands that answer all of their rows or none."""
         if self.first_error:
-            raise InputError(self.first_error)
+            raise self.first_error
         return self
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, quoted, unreadable
 from queuectl.files.formats.delimited import split_rows
 from queuectl.files.formats.json_text import DECODER
 from queuectl.files.writing.results import VERSION_3_COLUMNS
@@ -57,10 +57,11 @@ def find_checkpoint(
                 checkpoint = Checkpoint(number, size, list(saved))
     except InputError as error:
         raise InputError(
-            f"{path}: cannot be resumed: {error}; repeat the first command, or use another --output"
+            f"cannot be resumed: {error}; repeat the first command, or use another --output",
+            place=str(path),
         ) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise unreadable(error, str(path)) from None
     return checkpoint
 
 

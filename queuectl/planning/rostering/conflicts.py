@@ -5,7 +5,6 @@ smaller one must share a rule with every set whose dropping would help, so such 
 until the smallest set that meets them all is itself a conflict, or is no smaller.
 """
 
-import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ import numpy as np
 from queuectl.backends.cpsat import solve_on_cpsat
 from queuectl.backends.programme import Programme, Solution
 from queuectl.clock import Clock
+from queuectl.errors import Place
 from queuectl.model.words import joined, listing, runs_of, span_text
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.programme import RosterProgramme
@@ -92,18 +92,16 @@ def smallest_conflict(
 def conflict_words(conflict: Sequence[Rule]) -> str:
     """`P03: min_hours 30 (people.csv, row 4) cannot be met with the days off in ...`."""
     people = list(dict.fromkeys(rule.person for rule in conflict if rule.person))
-    places: dict[tuple[str, str], list[str]] = {}
-    for rule in sorted(conflict, key=lambda rule: not rule.words.startswith("min_")):
-        places.setdefault((rule.person, rule.words), []).append(rule.place)
+    places: dict[Rule, list[str]] = {}
+    for rule in sorted(conflict, key=lambda rule: not rule.is_a_least):
+        places.setdefault(rule._replace(place=""), []).append(rule.place)
     first, *others = (
         joined(
-            words,
-            f"of {person}" if person and len(people) > 1 else "",
-            _where(
-                own, is_request=words.startswith(("the days", "the shifts off", "the shifts to"))
-            ),
+            rule.words,
+            f"of {rule.person}" if rule.person and len(people) > 1 else "",
+            _where(own, is_request=rule.is_a_request),
         )
-        for (person, words), own in places.items()
+        for rule, own in places.items()
     )
     cause = f"with {listing(others, len(others))}" if others else "with the shifts on offer"
     return joined(people[0] if len(people) == 1 else "", f"{first} cannot be met {cause}", by=": ")
@@ -111,9 +109,10 @@ def conflict_words(conflict: Sequence[Rule]) -> str:
 
 def _where(places: Sequence[str], *, is_request: bool) -> str:
     rows: dict[str, list[int]] = {}
-    for place in filter(None, places):
-        found = re.fullmatch(r"(.*), row (\d+)", place)
-        rows.setdefault(found[1] if found else place, []).extend([int(found[2])] if found else [])
+    for place in map(Place.of, filter(None, places)):
+        row = place.row if place.last.startswith("row") else None
+        table = place if row is None else place.removesuffix(f", {place.last}")
+        rows.setdefault(table, []).extend([] if row is None else [row])
     texts = []
     for file, numbers in rows.items():
         spans = [span_text(*run) for run in runs_of(sorted(set(numbers)))]

@@ -20,11 +20,16 @@ from queuectl.planning.rostering.problem import RosterProblem
 
 
 class Rule(NamedTuple):
-    """A rule as its user wrote it: `min_hours 30`, and where. `person` is "" for everyone's."""
+    """A rule as its user wrote it: `min_hours 30`, and where. `person` is "" for everyone's.
+
+    One that `is_a_least` asks for work, where the others forbid it.
+    """
 
     person: str
     words: str
     place: str
+    is_a_least: bool = False
+    is_a_request: bool = False
 
 
 class Ban(NamedTuple):
@@ -56,7 +61,7 @@ def rule_of(person: Person, field: str) -> Rule:
     """The rule in one of a person's cells."""
     value = getattr(person, field)
     words = f"{field} {float(value):g}" if isinstance(value, int | Fraction) else f"{field}"
-    return Rule(person.name, words, person.place)
+    return Rule(person.name, words, person.place, is_a_least=field.startswith("min_"))
 
 
 def bans_of(problem: RosterProblem, person: Person) -> Iterator[Ban]:
@@ -70,7 +75,7 @@ def bans_of(problem: RosterProblem, person: Person) -> Iterator[Ban]:
         yield Ban(rule, np.flatnonzero(~_is_available(problem, person)))
     for request in problem.requests_by_name[person.name]:
         if request.weight is None:
-            rule = Rule(person.name, _request_words(request), request.place)
+            rule = Rule(person.name, _request_words(request), request.place, is_a_request=True)
             yield Ban(rule, problem.refusing(request))
 
 

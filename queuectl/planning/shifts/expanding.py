@@ -25,8 +25,10 @@ def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None
     for field, allowed, day in (("date", kind.dates, date), ("days", kind.weekdays, weekday)):
         if allowed is not None and day is None:
             raise InputError(
-                f"{kind.place}: {field}: limits the shift to some days, but the forecast's day has "
-                "no date that could be told; add one, or give --date-format or --ignore-column"
+                "limits the shift to some days, but the forecast's day has "
+                "no date that could be told; add one, or give --date-format or --ignore-column",
+                place=kind.place,
+                field=field,
             )
         if allowed is not None and day not in allowed:
             return False
@@ -99,9 +101,10 @@ def expand(kinds: Iterable[ShiftKind], step: int, place: Placer) -> list[Shift]:
             placings += sum(len(each.starts) for each in shift.breaks if len(each.starts) > 1)
             if len(shifts) > MAX_SHIFTS or placings > MAX_PLACINGS:
                 raise TooLargeError(
-                    f"{kind.place}: takes the day past the limit of {MAX_SHIFTS:,} starts and "
+                    f"takes the day past the limit of {MAX_SHIFTS:,} starts and "
                     f"lengths, or of {MAX_PLACINGS:,} placings of breaks; narrow the windows, or "
-                    "give them a longer step in a column called every, such as 30m"
+                    "give them a longer step in a column called every, such as 30m",
+                    place=kind.place,
                 )
     return shifts
 
@@ -116,7 +119,7 @@ def _shifts_of(kind: ShiftKind, step: int, place: Placer) -> Iterator[Shift]:
                     has_room = True
                     yield Shift(kind, start, length, breaks)
     if has_any and not has_room:
-        raise InputError(f"{kind.place}: break: the breaks do not fit in the shift")
+        raise InputError("the breaks do not fit in the shift", place=kind.place, field="break")
 
 
 def _lengths(kind: ShiftKind, start: int, step: int) -> Sequence[int]:

@@ -223,8 +223,9 @@ class CarriedQueue:
         work = states * self._events_a_day
         if rows * size > MOST_STATES or work > MOST_WORK:
             raise TooLargeError(
-                f"carry_over: this day is past the limit of {MOST_STATES:,} states, or of "
-                f"{MOST_WORK:.0e} states times steps"
+                f"this day is past the limit of {MOST_STATES:,} states, or of "
+                f"{MOST_WORK:.0e} states times steps",
+                field="carry_over",
             )
         if work < _WORK_BETWEEN_CHECKS or not part:
             return [(part.start, part.stop)]

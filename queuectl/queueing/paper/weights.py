@@ -62,7 +62,9 @@ class Weights:
     def __init__(self, instance: Instance, runs: Runs) -> None:
         assert instance.mass_limit is not None
         if instance.mass_limit > _HUGE:
-            raise InputError("back_room_min: is too close to workers minus the load to compute")
+            raise InputError(
+                "is too close to workers minus the load to compute", field="back_room_min"
+            )
         self.instance = instance
         self.runs = runs
         self._latest: tuple[Sequence[int], list[tuple[float, float]]] = (), []

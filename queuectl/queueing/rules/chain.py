@@ -39,8 +39,9 @@ class Chain:
         ends = widths.cumsum()
         if 8 * int(ends[-1]) * (3 * int(widths.max()) + 24) > MOST_BAND_BYTES:
             raise TooLargeError(
-                f"workers: a rule's {int(ends[-1]):,} states would take more than the limit of "
-                f"{MOST_BAND_BYTES >> 30} GiB"
+                f"a rule's {int(ends[-1]):,} states would take more than the limit of "
+                f"{MOST_BAND_BYTES >> 30} GiB",
+                field="workers",
             )
         self._origins = ends - widths - lo
         self.row = row = np.repeat(np.arange(len(lo)), widths)

@@ -57,8 +57,9 @@ def occupation(room: Room, rule: Rule) -> Occupation:
         return Occupation(np.zeros(1, np.intp), np.full(1, kept), np.ones(1), flow)
     if room.is_swamped(team):
         raise InputError(
-            f"call_at: {team} workers cannot keep up with a load of {room.load:.6g}, so the queue "
-            "would grow without end; add workers, a patience or a capacity"
+            f"{team} workers cannot keep up with a load of {room.load:.6g}, so the queue "
+            "would grow without end; add workers, a patience or a capacity",
+            field="call_at",
         )
     # Above `last`, everyone is in front, and the chain is a plain birth and death.
     last = int(min(max((team, *rule.call_at[-1:])), room.places))

@@ -76,6 +76,7 @@ class Room(NamedTuple):
 def queue_too_long() -> TooLargeError:
     """For a team that barely keeps up, or customers who barely ever give up."""
     return TooLargeError(
-        f"capacity: the queue could pass the limit of {LONGEST_QUEUE:,} customers; give a "
-        "capacity, a shorter patience or more workers"
+        f"the queue could pass the limit of {LONGEST_QUEUE:,} customers; give a "
+        "capacity, a shorter patience or more workers",
+        field="capacity",
     )

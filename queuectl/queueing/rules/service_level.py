@@ -147,6 +147,7 @@ def _furthest_in_time(room: Room, rule: Rule, target: float, queue: int, error: 
 
 def _too_large() -> TooLargeError:
     return TooLargeError(
-        f"target_time: this service level is past the limit of {MOST_STATES:,} states, or of "
-        f"{MOST_WORK:.0e} states times steps; simulate gives an estimate"
+        f"this service level is past the limit of {MOST_STATES:,} states, or of "
+        f"{MOST_WORK:.0e} states times steps; simulate gives an estimate",
+        field="target_time",
     )

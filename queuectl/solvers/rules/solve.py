@@ -136,9 +136,10 @@ def why_infeasible(instance: Instance) -> str:
         return ""
     if instance.capacity is not None and instance.spare >= 0:
         raise InputError(
-            f"patience: is needed, since a load of {float(load):.6g} and back_room_min {need} take "
+            f"is needed, since a load of {float(load):.6g} and back_room_min {need} take "
             f"all {workers} workers, so some customers must be lost; give "
-            "--patience, or more workers"
+            "--patience, or more workers",
+            field="patience",
         )
     if load >= workers:
         return (

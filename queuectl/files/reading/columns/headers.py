@@ -48,7 +48,7 @@ def field_named(name: str, option: str, fields: Sequence[str] = FIELDS) -> str:
     if plain(name) not in known:
         close = difflib.get_close_matches(name, fields, 1)
         advice = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(fields)}"
-        raise InputError(f"{option}: {quoted(name)} is not a field; {advice}")
+        raise InputError(f"{quoted(name)} is not a field; {advice}", field=option)
     return known[plain(name)]
 
 
@@ -71,8 +71,9 @@ class Headers:
             is_for_each_queue = field in ("arrivals", "service_time") and len(headers) == queues
             if len(headers) > 1 and not (is_for_each_queue or field in ("date", "queue")):
                 raise InputError(
-                    f"column: {field} is given {len(headers)} times; only arrivals can be "
-                    "repeated, and service_time as often"
+                    f"{field} is given {len(headers)} times; only arrivals can be "
+                    "repeated, and service_time as often",
+                    field="column",
                 )
         self._names = {name: field for name, field in _KNOWN.items() if field not in mapped}
         for field, headers in self.mapped.items():

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from queuectl.errors import quoted
+from queuectl.errors import InputError, MissingColumnError, quoted
 from queuectl.files.formats.records import Header
 from queuectl.files.reading.columns import advice
 from queuectl.files.reading.columns.contents import Contents
@@ -61,7 +61,7 @@ class Layout:
         self.unnamed = {n for n, name in enumerate(header.names) if not name}
         self.ignored = {n for n, name in enumerate(self.names) if options.ignores(name, n)}
         self.fields: dict[str, list[FieldColumn]] = {}
-        self.problem = ""
+        self.problem: InputError | None = None
         self.is_nearly_complete = False  # a column was offered for the field that it lacks
         self.interval_label: FieldColumn | None = None  # an "Interval" that is no length
         self._parts = header.parts or [()] * len(self.names)
@@ -128,7 +128,9 @@ class Layout:
                 continue
             if field in self.fields:
                 first = quoted(self.fields[field][0].name)
-                self.problem = f"{field}: comes from two columns, {first} and {quoted(name)}"
+                self.problem = InputError(
+                    f"comes from two columns, {first} and {quoted(name)}", field=field
+                )
             self.fields[field] = [self._column(position, is_own=True)]
 
     def _called(self, header: str) -> list[int]:
@@ -148,9 +150,10 @@ class Layout:
         if len(found) > 1:
             one, other = (quoted(self.names[n]) for n in found[:2])
             held = "; ".join(self.contents(n).examples() for n in found[:2])
-            self.problem = self.problem or (
-                f"{field}: could come from two columns, {one} and {other} ({held}); choose with "
-                f"--column {field}=HEADER"
+            self.problem = self.problem or InputError(
+                f"could come from two columns, {one} and {other} ({held}); choose with "
+                f"--column {field}=HEADER",
+                field=field,
             )
         elif found:
             self.fields.setdefault(field, []).append(self._column(found[0]))
@@ -199,9 +202,10 @@ class Layout:
         is_clock = not is_length and holds_times(contents, beside_a_clock=has_clock)
         is_field = "interval" not in self.options.flags and self.in_units is not False
         if is_clock is None and is_field:
-            self.problem = self.problem or (
-                f"interval: {quoted(contents.values[0])} in column {quoted(column.name)} may be a "
-                "time of day or a length; give --interval, or write lengths as in 30m"
+            self.problem = self.problem or InputError(
+                f"{quoted(contents.values[0])} in column {quoted(column.name)} may be a "
+                "time of day or a length; give --interval, or write lengths as in 30m",
+                field="interval",
             )
         if is_clock is not False and not has_clock and "time" not in self._roles:
             read = moment_reader("", contents) or self.times.read
@@ -209,13 +213,16 @@ class Layout:
         if is_clock or not is_field or counts_rows(contents):
             self.interval_label = self.fields.pop("interval")[0]
 
-    def _why_incomplete(self) -> str:
+    def _why_incomplete(self) -> InputError | None:
         options, has_clock = self.options, self.times.time is not None
         given = {*self.fields, *options.flags, *options.defaults, *options.unread}
         given |= {*options.may_lack, *OPTIONAL}
         if options.log:
             if not has_clock:
-                return "log: needs a column with the time of each call; give --column time=HEADER"
+                return InputError(
+                    "needs a column with the time of each call; give --column time=HEADER",
+                    field="log",
+                )
             given |= {"arrivals", "service_time"} if self._has_call_ends() else {"arrivals"}
         if has_clock or any(column.per for column in self.fields.get("arrivals", ())):
             given.add("interval")
@@ -226,8 +233,8 @@ class Layout:
         }[self.in_units]
         for field in sorted(needed, key=lambda field: field == "interval"):
             if field not in given:
-                return f"{field}: is missing; {self._advice(field)}"
-        return "" if options.wants_head_counts else self._misspelt_option()
+                return self._missing(field, self._advice(field))
+        return None if options.wants_head_counts else self._misspelt_option()
 
     def _has_call_ends(self) -> bool:
         """Whether a log's durations come from its stamps. If not, its `end` means nothing."""
@@ -242,7 +249,7 @@ class Layout:
             self.times = replace(times, end=None, answer=None)
         return self.times.end is not None
 
-    def _misspelt_option(self) -> str:
+    def _misspelt_option(self) -> InputError | None:
         options = self.options
         names = [self.names[n] for n in self.free]
         bare = {" ".join(parse_name(name).words): name for name in names if name != "back_room"}
@@ -250,11 +257,20 @@ class Layout:
             if field in (*self.fields, *options.flags, *options.headers.mapped):
                 continue
             if close := options.headers.lookalike(field, bare, _MISSPELT_OPTIONAL):
-                return (
-                    f"{field}: is missing; {self._offer(field, [bare[close]])}, "
-                    f"or --column {field}= for none"
-                )
-        return ""
+                offer = self._offer(field, [bare[close]])
+                return self._missing(field, f"{offer}, or --column {field}= for none")
+        return None
+
+    def _missing(self, field: str, cure: str) -> InputError:
+        kind = (
+            InputError if self.is_nearly_complete or self._looks_like_a_log else MissingColumnError
+        )
+        return kind("is missing", field=field, advice=cure)
+
+    @property
+    def _looks_like_a_log(self) -> bool:
+        time = self.times.time
+        return time is not None and self.contents(time).mostly(_is_off_grid)
 
     def _free_contents(self) -> dict[str, Contents]:
         return {self.names[n]: self.contents(n) for n in self.free}
@@ -263,10 +279,10 @@ class Layout:
         self.is_nearly_complete = True
         return advice.offer(field, {name: self.contents(self.names.index(name)) for name in names})
 
-    def _misnamed(self, field: str, header: str) -> str:
+    def _misnamed(self, field: str, header: str) -> InputError:
         close = self.options.headers.lookalike(field, [self.names[n] for n in self.free])
         cause = self._offer(field, [close]) if close else f"no column is called {quoted(header)}"
-        return f"{field}: is missing; {cause}"
+        return self._missing(field, cause)
 
     def _advice(self, field: str) -> str:
         if not self.names:
@@ -274,7 +290,7 @@ class Layout:
         if field == "required":
             return "add that column; or, to plan for calls, give a target: --service-level 80/20s"
         time, free = self.times.time, self._free_contents()
-        if field == "arrivals" and time is not None and self.contents(time).mostly(_is_off_grid):
+        if field == "arrivals" and self._looks_like_a_log:
             return "a row looks like one call, so give --log and --interval, such as 30m"
         if offered := advice.candidates(field, free, self.options.headers):
             return self._offer(field, offered)

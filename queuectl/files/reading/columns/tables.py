@@ -149,7 +149,9 @@ def _header_rows(
     if stated == 0:
         return range(0)
     if stated is not None and stated not in numbers:
-        raise InputError(f"header_row: row {stated} is empty, or too far down to be the header")
+        raise InputError(
+            f"row {stated} is empty, or too far down to be the header", field="header_row"
+        )
     best = max(range(len(rows)), key=lambda n: headers.rank(rows[n]))
     if stated is not None:
         best = numbers.index(stated)

@@ -35,8 +35,9 @@ def _window(first: str, last: str) -> Window:
     is_plain = start > NOON or not end or re.search("[apAP]", last)
     if end <= start and not is_plain:
         raise InputError(
-            f"{_FIELD}: {quoted(f'{first}-{last}')} may end that afternoon or the next day; "
-            "write it as in 09:00-17:00 or 9am-5pm"
+            f"{quoted(f'{first}-{last}')} may end that afternoon or the next day; "
+            "write it as in 09:00-17:00 or 9am-5pm",
+            field=_FIELD,
         )
     return Window(start, end if end > start else end + DAY)
 

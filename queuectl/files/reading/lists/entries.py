@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, quoted, unreadable
 from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.records import Record, Sheet
 from queuectl.files.formats.sources import Source
@@ -58,7 +58,7 @@ class Entry:
     def require(self, name: str) -> str:
         """A field's cell, which must be filled."""
         if not self.text(name):
-            raise InputError(f"{name}: is missing")
+            raise InputError("is missing", field=name)
         return self.text(name)
 
     def number(self, name: str) -> Fraction | None:
@@ -84,9 +84,9 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise error.at(place) from None
     except OSError as error:
-        raise InputError(f"{place}: cannot be read: {error.strerror}") from None
+        raise unreadable(error, place) from None
 
 
 class _ListHeaders(Headers):
@@ -214,7 +214,7 @@ class ListTable:
         """An entry for each row. `others` gives further columns a field of the caller's own."""
         for record in self.records:
             if record.problem:
-                raise InputError(f"{record.place}: {record.problem}")
+                raise InputError(record.problem, place=record.place)
         columns = self.columns()
         with located(self.label):
             fields = self._fields(columns, others or {})
@@ -256,12 +256,15 @@ class ListTable:
                 fields[name] = found
             elif found != "name":  # a second name is only a label
                 raise InputError(
-                    f"{found}: comes from two columns, {quoted(earlier)} and {quoted(name)}; "
-                    "give --ignore-column for one"
+                    f"comes from two columns, {quoted(earlier)} and {quoted(name)}; "
+                    "give --ignore-column for one",
+                    field=found,
                 )
         for name, headers in self._mapped.items():
             if headers and name not in fields.values():
-                raise InputError(f"{name}: is missing; no column is called {quoted(headers[0])}")
+                raise InputError(
+                    f"is missing; no column is called {quoted(headers[0])}", field=name
+                )
         return fields
 
     def _require_harmless(self, name: str, cells: Sequence[str]) -> None:

@@ -31,7 +31,7 @@ class Names:
         if (name := self.find(text)) is None:
             close = difflib.get_close_matches(text, self._names, 1)
             question = f"; did you mean {quoted(close[0])}?" if close else ""
-            raise InputError(f"{field}: {quoted(text)} is not among the {self._what}{question}")
+            raise InputError(f"{quoted(text)} is not among the {self._what}{question}", field=field)
         return name
 
     def listed(self, field: str, text: str) -> Iterator[tuple[str, str | None]]:

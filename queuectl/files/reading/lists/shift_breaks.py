@@ -39,13 +39,15 @@ def breaks_of(entry: Entry, kind: ShiftKind, reader: TimeReader) -> list[BreakRu
     if begins and not ends and len(bare) == len(begins):
         ends = [begin + rule.length for begin, rule in zip(begins, bare, strict=True)]
     if len(begins) != len(ends):
-        raise InputError("break: needs both a start and an end")
+        raise InputError("needs both a start and an end", field="break")
     fixed = [BreakRule((end - begin) % DAY, begin) for begin, end in zip(begins, ends, strict=True)]
     if sum(rule.length for rule in bare) == sum(rule.length for rule in fixed):
         rules = [rule for rule in rules if rule not in bare]  # it only restates their length
     rules += fixed
     if sum(rule.at is None for rule in rules) > MAX_MOVING_BREAKS:
-        raise InputError(f"break: has more than the limit of {MAX_MOVING_BREAKS} breaks to place")
+        raise InputError(
+            f"has more than the limit of {MAX_MOVING_BREAKS} breaks to place", field="break"
+        )
     _require_inside(rules, kind)
     return rules
 
@@ -67,8 +69,9 @@ def _break(entry: Entry, text: str, kind: ShiftKind, reader: TimeReader) -> Brea
         and moment.seconds > 2 * BREAK_HOURS * HOUR
     ):
         raise InputError(
-            "break: must be a range of times, as in 11:00-11:30, or a length, as in 30m, "
-            f"got {quoted(text)}"
+            "must be a range of times, as in 11:00-11:30, or a length, as in 30m, "
+            f"got {quoted(text)}",
+            field="break",
         )
     window = (
         values.window_of(
@@ -101,8 +104,9 @@ def _require_inside(rules: Sequence[BreakRule], kind: ShiftKind) -> None:
     for begin, end in spans:
         if end > length:
             raise InputError(
-                f"break: {clock_text(start + begin)}-{clock_text(start + end)} is outside the "
-                f"shift, {clock_text(start)}-{clock_text(start + length)}"
+                f"{clock_text(start + begin)}-{clock_text(start + end)} is outside the "
+                f"shift, {clock_text(start)}-{clock_text(start + length)}",
+                field="break",
             )
     if any(after[0] < before[1] for before, after in pairwise(spans)):
-        raise InputError("break: two breaks overlap")
+        raise InputError("two breaks overlap", field="break")

@@ -93,7 +93,7 @@ def _drawn(entry: Entry, starts: Sequence[int], marks: Sequence[str]) -> Entry:
     steps = [after[0] - before[0] for before, after in pairwise(slots)]
     step = min(steps)
     if not step or sum(each != step for each in steps) > 1 or step > 12 * HOUR:
-        raise InputError(f"{entry.place}: the times of a matrix of marks must be evenly spaced")
+        raise InputError("the times of a matrix of marks must be evenly spaced", place=entry.place)
     spans = [
         (first * step, (last + 1) * step)
         for first, last in runs_of(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, ZeroError, quoted
 from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.entries import Entry
@@ -71,7 +71,7 @@ class TimeReader:
         if text := entry.text("length"):
             lengths = values.window_of("length", text, partial(self.length, entry, "length"))
             if not lengths.first:
-                raise InputError("length: must be greater than 0")
+                raise ZeroError(field="length")
         if self.opening is not None or entry.text("start") or lengths is None:
             starts = values.window_of(
                 "start", entry.require("start"), partial(values.time_of_day, "start"), wraps=True
@@ -84,19 +84,21 @@ class TimeReader:
                 starts = Window(start, start)
             return starts, lengths, None
         if not entry.text("end"):
-            raise InputError("end: is missing; give an end or a length")
+            raise InputError("is missing; give an end or a length", field="end")
         ends = values.window_of(
             "end", entry.text("end"), partial(values.time_of_day, "end"), wraps=True
         )
         if starts.first < starts.last or ends.first < ends.last:
             if lengths is not None:
-                raise InputError("length: with a window, give either an end or a length")
+                raise InputError("with a window, give either an end or a length", field="length")
             lap = DAY if ends.last <= starts.first else 0
             return starts, None, Window(ends.first + lap, ends.last + lap)
         start, end = self._in_halves(entry, starts.first, ends.first, is_end_fixed=False)
         length = (end - start) % DAY or (DAY if end > start else 0)
         if not length:
-            raise InputError("end: is the same as the start; write 00:00 and 24:00 for a whole day")
+            raise InputError(
+                "is the same as the start; write 00:00 and 24:00 for a whole day", field="end"
+            )
         return Window(start % DAY, start % DAY), Window(length, length), None
 
     def _in_halves(
@@ -124,9 +126,10 @@ class TimeReader:
         shown = [f"{clock_text(first)}-{clock_text(last)}" for first, last in best]
         if len(best) > 1:
             raise InputError(
-                f"end: {quoted(texts[0])} to {quoted(texts[1])} may be "
+                f"{quoted(texts[0])} to {quoted(texts[1])} may be "
                 f"{listing(shown, last='or')}; "
-                "write it so, or give --clock 24 to take it as it stands"
+                "write it so, or give --clock 24 to take it as it stands",
+                field="end",
             )
         self.guesses.append(
             f"{quoted(' to '.join(filter(None, texts)))} is read as {shown[0]}; "

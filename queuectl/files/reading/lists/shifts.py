@@ -47,7 +47,7 @@ def read_shifts(
         }
         entries = [_with_marked_days(entry, list(days)) for entry in table.entries(days)]
     if len(entries) > MAX_SHIFT_ROWS:
-        raise InputError(f"{source.label}: is past the limit of {MAX_SHIFT_ROWS:,} shifts")
+        raise InputError(f"is past the limit of {MAX_SHIFT_ROWS:,} shifts", place=source.label)
     entries = list(map(_with_range_split, entries))
     times = (entry.text(name) for entry in entries for name in ("start", "end"))
     is_24 = options.clock is ClockKind.TWENTY_FOUR or (
@@ -67,7 +67,9 @@ def read_shifts(
             earlier = by_name.setdefault(kind.name, [])
             if any(_share_a_day(kind, each) for each in earlier):
                 if entry.text("name"):
-                    raise InputError(f"name: {quoted(kind.name)} is that of an earlier shift")
+                    raise InputError(
+                        f"{quoted(kind.name)} is that of an earlier shift", field="name"
+                    )
                 kind = replace(kind, name=f"{kind.name} ({len(earlier) + 1})")
             earlier.append(kind)
             kinds.append(kind)
@@ -77,7 +79,7 @@ def read_shifts(
     for guess in dict.fromkeys(filter(None, (*reader.clock.guesses, reader.calendar.guess))):
         warn(f"{source.label}: {guess}")
     if not kinds:
-        raise InputError(f"{source.label}: has no shifts")
+        raise InputError("has no shifts", place=source.label)
     return kinds
 
 
@@ -161,10 +163,10 @@ class _KindReader:
             return None
         starts, lengths, ends = self.clock.times(entry)
         if entry.text("cost") and entry.text("hourly_cost"):
-            raise InputError("cost: is given together with hourly_cost; give only one")
+            raise InputError("is given together with hourly_cost; give only one", field="cost")
         name = entry.text("name")
         if not name and starts is None:
-            raise InputError("name: is missing")
+            raise InputError("is missing", field="name")
         kind = ShiftKind(
             str(name) or _name_of(starts or Window(0, 0), lengths, ends),
             starts,
@@ -183,7 +185,7 @@ class _KindReader:
             place=entry.place,
         )
         if kind.every is not None and kind.every < 60:
-            raise InputError("every: must be at least a minute")
+            raise InputError("must be at least a minute", field="every")
         if days := entry.text("days"):
             kind = replace(kind, weekdays=values.weekdays_of("days", days))
         kind = replace(kind, breaks=breaks_of(entry, kind, self.clock))
@@ -207,9 +209,10 @@ class _KindReader:
                 for each in (paid, paid if name == "paid_hours" else length)
             ):
                 raise InputError(
-                    f"{name.removeprefix('stated_')}: is {quoted(text)}, "
+                    f"is {quoted(text)}, "
                     f"but the times and breaks give {paid / HOUR:g} "
-                    "hours; add the break, or give --ignore-column for this column"
+                    "hours; add the break, or give --ignore-column for this column",
+                    field=name.removeprefix("stated_"),
                 )
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, Place, quoted
 from queuectl.files.formats.memory import memory_source
 from queuectl.files.formats.records import ClockText
 from queuectl.files.formats.sources import Source
@@ -94,18 +94,18 @@ class StaffReader:
         table = ListTable(source, "people", self.options, self.warn, "--people-column", columns)
         people: dict[str, Person] = {}
         entries = table.entries()
-        unpaid = [entry.place.rpartition(", ")[2] for entry in entries if not entry.text("wage")]
+        unpaid = [Place.of(entry.place).last for entry in entries if not entry.text("wage")]
         if 0 < len(unpaid) < len(entries):
             self.warn(f"{source.label}: wage is empty in {listing(unpaid)}, so it is 1 there")
         for entry in entries:
             with located(entry.place):
                 person = self._person(entry)
                 if earlier := people.get(folded(person.name)):
-                    row = earlier.place.rpartition(", ")[2]
-                    raise InputError(f"name: {quoted(person.name)} is already in {row}")
+                    row = Place.of(earlier.place).last
+                    raise InputError(f"{quoted(person.name)} is already in {row}", field="name")
             people[folded(person.name)] = person
         if not people:
-            raise InputError(f"{source.label}: has no people")
+            raise InputError("has no people", place=source.label)
         return list(people.values())
 
     def _person(self, entry: Entry) -> Person:
@@ -123,10 +123,10 @@ class StaffReader:
         for least, most in _LEAST_AND_MOST:
             low, high = getattr(person, least), getattr(person, most)
             if low is not None and high is not None and low > high:
-                raise InputError(f"{least}: {float(low):g} is above {most}, {float(high):g}")
+                raise InputError(f"{float(low):g} is above {most}, {float(high):g}", field=least)
         has_hours = any((person.available or {}).values())
         if has_hours and any(kind.starts is None for kind in self.kinds):
-            raise InputError("available: has times of day, but some shifts have no start")
+            raise InputError("has times of day, but some shifts have no start", field="available")
         return person
 
     def _allowed(self, text: str) -> dict[str, int | None] | None:
@@ -137,10 +137,10 @@ class StaffReader:
         for name, most in self._shifts.listed("shifts", text):
             if most is not None and not re.fullmatch(r"[0-9]{1,6}", most):
                 raise InputError(
-                    f"shifts: a limit is a whole number, as in late=3, got {quoted(most)}"
+                    f"a limit is a whole number, as in late=3, got {quoted(most)}", field="shifts"
                 )
             if name in allowed:
-                raise InputError(f"shifts: {quoted(name)} is listed twice")
+                raise InputError(f"{quoted(name)} is listed twice", field="shifts")
             allowed[name] = None if most is None else int(most)
         return allowed
 
@@ -155,11 +155,12 @@ class StaffReader:
             shift = entry.text("shift") and self._shifts.require("shift", entry.text("shift"))
             wish = entry.require("request")
             if plain(wish) not in TO_WORK | DAYS_OFF:
-                raise InputError(f"request: must be work or off, got {quoted(wish)}")
+                raise InputError(f"must be work or off, got {quoted(wish)}", field="request")
             inside = [date for date in own if dates[0] <= date <= dates[-1]]
             if not inside:
                 raise InputError(
-                    f"date: {entry.text('date')} is outside the roster, {dates[0]} to {dates[-1]}"
+                    f"{entry.text('date')} is outside the roster, {dates[0]} to {dates[-1]}",
+                    field="date",
                 )
             weight = _money(entry, "weight")
             for date in inside:
@@ -176,11 +177,13 @@ class StaffReader:
             entry.require("required")
             required = math.ceil(entry.number("required") or 0)
             if required > MAX_WORKERS:
-                raise InputError(f"required: is above the limit of {MAX_WORKERS:,}")
+                raise InputError(f"is above the limit of {MAX_WORKERS:,}", field="required")
             for date in dates:
                 if (earlier := places.setdefault((date, shift), entry.place)) != entry.place:
-                    row = earlier.rpartition(", ")[2]
-                    raise InputError(f"shift: {quoted(shift)} on {date} is already in {row}")
+                    row = Place.of(earlier).last
+                    raise InputError(
+                        f"{quoted(shift)} on {date} is already in {row}", field="shift"
+                    )
                 prices = _money(entry, "under_cost"), _money(entry, "over_cost")
                 yield ShiftNeed(date, shift, required, *prices)
 
@@ -202,7 +205,9 @@ class StaffReader:
             )
             for date in own:
                 if (written, date) in seen:
-                    raise InputError(f"date: {quoted(written)} has a second shift on {date}")
+                    raise InputError(
+                        f"{quoted(written)} has a second shift on {date}", field="date"
+                    )
                 seen.add((written, date))
                 if date in dates:
                     kind = self._shifts.require("shift", shift)
@@ -212,7 +217,7 @@ class StaffReader:
                     self.warn(f"{source.label}: dates outside this roster are left out")
 
         if not (kept := self._dated(_assignments_in(source), "assignments", sorted(dates), read)):
-            raise InputError(f"{source.label}: has no shift on any date of this roster")
+            raise InputError("has no shift on any date of this roster", place=source.label)
         return kept
 
 
@@ -227,7 +232,7 @@ def _assignments_in(source: Source) -> Source:
 
 def _money(entry: Entry, name: str) -> Fraction | None:
     if (amount := entry.number(name)) is not None and amount > _MOST_MONEY:
-        raise InputError(f"{name}: is above the limit of {_MOST_MONEY:,}")
+        raise InputError(f"is above the limit of {_MOST_MONEY:,}", field=name)
     return amount
 
 
@@ -239,5 +244,5 @@ def _hours(entry: Entry, name: str) -> Fraction | None:
     if text and has_unit(text := in_english_units(text) if type(text) is str else text):
         return seconds(name, text, entry.plain, Fraction(HOUR)) / HOUR
     if (hours := entry.number(name)) is not None and hours > _MOST_COUNT:
-        raise InputError(f"{name}: is above the limit of {_MOST_COUNT:,}")
+        raise InputError(f"is above the limit of {_MOST_COUNT:,}", field=name)
     return hours and hours * (entry.units.get(name) or HOUR) / HOUR

@@ -30,7 +30,7 @@ def time_of_day(field: str, text: str) -> int:
     if moment is None and re.fullmatch(r"0[.,]\d+", text.strip()):
         moment = serial_moment(text)  # a time cell that has lost its format
     if moment is None or moment.length:
-        raise InputError(f"{field}: must be a time of day, as in 09:00, got {quoted(text)}")
+        raise InputError(f"must be a time of day, as in 09:00, got {quoted(text)}", field=field)
     return moment.seconds
 
 
@@ -60,11 +60,11 @@ def length_of(
     else:
         bare = exact(field, number(field, text))
         if unit is None and most_hours < bare < 2.5 * most_hours:
-            raise InputError(f"{field}: {quoted(text)} needs a unit, as in 8h or 30m")
+            raise InputError(f"{quoted(text)} needs a unit, as in 8h or 30m", field=field)
         guess = "" if unit or not bare else "hours" if bare <= most_hours else "minutes"
         length = bare * (unit or (HOUR if guess == "hours" else 60))
     if length > DAY:
-        raise InputError(f"{field}: {quoted(text)} is longer than a day")
+        raise InputError(f"{quoted(text)} is longer than a day", field=field)
     return round(length), guess
 
 
@@ -72,10 +72,12 @@ def window_of(field: str, text: str, read: Callable[[str], int], *, wraps: bool 
     """One value, or two with `..` between them. Times of day may run on past midnight."""
     parts = re.split(r"\s*(?:\.{2,3}|…)\s*", text) if type(text) is str else [text]
     if len(parts) > 2:
-        raise InputError(f"{field}: a window has two ends, as in 07:00..12:30, got {quoted(text)}")
+        raise InputError(
+            f"a window has two ends, as in 07:00..12:30, got {quoted(text)}", field=field
+        )
     first, last = read(parts[0]), read(parts[-1])
     if last < first and not wraps:
-        raise InputError(f"{field}: the window {quoted(text)} ends before it starts")
+        raise InputError(f"the window {quoted(text)} ends before it starts", field=field)
     return Window(first, last + DAY if last < first else last)
 
 
@@ -89,7 +91,7 @@ def weekdays_of(field: str, text: str) -> frozenset[int]:
             days.update(_NAMED_DAYS[plain(part)])
         elif len(ends) != part.count("-") + 1:
             raise InputError(
-                f"{field}: must be days of the week, as in Mon-Fri, got {quoted(text)}"
+                f"must be days of the week, as in Mon-Fri, got {quoted(text)}", field=field
             )
         elif len(ends) == 2:
             days.update((ends[0] + n) % 7 for n in range((ends[1] - ends[0]) % 7 + 1))
@@ -121,6 +123,8 @@ def dates_in(text: str, calendar: Calendar) -> list[datetime.date]:
     for part in date_texts(text):
         first, last = calendar.require(part[0]), calendar.require(part[-1])
         if not 0 <= (last - first).days <= 10 * 366:
-            raise InputError(f"date: {quoted(text)} must run forward, over at most ten years")
+            raise InputError(
+                f"{quoted(text)} must run forward, over at most ten years", field="date"
+            )
         dates += [first + datetime.timedelta(n) for n in range((last - first).days + 1)]
     return dates

@@ -38,7 +38,7 @@ class Calendar(NamedTuple):
         """A text's date, or an error that says what to do."""
         if text not in self.dates:
             cause = self.doubt or f"is no date; write it as in 2027-03-01, or give {_EXAMPLE}"
-            raise InputError(f"date: {quoted(text)} {cause}")
+            raise InputError(f"{quoted(text)} {cause}", field="date")
         return self.dates[text]
 
 
@@ -76,7 +76,8 @@ def require_date_format(date_format: str) -> None:
         if datetime.datetime.strptime(date.strftime(date_format), date_format).date() == date:
             return
     raise FlagError(
-        f"date_format: needs a day, a month and a year, as in %y%m%d, got {quoted(date_format)}"
+        f"needs a day, a month and a year, as in %y%m%d, got {quoted(date_format)}",
+        field="date_format",
     )
 
 

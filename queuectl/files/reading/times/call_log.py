@@ -9,12 +9,12 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, Place, quoted
 from queuectl.files.formats.records import CellBlock, Header, Record
 from queuectl.files.reading.columns.layout import Layout
 from queuectl.files.reading.fields import Plain, read_field
 from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.rows import Fault, fault_of
+from queuectl.files.reading.rows import Fault
 from queuectl.files.reading.times import half_days
 from queuectl.files.reading.times.calendar import read_calendar
 from queuectl.files.reading.times.moments import Moment, is_date
@@ -49,7 +49,9 @@ class CallCounter:
 
     def __init__(self, source: str, interval: Fraction, plain: Plain, options: ReadOptions) -> None:
         if interval.denominator != 1 or DAY % interval:
-            raise InputError("interval: must divide a day into whole seconds, to count a log by it")
+            raise InputError(
+                "must divide a day into whole seconds, to count a log by it", field="interval"
+            )
         self.faults: list[Fault] = []
         self.notes: list[str] = []
         self._source, self._interval, self._options = source, int(interval), options
@@ -70,7 +72,10 @@ class CallCounter:
                     f"{quoted(cell_text(block.columns[time][row]))} in column "
                     f"{quoted(layout.names[time])} is no time of day"
                 )
-                self._fail(block.places[row], InputError(f"{cause}, so this call is not counted"))
+                self._fail(
+                    Place(self._source, block.places[row]),
+                    InputError(f"{cause}, so this call is not counted"),
+                )
                 continue
             if not moment.is_certain:
                 self._bare_minutes.add(moment.seconds - moment.seconds % 60)
@@ -104,12 +109,14 @@ class CallCounter:
                     else _between(starts[row], times.read(cell), cell)
                 )
             except InputError as error:
-                self._fail(f"{block.places[row]}, column {quoted(layout.names[position])}", error)
+                self._fail(
+                    Place(self._source, block.places[row]).in_column(layout.names[position]), error
+                )
                 yield 0
 
-    def _fail(self, place: str, error: InputError) -> None:
+    def _fail(self, place: Place, error: InputError) -> None:
         self._fault_count += 1
-        fault = fault_of(self._source, f"{self._source}, {place}", error)
+        fault = Fault.of(error, place)
         is_known = fault.kind and any(each.kind == fault.kind for each in self.faults)
         if len(self.faults) < _MOST_FAULTS_KEPT and not is_known:
             self.faults.append(fault)
@@ -209,7 +216,7 @@ def _read_duration(plain: Plain, text: str, unit: float | None) -> int:
 def _between(start: Moment | None, end: Moment | None, cell: str) -> int:
     """A call that was never answered, or has no end, has no duration."""
     if end is None and not _NO_DURATION.fullmatch(cell.strip()):
-        raise InputError(f"end: {quoted(cell)} is no time of day")
+        raise InputError(f"{quoted(cell)} is no time of day", field="end")
     if start is None or end is None:
         return 0
     seconds = (end.seconds - (end.offset or 0) - start.seconds + (start.offset or 0)) % DAY
@@ -219,5 +226,5 @@ def _between(start: Moment | None, end: Moment | None, cell: str) -> int:
         and end.seconds < start.seconds
         and start.offset == end.offset
     ):
-        raise InputError(f"end: {quoted(cell)} is before the call's start")
+        raise InputError(f"{quoted(cell)} is before the call's start", field="end")
     return seconds * _NANOSECONDS

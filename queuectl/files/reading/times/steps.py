@@ -60,9 +60,11 @@ class Steps:
         """The interval of a row that has a time."""
         group = stamp.group
         if self._doubts and (doubt := self._doubts.get((group, stamp.instant % DAY))):
-            raise ColumnError(f"interval: {doubt}; {_ADVICE}")
+            raise ColumnError(doubt, field="interval", advice=_ADVICE)
         if group not in self._steps:
-            raise ColumnError(f"interval: is missing, and one time alone has no step; {_ADVICE}")
+            raise ColumnError(
+                "is missing, and one time alone has no step", field="interval", advice=_ADVICE
+            )
         return self._steps[group]
 
     def _step_of(self, group: _Group, instants: list[int]) -> int:

@@ -135,8 +135,9 @@ class Pricer:
                 break
         else:
             raise TooLargeError(
-                f"{person.place}: these rules are past the limit of {MOST_CELLS:,} states; "
-                "roster fewer weeks at a time"
+                f"these rules are past the limit of {MOST_CELLS:,} states; "
+                "roster fewer weeks at a time",
+                place=person.place,
             )
         self._no_limits = _loose(problem, [])
         self._multipliers, self._steps, self._directions = np.zeros((3, len(self._loose.least)))

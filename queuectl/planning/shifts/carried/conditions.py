@@ -163,7 +163,9 @@ def windows_of(queue: CarriedQueue, per: float | None) -> Sequence[range]:
         numbers = (ends - queue.seconds[day]) // per
         own = [range(day.start + w.start, day.start + w.stop) for w in spans_of(numbers.tolist())]
         if (np.ceil(ends / per) - 1 > numbers).any() or any(w.start not in row_starts for w in own):
-            raise InputError("per: must be a whole number of the forecast's intervals, or day")
+            raise InputError(
+                "must be a whole number of the forecast's intervals, or day", field="per"
+            )
         windows += own
     return windows
 

@@ -343,6 +343,7 @@ class CarriedDay:
                     figures,
                     front_team=front,
                     failure=failure_of(missed[n]),
+                    missed=tuple(missed[n]),
                 )
             )
         plan = judged(periods, self.goal.back_room_hours, Scope.STANDBY_RULES)

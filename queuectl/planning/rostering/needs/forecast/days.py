@@ -22,7 +22,7 @@ from queuectl.planning.shifts.carried.model import CarriedDay, chained
 from queuectl.planning.shifts.carried.problem import TeamDay
 from queuectl.planning.shifts.carried.steps import add_until_held
 from queuectl.planning.shifts.search import TIE_HOURS
-from queuectl.planning.shifts.shortfalls import UNCOVERED, failure_of
+from queuectl.planning.shifts.shortfalls import UNCOVERED
 from queuectl.queueing.carried.day import UNLIMITED
 
 
@@ -120,7 +120,7 @@ class QueueDays(Timeline):
         """A window that misses its service level is short only where it is below that."""
         level = period.figures["service_level_at_surge"]
         target = self.goal.targets.min_service_level
-        is_only_the_level = period.failure == failure_of(["service_level"])
+        is_only_the_level = period.missed == ("service_level",)
         return is_only_the_level and target is not None and (level is None or level >= target)
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
