@@ -20,8 +20,10 @@ _HOMES = {
     "api.reading": ["read", "read_table", "report", "verify"],
     "api.solving": ["batch", "flatten", "solve", "sweep"],
     "api.staffing": ["staff"],
+    "control": ["Phase", "Progress"],
     "errors": ["InputError"],
     "model.instance": ["Instance"],
+    "model.people": ["Person", "Request"],
     "model.plan": ["Plan"],
     "model.policy": ["Policy"],
     "model.result": ["Interrupted", "Proof", "Result", "Scope", "Status"],
@@ -29,6 +31,7 @@ _HOMES = {
     "model.rows": ["Rows"],
     "model.rule": ["Rule"],
     "model.settings": ["Method", "Model", "SearchOrder", "Settings", "Shaving"],
+    "model.shifts": ["ShiftOffer"],
     "model.staffing": ["Staffing"],
     "pipelines.forecasting": ["Forecast"],
     "queueing.evaluation": ["Evaluation"],
@@ -54,8 +57,12 @@ if TYPE_CHECKING:
     from queuectl.api.solving import solve as solve
     from queuectl.api.solving import sweep as sweep
     from queuectl.api.staffing import staff as staff
+    from queuectl.control import Phase as Phase
+    from queuectl.control import Progress as Progress
     from queuectl.errors import InputError as InputError
     from queuectl.model.instance import Instance as Instance
+    from queuectl.model.people import Person as Person
+    from queuectl.model.people import Request as Request
     from queuectl.model.plan import Plan as Plan
     from queuectl.model.policy import Policy as Policy
     from queuectl.model.result import Interrupted as Interrupted
@@ -71,6 +78,7 @@ if TYPE_CHECKING:
     from queuectl.model.settings import SearchOrder as SearchOrder
     from queuectl.model.settings import Settings as Settings
     from queuectl.model.settings import Shaving as Shaving
+    from queuectl.model.shifts import ShiftOffer as ShiftOffer
     from queuectl.model.staffing import Staffing as Staffing
     from queuectl.pipelines.forecasting import Forecast as Forecast
     from queuectl.queueing.evaluation import Evaluation as Evaluation

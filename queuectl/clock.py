@@ -5,21 +5,41 @@ from contextlib import contextmanager, suppress
 from math import inf
 from time import perf_counter
 
+from queuectl.control import NO_CONTROL, Control, current_control
+
 
 class OutOfTimeError(Exception):
     """Unwinds a phase whose time is up. What it has learnt so far stays valid."""
 
 
 class Clock:
-    """A deadline that a phase can shorten for itself. After Ctrl-C it has no time left."""
+    """A deadline that a phase can shorten for itself. It has no time left once interrupted.
 
-    def __init__(self, limit: float) -> None:
+    That is by Ctrl-C, or by the caller's `control`.
+    """
+
+    def __init__(self, limit: float, control: Control = NO_CONTROL) -> None:
+        self.control = control
         self._left_out = 0.0
         self._start = self._now()
         self._deadline = self._start + limit
         self._steps_left = inf
-        self.is_interrupted = False
+        self._is_interrupted = False
         self.has_run_out = False  # whether any phase was cut short
+
+    @classmethod
+    def for_a_search(cls, limit: float) -> "Clock":
+        """One that the present caller can cancel."""
+        return cls(limit, current_control())
+
+    @property
+    def is_interrupted(self) -> bool:
+        """Whether the best answer is wanted now."""
+        return self._is_interrupted or self.control.is_cancelled
+
+    @is_interrupted.setter
+    def is_interrupted(self, value: bool) -> None:
+        self._is_interrupted = value
 
     def elapsed(self) -> float:
         """Seconds since the start."""
@@ -68,7 +88,7 @@ class Clock:
 
     def part(self, fraction: float) -> "Clock":
         """A clock of its own with part of the remaining time, for a phase or another thread."""
-        return Clock(fraction * self.remaining())
+        return Clock(fraction * self.remaining(), self.control)
 
     def leave_out(self, seconds: float) -> None:
         """Go on as if the last seconds had not passed, in every phase."""

@@ -12,6 +12,7 @@ from tests.support import ROOT
 LAYERS = [
     "moved",
     "errors",
+    "control",
     "clock",
     "model",
     "backends",

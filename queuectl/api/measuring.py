@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any, Unpack, overload
 
+from queuectl.api.printing import evaluated_cells, simulated_cells
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import Table, open_tables, with_keywords
+from queuectl.api.tables import rows_from, with_keywords
 from queuectl.model.durations import Duration
 from queuectl.model.instance import Instance
 from queuectl.model.numbers import Number
@@ -14,6 +16,7 @@ from queuectl.model.rows import Rows
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
 from queuectl.pipelines.days import CarryOverPipeline
+from queuectl.pipelines.inputs import Table, open_inputs
 from queuectl.pipelines.keywords import (
     RuleKeywords,
     RunningKeywords,
@@ -87,17 +90,19 @@ def evaluate(
         one = with_keywords(instance, keywords, options)
         target = targets.for_unit(in_seconds=one.in_seconds).target_time
         count = followed.dedicated_in(one) if followed.given else int(dedicated)
-        return evaluation.evaluate(one, followed.given, count, target_time=target)
-    with open_tables() as tables:
+        found = evaluation.evaluate(one, followed.given, count, target_time=target)
+        return found.printed_by(partial(evaluated_cells, one, followed, targets.given))
+    with open_inputs() as inputs:
         if goal is not None:
-            return tables.rows(
+            return rows_from(
                 CarryOverPipeline(
-                    tables.reader(instance, CarryOverPipeline.reading(options)), goal
+                    inputs.reader(instance, CarryOverPipeline.reading(options)), goal
                 ),
+                inputs,
                 keywords,
             )
-        reader = tables.reader(instance, followed.reading(options))
-        return tables.rows(EvaluatePipeline(reader, followed, targets), keywords)
+        reader = inputs.reader(instance, followed.reading(options))
+        return rows_from(EvaluatePipeline(reader, followed, targets), inputs, keywords)
 
 
 @library_function
@@ -127,6 +132,8 @@ def simulate(
         else given_policy(policy, given.get("call_at"), given.get("release_at"))
     )
     experiment = replace(experiment or Experiment(), **changes)
-    return simulator.simulate(
+    found = simulator.simulate(
         instance, chosen or solve(instance.without(dedicated), Settings()), experiment, dedicated
     )
+    followed = Followed(None if isinstance(chosen, Result) else chosen, dedicated)
+    return found.printed_by(partial(simulated_cells, instance, followed))

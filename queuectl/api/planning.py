@@ -4,15 +4,18 @@ from dataclasses import replace
 from typing import Unpack
 
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import Table, open_tables
+from queuectl.api.tables import answers_of
+from queuectl.control import current_control
 from queuectl.files.reading.columns.headers import ColumnNames
 from queuectl.model.durations import Duration
 from queuectl.model.plan import Plan
+from queuectl.model.result import Interrupted
 from queuectl.model.roster import DEFAULT_MIN_REST, Roster
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
-from queuectl.pipelines.days import PlanPipeline, ShiftsFile
-from queuectl.pipelines.forecasting import Forecast, history_reading, make_forecast
+from queuectl.pipelines.days import PlanPipeline
+from queuectl.pipelines.forecasting import Forecast, forecast_from
+from queuectl.pipelines.inputs import Table, open_inputs
 from queuectl.pipelines.keywords import (
     DayKeywords,
     LimitKeywords,
@@ -20,11 +23,7 @@ from queuectl.pipelines.keywords import (
     RunningKeywords,
     TableKeywords,
     TargetKeywords,
-    goal_of,
-    read_options,
-    settings_of,
 )
-from queuectl.planning.shifts.trials import Trials
 
 
 class ForecastKeywords(ReadingKeywords, total=False):
@@ -56,11 +55,8 @@ def forecast(
     older, and adds `actual_arrivals`. `interval` is the forecast's. Too short a history raises
     `InputError`.
     """
-    options = read_options(keywords)
-    with open_tables() as tables:
-        found = make_forecast(tables.reader(history, history_reading(options)), options, days, past)
-        found.notes = tuple(tables.notes)
-        return found
+    with open_inputs() as inputs:
+        return forecast_from(inputs, history, {**keywords, "days": days, "past": past})
 
 
 @library_function
@@ -82,26 +78,15 @@ def plan(
     that cannot be read gets a warning and a plan whose status is `error`. Ctrl-C raises
     `Interrupted`, whose `result` is the plans so far.
     """
-    options = read_options(keywords)
-    goal = goal_of({**keywords, "back_room_hours": back_room_hours}, options)
-    with open_tables() as tables:
-        reader = tables.reader(
-            forecast, PlanPipeline.reading(options, goal, has_shifts=shifts is not None)
-        )
-        listed = (
-            None
-            if shifts is None
-            else ShiftsFile(tables.source(shifts, "shifts"), keywords.get("shift_columns"))
-        )
-        pipeline = PlanPipeline(
-            reader, goal, listed, settings_of(keywords, settings), Trials(check, seed, replications)
-        )
-        answers = tables.answers(pipeline, keywords)
-        return [
-            replace(each.value, intervals=Rows(each.columns, tables.notes))
-            for each in answers
-            if each.value
-        ]
+    given = {**keywords, "back_room_hours": back_room_hours, "shifts": shifts, "settings": settings}
+    given |= {"check": check, "seed": seed, "replications": replications}
+    with open_inputs() as inputs:
+        answers = answers_of(PlanPipeline(inputs, forecast, given), keywords)
+    return [
+        replace(each.value, intervals=Rows(each.columns, inputs.notes))
+        for each in answers
+        if each.value
+    ]
 
 
 @library_function
@@ -113,7 +98,7 @@ def roster(
     *,
     min_rest: Duration = DEFAULT_MIN_REST,
     back_room_hours: Duration = 0,
-    keep: Table | Roster | None = None,
+    keep: Table | None = None,
     **keywords: Unpack[RosterKeywords],
 ) -> Roster:
     """Who works which shift on each date, at the least cost that keeps everyone's rules.
@@ -123,16 +108,15 @@ def roster(
     table raises `InputError`. Ctrl-C raises `Interrupted`, whose `result` is the best roster so
     far.
     """
-    from queuectl.pipelines.rostering import RosterFiles, roster_from  # slow to import
+    from queuectl.pipelines.rostering import roster_from  # slow to import
 
     given = {**keywords, "min_rest": min_rest, "back_room_hours": back_room_hours}
-    earlier = keep.assignments if isinstance(keep, Roster) else keep
-    with open_tables() as tables:
-        files = RosterFiles(
-            tables.sources(needs, "needs"),
-            tables.source(shifts, "shifts"),
-            tables.source(people, "people"),
-            None if requests is None else tables.source(requests, "requests"),
-            None if earlier is None else tables.source(earlier, "keep"),
-        )
-        return replace(roster_from(files, given, tables.note), notes=tuple(tables.notes))
+    given |= {"shifts": shifts, "people": people, "requests": requests, "keep": keep}
+    with open_inputs() as inputs:
+        try:
+            found = roster_from(inputs, needs, given)
+        except Interrupted as stopped:
+            if not current_control().is_cancelled:
+                raise
+            found = stopped.result
+    return replace(found, notes=inputs.notes)

@@ -4,13 +4,14 @@ from dataclasses import replace
 from typing import Unpack
 
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import Table, open_tables
+from queuectl.api.tables import rows_from
 from queuectl.errors import InputError
 from queuectl.files.reading.account import ColumnUse
 from queuectl.files.reading.options import NO_BACK_ROOM_NEED
 from queuectl.files.writing.results import Survey
 from queuectl.model.instance import Instance
 from queuectl.model.rows import Rows
+from queuectl.pipelines.inputs import Table, open_inputs
 from queuectl.pipelines.keywords import TableKeywords, read_options
 from queuectl.pipelines.reading import ReadPipeline
 from queuectl.pipelines.saved import VERDICT_COLUMNS, summarise, verdicts
@@ -39,8 +40,8 @@ def read(table: Table | None, **keywords: Unpack[ReadKeywords]) -> list[Instance
         may_lack=("workers",),
         allow_surplus=surplus,
     )
-    with open_tables() as tables:
-        blocks = list(tables.reader(table, options))
+    with open_inputs() as inputs:
+        blocks = list(inputs.reader(table, options))
     Survey.of(blocks).require_valid()
     return [row.instance for block in blocks for row in block]
 
@@ -48,9 +49,9 @@ def read(table: Table | None, **keywords: Unpack[ReadKeywords]) -> list[Instance
 @library_function
 def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
     """The rows that `queuectl read` prints, with `uses` and `notes` on how they were read."""
-    with open_tables() as tables:
-        pipeline = ReadPipeline(tables.reader(table, ReadPipeline.reading(read_options(keywords))))
-        rows = Understood(tables.rows(pipeline, {}).columns, tables.notes)
+    with open_inputs() as inputs:
+        pipeline = ReadPipeline(inputs.reader(table, ReadPipeline.reading(read_options(keywords))))
+        rows = Understood(rows_from(pipeline, inputs, {}).columns, inputs.notes)
         rows.uses = [use for uses in pipeline.reader.column_uses.values() for use in uses]
         return rows
 
@@ -61,8 +62,8 @@ def verify(results: Table, *, strict: bool = False) -> Rows:
 
     With `strict`, it raises `InputError` unless every one is `verified`.
     """
-    with open_tables() as tables:
-        rows = list(verdicts(tables.sources(results)))
+    with open_inputs() as inputs:
+        rows = list(verdicts(inputs.sources(results)))
     for row in rows if strict else ():
         if row["verdict"] != "verified":
             raise InputError(f"is {row['verdict']}: {row['message']}", place=row["place"])
@@ -72,6 +73,6 @@ def verify(results: Table, *, strict: bool = False) -> Rows:
 @library_function
 def report(results: Table) -> Rows:
     """The paper's summary of saved results: a row for each method, overall and by capacity."""
-    with open_tables() as tables:
-        rows = list(summarise(tables.sources(results)).rows())
+    with open_inputs() as inputs:
+        rows = list(summarise(inputs.sources(results)).rows())
     return Rows.of(list(rows[0]) if rows else [], rows)

@@ -9,20 +9,23 @@ import inspect
 import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from types import NoneType, UnionType
 from typing import Any, Literal, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from queuectl.api.tables import warn
+from queuectl.control import Control, controlled
 from queuectl.errors import InputError, quoted
 from queuectl.model.settings import Settings
 from queuectl.pipelines import keywords as groups
+from queuectl.pipelines.inputs import Table
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-_SETTINGS = {field.name for field in fields(Settings)}
+_SETTINGS = {field.name for field in fields(Settings) if field.repr}
 # The long unions, by the names that the docs use for them.
 _ALIASES = {
     "Duration": "int | float | str | decimal.Decimal | fractions.Fraction | datetime.timedelta",
@@ -55,9 +58,10 @@ def library_function(function: Callable[Arguments, Returned]) -> Callable[Argume
     @functools.wraps(function)
     def checked(*arguments: Arguments.args, **given: Arguments.kwargs) -> Returned:
         # Any function that takes settings has always taken each of them as a keyword too.
-        changes = {
+        idle = {
             name: given.pop(name) for name in _SETTINGS & given.keys() - hints.keys() if unpacked
         }
+        idle = {name: value for name, value in sorted(idle.items()) if value is not None}
         try:
             bound = signature.bind(*arguments, **given).arguments
         except TypeError as error:
@@ -68,10 +72,12 @@ def library_function(function: Callable[Arguments, Returned]) -> Callable[Argume
                 raise InputError(
                     f"must be {kinds}, got the {type(value).__name__} {quoted(value)}", field=name
                 )
-        if changes and "settings" in hints:
-            bound["settings"] = replace(bound.get("settings") or Settings(), **changes)
+        Settings(**idle)  # type: ignore[arg-type]  # refuses a value that is no setting
+        for name in idle:
+            warn(f"{name}: has no effect on {function.__name__}")
         call: Callable[..., Returned] = function
-        return call(**bound)
+        with controlled(Control(bound.get("progress"), bound.get("cancel"))):
+            return call(**bound)
 
     used = [group for group in vars(groups).values() if _is_group_of(group, keywords)]
     notes = "".join(f"\n{inspect.getdoc(group)}" for group in used)
@@ -91,6 +97,9 @@ def _short(hint: object) -> str:
         if get_origin(hint) in (Union, UnionType)
         else inspect.formatannotation(hint)
     )
+    if get_origin(hint) in (Union, UnionType) and set(get_args(Table)) <= set(get_args(hint)):
+        others = (each for each in get_args(hint) if each not in get_args(Table))
+        return " | ".join(["Table", *map(_short, others)])
     for name, long in _ALIASES.items():
         text = text.replace(re.sub(r"\w+\.", "", long), name).replace(long, name)
     return re.sub(r"\b(?:\w+\.)+", "", text).replace("NoneType", "None")
@@ -114,6 +123,8 @@ def _is_a(value: object, hint: Any) -> bool:
         return isinstance(value, tuple | list)
     if origin is Mapping and isinstance(value, Mapping):
         return all(_is_a(item, inner[1]) for item in value.values())
+    if origin is Callable:
+        return callable(value)
     if origin in (Sequence, Iterable) and isinstance(value, str | bytes | Mapping):
         return False
     if origin is Sequence and isinstance(value, list | tuple):

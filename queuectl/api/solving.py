@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Unpack
+from functools import partial
+from typing import Unpack
 
+from queuectl.api.printing import solved_cells
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import Table, open_tables
+from queuectl.api.tables import answers_of, rows_from
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import cell_of
 from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.writing.results import answer_cells
 from queuectl.model.durations import Duration
 from queuectl.model.instance import DURATIONS, Instance
 from queuectl.model.numbers import exact, positive
-from queuectl.model.result import Result
+from queuectl.model.result import Interrupted, Result
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
-from queuectl.model.staffing import Staffing
+from queuectl.pipelines.inputs import Table, open_inputs
 from queuectl.pipelines.keywords import (
     LimitKeywords,
     MethodKeywords,
@@ -28,6 +29,7 @@ from queuectl.pipelines.keywords import (
 )
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.pipelines.sweep import Sweep
+from queuectl.pipelines.values import result_row
 from queuectl.solvers import solve as solver
 from queuectl.solvers.paper.state import Observer
 
@@ -54,9 +56,14 @@ def solve(
     result has a service level. Ctrl-C raises `Interrupted`, whose `result` is the best answer.
     """
     chosen = settings_of(keywords, settings)
-    return solver.solve(
-        instance, chosen, observer=observer, target_time=keywords.get("target_time")
-    )
+    target_time = keywords.get("target_time")
+    cells_of = partial(solved_cells, chosen, {"target_time": target_time})
+    try:
+        result = solver.solve(instance, chosen, observer=observer, target_time=target_time)
+    except Interrupted as stopped:
+        stopped.result.printed_by(cells_of)
+        raise
+    return result.printed_by(cells_of)
 
 
 @library_function
@@ -67,13 +74,14 @@ def batch(
 ) -> Rows:
     """Solve every row of a table. With `certificate`, each has a proof that `verify` checks."""
     options, chosen = read_options(keywords), settings_of(keywords, settings)
-    with open_tables() as tables:
-        reader = tables.reader(table, SolvePipeline.reading(options, chosen))
+    with open_inputs() as inputs:
+        reader = inputs.reader(table, SolvePipeline.reading(options, chosen))
         certificate = bool(keywords.get("certificate"))
-        return tables.rows(
+        return rows_from(
             SolvePipeline(
                 reader, [chosen], TargetsByUnit(keywords, options), certificate=certificate
             ),
+            inputs,
             keywords,
         )
 
@@ -91,8 +99,8 @@ def sweep(
     """
     options, chosen = read_options(keywords), settings_of(keywords, settings)
     axes = dict(_axis(name, values, instance) for name, values in vary.items())
-    with open_tables() as tables:
-        points = Sweep(tables.reader(instance, SolvePipeline.reading(options, chosen)), axes)
+    with open_inputs() as inputs:
+        points = Sweep(inputs.reader(instance, SolvePipeline.reading(options, chosen)), axes)
         pipeline = SolvePipeline(
             points,
             [chosen],
@@ -100,9 +108,9 @@ def sweep(
             certificate=bool(keywords.get("certificate")),
         )
         pipeline.survey.require_valid()
-        return [
-            each.value for each in tables.answers(pipeline, keywords, strictly=True) if each.value
-        ]
+        answers = answers_of(pipeline, keywords, strictly=True)
+    cells_of = partial(solved_cells, chosen, pipeline.targets.given)
+    return [each.value.printed_by(cells_of) for each in answers if each.value]
 
 
 def _axis(
@@ -137,15 +145,5 @@ def flatten(results: Result | Iterable[Result]) -> Rows:
             raise InputError(
                 f"must be those of solve, staff or sweep, got {quoted(result)}", field="results"
             )
-        given = vars(result.instance)
-        names = (name for name in (*FIELDS, "time_unit") if name in given and name != "interval")
-        row: dict[str, Any] = {name: cell_of(given[name]) or None for name in names}
-        row |= answer_cells(result) | {"certificate": result.certificate}
-        if isinstance(result, Staffing):
-            row |= {
-                name: getattr(result, name)
-                for name in ("workers", "scheduled", "workers_lower_bound")
-            }
-        del row["trace"]
-        rows.append(row)
+        rows.append(result_row(result))
     return Rows.of(list(dict.fromkeys(name for row in rows for name in row)), rows)

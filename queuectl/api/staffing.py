@@ -1,13 +1,16 @@
 """Head counts."""
 
+from functools import partial
 from typing import Unpack, overload
 
+from queuectl.api.printing import staffed_cells
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import Table, open_tables, with_keywords
+from queuectl.api.tables import rows_from, with_keywords
 from queuectl.model.instance import Instance
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
 from queuectl.model.staffing import Staffing
+from queuectl.pipelines.inputs import Table, open_inputs
 from queuectl.pipelines.keywords import (
     LimitKeywords,
     RunningKeywords,
@@ -50,8 +53,9 @@ def staff(
     targets = TargetsByUnit(keywords, options)
     if isinstance(instance, Instance):
         one = with_keywords(instance, keywords, options)
-        return staff_instance(one, chosen, targets.for_unit(in_seconds=one.in_seconds))
+        found = staff_instance(one, chosen, targets.for_unit(in_seconds=one.in_seconds))
+        return found.printed_by(partial(staffed_cells, one, chosen, targets.given))
     require_target(targets.stated)
-    with open_tables() as tables:
-        blocks = list(tables.reader(instance, StaffPipeline.reading(options, chosen)))
-        return tables.rows(StaffPipeline(blocks, chosen, targets), keywords)
+    with open_inputs() as inputs:
+        blocks = list(inputs.reader(instance, StaffPipeline.reading(options, chosen)))
+        return rows_from(StaffPipeline(blocks, chosen, targets), inputs, keywords)

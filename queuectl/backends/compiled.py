@@ -45,7 +45,7 @@ class _CompileTimer(event.Listener):
             self._starts.append(self._clock.elapsed())
 
     def on_end(self, event: object) -> None:
-        if threading.get_ident() == self._thread:
+        if threading.get_ident() == self._thread and self._starts:
             self._clock.leave_out(self._clock.elapsed() - self._starts.pop())
 
 

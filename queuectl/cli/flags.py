@@ -34,6 +34,7 @@ READING = (
 TARGETS = (
     "service_level max_wait max_blocking max_abandonment max_occupancy shrinkage surge target_time"
 )
+DAY = "per floor standby"
 METHODS = "method compare model shaving dominance search_order dedicated"
 LIMITS = "time_limit gap"
 GIVEN = "policy call_at release_at"

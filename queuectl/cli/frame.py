@@ -1,7 +1,7 @@
 """The one frame of every command that answers a table: open the input, run, write, and complain."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,9 +12,6 @@ from queuectl.cli.output import Destination, Output, tell
 from queuectl.cli.sinks import RowSink, Sink
 from queuectl.cli.views.progress import progress_bar
 from queuectl.errors import InputError
-from queuectl.files.formats.sources import Source, find_sources, refuse_overwrite
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.rows import Fault
 from queuectl.files.writing.results import detail_columns
 from queuectl.files.writing.resume import Checkpoint, find_checkpoint
@@ -22,6 +19,7 @@ from queuectl.model.cells import Cells
 from queuectl.model.result import Status
 from queuectl.model.rows import cell_at
 from queuectl.pipelines.base import Answers, Pipeline, RowJob, RowPipeline
+from queuectl.pipelines.inputs import Inputs, open_inputs
 from queuectl.running.batch import executor_for
 
 _MOST_ERRORS_TOLD = 20
@@ -36,41 +34,9 @@ class Pool:
     resume: bool = False
 
 
-class Inputs:
-    """The files that a command has open. None of them may be one of its outputs."""
-
-    def __init__(self, cleanup: ExitStack, outputs: Sequence[Path | None]) -> None:
-        self._cleanup, self._outputs = cleanup, outputs
-        self.note: Callable[[str], None] = cache(lambda message: tell(f"note: {message}"))
-
-    def sources(self, paths: Sequence[str], *, is_resumed: bool = False) -> list[Source]:
-        """A directory's own output is no input of a run that is resumed."""
-        sources = find_sources(paths, self._cleanup, self._outputs[0] if is_resumed else None)
-        for output in self._outputs:
-            refuse_overwrite(output, sources)
-        return sources
-
-    def source(self, path: str) -> Source:
-        """For a file that must hold a single table."""
-        first, *others = self.sources([path])
-        if others:
-            raise InputError(
-                f"must be one table, but holds {len(others) + 1} files", place=str(path)
-            )
-        return first
-
-    def reader(
-        self, paths: Sequence[str], options: ReadOptions, *, is_resumed: bool = False
-    ) -> InstanceReader:
-        """With no paths, the flags are the one row."""
-        return InstanceReader(self.sources(paths, is_resumed=is_resumed), options, self.note)
-
-
-@contextmanager
-def inputs(*outputs: Path | None) -> Iterator[Inputs]:
-    """Files that were unpacked or piped in are removed when the block ends."""
-    with ExitStack() as cleanup:
-        yield Inputs(cleanup, outputs)
+def inputs(*outputs: Path | None) -> AbstractContextManager[Inputs]:
+    """A command's tables, whose notes go to standard error."""
+    return open_inputs(*outputs, tell=lambda message: tell(f"note: {message}"))
 
 
 class _Complaints:

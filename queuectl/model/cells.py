@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 Cells = Mapping[str, object]
 
@@ -52,6 +53,11 @@ def cell_text(value: object) -> str:
             ":".join(map(repr, item)) if isinstance(item, tuple) else repr(item) for item in value
         )
     return "" if (text := json_text(value)) == "null" else text
+
+
+def as_json(value: object) -> Any:
+    """What a reader of its JSON would get: only dicts, lists, text, numbers, booleans and None."""
+    return json.loads(json_text(value))
 
 
 def json_text(value: object) -> str:

@@ -10,19 +10,30 @@ from queuectl.model.shifts import Window
 
 @dataclass(frozen=True)
 class Person:
-    """None is no limit. `min_hours` and `max_hours` are paid hours in each week from Monday.
+    """Someone who can be given shifts, with the rules of their contract.
 
-    `shifts` has the kinds that are allowed, each with the most in the whole roster. `available` has
-    the hours of each weekday, where 0 is Monday; a day with an empty list is free of limits.
+    A rule that is None does not apply. In a list for `roster`, each field may also be given as its
+    cell in a table would be: `wage=18.5`, `available="Mon-Fri 09:00-15:00"`.
+
+    Attributes:
+        name: It must be different for each person.
+        place: The file and row that they were read from, for messages.
+        wage: A shift costs its own cost, by default its paid hours, times this.
+        min_hours, max_hours: Paid hours in each week from Monday.
+        min_total_hours, max_total_hours: Paid hours in the whole roster.
+        max_days_in_row, min_days_in_row, min_days_off_in_row: The lengths of runs of days.
+        max_weekends: Weekends in which a Saturday or a Sunday is worked.
+        shifts: The kinds that are allowed, each with the most in the whole roster, or None.
+        available: The hours of each weekday, where 0 is Monday. An empty list is the whole day.
     """
 
     name: str
     place: str = ""
-    wage: Fraction = Fraction(1)
-    min_hours: Fraction | None = None
-    max_hours: Fraction | None = None
-    min_total_hours: Fraction | None = None
-    max_total_hours: Fraction | None = None
+    wage: Fraction | int = 1
+    min_hours: Fraction | int | None = None
+    max_hours: Fraction | int | None = None
+    min_total_hours: Fraction | int | None = None
+    max_total_hours: Fraction | int | None = None
     max_days_in_row: int | None = None
     min_days_in_row: int | None = None
     min_days_off_in_row: int | None = None
@@ -33,11 +44,20 @@ class Person:
 
 @dataclass(frozen=True)
 class Request:
-    """To work, or not to work, one kind of `shift` or any. With no `weight`, it must be granted."""
+    """One person's wish for one date, which by default is a day off that must be granted.
+
+    Attributes:
+        name: The person's.
+        date: In a list for `roster`, it may also be text, such as "2027-03-01..2027-03-05".
+        shift: The kind of shift that it is about, or "" for any.
+        is_to_work: Whether they ask to work it, and not to be off.
+        weight: The cost of refusing it. With None, it must be granted.
+        place: The file and row that it was read from, for messages.
+    """
 
     name: str
     date: datetime.date
-    shift: str
-    is_to_work: bool
-    weight: Fraction | None
+    shift: str = ""
+    is_to_work: bool = False
+    weight: Fraction | int | None = None
     place: str = ""

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
+from queuectl.model.cells import as_json
 from queuectl.model.forecast import Interval
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Result, Scope, Status
+from queuectl.model.rows import Rows
 from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.targets import ServiceTargets
 
@@ -124,6 +126,15 @@ class Plan:
     def figures(self) -> dict[str, Any]:
         """Everything that is a single value."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+    def as_dict(self) -> dict[str, Any]:
+        """Its figures, with its shifts and its intervals as a file gets them."""
+        rows = self.intervals.cells() if isinstance(self.intervals, Rows) else list(self.intervals)
+        return self.figures() | {"shifts": self.shifts, "intervals": rows}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints for it."""
+        return dict(as_json(self.as_dict()))
 
     @property
     def holds(self) -> bool:

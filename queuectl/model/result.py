@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from queuectl.model.instance import Instance
 from queuectl.model.policy import Policy
+from queuectl.model.printed import Printed
 from queuectl.model.reprs import short_repr
 from queuectl.model.rule import Rule
 from queuectl.model.settings import RULE_METHOD, Method, Settings
@@ -61,7 +62,7 @@ class Statistics:
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Printed):
     """The answer to one instance. Measures are None when there is no policy.
 
     `policy` covers the workers who switch, and `dedicated` more stay in the back room. No

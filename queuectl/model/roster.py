@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from queuectl.model.cells import as_json
 from queuectl.model.people import Person
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Scope, Status
@@ -80,8 +81,12 @@ class Roster:
     notes: Sequence[str] = field(default=(), repr=False)
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that JSON gets."""
+        """Its fields, less the notes."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return dict(as_json(self.as_dict()))
 
     def __repr__(self) -> str:
         return short_repr(self, "status", "cost", "paid_hours", "service_level", "gap")

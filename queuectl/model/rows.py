@@ -8,7 +8,7 @@ from typing import Any, TypeVar, overload
 
 import numpy as np
 
-from queuectl.model.cells import Cells, NumberText, cell_text
+from queuectl.model.cells import Cells, NumberText, as_json, cell_text
 from queuectl.model.instance import DURATIONS
 
 Item = TypeVar("Item")
@@ -132,6 +132,18 @@ class Rows(Sequence[dict[str, Any]]):
         if not -len(self) <= key < len(self):
             raise IndexError(key)
         return {name: _flat(name, cell_at(cells, key)) for name, cells in columns.items()}
+
+    def cells(self) -> list[Cells]:
+        """Each row as a file gets it."""
+        columns = self.columns
+        return [
+            dict(zip(columns, row, strict=True))
+            for row in zip(*map(listed, columns.values()), strict=True)
+        ]
+
+    def to_dict(self) -> list[dict[str, Any]]:
+        """What `--format json` prints, which is a list with an object for each row."""
+        return list(as_json(self.cells()))
 
     def __repr__(self) -> str:
         names = list(self._parts[0])

@@ -87,6 +87,11 @@ class Settings:
                 raise InputError(
                     f"must be one of {', '.join(kind)}, got {quoted(value)}", field=name
                 ) from None
+        for name in ("dominance", "dedicated"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(
+                    f"must be True or False, got {quoted(getattr(self, name))}", field=name
+                )
         if not (isinstance(self.time_limit, int | float) and 0 < self.time_limit < math.inf):
             raise InputError(
                 f"must be a positive, finite number, got {quoted(self.time_limit)}",

@@ -9,7 +9,41 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.durations import HOUR, Duration, clock_text
+from queuectl.model.numbers import Number
+
+
+@dataclass(frozen=True)
+class ShiftOffer:
+    """A shift, or a kind of shift with windows, as a program gives it to `plan` or `roster`.
+
+    It is a row of a shifts table, and each field is written as that cell would be.
+
+    Attributes:
+        name: By default its times.
+        start: "09:00", or a window such as "07:00..12:00".
+        end: An end before the start is on the next day. Give this or `length`.
+        length: "8h", or a window such as "4h..6h". It includes the breaks.
+        breaks: "12:00-12:30", or "30m" to be placed, with semicolons between several.
+        cost, hourly_cost: For one person, or for each paid hour. By default an hour costs 1.
+        max: The most people on it in a day.
+        every: The step of its windows.
+        date, days: It is on offer only then: "2027-03-01", "Mon-Fri".
+        not_next: The shifts that one person may not work on the next day.
+    """
+
+    name: str | None = None
+    start: str | datetime.time | None = None
+    end: str | datetime.time | None = None
+    length: Duration | None = None
+    breaks: str | None = None
+    cost: Number | None = None
+    hourly_cost: Number | None = None
+    max: int | None = None
+    every: Duration | None = None
+    date: str | datetime.date | None = None
+    days: str | None = None
+    not_next: str | None = None
 
 
 class Window(NamedTuple):

@@ -1,14 +1,12 @@
 """The pipelines whose jobs are whole days: `plan`, and `evaluate --carry-over`."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from queuectl.errors import InputError
-from queuectl.files.formats.sources import Source
-from queuectl.files.reading.columns.headers import ColumnNames
 from queuectl.files.reading.days import DayRows, days_of, opening_of, require_times
 from queuectl.files.reading.fields import field_text
 from queuectl.files.reading.instances import InstanceReader
@@ -30,9 +28,10 @@ from queuectl.model.forecast import Day, Interval
 from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval
 from queuectl.model.result import Status
 from queuectl.model.rows import Rows
-from queuectl.model.settings import Settings
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
+from queuectl.pipelines.inputs import Inputs, Table
+from queuectl.pipelines.keywords import goal_of, read_options, settings_of
 from queuectl.pipelines.staffing import target_cells, target_columns
 from queuectl.planning.shifts.day import measure_days, plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
@@ -53,13 +52,6 @@ _CARRIED_COLUMNS = (
 _NOT_OF_A_ROW = dict.fromkeys(("wq_lower_bound", "delay_lower_bound"))
 
 
-class ShiftsFile(NamedTuple):
-    """Where the shifts are, and the user's word on their columns."""
-
-    source: Source
-    columns: ColumnNames | None = None
-
-
 class DayPipeline(Pipeline[list[DayRows], Plan]):
     """A job is one day, or a run of days that share a queue or their night shifts."""
 
@@ -67,7 +59,7 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
 
     def __init__(self, reader: InstanceReader, goal: DayGoal) -> None:
         blocks = list(reader)
-        self.survey, self.goal, self._time_columns = Survey.of(blocks), goal, reader.time_columns
+        self.survey, self.goal, self.time_columns = Survey.of(blocks), goal, reader.time_columns
         self.day_rows = days_of(row for block in blocks for row in block)
         self.total = len(self.day_rows)
         self._days: dict[int, Day] = {}
@@ -172,7 +164,7 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
         if share == 1 or row.stamp is None or row.stamp.moment is None:
             return row
         time = joined(row.stamp.moment.day, interval.label)
-        columns = row.columns | {name: time for name in self._time_columns if name in row.columns}
+        columns = row.columns | {name: time for name in self.time_columns if name in row.columns}
         for name in {"arrivals", "actual_arrivals", "interval"} & row.values.keys():
             columns[name] = field_text(name, row.values[name] * share)
         columns["name"] = row.stamp._replace(when=joined(row.stamp.day, interval.label)).label
@@ -200,21 +192,19 @@ class CarryOverPipeline(DayPipeline):
 class PlanPipeline(DayPipeline):
     """A plan for each day and queue."""
 
-    def __init__(
-        self,
-        reader: InstanceReader,
-        goal: DayGoal,
-        shifts: ShiftsFile | None,
-        settings: Settings,
-        trials: Trials,
-    ) -> None:
+    def __init__(self, inputs: Inputs, forecast: Table, given: Mapping[str, Any]) -> None:
+        """`given` has the keywords of `plan`, with its shifts and any settings."""
+        options, shifts = read_options(given), given.get("shifts")
+        goal, settings = goal_of(given, options), settings_of(given, given.get("settings"))
+        source = None if shifts is None else inputs.source(shifts, "shifts")
+        reader = inputs.reader(forecast, self.reading(options, goal, has_shifts=bool(source)))
         super().__init__(reader, goal)
-        self._settings, self._trials, self._kinds = settings.for_rules(), trials, None
-        if shifts is not None:
+        self._settings, self._kinds = settings.for_rules(), None
+        self._trials = Trials(given["check"], given["seed"], given["replications"])
+        if source is not None:
             self._check_days(require_times)
-            self._kinds = read_shifts(
-                shifts.source, reader.options, shifts.columns, opening_of(self.days), reader.warn
-            )
+            columns, opening = given.get("shift_columns"), opening_of(self.days)
+            self._kinds = read_shifts(source, reader.options, columns, opening, inputs.note)
             self._check_days(lambda each: shifts_on(self._days[id(each)], self._kinds or ()))
         self._known = setting_cells(settings, for_rules=True) | target_cells(goal.targets)
         self.schema = Schema(

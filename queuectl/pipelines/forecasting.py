@@ -5,11 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from queuectl.errors import InputError, Place
 from queuectl.files.reading.days import require_date
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.row_builder import read_flag
 from queuectl.files.reading.rows import Row
 from queuectl.files.reading.times.steps import length_text
@@ -17,6 +16,8 @@ from queuectl.model.cells import Cells, NumberText
 from queuectl.model.durations import DAY, clock_text
 from queuectl.model.numbers import whole
 from queuectl.model.rows import Rows
+from queuectl.pipelines.inputs import Inputs, Table
+from queuectl.pipelines.keywords import read_options
 from queuectl.planning.forecasting import weekdays
 from queuectl.planning.forecasting.history import Count, History
 from queuectl.planning.forecasting.weekdays import COVERED_SHARES, Accuracy, DayForecast
@@ -59,19 +60,14 @@ class Forecast(Rows):
         )
 
 
-def history_reading(options: ReadOptions) -> ReadOptions:
-    """`--interval` is the forecast's own.
-
-    It says how to count a log, but not how to read counts.
-    """
+def forecast_from(inputs: Inputs, table: Table, given: Mapping[str, Any]) -> Forecast:
+    """The `days` after a history, or its `past` ones. `given` has the keywords of `forecast`."""
+    options, days, past = read_options(given), given["days"], given["past"]
+    # The interval is the forecast's own. It says how to count a log, but not how to read counts.
     flags = {k: v for k, v in options.flags.items() if k != "interval" or options.log}
-    return replace(options, flags=flags, unread=_OTHER_FIELDS, may_lack=("service_time",))
-
-
-def make_forecast(
-    reader: InstanceReader, options: ReadOptions, days: int | None, past: int | None
-) -> Forecast:
-    """The `days` after the history, or its `past` ones."""
+    reader = inputs.reader(
+        table, replace(options, flags=flags, unread=_OTHER_FIELDS, may_lack=("service_time",))
+    )
     if days is not None and past is not None:
         raise InputError("gives days of the history, so it cannot go with --days", field="past")
     count = (
@@ -103,7 +99,7 @@ def make_forecast(
     forecast = Forecast(
         Rows.of([name for name in _COLUMNS if any(row.get(name) for row in rows)], rows).columns
     )
-    forecast.accuracy = accuracy
+    forecast.accuracy, forecast.notes = accuracy, inputs.notes
     return forecast
 
 

@@ -4,11 +4,13 @@ Each group is declared once. Its docstring is added to the help of every functio
 None always stands for the default.
 """
 
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any, Literal, TypedDict
 
+from queuectl.control import Progress
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.encoding import require_encoding
 from queuectl.files.formats.records import cell_of
@@ -89,10 +91,16 @@ class TargetKeywords(TypedDict, total=False):
 
 
 class LimitKeywords(TypedDict, total=False):
-    """`time_limit` is in seconds, 60 by default. `gap` is how near the best counts as optimal."""
+    """`time_limit` is in seconds, 60 by default. `gap` is how near the best counts as optimal.
+
+    `progress` is called with a `Progress` as a search in this process goes on. Once the event
+    `cancel` is set, the call soon returns its best answer so far.
+    """
 
     time_limit: float | None
     gap: float | None
+    progress: Callable[[Progress], object] | None
+    cancel: threading.Event | None
 
 
 class MethodKeywords(TypedDict, total=False):

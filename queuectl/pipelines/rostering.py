@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from queuectl.errors import InputError
 from queuectl.files.formats.sources import Source
@@ -21,57 +21,47 @@ from queuectl.model.plan import DayGoal
 from queuectl.model.roster import DEFAULT_MIN_REST, Roster
 from queuectl.model.words import listing
 from queuectl.pipelines.days import PlanPipeline
+from queuectl.pipelines.inputs import Inputs, Table
 from queuectl.pipelines.keywords import goal_of, read_options, settings_of
 from queuectl.planning.rostering.needs.base import Needs
 from queuectl.planning.rostering.needs.by_interval import IntervalNeeds
 from queuectl.planning.rostering.needs.by_shift import ShiftNeeds
 from queuectl.planning.rostering.problem import RosterProblem, require_small
-from queuectl.planning.rostering.progress import Progress
 from queuectl.planning.rostering.roster import make_roster
 
 _MOST_REST = 7 * DAY
 
 
-class RosterFiles(NamedTuple):
-    """`keep` is an earlier roster."""
-
-    needs: Sequence[Source]
-    shifts: Source
-    people: Source
-    requests: Source | None = None
-    keep: Source | None = None
-
-
-def roster_from(
-    files: RosterFiles,
-    given: Mapping[str, Any],
-    warn: Callable[[str], None],
-    show: Callable[[Progress], None] = lambda progress: None,
-) -> Roster:
-    """`given` has the keywords. Any fault in any file is raised, since a roster needs every day."""
-    problem, needs = read_problem(files, given, warn)
-    return make_roster(problem, needs, settings_of(given).for_rules(), show)
+def roster_from(inputs: Inputs, needs: Table, given: Mapping[str, Any]) -> Roster:
+    """The roster for some needs. `given` has the keywords of `roster`, with its other tables."""
+    return make_roster(*read_problem(inputs, needs, given), settings_of(given).for_rules())
 
 
 def read_problem(
-    files: RosterFiles, given: Mapping[str, Any], warn: Callable[[str], None]
+    inputs: Inputs, table: Table, given: Mapping[str, Any]
 ) -> tuple[RosterProblem, Needs]:
-    """What the files ask for."""
+    """What the tables ask for. A fault in any of them is raised, since a roster needs them all."""
+    sources, warn = inputs.sources(table, "needs"), inputs.note
+    files = {
+        name: inputs.source(given[name], name)
+        for name in ("shifts", "people", "requests", "keep")
+        if given.get(name) is not None
+    }
     options = read_options(given)
     goal, min_rest = goal_of(given, options), _min_rest(given.get("min_rest"), options)
-    is_by_shift = not goal.targets.are_set and lists_shift_needs(files.needs[0], options)
-    days = [] if is_by_shift else _days(files.needs, options, goal, warn)
+    is_by_shift = not goal.targets.are_set and lists_shift_needs(sources[0], options)
+    days = [] if is_by_shift else _days(sources, options, goal, warn)
     opening = opening_of(days) if days else None
-    kinds = read_shifts(files.shifts, options, given.get("shift_columns"), opening, warn)
+    kinds = read_shifts(files["shifts"], options, given.get("shift_columns"), opening, warn)
     reader = StaffReader(with_not_next(kinds), options, warn)
-    people = reader.people(files.people, given.get("people_columns"))
+    people = reader.people(files["people"], given.get("people_columns"))
     require_small(0, len(people))
     needs: Needs
     if is_by_shift:
         if goal.back_room_hours or goal.targets.shrinkage:
             name = "back_room_hours" if goal.back_room_hours else "shrinkage"
             raise InputError("needs people for each time of day, not for each shift", field=name)
-        needs = ShiftNeeds(reader.needs(files.needs), reader.kinds)
+        needs = ShiftNeeds(reader.needs(sources), reader.kinds)
     elif goal.targets.are_set:
         from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds
 
@@ -79,10 +69,12 @@ def read_problem(
     else:
         needs = IntervalNeeds(days, reader.kinds, goal)
     if not needs.shifts:
-        raise InputError("no shift is on offer on any date of the roster", place=files.shifts.label)
+        raise InputError(
+            "no shift is on offer on any date of the roster", place=files["shifts"].label
+        )
     dates = [needs.first + datetime.timedelta(day) for day in range(needs.days)]
-    requests = reader.requests(files.requests, people, dates) if files.requests else []
-    earlier = reader.earlier_roster(files.keep, people, set(dates)) if files.keep else None
+    requests = reader.requests(files["requests"], people, dates) if "requests" in files else []
+    earlier = reader.earlier_roster(files["keep"], people, set(dates)) if "keep" in files else None
     problem = RosterProblem(
         needs.first, needs.days, needs.shifts, people, requests, min_rest, earlier
     )

@@ -10,6 +10,7 @@ from queuectl.errors import InputError, TooLargeError
 from queuectl.model.durations import Duration
 from queuectl.model.instance import Instance
 from queuectl.model.policy import Policy, fastest
+from queuectl.model.printed import Printed
 from queuectl.model.reprs import short_repr
 from queuectl.model.rule import Rule, Thresholds
 from queuectl.queueing.paper.exact import is_feasible
@@ -20,7 +21,7 @@ from queuectl.queueing.rules.room import Room
 
 
 @dataclass(frozen=True, repr=False)
-class Evaluation(Measures):
+class Evaluation(Measures, Printed):
     """A policy's or a rule's measures, named as in a `Result`.
 
     `distribution[j]` is the share of time with j customers present. In an unlimited room it ends

@@ -2,18 +2,18 @@
 
 import math
 
+from queuectl.control import Phase, Progress
 from queuectl.model.result import Status
 from queuectl.model.roster import Roster
 from queuectl.model.words import counted
-from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.reports.phrases import figure, proof_words, sentence
 from queuectl.reports.rule_words import standby_sentence
 
-_AIMS = {
-    Aim.LOADING: "Getting ready. The first run after an install takes longer.",
-    Aim.SHORTFALL: "Covering the needs.",
-    Aim.COST: "Lowering the cost.",
-    Aim.TARGETS: "Measuring the queue, and moving people to meet the targets.",
+_PHASES = {
+    Phase.LOADING: "Getting ready. The first run after an install takes longer.",
+    Phase.SHORTFALL: "Covering the needs.",
+    Phase.COST: "Lowering the cost.",
+    Phase.TARGETS: "Measuring the queue, and moving people to meet the targets.",
 }
 _RULE_BY_DAY = (
     "Call someone from the back room whenever a customer would wait, and send someone back when "
@@ -24,7 +24,7 @@ _RULE_BY_DAY = (
 def progress_words(progress: Progress) -> str:
     """For a line that changes as the search goes on."""
     if math.isinf(progress.cost):
-        return _AIMS[progress.aim]
+        return _PHASES[progress.phase]
     return f"Best cost so far {progress.cost:,.2f}; none can be below {progress.bound:,.2f}."
 
 

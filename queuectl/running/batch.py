@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+from queuectl.control import current_control
 from queuectl.running.executor import (
     CutShort,
     Executor,
@@ -17,6 +18,7 @@ from queuectl.running.executor import (
 
 # How far the work may run ahead of a slow task. It is what keeps the memory flat.
 _WINDOW = 2048
+_POLL_SECONDS = 0.005
 
 Key = TypeVar("Key")
 
@@ -29,14 +31,17 @@ def run_batch(
     """Pass each job's outcome to `emit` as soon as those before it have gone.
 
     On Ctrl-C, the best answers of the running tasks follow, as far as they leave no hole in the
-    order. Then `KeyboardInterrupt` goes on its way.
+    order. Then `KeyboardInterrupt` goes on its way. A caller who cancels has the same effect.
     """
     window: deque[tuple[Key, Pending[Value]]] = deque()
-    emitting = False
+    emitting, cancel = False, current_control().cancel
 
     def emit_first() -> None:
         nonlocal emitting
         key, pending = window[0]
+        while cancel is not None and not pending.done():
+            if cancel.wait(_POLL_SECONDS):
+                raise KeyboardInterrupt
         outcome = pending.result()
         emitting = True
         window.popleft()
@@ -46,7 +51,9 @@ def run_batch(
             raise KeyboardInterrupt
 
     try:
-        for key, job in jobs:
+        for number, (key, job) in enumerate(jobs):
+            if number and cancel is not None and cancel.is_set():
+                raise KeyboardInterrupt
             window.append((key, job if isinstance(job, Ready) else executor.submit(job)))
             while window and (len(window) >= _WINDOW or window[0][1].done()):
                 emit_first()

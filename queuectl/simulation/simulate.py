@@ -10,6 +10,7 @@ import numpy as np
 from queuectl.errors import InputError, TooLargeError, import_extra
 from queuectl.model.instance import Instance
 from queuectl.model.policy import Policy
+from queuectl.model.printed import Printed
 from queuectl.model.result import Result
 from queuectl.model.rule import Rule
 from queuectl.queueing.evaluation import Evaluation, evaluate
@@ -24,7 +25,7 @@ RULE_MEASURES = ("service_level", "abandonment", "delay", "trip_rate")
 
 
 @dataclass(frozen=True, repr=False)
-class Simulation:
+class Simulation(Printed):
     """Estimates by name, beside the `analytic` measures, which assume exponential service.
 
     The names are those of `Measures`, then `wait_p50` to `wait_p99`, `within_target` (the share of

@@ -1,8 +1,11 @@
 """`solve`: an instance goes in, a result comes out."""
 
+import math
 from dataclasses import replace
+from functools import partial
 
 from queuectl.clock import Clock
+from queuectl.control import Control, Phase, current_control
 from queuectl.errors import TooLargeError
 from queuectl.model.durations import Duration
 from queuectl.model.instance import Instance
@@ -16,7 +19,7 @@ from queuectl.queueing.rules.figures import occupancy, service_level_of, target_
 from queuectl.solvers.paper.incumbent import Incumbent
 from queuectl.solvers.paper.infeasibility import explain_infeasible
 from queuectl.solvers.paper.portfolio import Portfolio
-from queuectl.solvers.paper.state import Observer
+from queuectl.solvers.paper.state import Observer, Progress
 
 
 def solve(
@@ -29,11 +32,26 @@ def solve(
     """The best policy or rule, by the instance's model. Ctrl-C raises `Interrupted`."""
     instance.require_workers()
     target = target_in(instance, target_time)
+    control = current_control()
+    if control.progress is not None:
+        observer = partial(_report_step, control, observer)
     if instance.has_rules:
         from queuectl.solvers.rules.solve import solve_rules  # most runs need only one model
 
-        return with_service_level(solve_rules(instance, settings.for_rules(), observer), target)
-    return with_service_level(_solve_policies(instance, settings, observer), target)
+        result = solve_rules(instance, settings.for_rules(), observer)
+    else:
+        result = _solve_policies(instance, settings, observer)
+    if control.is_cancelled and result.status is Status.FEASIBLE:
+        result = replace(result, message=INTERRUPTED)
+    if result.wq is not None:
+        control.report(Phase.POLICY, result.wq, result.wq_lower_bound or 0.0)
+    return with_service_level(result, target)
+
+
+def _report_step(control: Control, observer: Observer | None, step: Progress) -> None:
+    control.report(Phase.POLICY, math.inf if step.wq is None else step.wq)
+    if observer is not None:
+        observer(step)
 
 
 def with_service_level(result: Result, target: float | None) -> Result:
@@ -57,7 +75,7 @@ def with_service_level(result: Result, target: float | None) -> Result:
 
 
 def _solve_policies(instance: Instance, settings: Settings, observer: Observer | None) -> Result:
-    clock = Clock(settings.time_limit)
+    clock = Clock.for_a_search(settings.time_limit)
     incumbent = Incumbent(instance, settings.gap, clock)
     portfolio = Portfolio(instance, settings, incumbent, clock, observer)
     if not portfolio.begin():

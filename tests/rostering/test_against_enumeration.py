@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import queuectl
-from queuectl.api.tables import open_tables
 from queuectl.clock import Clock
-from queuectl.pipelines.rostering import RosterFiles, read_problem
+from queuectl.pipelines.inputs import open_inputs
+from queuectl.pipelines.rostering import read_problem
 from queuectl.planning.rostering.columns.annealing import Annealer
 from queuectl.planning.rostering.columns.master import Master
 from queuectl.planning.rostering.columns.pricing import Pricers
@@ -159,12 +159,10 @@ def test_a_forecast(seed):
 
 
 def stage_of(needs, shifts, people, rest):
-    with open_tables() as tables:
-        files = RosterFiles(
-            tables.sources(needs), tables.source(shifts, "s"), tables.source(people, "p")
-        )
-        problem, read = read_problem(files, {"min_rest": rest}, tables.note)
-    searcher = Searcher(problem, CostScale([]), 0, 0, print)
+    with open_inputs() as inputs:
+        given = {"shifts": shifts, "people": people, "min_rest": rest}
+        problem, read = read_problem(inputs, needs, given)
+    searcher = Searcher(problem, CostScale([]), 0, 0)
     return searcher.stage(read.demand(len(people), searcher.scale))
 
 

@@ -71,7 +71,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     with inputs(destination.path) as files:
         reader = files.reader(
-            paths, SolvePipeline.reading(options, runs[0]), is_resumed=pool.resume
+            paths or None, SolvePipeline.reading(options, runs[0]), is_resumed=pool.resume
         )
         trace = given["trace"] or destination.is_json
         pipeline = SolvePipeline(

@@ -62,14 +62,14 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     with inputs(destination.path) as files:
         if goal is None:
-            reader = files.reader(paths, followed.reading(options))
+            reader = files.reader(paths or None, followed.reading(options))
             run = Run(
                 EvaluatePipeline(reader, followed, targets),
                 destination,
                 {"table": partial(EachRow, tables=tables)},
             )
         else:
-            reader = files.reader(paths, CarryOverPipeline.reading(options))
+            reader = files.reader(paths or None, CarryOverPipeline.reading(options))
             run = Run(
                 CarryOverPipeline(reader, goal),
                 destination,

@@ -10,8 +10,7 @@ from queuectl.cli.frame import inputs
 from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import tell
 from queuectl.cli.sinks import write_rows
-from queuectl.pipelines.forecasting import DEFAULT_DAYS, history_reading, make_forecast
-from queuectl.pipelines.keywords import read_options
+from queuectl.pipelines.forecasting import DEFAULT_DAYS, forecast_from
 from queuectl.reports.terminal.forecast import accuracy_sentences, forecast_tables
 
 _FORECAST = "The forecast"
@@ -56,11 +55,9 @@ def command(paths: Sequence[str], **given: Any) -> None:
     Example:
       queuectl forecast history.csv --interval 30m --days 7 --output week.csv
     """
-    options, destination = read_options(given), flags.destination_of(given)
+    destination = flags.destination_of(given)
     with inputs(destination.path) as files:
-        forecast = make_forecast(
-            files.reader(paths, history_reading(options)), options, given["days"], given["past"]
-        )
+        forecast = forecast_from(files, paths, given)
     if destination.form == "table":
         with destination.open() as output:
             output.show(*forecast_tables(forecast, forecast.accuracy))

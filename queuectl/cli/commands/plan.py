@@ -17,9 +17,7 @@ from queuectl.files.writing.results import detail_columns
 from queuectl.model.plan import Plan
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.days import PlanPipeline, ShiftsFile
-from queuectl.pipelines.keywords import goal_of, read_options, settings_of
-from queuectl.planning.shifts.trials import Trials
+from queuectl.pipelines.days import PlanPipeline
 from queuectl.reports.plan_words import overview_of
 from queuectl.reports.terminal.plan import overview_tables, plan_tables
 
@@ -31,7 +29,8 @@ _TRYING = "Trying the plan"
 @flags.shared(
     "shifts back_room_hours shift_columns",
     flags.TARGETS,
-    "carry_over per floor standby",
+    "carry_over",
+    flags.DAY,
     flags.CALLS,
     "workers back_room_min",
     flags.ROOM,
@@ -80,10 +79,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl plan week.csv --shifts shifts.csv --service-level 80/20s \\
           --per day --surge 10% --back-room-hours 12 --output plan.html
     """
-    options, destination = read_options(given), flags.destination_of(given, pages=True)
-    goal, plans = goal_of(given, options), list[Plan]()
-    if given["check"] and not goal.carry_over:
-        import_extra("simpy", "simulate", "--check")
+    destination, plans = flags.destination_of(given, pages=True), list[Plan]()
     if given["shifts"] and given["workers"]:
         tell("note: --workers is ignored, since the shifts decide the head counts")
 
@@ -96,16 +92,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
                 tell(f"note: {joined(plan.name, note, by=': ')}")
 
     with inputs(destination.path) as files:
-        shifts = (
-            ShiftsFile(files.source(given["shifts"]), given["shift_columns"])
-            if given["shifts"]
-            else None
-        )
-        reader = files.reader(
-            paths, PlanPipeline.reading(options, goal, has_shifts=shifts is not None)
-        )
-        trials = Trials(given["check"], given["seed"], given["replications"])
-        pipeline = PlanPipeline(reader, goal, shifts, settings_of(given), trials)
+        pipeline = PlanPipeline(files, paths, given)
+    if given["check"] and not pipeline.goal.carry_over:
+        import_extra("simpy", "simulate", "--check")
     form, details = destination.form, detail_columns(pipeline.schema, pipeline.survey)
     sinks: dict[str, Callable[[Output], Sink]] = {
         "table": partial(EachDay, tables=plan_tables, overview=overview_tables)
@@ -113,7 +102,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
     sinks |= dict.fromkeys(("json", "jsonl"), partial(PlanObjects, form=form))
     sinks |= dict.fromkeys(
         ("xlsx", "html"),
-        partial(PlanDocument, form=form, times=reader.time_columns, details=details),
+        partial(PlanDocument, form=form, times=pipeline.time_columns, details=details),
     )
     pool = flags.pool_of(given) if len(list(pipeline.work())) > 1 or given["scheduler"] else Pool()
     status = Run(

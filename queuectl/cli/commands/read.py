@@ -37,7 +37,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
     """
     destination = flags.destination_of(given)
     with inputs(destination.path) as files:
-        pipeline = ReadPipeline(files.reader(paths, ReadPipeline.reading(read_options(given))))
+        pipeline = ReadPipeline(
+            files.reader(paths or None, ReadPipeline.reading(read_options(given)))
+        )
         return Run(
             pipeline,
             destination,

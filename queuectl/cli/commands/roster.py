@@ -10,6 +10,7 @@ from queuectl.cli.frame import inputs
 from queuectl.cli.help import TopicCommand
 from queuectl.cli.views.progress import status_line
 from queuectl.cli.views.roster import write_roster
+from queuectl.control import Control, controlled
 from queuectl.files.writing.replacing import require_writable
 from queuectl.model.result import Interrupted
 
@@ -19,7 +20,7 @@ from queuectl.model.result import Interrupted
 @flags.shared(
     "shifts people requests min_rest back_room_hours keep shift_columns people_columns",
     flags.TARGETS,
-    "per floor standby",
+    flags.DAY,
     flags.CALLS,
     "back_room_min",
     flags.ROOM,
@@ -47,22 +48,16 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl roster week.csv --shifts shifts.csv --people people.csv \\
           --requests requests.csv --service-level 80/20s --output roster.html
     """
-    from queuectl.pipelines.rostering import RosterFiles, roster_from  # slow to import
+    from queuectl.pipelines.rostering import roster_from  # slow to import
     from queuectl.reports.roster_words import progress_words
 
     destination = flags.destination_of(given, pages=True)
     if destination.path is not None:
         require_writable(destination.path)
-    with inputs(destination.path) as opened:
-        names = (given[name] for name in ("shifts", "people", "requests", "keep"))
-        files = RosterFiles(
-            opened.sources(paths), *(name and opened.source(name) for name in names)
-        )
+    with inputs(destination.path) as files:
         try:
-            with status_line() as say:
-                roster = roster_from(
-                    files, given, opened.note, lambda now: say(progress_words(now))
-                )
+            with status_line() as say, controlled(Control(lambda now: say(progress_words(now)))):
+                roster = roster_from(files, paths, given)
         except Interrupted as stopped:
             write_roster(stopped.result, destination)
             raise

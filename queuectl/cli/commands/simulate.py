@@ -64,7 +64,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
     experiment = Experiment(**{name: given[name] for name in _PARTS})
     targets = TargetsByUnit(given, options)
     with inputs(destination.path) as files:
-        reader = files.reader(paths, followed.reading(options, needs_a_need=followed.given is None))
+        reader = files.reader(
+            paths or None, followed.reading(options, needs_a_need=followed.given is None)
+        )
         pipeline = SimulatePipeline(
             reader, followed, settings_of(given), targets, experiment, given["lag"]
         )

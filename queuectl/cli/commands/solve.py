@@ -61,7 +61,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
     require_plottable(plot, destination.path)
     best = _BestOfMethods(len(runs), plot)
     with inputs(destination.path, plot) as files:
-        reader = files.reader(paths, SolvePipeline.reading(options, runs[0]))
+        reader = files.reader(paths or None, SolvePipeline.reading(options, runs[0]))
         pipeline = SolvePipeline(
             reader,
             runs,

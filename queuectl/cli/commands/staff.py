@@ -75,7 +75,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     with inputs(destination.path, plot) as files:
         reader = files.reader(
-            paths, StaffPipeline.reading(options, settings), is_resumed=pool.resume
+            paths or None, StaffPipeline.reading(options, settings), is_resumed=pool.resume
         )
         pipeline = StaffPipeline(reader, settings, targets, trace=destination.is_json)
         if plot is not None and not pipeline.survey.in_seconds:

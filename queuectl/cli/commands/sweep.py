@@ -98,7 +98,7 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
             )
 
     with inputs(destination.path, plot) as files:
-        grid = Sweep(files.reader(paths, SolvePipeline.reading(options, runs[0])), axes)
+        grid = Sweep(files.reader(paths or None, SolvePipeline.reading(options, runs[0])), axes)
         pipeline = SolvePipeline(
             grid, runs, TargetsByUnit(given, options), trace=destination.is_json
         )

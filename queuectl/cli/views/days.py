@@ -38,14 +38,13 @@ class PlanObjects:
     """JSON with an object for each plan."""
 
     def __init__(self, output: Output, form: str) -> None:
-        self._names = [*Plan("", Status.ERROR).figures(), "shifts", "intervals"]
+        self._names = list(Plan("", Status.ERROR).as_dict())
         self._writer = RowWriter(output.write, form, self._names)
 
     def add(self, answers: Answers[Plan]) -> None:
         """Write a plan."""
         assert answers.value is not None
-        rows = {"shifts": answers.value.shifts, "intervals": [cells for _, cells in answers.each()]}
-        self._writer.add(Rows.of(self._names, [answers.value.figures() | rows]).columns)
+        self._writer.add(Rows.of(self._names, [answers.value.as_dict()]).columns)
 
     def finish(self) -> None:
         """Close the list."""

@@ -24,7 +24,9 @@ def memory_source(table: object, label: str = "table") -> Source:
         return Source(label, Path(label), sheet=Sheet(blocks=[block] if size else []))
     if not (isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table)):
         raise InputError(
-            "must be a path, a DataFrame, a dict of columns or a list of dicts", place=label
+            "must be a path, an open file, a DataFrame, a dict of columns, or a list of dicts or "
+            "of values",
+            place=label,
         )
     rows = [(Header(tuple(map(str, row))), tuple(map(cell_of, row.values()))) for row in table]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from queuectl.errors import InputError, Place
 from queuectl.files.formats.archives import is_archive, unpack
@@ -78,6 +78,15 @@ def find_sources(
     return [unpacked for source in sources for unpacked in _unpacked(source, cleanup)]
 
 
+def opened_sources(file: Any, label: str, cleanup: ExitStack) -> list[Source]:
+    """For a file that a program has open, of text or of bytes. It is read from where it stands."""
+    label = name if isinstance(name := getattr(file, "name", None), str) else label
+    try:
+        return _unpacked(_copy(label, file, cleanup), cleanup)
+    except (OSError, ValueError) as error:
+        return [Source(label, Path(label), f"cannot be read: {error}")]
+
+
 def refuse_overwrite(output: Path | None, sources: Iterable[Source]) -> None:
     """Refuse an output that is one of the inputs, under whatever name."""
     if output is None or not os.path.isfile(output):
@@ -127,11 +136,14 @@ def _list(directory: Path, skip: Path | None) -> list[Source]:
     return files or [Source(str(directory), directory, f"has no {', '.join(ENDINGS)} files")]
 
 
-def _copy(label: str, pipe: BinaryIO, cleanup: ExitStack) -> Source:
+def _copy(label: str, pipe: Any, cleanup: ExitStack) -> Source:
     """A pipe is kept on disk, since its encoding and columns are known only at its end."""
     path = _scratch_folder(cleanup) / "input"
     with path.open("wb") as copy:
         while chunk := pipe.read(1 << 20):
+            if isinstance(chunk, str):  # the mark says how it is encoded, whatever the user names
+                text = chunk if copy.tell() else "\ufeff" + chunk.removeprefix("\ufeff")
+                chunk = text.encode(errors="replace")
             copy.write(chunk)
             if copy.tell() > MAX_FILE_BYTES:
                 return Source(label, path, _TOO_LARGE)

@@ -1,7 +1,6 @@
 """What comes first in a roster: the least shortfall, then the fewest changes, then cost."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,11 +8,11 @@ import numpy as np
 
 from queuectl.backends.checked import find_solution
 from queuectl.clock import Clock, side_clock
+from queuectl.control import NO_CONTROL, Control, Phase
 from queuectl.model.arrays import Floats
 from queuectl.model.result import Scope
 from queuectl.planning.rostering import rules
 from queuectl.planning.rostering.problem import Lines, RosterProblem
-from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.search import search
 from queuectl.planning.rostering.stage import Demand, Incumbent, Stage
 from queuectl.planning.shifts.costs import CostScale
@@ -50,7 +49,7 @@ class Searcher:
     scale: CostScale
     priced: float
     gap: float
-    show: Callable[[Progress], None]
+    control: Control = NO_CONTROL
 
     def __post_init__(self) -> None:
         problem = self.problem
@@ -96,7 +95,7 @@ class Searcher:
             stage = Stage(self.problem, self.clashes, demand.minimising(terms), free)
             best = Incumbent(stage, lines, 0, _NO_SHORTFALL)
             with clock.share(_SHORTFALL_SHARE):
-                search(best, clock, lambda: self.show(Progress(Aim.SHORTFALL)), is_quick=False)
+                search(best, clock, lambda: self.control.report(Phase.SHORTFALL), is_quick=False)
             if math.isinf(best.cost):
                 return Found(self.stage(demand), lines, [], best.bound)
             if terms in own and not has_shortfall:
@@ -112,7 +111,10 @@ class Searcher:
 
         def show() -> None:
             money = (self.in_money(each, best.lines) for each in (best.cost, best.bound))
-            self.show(Progress(Aim.TARGETS) if is_quick else Progress(Aim.COST, *money))
+            if is_quick:
+                self.control.report(Phase.TARGETS)
+            else:
+                self.control.report(Phase.COST, *money)
 
         search(best, clock, show, is_quick=is_quick)
         return Found(best.stage, best.lines, best.values, best.bound)

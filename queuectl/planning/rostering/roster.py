@@ -5,13 +5,14 @@ share its burdens evenly, and recheck it outside the solvers. If it is short, tr
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from queuectl.backends.cpsat import solve_on_cpsat
 from queuectl.clock import Clock, side_clock
+from queuectl.control import NO_CONTROL, Phase, current_control
 from queuectl.model.people import Person
 from queuectl.model.result import INTERRUPTED, Interrupted, Scope, Status
 from queuectl.model.roster import Roster
@@ -25,7 +26,6 @@ from queuectl.planning.rostering.needs.base import Coverage, Needs
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Line, Lines, RosterProblem, require_small
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.search import TINY, load_kernels
 from queuectl.planning.rostering.stage import Incumbent, Stage
 from queuectl.planning.shifts.costs import CostScale
@@ -44,15 +44,15 @@ def make_roster(
     problem: RosterProblem,
     needs: Needs,
     settings: Settings,
-    show: Callable[[Progress], None] = lambda progress: None,
 ) -> Roster:
-    """Ctrl-C raises `Interrupted`, with the best roster so far."""
+    """The best roster for some needs. Ctrl-C raises `Interrupted`, with the best so far."""
     require_small(problem.days, len(problem.people), len(problem.shifts))
-    show(Progress(Aim.LOADING))
+    control = current_control()
+    control.report(Phase.LOADING)
     scale = CostScale([*problem.amounts(), *needs.amounts(len(problem.people))])
     demand = needs.demand(len(problem.people), scale)
     priced = float(np.dot(demand.programme.costs, demand.programme.most))
-    searcher = Searcher(problem, scale, priced, settings.gap, show)
+    searcher = Searcher(problem, scale, priced, settings.gap, control)
     alone = without_demand(searcher.stage(demand))
     lines = _first_lines(alone, range(len(problem.people)))
     if stuck := [number for number, line in enumerate(lines) if line is None]:
@@ -60,7 +60,7 @@ def make_roster(
     start, limit = np.array(lines), settings.time_limit
     if alone.choices > TINY:
         load_kernels(Incumbent(alone, start, 0))
-    clock, finish = Clock(limit), min(_FINISH_SHARE * limit, _FINISH_SECONDS)
+    clock, finish = Clock(limit, control), min(_FINISH_SHARE * limit, _FINISH_SECONDS)
     with clock.share(1, limit - finish):
         found = needs.search(searcher, start, clock, is_trial=False)
         has_time = bool(clock.remaining()) and not clock.has_run_out
@@ -76,6 +76,8 @@ def make_roster(
             gain = _one_more(searcher, needs, found, coverage, clock)
             roster = replace(roster, one_more_person=gain)
     roster = replace(roster, seconds=clock.elapsed())
+    if roster.cost is not None and roster.cost_lower_bound is not None:
+        control.report(Phase.COST, roster.cost, roster.cost_lower_bound)
     if clock.is_interrupted:
         is_open = roster.status is Status.FEASIBLE
         raise Interrupted(replace(roster, message=INTERRUPTED) if is_open else roster)
@@ -123,7 +125,7 @@ def _conflicts(stage: Stage, groups: Sequence[Sequence[int]]) -> Roster:
 def _over_the_limits(stage: Stage, found: Found, clock: Clock) -> Roster:
     """No roster was found that keeps the most people on each kind of shift."""
     if clock.is_interrupted:
-        raise KeyboardInterrupt
+        raise Interrupted(Roster(Status.ERROR, f"no roster was found, since it was {INTERRUPTED}"))
     if math.isinf(found.bound):
         return _conflicts(stage, [range(len(stage.problem.people))])
     message = "no roster within the shifts' max was found in the time limit, and none is ruled out"
@@ -148,7 +150,7 @@ def _one_more(
     seconds = np.append(problem.paid_seconds, np.zeros(problem.days))[found.lines].sum(axis=1)
     model: Person = problem.people[int(seconds.argmax())]
     larger = replace(problem, people=[*problem.people, replace(model, name="")], earlier=None)
-    searcher = replace(searcher, problem=larger, show=lambda progress: None)
+    searcher = replace(searcher, problem=larger, control=NO_CONTROL)
     alone = without_demand(searcher.stage(found.stage.demand))
     [line] = _first_lines(alone, [len(problem.people)])
     assert line is not None  # it has only rules that another person keeps

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 # Sums of money, each with the most times that one answer could pay it.
-Amounts = Iterable[tuple[Fraction, int]]
+Amounts = Iterable[tuple[Fraction | int, int]]
 
 _MOST_UNITS = 10**9  # in one amount of a tier; finer differences are rounded down
 _DWARFS = 10**6  # times the least amount of the tier below
@@ -32,7 +32,7 @@ class CostScale:
     def __init__(self, amounts: Amounts) -> None:
         times = Counter[Fraction]()
         for amount, count in amounts:
-            times[amount] += count
+            times[Fraction(amount)] += count
         groups: list[list[Fraction]] = []
         below, total = list[Fraction](), Fraction(0)
         for amount in sorted(filter(None, times)):
@@ -47,7 +47,7 @@ class CostScale:
             self._tiers = [*self._tiers, tier] if lesser else [tier._replace(least=Fraction(0))]
             counted += sum(self.units(amount) * times[amount] for amount in group)
 
-    def units(self, amount: Fraction | None) -> int:
+    def units(self, amount: Fraction | int | None) -> int:
         """One of the amounts as a whole number, rounded down. None costs nothing."""
         _, unit, weight = next(t for t in reversed(self._tiers) if (amount or 0) >= t.least)
         return (amount or 0) // unit * weight

@@ -39,7 +39,7 @@ def plan_days(
     chosen = Run(days, kinds, goal, settings).choose()
     plans, is_interrupted = [], chosen[-1].is_interrupted
     for day, each in zip(days, chosen, strict=False):
-        clock = Clock(each.seconds_left)
+        clock = Clock.for_a_search(each.seconds_left)
         clock.is_interrupted = is_interrupted
         plan = _measured(each, days, goal, clock, trials)
         plans.append(_timed_from_its_midnight(plan, each.day.opens - day.opens))

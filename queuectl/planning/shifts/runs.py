@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from queuectl.clock import Clock
+from queuectl.control import Phase
 from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
@@ -116,7 +117,7 @@ class Run:
         """Every day in order, or those that were reached before Ctrl-C."""
         times: list[tuple[float, float, bool]] = []
         for together, kept in self._turns():
-            clock = Clock(self._settings.time_limit * len(kept))
+            clock = Clock.for_a_search(self._settings.time_limit * len(kept))
             if self._shifts is None:
                 self._take_given(together, clock)
             else:
@@ -186,7 +187,8 @@ class Run:
         shifts = [each for each in self._shifts or () if self._owner(each) in together]
         present = 1 - (self._goal.targets.shrinkage or Fraction(0))
         cover = Cover(intervals, shifts, present, self._period, _padded(series.at_work, intervals))
-        return ShiftSearch(cover, clock, self._settings.gap)
+        phase = Phase.COST if series is self._plan else Phase.SEPARATE_TEAMS
+        return ShiftSearch(cover, clock, self._settings.gap, phase)
 
     def _choose_shifts(self, together: range, kept: range, clock: Clock) -> None:
         model = self._model(together, self._plan, clock)
@@ -269,6 +271,7 @@ def _run(
             search.cause = str(error)
     if search.clock.has_run_out:
         search.cause = OUT_OF_TIME
+    search.report()
 
 
 def _carried(model: DayModel) -> "CarriedDay":

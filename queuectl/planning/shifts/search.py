@@ -9,6 +9,7 @@ import numpy as np
 from queuectl.backends.checked import find_solution, solve_checked
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
+from queuectl.control import Phase
 from queuectl.model.arrays import Counts
 from queuectl.model.plan import Plan
 from queuectl.model.result import GAP_LEFT_OPEN, Scope
@@ -23,11 +24,12 @@ class ShiftSearch:
     """The best schedule so far that holds, and a cost that none beats within the `scope`.
 
     It is valid at every moment, so a search may be stopped anywhere. An infinite bound says that no
-    schedule holds. `cause` is why a gap stays open, where that is not the time limit.
+    schedule holds. `cause` is why a gap stays open, where that is not the time limit. With a
+    `phase`, the caller hears of its progress.
     """
 
-    def __init__(self, cover: Cover, clock: Clock, gap: float) -> None:
-        self.cover, self.clock, self.gap = cover, clock, gap
+    def __init__(self, cover: Cover, clock: Clock, gap: float, phase: Phase | None = None) -> None:
+        self.cover, self.clock, self.gap, self._phase = cover, clock, gap, phase
         self.best: Schedule | None = None
         self.bound = 0.0
         self.scope = Scope.ALL_POLICIES
@@ -55,10 +57,16 @@ class ShiftSearch:
         """Whether the best schedule is proved, or that there is none."""
         return self.is_closed_by(self.bound)
 
+    def report(self) -> None:
+        """Tell the caller of the best cost and the bound."""
+        if self._phase is not None and self.clock.control.progress is not None:
+            self.clock.control.report(self._phase, self.cost, min(self.bound, self.cost))
+
     def raise_bound(self, units: float) -> None:
         """From a bound, in whole units, on the schedules that are cheaper than the best."""
         bound = self.cover.scale.money(math.ceil(units) if math.isfinite(units) else units)
         self.bound = max(self.bound, min(bound, self.counted_cost))
+        self.report()
 
     def keep(self, schedule: Schedule) -> None:
         """Take a schedule that is known to hold, unless it costs more, or as much in more hours."""
@@ -68,6 +76,7 @@ class ShiftSearch:
             cover.paid_hours(best),
         ):
             self.best = schedule
+            self.report()
 
     def offer(self, schedule: Schedule | None, holds: Callable[[Counts], bool]) -> bool:
         """Check a schedule by its head counts, outside any solver, and keep it if it passes."""

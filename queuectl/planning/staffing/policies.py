@@ -30,7 +30,7 @@ def staff_policies(instance: Instance, settings: Settings, wanted: ServiceTarget
     blocking = Fraction(1) if wanted.max_blocking is None else wanted.max_blocking
     targets = Targets(wanted.max_wait, blocking)
     others = replace(wanted, max_wait=None, max_blocking=None)
-    clock = Clock(settings.time_limit)
+    clock = Clock.for_a_search(settings.time_limit)
     spare_places = math.ceil(instance.back_room_min) if settings.dedicated else 0
     most = min(instance.places + spare_places, MAX_WORKERS)
     ample = min(math.ceil(instance.load + instance.back_room_min), most)

@@ -31,7 +31,7 @@ NO_HEAD_COUNT = f"no head count up to the limit of {MAX_WORKERS:,} meets the nee
 
 def staff_rules(instance: Instance, settings: Settings, targets: ServiceTargets) -> Staffing:
     """The fewest workers whose rules of least delay meet every target."""
-    clock = Clock(settings.time_limit)
+    clock = Clock.for_a_search(settings.time_limit)
     rooms = Rooms.of(instance)
 
     @cache

@@ -39,7 +39,7 @@ def solve_rules(
     clock: Clock | None = None,
 ) -> Result:
     """The rules with the least delay that meet the need, and a bound over all policies."""
-    clock = clock or Clock(settings.time_limit)
+    clock = clock or Clock.for_a_search(settings.time_limit)
     if cause := why_infeasible(instance):
         return Result(
             instance,

@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.clock import Clock
+from queuectl.control import Phase
 from queuectl.model.arrays import Counts
 from queuectl.model.result import Scope
 from queuectl.planning.rostering.needs.forecast import demands
 from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.progress import Aim, Progress
 from queuectl.planning.rostering.stage import Demand, Incumbent
 from queuectl.planning.shifts.carried import steps
 from queuectl.planning.shifts.costs import Amounts, CostScale
@@ -59,7 +59,7 @@ class ForecastNeeds(QueueDays):
                     rounds = _Rounds(self, searcher, necessary, first, clock)
                     rounds.find_better()
             return rounds.best.found if rounds else first
-        searcher.show(Progress(Aim.TARGETS))
+        searcher.control.report(Phase.TARGETS)
         with clock.phase(_ROWS_SHARE):
             necessary.add_days()
         with clock.share(_BOUND_SHARE if necessary.has_every_day else _PLANS_SHARE):
