@@ -1,12 +1,14 @@
 """Compiling a kernel with Numba. It is compiled on first use, and kept on disk for the next run."""
 
+# mypy: allow-untyped-calls
+
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from queuectl.clock import Clock
 
@@ -21,12 +23,37 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+class _Cache(caching.FunctionCache):
+    """Numba's store of machine code, where a damaged or unwritable file only costs a compile.
+
+    The code has its module's constants built in. Numba notices a change to that module's file, but
+    not to a constant from another, so their values are part of the key here.
+    """
+
+    def load_overload(self, signature: object, context: object) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a file that was cut short can fail to unpickle in any way
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: object, code: object) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, code)
+
+    def _index_key(self, signature: object, codegen: object) -> object:
+        names = self._py_func.__globals__.items()
+        constants = tuple((k, value) for k, value in names if isinstance(value, int | float))
+        return super()._index_key(signature, codegen), constants
+
+
 def compiled(function: Kernel) -> Kernel:
     """The function as machine code. It must use only numbers and arrays."""
-    try:
-        return cast(Kernel, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written, so each run compiles it again
-        return cast(Kernel, numba.njit(**_OPTIONS)(function))
+    kernel = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written, so each run compiles it again
+        kernel._cache = _Cache(function)
+    return cast(Kernel, kernel)
 
 
 def inner(function: Kernel) -> Kernel:
