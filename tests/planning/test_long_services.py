@@ -4,6 +4,7 @@ import json
 import math
 import shlex
 import threading
+from collections import Counter
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
@@ -15,7 +16,10 @@ import queuectl
 from queuectl.backends import highs
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock, OutOfTimeError
+from queuectl.planning.rostering.needs.forecast import demands
+from queuectl.planning.rostering.needs.forecast import search as forecast_search
 from queuectl.planning.shifts.carried import choosing
+from queuectl.planning.shifts.carried.bound import Relaxation
 from queuectl.planning.shifts.carried.model import CarriedDay
 from queuectl.planning.shifts.costs import CostScale
 from queuectl.queueing.carried import day as carried_day
@@ -101,6 +105,16 @@ def test_annealing_reaches_the_least_cost_with_back_room_work(seed, monkeypatch)
     assert (again.cost, again.cost_separate) == right
 
 
+def test_annealing_takes_a_target_that_is_met_exactly(monkeypatch):
+    """Nobody comes in the first hour and no shift covers it, so its occupancy has no slack."""
+    monkeypatch.setattr(choosing, "close_gap", lambda problem, relaxation: None)
+    monkeypatch.setattr(choosing.steps, "FAR_OFF", -math.inf)
+    early = {"time": ["07:00", *WARD["time"]], "calls": [0, *WARD["calls"]]}
+    goal = {"service_level": "80/30m", "max_occupancy": "95%", **LONG}
+    plans = [queuectl.plan(table, 0, WARD_SHIFTS, **goal)[0] for table in (WARD, early)]
+    assert plans[0].cost == plans[1].cost
+
+
 def test_short_steps_come_near_the_best_where_the_tables_cannot_be_afforded(monkeypatch):
     busy = WARD | {"calls": [4 * calls for calls in WARD["calls"]]}
     [best] = queuectl.plan(busy, 0, WARD_SHIFTS, service_level="80/30m", **LONG, gap=0.05)
@@ -133,6 +147,38 @@ def test_a_roster_with_long_services_costs_what_its_plans_do():
     roster = queuectl.roster(week, WARD_SHIFTS, people, **goal)
     [plan] = queuectl.plan(WARD, 0, WARD_SHIFTS, **goal)
     assert (roster.status, roster.cost) == ("optimal", 2 * plan.cost)
+
+
+@pytest.mark.parametrize("has_time_for_rows", [True, False])
+def test_a_roster_round_the_clock_holds_where_the_queue_lasts(has_time_for_rows, monkeypatch):
+    """Neither the days' own plans nor the rule of thumb allow for the queue of the day before."""
+    monkeypatch.setattr(demands.Necessary, "_add_least_cost", lambda necessary, number: None)
+    monkeypatch.setattr(forecast_search._Rounds, "raise_bound", lambda rounds: None)
+    if not has_time_for_rows:
+        monkeypatch.setattr(demands.Necessary, "add_days", lambda necessary: None)
+    times = [f"2027-03-0{day} {hour:02}:00" for day in (1, 2) for hour in range(0, 24, 4)]
+    table = {"time": times, "calls": [1, 3, 4, 2, 4, 6] * 2}
+    shifts = [{"name": "four", "start": "00:00..20:00", "length": "4h", "every": "4h"}]
+    goal = {"service_time": "3h", "service_level": "90/1h", "per": "day"}
+    people = [{"name": f"P{n}"} for n in range(40)]
+    roster = queuectl.roster(table, shifts, people, min_rest=0, back_room_hours=1, **goal, gap=0.5)
+    on_duty = Counter(f"{each['date']} {each['start']}" for each in roster.assignments)
+    plans = queuectl.plan(table | {"workers": [on_duty[time] for time in times]}, 1, **goal)
+    assert roster.status in ("optimal", "feasible")
+    assert [each.holds for each in plans] == [True, True]
+    assert roster.cost == 4 * sum(on_duty.values())
+
+
+def test_people_are_added_until_a_day_holds():
+    [plan] = queuectl.plan(WARD | {"workers": 1}, service_level="80/30m", **LONG)
+    model = CarriedDay.of([each.interval for each in plan.periods], plan.goal)
+    day = model.with_teams([range(n, n + 1) for n in range(6)], range(6))
+    raised = choosing.steps.add_until_held(day, np.ones(6, int))
+    assert (plan.holds, model.holds(raised)) == (False, True)
+    assert (
+        raised.sum()
+        <= 1.2 * queuectl.plan(WARD, 0, WARD_SHIFTS, service_level="80/30m", **LONG)[0].cost
+    )
 
 
 def test_a_night_shift_covers_the_next_morning(cli):
@@ -272,3 +318,24 @@ def test_a_linear_programme_is_told_to_stop_and_is_not_changed_until_it_has(monk
     relaxation.set_range(0, 0, 1)
     assert events == ["ended", "changed"]
     assert relaxation._runner.at_rest().cbSimplexInterrupt.callbacks
+
+
+@pytest.mark.kernels
+def test_every_kernel_of_a_day_takes_part_in_a_small_plan(monkeypatch):
+    monkeypatch.setattr(choosing.steps, "FAR_OFF", -math.inf)
+    monkeypatch.setattr(choosing, "are_affordable", lambda problem: True)
+    # With no first bound to speak of, the rounds must do all the work.
+    monkeypatch.setattr(choosing, "relax", lambda _, floors, base: Relaxation(floors, base))
+    table = {"time": ["09:00", "09:30"], "calls": [2, 3], "actual_arrivals": [3, 3]}
+    shifts = [shift("a", 32400, 34200, 2), shift("b", 34200, 36000, 2), shift("c", 32400, 36000, 3)]
+    room = {"service_time": "20m", "patience": "30m", "switch_time": "1m", "capacity": 5}
+    goal = {"service_level": "70/10m", "per": "day", **NO_LIMIT}
+    [plan] = queuectl.plan(table, 1, shifts, check=True, replications=20, **room, **goal)
+    day = TinyDay(table, [each | {"max": 4} for each in shifts], 1, room | goal, {})
+    assert plan.cost == day.least_cost
+    for row in plan.intervals:
+        assert (
+            row["service_level_low"] - 0.1
+            <= row["service_level"]
+            <= row["service_level_high"] + 0.1
+        )

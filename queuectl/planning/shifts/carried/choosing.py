@@ -17,8 +17,7 @@ from queuectl.planning.shifts.carried.problem import TeamProblem
 # Of the time left: for the bound, the steps, the cuts and the rounds. The rest seeks headroom.
 _BOUND_SHARE, _STEPS_SHARE, _CUTS_SHARE, _ROUNDS_SHARE = 0.35, 0.7, 0.85, 0.95
 _BEFORE_ROUNDS = 0.45  # for the steps and the cuts together, where rounds may follow
-# Where rounds can be had, cuts close a gap sooner than they would, or seldom at all.
-_FIRST_CUTS_SECONDS, _LAST_CUTS_SECONDS = 1.0, 10.0
+_FIRST_CUTS_SECONDS = 1.0  # cuts that need longer do better after the rounds
 
 
 def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.Region:
@@ -57,8 +56,6 @@ def _take_rounds(problem: TeamProblem, rounds: Rounds) -> None:
     clock, problem.clock.has_run_out = problem.clock, False
     with clock.share(_ROUNDS_SHARE):
         rounds.run()
-    has_run_out = clock.has_run_out
     if problem.is_small and not problem.search.is_closed:
-        with clock.share(_CUTS_SHARE, _LAST_CUTS_SECONDS):
+        with clock.share(_CUTS_SHARE):
             close_gap(problem, rounds.relaxation)
-    clock.has_run_out = has_run_out

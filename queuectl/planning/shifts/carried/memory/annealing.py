@@ -17,6 +17,7 @@ from queuectl.planning.shifts.carried.memory import annealing_kernel as kernel
 from queuectl.planning.shifts.carried.memory.tables import Tables
 from queuectl.planning.shifts.carried.problem import Candidate, TeamProblem
 from queuectl.planning.shifts.cover import Schedule
+from queuectl.planning.shifts.search import TIE_HOURS
 
 _MOST_PATTERNS, _MOST_WAYS, _NEAR_PATTERNS = 3000, 2000, 24
 # In hours of work that the accounts lack: at the start of a cooling, and at its end.
@@ -24,7 +25,7 @@ _HOTTEST, _COLDEST = 0.5, 0.02
 _MOVES_A_CALL = 1000
 _MOST_AT_WORK = 4000  # more count as no more
 _TINY = 1e-12  # smaller entries of the tables are dropped, since their products would be denormal
-_MARGIN = 1e-5  # in each account, for the tables' single precision
+_MARGIN = 1e-5  # in an account that has failed, for the tables' single precision
 
 
 class Annealer:
@@ -57,7 +58,7 @@ class Annealer:
             np.zeros(len(self._owed) + 1),
         )
         self.best: Counts | None = None  # the teams of the last plan that held
-        self._errors = np.full(len(self._owed) + 1, _MARGIN)
+        self._errors = np.zeros(len(self._owed) + 1)
         self._weights = self._weights_at(centre)
 
     def _some_ways(self) -> list[tuple[int, ...]]:
@@ -148,7 +149,7 @@ class Annealer:
             done = problem.back_room(problem.workers(sizes)) / HOUR
             real += [done[window].sum() - hours for window, hours, _ in problem.duties]
         claimed = self._values_at(state.at_work, state.kept)[: len(real)]
-        self._errors[: len(real)] = np.maximum(claimed - real, 0) + _MARGIN
+        self._errors[: len(real)] = np.maximum(claimed - real, 0) + _MARGIN * np.less(real, 0)
         return False
 
 
@@ -156,7 +157,7 @@ def _hours_owed(problem: TeamProblem) -> list[float]:
     """The duties' hours. Separate teams have one for each day, which takes no table."""
     if problem.apart is None:
         return [duty.hours for duty in problem.duties]
-    return [problem.goal.back_room_hours - 2 * _MARGIN] * len(problem.forecast.days)
+    return [problem.goal.back_room_hours - TIE_HOURS] * len(problem.forecast.days)
 
 
 def _day_of(problem: TeamProblem, tables: Tables, centre: Counts) -> kernel.Day:
