@@ -83,8 +83,8 @@ def _run(*command: str) -> None:
 
 def hand_over(extras: str, program: str, arguments: Sequence[str]) -> NoReturn:
     """Set up, and become the program."""
-    if sys.version_info[:2] < (3, 11):  # noqa: UP036 (any Python may have started this)
-        sys.exit("queuectl needs Python 3.11 or later.")
+    if not (3, 11) <= sys.version_info[:2] < (3, 15):  # any Python may have started this
+        sys.exit("queuectl needs Python 3.11 to 3.14.")
     try:
         prepare(extras.split(","))
     except KeyboardInterrupt:
