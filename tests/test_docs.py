@@ -95,3 +95,36 @@ def test_the_reference_has_each_functions_signature():
             positional = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
             [shown] = re.findall(rf"(?m)^\| `{name}\((.*?)(?:, \*.*)?\)`", text)
             assert re.findall(r"(?:^|, )([a-z_]+)", shown) == positional
+
+
+@pytest.mark.parametrize("name", ["solve", "sweep", "simulate", "evaluate", "verify", "report"])
+def test_a_commands_own_examples_run_on_the_example_files(name, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("examples .")
+    examples = re.findall(r"(?m)^ +queuectl ((?:.*\\\n)*.*)", cli(name, "--help")[0])
+    assert examples
+    for example in examples:
+        assert any(cli(shlex.split(example.replace("\\\n", "")))) or "--output" in example
+
+
+def test_no_help_names_a_folder_that_an_install_lacks():
+    assert not [p for p in (ROOT / "queuectl/cli").rglob("*.py") if "instances/" in p.read_text()]
+
+
+def test_a_page_that_cannot_be_had_gets_a_note(cli, tmp_path):
+    cli("examples", tmp_path)
+    errors = cli("forecast", tmp_path / "history.csv", "--output", tmp_path / "week.html")[1]
+    assert "week.html gets CSV, since this command writes no page" in errors
+    assert (tmp_path / "week.html").read_text().startswith("date,time,")
+
+
+@pytest.mark.parametrize("name", queuectl.__all__)
+def test_a_public_functions_help_explains_each_parameter(name):
+    function = getattr(queuectl, name)
+    assert inspect.getdoc(function)
+    if inspect.isfunction(function):
+        text = inspect.getdoc(function)
+        explained = ", ".join(re.findall(r"(?m)^ *([a-z_, ]+): ", text)).split(", ")
+        assert set(inspect.signature(function).parameters) <= set(explained)
+        assert "Raises:" in text
+        assert "Returns:" in text or "Yields:" in text

@@ -77,9 +77,18 @@ def evaluate(
 ) -> Evaluation | Rows:
     """Measure a policy, a rule, or with neither the fastest, as an Erlang calculator does.
 
-    `dedicated` workers stay in the back and are not in the policy; True is all whom it leaves over.
-    With `target_time`, such as "20s", there is a service level. With `carry_over`, a table's rows
-    are the intervals of days whose queue carries over, and at most `standby` people idle in front.
+    Args:
+        instance: One queue, or a table of them. With None, the keywords are the one row.
+        policy: The paper's switching points, or a `Rule`.
+        dedicated: The workers who stay in the back room. True is all whom the policy leaves over.
+        carry_over: Whether a table's rows are the intervals of days whose queue carries over.
+        standby: On such a day, the most who stay idle in front.
+
+    Returns:
+        An `Evaluation` for an `Instance`, and otherwise rows. A bad one gets a warning.
+
+    Raises:
+        InputError: For a table or an argument that cannot be used.
     """
     options = read_options(keywords)
     followed = Followed(
@@ -114,9 +123,21 @@ def simulate(
     dedicated: int = 0,
     **keywords: Unpack[SimulateKeywords],
 ) -> Simulation:
-    """Simulate a policy with `dedicated` workers in the back, a rule, a result, or the optimum.
+    """Simulate a policy or a rule, and set the estimates beside the exact measures.
 
-    Keywords change single parts of the `Experiment`: `simulate(instance, seed=3, service="fixed")`.
+    Args:
+        instance: The queue and its workers.
+        policy: The paper's switching points, a `Rule` or a `Result`. By default it is the optimum.
+        experiment: How to run it.
+        dedicated: The workers who stay in the back room.
+        seed, replications, customers, warm_up, service, cv, confidence, target_time, lag: Each
+            changes that part of the `Experiment`.
+
+    Returns:
+        An estimate of each measure, with its confidence interval.
+
+    Raises:
+        InputError: For an argument that cannot be used, or without the `simulate` extra.
     """
     given: dict[str, Any] = dict(keywords)
     for name in ("target_time", "lag"):

@@ -49,11 +49,21 @@ def forecast(
     past: int | None = None,
     **keywords: Unpack[ForecastKeywords],
 ) -> Forecast:
-    """Forecast the `days` after a history, 7 by default, from the same weekdays of recent weeks.
+    """Forecast the calls of the days after a history, from the same weekdays of recent weeks.
 
-    With `past`, it forecasts the history's own last days instead, each from data at least a week
-    older, and adds `actual_arrivals`. `interval` is the forecast's. Too short a history raises
-    `InputError`.
+    Args:
+        history: At least two weeks of counts for each date and time or, with `log`, of calls.
+        days: How many calendar days to forecast, 7 by default.
+        past: Forecast this many of the history's own last days instead, each from data at least a
+            week older, and add `actual_arrivals`.
+        interval: The forecast's, by default the history's.
+        service_time: The mean service, to put in every row.
+
+    Returns:
+        Rows for `staff`, `plan` and `roster`, with the error that the history shows.
+
+    Raises:
+        InputError: For a table or an argument that cannot be used.
     """
     with open_inputs() as inputs:
         return forecast_from(inputs, history, {**keywords, "days": days, "past": past})
@@ -71,12 +81,24 @@ def plan(
     replications: int | None = None,
     **keywords: Unpack[PlanKeywords],
 ) -> list[Plan]:
-    """A plan for each day and queue of a forecast, which gets `back_room_hours` done in each.
+    """Choose each day's cheapest shifts, or with no shifts, say what its own workers achieve.
 
-    With `shifts`, it has the cheapest number of each; with no target too, it covers a table of
-    `required` people. Without, the forecast gives the workers. `check` simulates each day. A day
-    that cannot be read gets a warning and a plan whose status is `error`. Ctrl-C raises
-    `Interrupted`, whose `result` is the plans so far.
+    Args:
+        forecast: The calls in each interval. With shifts and no target, the people `required`.
+        back_room_hours: The back-room work to get done on each day.
+        shifts: Those on offer, as a table or a list of `ShiftOffer`.
+        settings: The time limit and the gap, as one value.
+        check: Whether to simulate each day.
+        seed: The same one repeats a check or a replay.
+        replications: The days to simulate, by default 10 to 400.
+        shift_columns: As `columns`, for the shifts.
+
+    Returns:
+        A plan for each day and queue. A day that cannot be read gets a warning, and an `error`.
+
+    Raises:
+        InputError: For a table or an argument that cannot be used.
+        Interrupted: On Ctrl-C. Its `result` is the plans so far.
     """
     given = {**keywords, "back_room_hours": back_room_hours, "shifts": shifts, "settings": settings}
     given |= {"check": check, "seed": seed, "replications": replications}
@@ -101,12 +123,24 @@ def roster(
     keep: Table | None = None,
     **keywords: Unpack[RosterKeywords],
 ) -> Roster:
-    """Who works which shift on each date, at the least cost that keeps everyone's rules.
+    """Choose who works which shift on each date, at the least cost that keeps everyone's rules.
 
-    With targets, `needs` is a forecast. Without, it has the people `required` for each `time` or
-    each `shift`. `keep` is an earlier roster, to be changed as little as possible. A fault in any
-    table raises `InputError`. Ctrl-C raises `Interrupted`, whose `result` is the best roster so
-    far.
+    Args:
+        needs: With targets, a forecast. Without, the people `required` for each `time` or `shift`.
+        shifts: Those on offer, as a table or a list of `ShiftOffer`.
+        people: A table, or a list of `Person`.
+        requests: A table, or a list of `Request`.
+        min_rest: The least rest between one person's shifts.
+        back_room_hours: The back-room work to get done on each day.
+        keep: An earlier roster, to be changed as little as possible.
+        shift_columns, people_columns: As `columns`, for those tables.
+
+    Returns:
+        The roster, which has been checked against every rule, or why there is none.
+
+    Raises:
+        InputError: For a fault in any row of any table, or in an argument.
+        Interrupted: On Ctrl-C. Its `result` is the best roster so far.
     """
     from queuectl.pipelines.rostering import roster_from  # slow to import
 

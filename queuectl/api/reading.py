@@ -29,9 +29,17 @@ class Understood(Rows):
 
 @library_function
 def read(table: Table | None, **keywords: Unpack[ReadKeywords]) -> list[Instance]:
-    """The instances of a table. `workers` may be missing, and `back_room_min` defaults to 0.
+    """Read the instances of a table. `workers` may be missing, and `back_room_min` defaults to 0.
 
-    With `dedicated`, workers may outnumber the capacity. A bad row raises `InputError`.
+    Args:
+        table: A row for each instance. With None, the keywords are the one row.
+        dedicated: Whether workers may outnumber the capacity.
+
+    Returns:
+        An instance for each row.
+
+    Raises:
+        InputError: For the first row that cannot be read.
     """
     surplus = bool(keywords.get("dedicated"))
     options = replace(
@@ -48,7 +56,17 @@ def read(table: Table | None, **keywords: Unpack[ReadKeywords]) -> list[Instance
 
 @library_function
 def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
-    """The rows that `queuectl read` prints, with `uses` and `notes` on how they were read."""
+    """Show a table as it was understood.
+
+    Args:
+        table: A forecast, a log of calls, or any other table of instances.
+
+    Returns:
+        The rows that `queuectl read` prints, with `uses` and `notes` on how they were read.
+
+    Raises:
+        InputError: If no row can be read.
+    """
     with open_inputs() as inputs:
         pipeline = ReadPipeline(inputs.reader(table, ReadPipeline.reading(read_options(keywords))))
         rows = Understood(rows_from(pipeline, inputs, {}).columns, inputs.notes)
@@ -58,9 +76,17 @@ def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
 
 @library_function
 def verify(results: Table, *, strict: bool = False) -> Rows:
-    """Check results from a file or from flat rows: each is `verified`, `refuted` or `unchecked`.
+    """Check results in exact arithmetic, without trusting the solver.
 
-    With `strict`, it raises `InputError` unless every one is `verified`.
+    Args:
+        results: Those of `solve` or `batch`, saved or as they were returned.
+        strict: Whether anything short of `verified` is an error.
+
+    Returns:
+        A row for each, whose `verdict` is `verified`, `refuted` or `unchecked`.
+
+    Raises:
+        InputError: For a table that holds no results, or as `strict` says.
     """
     with open_inputs() as inputs:
         rows = list(verdicts(inputs.sources(results)))
@@ -72,7 +98,17 @@ def verify(results: Table, *, strict: bool = False) -> Rows:
 
 @library_function
 def report(results: Table) -> Rows:
-    """The paper's summary of saved results: a row for each method, overall and by capacity."""
+    """Summarise results as the paper does.
+
+    Args:
+        results: Those of `batch`, saved or as they were returned.
+
+    Returns:
+        A row for each method, overall and by capacity.
+
+    Raises:
+        InputError: For a table that holds no results.
+    """
     with open_inputs() as inputs:
         rows = list(summarise(inputs.sources(results)).rows())
     return Rows.of(list(rows[0]) if rows else [], rows)

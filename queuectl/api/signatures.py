@@ -80,7 +80,7 @@ def library_function(function: Callable[Arguments, Returned]) -> Callable[Argume
             return call(**bound)
 
     used = [group for group in vars(groups).values() if _is_group_of(group, keywords)]
-    notes = "".join(f"\n{inspect.getdoc(group)}" for group in used)
+    notes = "".join(f"\n{inspect.getdoc(group)}\n" for group in used)
     vars(checked)["__signature__"], checked.__annotations__ = signature, hints
     checked.__doc__ = f"{inspect.getdoc(function)}\n{notes}".strip()
     return checked

@@ -52,8 +52,18 @@ def solve(
 ) -> Result:
     """Find the feasible policy or rule with the least wait, and prove it if time allows.
 
-    `observer` is called after each step of the search. With `target_time`, such as "20s", the
-    result has a service level. Ctrl-C raises `Interrupted`, whose `result` is the best answer.
+    Args:
+        instance: The queue and its workers.
+        settings: The choices for the search, which keywords override.
+        observer: Called after each step of the search, with the domains that are left.
+        target_time: With one, such as "20s", the result has a service level.
+
+    Returns:
+        The best answer, with its measures and its bound.
+
+    Raises:
+        InputError: For an argument that cannot be used.
+        Interrupted: On Ctrl-C. Its `result` is the best answer so far.
     """
     chosen = settings_of(keywords, settings)
     target_time = keywords.get("target_time")
@@ -72,7 +82,21 @@ def batch(
     settings: Settings | None = None,
     **keywords: Unpack[BatchKeywords],
 ) -> Rows:
-    """Solve every row of a table. With `certificate`, each has a proof that `verify` checks."""
+    """Solve every row of a table.
+
+    Args:
+        table: A row for each instance. With None, the keywords are the one row.
+        settings: The choices for the search, which keywords override.
+        certificate: Whether each row gets a proof that `verify` checks.
+        target_time: With one, such as "20s", each row has a service level.
+
+    Returns:
+        A row for each. A bad one has its cause as `message`, and gets a warning.
+
+    Raises:
+        InputError: If no row can be read, or an argument cannot be used.
+        Interrupted: On Ctrl-C. Its `result` is the results so far.
+    """
     options, chosen = read_options(keywords), settings_of(keywords, settings)
     with open_inputs() as inputs:
         reader = inputs.reader(table, SolvePipeline.reading(options, chosen))
@@ -95,7 +119,19 @@ def sweep(
 ) -> list[Result]:
     """Solve at each point of a grid, as in `sweep(instance, {"workers": range(3, 6)})`.
 
-    The last field changes fastest. Each result's `instance` holds the inputs of its point.
+    Args:
+        instance: The one to start from, or a table of one row.
+        vary: The values of each field. The last field changes fastest.
+        settings: The choices for the search, which keywords override.
+        certificate: Whether each result gets a proof that `verify` checks.
+        target_time: With one, such as "20s", each result has a service level.
+
+    Returns:
+        A result for each point, whose `instance` holds the inputs of that point.
+
+    Raises:
+        InputError: For a point or an argument that cannot be used.
+        Interrupted: On Ctrl-C. Its `result` is the results so far.
     """
     options, chosen = read_options(keywords), settings_of(keywords, settings)
     axes = dict(_axis(name, values, instance) for name, values in vary.items())
@@ -138,7 +174,17 @@ def _axis(
 
 @library_function
 def flatten(results: Result | Iterable[Result]) -> Rows:
-    """Results of `solve`, `staff` or `sweep` as flat rows, with their instances' fields."""
+    """Turn results into flat rows, with their instances' fields.
+
+    Args:
+        results: One or several, of `solve`, `staff` or `sweep`.
+
+    Returns:
+        A row for each, as `pandas.DataFrame` takes them.
+
+    Raises:
+        InputError: For anything that is no such result.
+    """
     rows = []
     for result in [results] if isinstance(results, Result) else results:
         if not isinstance(result, Result):

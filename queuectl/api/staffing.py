@@ -44,10 +44,21 @@ def staff(
     settings: Settings | None = None,
     **keywords: Unpack[StaffKeywords],
 ) -> Staffing | Rows:
-    """Find the fewest workers, and their policy, for an `Instance` or for each row of a table.
+    """Find the fewest workers who meet the targets, and their policy.
 
-    A given `workers` is ignored. A bare time in a target is in the unit of `wq`. In the paper's
-    model, `dedicated` lets some workers stay in the back room for good.
+    A given `workers` is ignored. A bare time in a target is in the unit of `wq`.
+
+    Args:
+        instance: One queue, or a table of them. With None, the keywords are the one row.
+        settings: The time limit and the gap, as one value.
+        dedicated: In the paper's model, whether some workers may stay in the back room for good.
+
+    Returns:
+        A `Staffing` for an `Instance`, and otherwise rows. A bad one gets a warning.
+
+    Raises:
+        InputError: If there is no target, no row can be read, or an argument cannot be used.
+        Interrupted: On Ctrl-C. Its `result` is what is known so far.
     """
     options, chosen = read_options(keywords), settings_of(keywords, settings)
     targets = TargetsByUnit(keywords, options)

@@ -103,7 +103,7 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
         "max_blocking": _flag("SHARE", "The most turned away: 0.05, or 5%."),
         "max_abandonment": _flag("SHARE", "The most who give up, of the calls offered."),
         "max_occupancy": _flag(
-            "SHARE", "The most of their time that those in front spend serving."
+            "SHARE", "The most time serving, as a share of the workers less --back-room-min."
         ),
         "shrinkage": _flag("SHARE", "Paid time in neither room, such as 30%."),
         "surge": _flag("SHARE", "Meet the targets even with this many more calls: 10%."),

@@ -124,6 +124,8 @@ class Destination:
             raise InputError(
                 f"cannot write {ending}; use .xlsx, .csv, .json, .jsonl or .txt", place=str(path)
             )
+        if form is None and ending in _PAGES and not pages:
+            tell(f"note: {path} gets CSV, since this command writes no page")
         by_ending = "html" if pages and ending in _PAGES else _FORMS_BY_ENDING.get(ending, "csv")
         return cls(
             path, by_ending if form is None or (form, by_ending) == ("json", "jsonl") else form, bom

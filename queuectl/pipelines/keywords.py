@@ -39,7 +39,19 @@ _MOST_HOURS = 1_000_000
 
 
 class FieldKeywords(TypedDict, total=False):
-    """A field of the instance, such as `service_time="4m"`, holds for every row."""
+    """Fields of the queue, each of which holds for every row:
+
+    arrivals: The calls in each interval.
+    interval: The time that calls are counted over. By default it is the step between rows.
+    service_time: The mean service, such as "4m".
+    workers: Those in both rooms together.
+    back_room_min: The least average number of workers in the back room.
+    capacity: The most customers present, those in service included.
+    patience: The mean time until a waiting customer gives up.
+    switch_time: The back-room work that a trip to the front and back loses.
+    arrival_rate, service_rate: In one unit of time, in place of the first three.
+    name: A name for the instance.
+    """
 
     arrivals: Number | None
     interval: Duration | None
@@ -55,7 +67,20 @@ class FieldKeywords(TypedDict, total=False):
 
 
 class ReadingKeywords(TypedDict, total=False):
-    """How to read a table, as the flags say it: `columns={"arrivals": "Calls"}` is `--column`."""
+    """How to read a table:
+
+    columns: The header of a field, as in `{"arrivals": "Calls"}`.
+    ignore_column: Headers that mean nothing.
+    time_unit: The unit of bare durations: "seconds", "minutes" or "hours".
+    sheet: The only sheets to read.
+    log: Whether a row is one call, to be counted by `interval`.
+    pool: Whether to add up the rows of one date and time.
+    date_format: For dates that cannot be told, such as "%d/%m/%Y".
+    clock: 12 or 24, for times with no AM or PM.
+    header_row: The header's row, or 0 for none.
+    encoding: The file's code page, such as "cp1250".
+    decimal: "point" or "comma", where 1,200 is ambiguous.
+    """
 
     columns: ColumnNames | None
     ignore_column: str | Sequence[str] | None
@@ -75,9 +100,15 @@ class TableKeywords(FieldKeywords, ReadingKeywords, total=False):
 
 
 class TargetKeywords(TypedDict, total=False):
-    """The targets: `service_level="80/20s"`, or limits such as `max_wait="30s"`.
+    """Targets, whose shares may be written as 0.05 or "5%":
 
-    Shares may be "5%".
+    service_level: The share of the calls offered to answer within a time: "80/20s".
+    max_wait: The longest average wait.
+    max_blocking, max_abandonment: The most of the calls offered that are turned away, or give up.
+    max_occupancy: The most time serving, as a share of the workers less `back_room_min`.
+    shrinkage: The share of paid time that is in neither room.
+    surge: The targets hold with this many more calls.
+    target_time: Report the share that is answered within this time.
     """
 
     service_level: ServiceLevel | None
@@ -91,10 +122,12 @@ class TargetKeywords(TypedDict, total=False):
 
 
 class LimitKeywords(TypedDict, total=False):
-    """`time_limit` is in seconds, 60 by default. `gap` is how near the best counts as optimal.
+    """Limits of the search:
 
-    `progress` is called with a `Progress` as a search in this process goes on. Once the event
-    `cancel` is set, the call soon returns its best answer so far.
+    time_limit: In seconds, 60 by default: for each instance, each day of a plan, or a whole roster.
+    gap: The relative distance from the best that counts as optimal.
+    progress: Called with a `Progress` as a search in this process goes on.
+    cancel: Once this event is set, the call soon returns its best answer so far.
     """
 
     time_limit: float | None
@@ -104,7 +137,11 @@ class LimitKeywords(TypedDict, total=False):
 
 
 class MethodKeywords(TypedDict, total=False):
-    """The method for the paper's model, as in `Settings`."""
+    """The search in the paper's model:
+
+    method, model, shaving, dominance, search_order: As in `Settings`.
+    dedicated: Whether some workers may stay in the back room for good.
+    """
 
     method: Method | str | None
     model: Model | str | None
@@ -115,14 +152,24 @@ class MethodKeywords(TypedDict, total=False):
 
 
 class RuleKeywords(TypedDict, total=False):
-    """A rule: the customers present at which each worker is called, and is released."""
+    """A rule:
+
+    call_at: The customers present at which each worker is called.
+    release_at: Those at which each is released, when free.
+    """
 
     call_at: Thresholds | None
     release_at: Thresholds | None
 
 
 class DayKeywords(TypedDict, total=False):
-    """The real day: its queue carries over, and targets hold `per` "1h" or "day"."""
+    """The real day, which any of these asks for:
+
+    carry_over: Whether the queue carries over from each interval to the next.
+    per: The window that the targets hold over, such as "1h" or "day". By default it is an interval.
+    floor: With `per`, the least service level in any interval. By default it is half the target.
+    standby: The most who stay idle in front. By default, what leaves the most back-room work.
+    """
 
     carry_over: bool | None
     per: Duration | None
@@ -131,9 +178,10 @@ class DayKeywords(TypedDict, total=False):
 
 
 class RunningKeywords(TypedDict, total=False):
-    """`jobs` worker processes, or a Dask `scheduler`.
+    """Where the work is done, if not in this process:
 
-    By default the work is done in this process.
+    jobs: The number of worker processes.
+    scheduler: The address of a Dask cluster.
     """
 
     jobs: int | None

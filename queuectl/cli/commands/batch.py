@@ -39,9 +39,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     \b
     Examples:
-      queuectl batch instances/suite.csv --compare
-      queuectl batch instances/forecast.csv --service-time 4m --patience 5m \\
-          --switch-time 1m --workers 320 --back-room-min 30 \\
+      queuectl batch paper-example.json --compare
+      queuectl batch history.csv --service-time 4m --patience 5m \\
+          --switch-time 1m --workers 12 --back-room-min 2 \\
           --output results.csv --resume
     """
     options, runs = read_options(given), flags.runs_of_methods(given)

@@ -46,7 +46,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
     Examples:
       queuectl evaluate --arrivals 100 --interval 30m --service-time 4m \\
           --workers 17 --target-time 20s
-      queuectl evaluate instances/day-staffed.csv --service-time 4m \\
+      queuectl evaluate history.csv --service-time 4m --workers 9 \\
           --target-time 20s --carry-over
     """
     options, destination = read_options(given), flags.destination_of(given)

@@ -22,7 +22,7 @@ def command(paths: Sequence[str], **given: Any) -> None:
 
     \b
     Example:
-      queuectl batch instances/suite.csv --compare --output results.csv
+      queuectl batch paper-example.json --compare --output results.csv
       queuectl report results.csv
     """
     destination = flags.destination_of(given)

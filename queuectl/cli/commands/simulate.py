@@ -54,7 +54,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     \b
     Example:
-      queuectl simulate instances/paper-example.json --service lognormal --cv 0.5
+      queuectl simulate paper-example.json --service lognormal --cv 0.5
     """
     import_extra("simpy", "simulate", "simulate")
     options, destination = read_options(given), flags.destination_of(given)

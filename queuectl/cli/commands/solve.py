@@ -50,7 +50,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     \b
     Examples:
-      queuectl solve instances/paper-example.json --compare
+      queuectl solve paper-example.json --compare
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """

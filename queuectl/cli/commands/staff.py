@@ -52,7 +52,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     \b
     Examples:
-      queuectl staff instances/forecast.csv --service-time 4m --service-level 80/20s
+      queuectl staff history.csv --service-time 4m --service-level 80/20s
       queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
           --patience 5m --output staffing.xlsx
     """

@@ -48,7 +48,7 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
 
     \b
     Example:
-      queuectl sweep instances/paper-example.json \\
+      queuectl sweep paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
     options = read_options(given)

@@ -29,7 +29,7 @@ def command(paths: Sequence[str], strict: bool, **given: Any) -> int:
 
     \b
     Example:
-      queuectl batch instances/suite.csv --certificate --output results.json
+      queuectl batch paper-example.json --certificate --output results.json
       queuectl verify results.json --strict
     """
     counts, destination = Counter[str](), flags.destination_of(given)

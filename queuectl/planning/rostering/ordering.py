@@ -68,7 +68,7 @@ class Searcher:
         return float(self.costs.max(initial=1, where=np.isfinite(self.costs)))
 
     def stage(self, demand: Demand) -> Stage:
-        """For the cost."""
+        """The stage of the search that makes the roster's cost least."""
         return Stage(self.problem, self.clashes, demand, self.costs)
 
     def in_money(self, value: float, lines: Lines) -> float:

@@ -32,10 +32,22 @@ def generate(
     service_rate: Span = PAPER_SPANS["service_rate"],
     back_room_min: Span = PAPER_SPANS["back_room_min"],
 ) -> Iterator[Instance]:
-    """`count` instances for each capacity: feasible, and with neither extreme policy optimal.
+    """Draw instances by the paper's recipe: feasible, and with neither extreme policy optimal.
 
-    Each parameter is a whole number drawn evenly from its span, both ends included. A capacity's
-    instances depend only on the seed and the spans, not on the other capacities.
+    A capacity's instances depend only on the seed and the spans, not on the other capacities.
+
+    Args:
+        capacities: Those to draw for.
+        count: How many for each capacity.
+        seed: The same one gives the same instances.
+        workers, arrival_rate, service_rate, back_room_min: The least and the most of each. It is a
+            whole number, drawn evenly.
+
+    Yields:
+        Each instance. All of them together are a table for `batch`.
+
+    Raises:
+        InputError: If the spans admit no such instance.
     """
     spans = [workers, arrival_rate, service_rate, back_room_min]
     for name, (least, most) in zip(PAPER_SPANS, spans, strict=True):
