@@ -1,6 +1,11 @@
+import signal
+
 import pytest
 
 pytest.register_assert_rewrite("tests.oracle", "tests.support")
+
+# A suite that is started in the background has Ctrl-C ignored, and would pass that on to commands.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

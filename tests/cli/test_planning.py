@@ -68,3 +68,19 @@ def test_simulate_goes_on_past_rows_with_nothing_to_run(save):
     rows = results("simulate --customers 200", path, status=2)
     assert [bool(row["message"]) for row in rows] == [True, True, True, False]
     assert rows[3]["policy"] == [0, 3, 4, 6]
+
+
+def test_a_plans_page_charts_the_service_level_beside_its_target(cli, save, tmp_path):
+    forecast = save("time,calls\n09:00,20\n10:00,0\n11:00,40\n")
+    shifts, page = save("start,end\n09:00,12:00\n", "shifts.csv"), tmp_path / "plan.html"
+    flags = "--service-time 4m --switch-time 1m --service-level 80/20s --surge 10%"
+    cli("plan", forecast, "--shifts", shifts, flags, "--output", page)
+    paths = dict(re.findall(r'<path class="(\w+)" d="([^"]*)"', page.read_text()))
+    assert paths.keys() == {"calls", "back", "trips", "front", "level", "surged", "target"}
+    level, surged, target = (
+        [float(depth) for depth in re.findall(r"V([\d.]+)", paths[line])]
+        for line in ("level", "surged", "target")
+    )
+    # Each is a depth below 100%, where the hour without calls is drawn.
+    assert level[1] == surged[1] == 0 < level[0] < level[2] < surged[2] < target[2]
+    assert "with 10% more calls" in page.read_text()

@@ -42,6 +42,7 @@ def draw_day(seed, places=np.inf):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.kernels
 def test_matrix_exponentials_agree(seed):
     queue, workers = draw_day(seed, places=12)
     totals, counts, chances = queue.run(workers).totals, np.arange(13), np.eye(13)[0]

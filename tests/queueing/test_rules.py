@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+import queuectl
 from queuectl import InputError, Instance, Rule, evaluate, staff
 from queuectl.model.rule import short_text
 from tests.support import PAPER, reference, timed_instance
@@ -137,3 +138,24 @@ def test_short_text_reads_back():
 def test_a_bad_rule_is_refused(call_at, release_at, cause):
     with pytest.raises(InputError, match=cause):
         Rule.read(call_at, release_at)
+
+
+@pytest.mark.parametrize(
+    ("given", "field"),
+    [
+        ({"dedicated": 3}, "dedicated"),
+        ({"policy": "0 3 4 6", "call_at": "0 1 2"}, "policy"),
+        ({"call_at": "0 1 2"}, "release_at"),
+        ({"call_at": "1 2 3 4", "release_at": "0 1 2 3"}, "call_at"),
+    ],
+)
+def test_a_policy_or_rule_that_does_not_fit_is_refused(given, field):
+    with pytest.raises(queuectl.InputError) as caught:
+        queuectl.evaluate(queuectl.Instance(6, 3, 15, 3, 0.32), **given)
+    assert caught.value.field == field
+
+
+def test_the_papers_policy_can_be_measured_with_a_patience():
+    """One so long that nobody gives up leaves the paper's own wait."""
+    patient = queuectl.Instance(6, 3, 15, 3, 0.32, patience=10**9)
+    assert queuectl.evaluate(patient, "0 3 4 6").wq == pytest.approx(0.306323, abs=1e-6)

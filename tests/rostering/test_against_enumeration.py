@@ -167,6 +167,7 @@ def stage_of(needs, shifts, people, rest):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.kernels
 def test_pricing_finds_the_cheapest_legal_line(seed):
     chance = random.Random(seed)
     kinds = chance.choice([["early", "late"], ["late", "night"], ["early", "night"]])
@@ -201,6 +202,7 @@ def test_pricing_finds_the_cheapest_legal_line(seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.kernels
 def test_the_columns_bound_holds_and_their_rosters_come_near_it(seed):
     chance, dates, kinds = random.Random(seed), dates_from(3, 5), ["early", "late"]
     people = [
