@@ -119,7 +119,7 @@ class Clock:
 
 @contextmanager
 def side_clock(seconds: float = inf) -> Iterator[Clock]:
-    """For a step outside the time limit. A Ctrl-C that a solver noted on it is raised after it."""
+    """A clock for a step outside the time limit. A Ctrl-C noted on it is raised afterwards."""
     yield (clock := Clock(seconds))
     if clock.is_interrupted:
         raise KeyboardInterrupt

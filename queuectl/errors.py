@@ -111,7 +111,7 @@ class MissingExtraError(InputError):
 
 
 def unreadable(error: OSError, place: str = "") -> InputError:
-    """For a file that the system will not give us."""
+    """The error for a file that the system will not give us."""
     return InputError(f"cannot be read: {error.strerror}", place=place)
 
 

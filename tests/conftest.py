@@ -1,4 +1,7 @@
+import itertools
 import signal
+import time
+from functools import partial
 
 import pytest
 
@@ -18,6 +21,18 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def ticking_clock(monkeypatch):
+    """Each look at the clock takes a tenth of a second, and nothing else takes any time."""
+    monkeypatch.setattr("queuectl.clock.perf_counter", partial(next, itertools.count(step=0.1)))
+
+
+@pytest.fixture
+def patient_clock(monkeypatch):
+    """A hundred seconds count as one, so no time limit ends a search that would close."""
+    monkeypatch.setattr("queuectl.clock.perf_counter", lambda: time.perf_counter() / 100)
 
 
 @pytest.fixture

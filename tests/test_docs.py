@@ -29,7 +29,7 @@ def matches(shown, printed):
     [p for p in PAGES if re.search("```(console|python)", p.read_text())],
     ids=lambda page: page.name,
 )
-def test_the_examples(page, cli, tmp_path, monkeypatch):
+def test_the_examples(page, cli, tmp_path, monkeypatch, patient_clock):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
     Path("instances").symlink_to(INSTANCES)

@@ -1,11 +1,10 @@
 """Measuring a given team, policy or rule: exactly, or in simulation."""
 
 from collections.abc import Iterable
-from dataclasses import fields, replace
-from functools import partial
+from dataclasses import replace
 from typing import Any, Unpack, overload
 
-from queuectl.api.printing import evaluated_cells, simulated_cells
+from queuectl.api.printing import Printer
 from queuectl.api.signatures import library_function
 from queuectl.api.tables import rows_from, with_keywords
 from queuectl.model.durations import Duration
@@ -15,19 +14,23 @@ from queuectl.model.result import Result
 from queuectl.model.rows import Rows
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
-from queuectl.pipelines.days import CarryOverPipeline
-from queuectl.pipelines.inputs import Table, open_inputs
+from queuectl.pipelines.inputs import Table
 from queuectl.pipelines.keywords import (
     RuleKeywords,
     RunningKeywords,
     TableKeywords,
     TargetKeywords,
-    TargetsByUnit,
-    read_options,
 )
-from queuectl.pipelines.measuring import EvaluatePipeline, Followed, carried_goal
+from queuectl.pipelines.measuring import (
+    EvaluatePipeline,
+    Followed,
+    SimulatePipeline,
+    evaluating,
+    experiment_of,
+    is_carried_over,
+)
 from queuectl.queueing import evaluation
-from queuectl.queueing.evaluation import Evaluation, given_policy
+from queuectl.queueing.evaluation import Evaluation
 from queuectl.queueing.rules.figures import target_in
 from queuectl.simulation import simulate as simulator
 from queuectl.simulation.experiment import Experiment
@@ -90,28 +93,14 @@ def evaluate(
     Raises:
         InputError: For a table or an argument that cannot be used.
     """
-    options = read_options(keywords)
-    followed = Followed(
-        given_policy(policy, keywords.get("call_at"), keywords.get("release_at")), dedicated
-    )
-    goal, targets = carried_goal(keywords, options, followed), TargetsByUnit(keywords, options)
-    if isinstance(instance, Instance) and goal is None:
-        one = with_keywords(instance, keywords, options)
-        target = targets.for_unit(in_seconds=one.in_seconds).target_time
-        count = followed.dedicated_in(one) if followed.given else int(dedicated)
-        found = evaluation.evaluate(one, followed.given, count, target_time=target)
-        return found.printed_by(partial(evaluated_cells, one, followed, targets.given))
-    with open_inputs() as inputs:
-        if goal is not None:
-            return rows_from(
-                CarryOverPipeline(
-                    inputs.reader(instance, CarryOverPipeline.reading(options)), goal
-                ),
-                inputs,
-                keywords,
-            )
-        reader = inputs.reader(instance, followed.reading(options))
-        return rows_from(EvaluatePipeline(reader, followed, targets), inputs, keywords)
+    given = {**keywords, "policy": policy, "dedicated": dedicated}
+    if is_carried_over(given) or not isinstance(instance, Instance):
+        return rows_from(evaluating, instance, given)
+    (one, targets), followed = with_keywords(instance, given), Followed.of(given)
+    count = followed.dedicated_in(one) if followed.given else int(dedicated)
+    found = evaluation.evaluate(one, followed.given, count, target_time=targets.target_time)
+    shown = {**given, "policy": followed.given, "dedicated": dedicated}
+    return found.printed_by(Printer(EvaluatePipeline, shown, one))
 
 
 @library_function
@@ -139,22 +128,14 @@ def simulate(
     Raises:
         InputError: For an argument that cannot be used, or without the `simulate` extra.
     """
-    given: dict[str, Any] = dict(keywords)
-    for name in ("target_time", "lag"):
-        given[name] = target_in(instance, given.get(name), name)
-    changes = {
-        each.name: given[each.name]
-        for each in fields(Experiment)
-        if given.get(each.name) is not None
-    }
-    chosen = (
-        policy
-        if isinstance(policy, Result)
-        else given_policy(policy, given.get("call_at"), given.get("release_at"))
-    )
-    experiment = replace(experiment or Experiment(), **changes)
+    given: dict[str, Any] = {**keywords, "experiment": experiment}
+    times = {name: target_in(instance, given.get(name), name) for name in ("target_time", "lag")}
+    changes: dict[str, Any] = {name: time for name, time in times.items() if time is not None}
+    experiment = replace(experiment_of(given), **changes)
+    own = None if isinstance(policy, Result) else Followed.of({**given, "policy": policy}).given
+    chosen = policy if isinstance(policy, Result) else own
     found = simulator.simulate(
         instance, chosen or solve(instance.without(dedicated), Settings()), experiment, dedicated
     )
-    followed = Followed(None if isinstance(chosen, Result) else chosen, dedicated)
-    return found.printed_by(partial(simulated_cells, instance, followed))
+    shown = {"policy": own, "dedicated": dedicated, "lag": found.experiment.lag or None}
+    return found.printed_by(Printer(SimulatePipeline, shown, instance))

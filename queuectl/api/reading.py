@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import rows_from
+from queuectl.api.tables import answers_of
 from queuectl.errors import InputError
 from queuectl.files.reading.account import ColumnUse
 from queuectl.files.reading.options import NO_BACK_ROOM_NEED
@@ -68,10 +68,11 @@ def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
         InputError: If no row can be read.
     """
     with open_inputs() as inputs:
-        pipeline = ReadPipeline(inputs.reader(table, ReadPipeline.reading(read_options(keywords))))
-        rows = Understood(rows_from(pipeline, inputs, {}).columns, inputs.notes)
-        rows.uses = [use for uses in pipeline.reader.column_uses.values() for use in uses]
-        return rows
+        pipeline = ReadPipeline(inputs, table, keywords)
+        parts = [each.columns for each in answers_of(pipeline, {})]
+    rows = Understood(Rows.joined(parts).columns, inputs.notes)
+    rows.uses = [use for uses in pipeline.reader.column_uses.values() for use in uses]
+    return rows
 
 
 @library_function

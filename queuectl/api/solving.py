@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import partial
 from typing import Unpack
 
-from queuectl.api.printing import solved_cells
+from queuectl.api.printing import Printer
 from queuectl.api.signatures import library_function
 from queuectl.api.tables import answers_of, rows_from
 from queuectl.errors import InputError, quoted
@@ -23,12 +22,9 @@ from queuectl.pipelines.keywords import (
     MethodKeywords,
     RunningKeywords,
     TableKeywords,
-    TargetsByUnit,
-    read_options,
     settings_of,
 )
 from queuectl.pipelines.solving import SolvePipeline
-from queuectl.pipelines.sweep import Sweep
 from queuectl.pipelines.values import result_row
 from queuectl.solvers import solve as solver
 from queuectl.solvers.paper.state import Observer
@@ -65,11 +61,10 @@ def solve(
         InputError: For an argument that cannot be used.
         Interrupted: On Ctrl-C. Its `result` is the best answer so far.
     """
-    chosen = settings_of(keywords, settings)
-    target_time = keywords.get("target_time")
-    cells_of = partial(solved_cells, chosen, {"target_time": target_time})
+    given, target = {**keywords, "settings": settings}, keywords.get("target_time")
+    cells_of = Printer(SolvePipeline, given)
     try:
-        result = solver.solve(instance, chosen, observer=observer, target_time=target_time)
+        result = solver.solve(instance, settings_of(given), observer=observer, target_time=target)
     except Interrupted as stopped:
         stopped.result.printed_by(cells_of)
         raise
@@ -97,17 +92,7 @@ def batch(
         InputError: If no row can be read, or an argument cannot be used.
         Interrupted: On Ctrl-C. Its `result` is the results so far.
     """
-    options, chosen = read_options(keywords), settings_of(keywords, settings)
-    with open_inputs() as inputs:
-        reader = inputs.reader(table, SolvePipeline.reading(options, chosen))
-        certificate = bool(keywords.get("certificate"))
-        return rows_from(
-            SolvePipeline(
-                reader, [chosen], TargetsByUnit(keywords, options), certificate=certificate
-            ),
-            inputs,
-            keywords,
-        )
+    return rows_from(SolvePipeline, table, {**keywords, "settings": settings})
 
 
 @library_function
@@ -133,19 +118,13 @@ def sweep(
         InputError: For a point or an argument that cannot be used.
         Interrupted: On Ctrl-C. Its `result` is the results so far.
     """
-    options, chosen = read_options(keywords), settings_of(keywords, settings)
     axes = dict(_axis(name, values, instance) for name, values in vary.items())
+    given = {**keywords, "settings": settings, "axes": axes}
     with open_inputs() as inputs:
-        points = Sweep(inputs.reader(instance, SolvePipeline.reading(options, chosen)), axes)
-        pipeline = SolvePipeline(
-            points,
-            [chosen],
-            TargetsByUnit(keywords, options),
-            certificate=bool(keywords.get("certificate")),
-        )
+        pipeline = SolvePipeline(inputs, instance, given)
         pipeline.survey.require_valid()
-        answers = answers_of(pipeline, keywords, strictly=True)
-    cells_of = partial(solved_cells, chosen, pipeline.targets.given)
+        answers = answers_of(pipeline, given, strictly=True)
+    cells_of = Printer(SolvePipeline, given)
     return [each.value.printed_by(cells_of) for each in answers if each.value]
 
 

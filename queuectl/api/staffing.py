@@ -1,26 +1,23 @@
 """Head counts."""
 
-from functools import partial
 from typing import Unpack, overload
 
-from queuectl.api.printing import staffed_cells
+from queuectl.api.printing import Printer
 from queuectl.api.signatures import library_function
 from queuectl.api.tables import rows_from, with_keywords
 from queuectl.model.instance import Instance
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
 from queuectl.model.staffing import Staffing
-from queuectl.pipelines.inputs import Table, open_inputs
+from queuectl.pipelines.inputs import Table
 from queuectl.pipelines.keywords import (
     LimitKeywords,
     RunningKeywords,
     TableKeywords,
     TargetKeywords,
-    TargetsByUnit,
-    read_options,
     settings_of,
 )
-from queuectl.pipelines.staffing import StaffPipeline, require_target
+from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.planning.staffing.head_count import staff_instance
 
 
@@ -60,13 +57,9 @@ def staff(
         InputError: If there is no target, no row can be read, or an argument cannot be used.
         Interrupted: On Ctrl-C. Its `result` is what is known so far.
     """
-    options, chosen = read_options(keywords), settings_of(keywords, settings)
-    targets = TargetsByUnit(keywords, options)
-    if isinstance(instance, Instance):
-        one = with_keywords(instance, keywords, options)
-        found = staff_instance(one, chosen, targets.for_unit(in_seconds=one.in_seconds))
-        return found.printed_by(partial(staffed_cells, one, chosen, targets.given))
-    require_target(targets.stated)
-    with open_inputs() as inputs:
-        blocks = list(inputs.reader(instance, StaffPipeline.reading(options, chosen)))
-        return rows_from(StaffPipeline(blocks, chosen, targets), inputs, keywords)
+    given = {**keywords, "settings": settings}
+    if not isinstance(instance, Instance):
+        return rows_from(StaffPipeline, instance, given)
+    one, targets = with_keywords(instance, given)
+    found = staff_instance(one, settings_of(given), targets)
+    return found.printed_by(Printer(StaffPipeline, given, one))

@@ -3,28 +3,33 @@
 import sys
 import traceback
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any, TypeVar
 
 from queuectl.control import current_control
 from queuectl.errors import InputError
-from queuectl.files.reading.options import ReadOptions
 from queuectl.files.writing.results import Survey
 from queuectl.model.instance import Instance
 from queuectl.model.result import Interrupted
 from queuectl.model.rows import Rows
+from queuectl.model.targets import ServiceTargets
 from queuectl.pipelines.base import Answers, Pipeline
-from queuectl.pipelines.inputs import Inputs, open_inputs
-from queuectl.pipelines.keywords import ReadingKeywords, RunningKeywords
+from queuectl.pipelines.inputs import AnyTable, Inputs, open_inputs
+from queuectl.pipelines.keywords import (
+    Keywords,
+    ReadingKeywords,
+    TargetsByUnit,
+    read_options,
+)
 from queuectl.running.batch import executor_for
 
 Value = TypeVar("Value")
 
 
 def answers_of(
-    pipeline: Pipeline[Any, Value], running: RunningKeywords, *, strictly: bool = False
+    pipeline: Pipeline[Any, Value], running: Keywords, *, strictly: bool = False
 ) -> list[Answers[Value]]:
     """Answer everything, or all that is reached before the caller cancels.
 
@@ -48,9 +53,13 @@ def answers_of(
     return found
 
 
-def rows_from(pipeline: Pipeline[Any, Any], inputs: Inputs, running: RunningKeywords) -> Rows:
-    """The same, as flat rows."""
-    return Rows.joined([each.columns for each in answers_of(pipeline, running)], inputs.notes)
+def rows_from(
+    opening: Callable[[Inputs, Any, Keywords], Pipeline[Any, Any]], table: AnyTable, given: Keywords
+) -> Rows:
+    """Open a pipeline on a table, and give all its answers as flat rows."""
+    with open_inputs() as inputs:
+        answers = answers_of(opening(inputs, table, given), given)
+    return Rows.joined([each.columns for each in answers], inputs.notes)
 
 
 def warn(message: str) -> None:
@@ -60,18 +69,15 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=1 + len(list(ours)))
 
 
-def with_keywords(
-    instance: Instance, keywords: Mapping[str, Any], options: ReadOptions
-) -> Instance:
-    """The instance, with any fields that the keywords override, as they would in a table."""
+def with_keywords(instance: Instance, given: Keywords) -> tuple[Instance, ServiceTargets]:
+    """The instance with any fields that the keywords override, and the targets in its unit."""
     for name in ReadingKeywords.__optional_keys__ - {"time_unit", "decimal"}:
-        if keywords.get(name):
+        if given.get(name):
             raise InputError("says how to read a table, but this is an Instance", field=name)
-    if not options.flags:
-        return instance
-    with open_inputs() as inputs:
-        [block] = inputs.reader(
-            instance, replace(options, may_lack=("workers",), allow_surplus=True)
-        )
-    Survey.of([block]).require_valid()
-    return block.row(0).instance
+    options = replace(read_options(given), may_lack=("workers",), allow_surplus=True)
+    if options.flags:
+        with open_inputs() as inputs:
+            [block] = inputs.reader(instance, options)
+        Survey.of([block]).require_valid()
+        instance = block.row(0).instance
+    return instance, TargetsByUnit(given, options).for_unit(in_seconds=instance.in_seconds)

@@ -163,7 +163,7 @@ class _Runner:
             return self._highs
 
     def run(self, clock: Clock, seconds: float = math.inf) -> bool:
-        """False if there was no time, or if it has been told to stop and is still running."""
+        """Run the model. False if there was no time, or it was told to stop and still runs."""
         if not (seconds := min(seconds, clock.remaining())):
             return False
         highs, done, end = self.at_rest(), threading.Event(), clock.elapsed() + seconds

@@ -27,7 +27,7 @@ class Solution(NamedTuple):
 
 @dataclass
 class Programme:
-    """Minimise `costs`. A variable is its index in these lists, and is bounded on both sides."""
+    """A programme that makes its `costs` least. A variable is its index in these lists."""
 
     least: list[float] = field(default_factory=list)
     most: list[float] = field(default_factory=list)

@@ -19,10 +19,9 @@ from queuectl.files.reading.fields import flag_of
 from queuectl.model.durations import TIME_UNITS
 from queuectl.model.roster import DEFAULT_MIN_REST
 from queuectl.model.settings import PAPER_ONLY, Method, Model, SearchOrder, Settings, Shaving
-from queuectl.pipelines.keywords import settings_of
+from queuectl.pipelines.keywords import Keywords, settings_of
 
 Command = Callable[..., Any]
-Flags = Mapping[str, Any]
 
 CALLS = "arrivals interval service_time"
 RATES = "arrival_rate service_rate"
@@ -37,6 +36,7 @@ TARGETS = (
 DAY = "per floor standby"
 METHODS = "method compare model shaving dominance search_order dedicated"
 LIMITS = "time_limit gap"
+SOLVING = f"{FIELDS} target_time {METHODS} {LIMITS} {READING} form output bom"
 GIVEN = "policy call_at release_at"
 OUTPUT = "form output bom"
 RUNNING = "jobs scheduler"
@@ -294,19 +294,19 @@ def paths_argument(metavar: str) -> Callable[[Command], Command]:
     )
 
 
-def destination_of(given: Flags, *, pages: bool = False) -> Destination:
-    """From `--format`, `--output` and `--bom`."""
+def destination_of(given: Keywords, *, pages: bool = False) -> Destination:
+    """The destination that `--format`, `--output` and `--bom` ask for."""
     return Destination.choose(given["output"], given["form"], bom=given["bom"], pages=pages)
 
 
-def pool_of(given: Flags) -> Pool:
-    """From `--jobs`, `--scheduler` and `--resume`."""
+def pool_of(given: Keywords) -> Pool:
+    """The pool that `--jobs`, `--scheduler` and `--resume` ask for."""
     from queuectl.running.processes import usable_cores  # only some commands need the module
 
     return Pool(given["jobs"] or usable_cores(), given["scheduler"], given.get("resume", False))
 
 
-def runs_of_methods(given: Flags) -> list[Settings]:
+def runs_of_methods(given: Keywords) -> list[Settings]:
     """The settings for each method that was asked for."""
     methods = [*(_COMPARED if given["compare"] else ()), *given["method"]] or [None]
     chosen = tuple(name for name in PAPER_ONLY if given[name] not in (None, ()))

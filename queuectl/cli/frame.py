@@ -1,6 +1,6 @@
 """The one frame of every command that answers a table: open the input, run, write, and complain."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from functools import cache
@@ -65,16 +65,15 @@ class _Complaints:
 class Run:
     """A pipeline, and where its answers go.
 
-    `sinks` are by the output's form, and any other form gets flat rows, whose `times` columns hold
-    times of day. `watch` sees all the answers, resumed ones too. `summaries` gives further sheets
-    for a workbook. With `lone_fails`, a single row's error is the command's.
+    `sinks` are by the output's form, and any other form gets flat rows. `watch` sees all the
+    answers, resumed ones too. `summaries` gives further sheets for a workbook. With
+    `lone_fails`, a single row's error is the command's.
     """
 
     pipeline: Pipeline[Any, Any]
     destination: Destination
     sinks: Mapping[str, Callable[[Output], Sink]]
     pool: Pool = Pool()
-    times: Collection[str] = ()
     watch: Callable[[Answers[Any]], None] | None = None
     summaries: Callable[[], dict[str, list[Cells]]] = dict
     lone_fails: bool = False
@@ -128,7 +127,8 @@ class Run:
         else:
             columns = done.columns or pipeline.schema.columns
             details = detail_columns(pipeline.schema, pipeline.survey)
-            sink = RowSink(output, form, columns, done.rows, self.times, details, self.summaries)
+            times = pipeline.time_columns
+            sink = RowSink(output, form, columns, done.rows, times, details, self.summaries)
         stack.callback(sink.finish)
         wanted = self.pool.jobs is not None
         return (

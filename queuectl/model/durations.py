@@ -45,7 +45,7 @@ def unit_seconds(time_unit: str | None) -> Fraction | None:
 
 
 def as_typed(field: str, text: str) -> str:
-    """For numbers that can only have a decimal point."""
+    """A number's text unchanged, for numbers that can only have a decimal point."""
     return text
 
 

@@ -7,11 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 from queuectl.model.cells import as_json
-from queuectl.model.forecast import Interval
+from queuectl.model.forecast import Day, Interval
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Result, Scope, Status
 from queuectl.model.rows import Rows
-from queuectl.model.shifts import Breaks, Shift
+from queuectl.model.settings import Settings
+from queuectl.model.shifts import Breaks, Shift, ShiftKind
 from queuectl.model.targets import ServiceTargets
 
 WHOLE_DAY = float("inf")
@@ -43,11 +44,34 @@ class DayGoal:
 
 
 @dataclass(frozen=True)
+class PlanProblem:
+    """Days of one queue that follow one another, and what is asked of them.
+
+    With no `shifts` on offer, the forecast has the head counts.
+    """
+
+    days: Sequence[Day]
+    shifts: Sequence[ShiftKind] | None
+    goal: DayGoal
+
+
+@dataclass(frozen=True)
+class PlanParams:
+    """How plans are sought and tried. A `check` simulates each, on `replications` days if given."""
+
+    settings: Settings
+    check: bool = False
+    seed: int = 0
+    replications: int | None = None
+
+
+@dataclass(frozen=True)
 class PlannedInterval:
-    """`workers` are on duty. `figures` are its measures by their column names.
+    """One interval of a plan: the `workers` on duty, and its `figures` by their column names.
 
     In the steady state `result` has its rules. With separate teams, `front_team` stays in front.
     `failure` says what it misses, in words. A carried-over day also names the `missed` targets.
+    It `is_uncovered` if no shift on offer works it.
     """
 
     interval: Interval
@@ -59,6 +83,7 @@ class PlannedInterval:
     scheduled: float | None = None
     failure: str = ""
     missed: Sequence[str] = ()
+    is_uncovered: bool = False
 
 
 @dataclass(frozen=True)

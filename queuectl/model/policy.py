@@ -11,7 +11,7 @@ from queuectl.model.numbers import Number, whole
 
 
 class Band(NamedTuple):
-    """With `first` to `last` customers present, `front` workers are in the front room."""
+    """A range of customers present, `first` to `last`, with its `front` workers."""
 
     first: int
     last: int

@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from queuectl.model.settings import RULE_METHOD, Method, Settings
 
 
 class Status(StrEnum):
-    """`optimal` and `infeasible` are proved; `feasible` is not proved to be the best."""
+    """What is known of an answer. Only `optimal` and `infeasible` are proved."""
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -110,11 +110,16 @@ class Result(Printed):
     certificate: dict[str, Any] | None = None
     proved_over: Scope | None = field(default=None, kw_only=True)
     service_level_main_alone: float | None = field(default=None, kw_only=True)
+    is_interrupted: bool = field(default=False, kw_only=True)
 
     def __repr__(self) -> str:
         return short_repr(
             self, "status", "proved_over", "policy", "call_at", "release_at", "wq", "service_level"
         )
+
+    def interrupted(self) -> "Result":
+        """The same answer, marked as that of a search which was told to stop."""
+        return replace(self, message=INTERRUPTED, is_interrupted=True)
 
     @property
     def call_at(self) -> tuple[int, ...] | None:

@@ -7,10 +7,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from queuectl.model.cells import as_json
-from queuectl.model.people import Person
+from queuectl.model.durations import DAY
+from queuectl.model.forecast import Day
+from queuectl.model.people import Person, Request
+from queuectl.model.plan import DayGoal
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Scope, Status
-from queuectl.model.shifts import Breaks, Shift
+from queuectl.model.shifts import Breaks, Shift, ShiftKind
 
 DEFAULT_MIN_REST = "11h"
 ASSIGNMENT_COLUMNS = ("name", "date", "shift", "start", "end", "break")
@@ -50,8 +53,39 @@ class EarlierAssignment(NamedTuple):
 
 
 @dataclass(frozen=True)
+class RosterProblem:
+    """What a roster must cover, who can work, and the rules that bind them.
+
+    The `needs` are people for each shift, or else days: of people required or, where the `goal` has
+    targets, of calls. `min_rest` is in seconds, and `earlier` is a roster to change little.
+    """
+
+    needs: Sequence[ShiftNeed] | Sequence[Day]
+    shifts: Sequence[ShiftKind]
+    people: Sequence[Person]
+    goal: DayGoal
+    min_rest: int
+    requests: Sequence[Request] = ()
+    earlier: Sequence[EarlierAssignment] | None = None
+
+    @property
+    def dates(self) -> list[datetime.date]:
+        """Every date from the first of the needs to the last."""
+        known = [
+            each.date + datetime.timedelta(start // DAY)
+            for each in self.needs
+            for start in (0, each.intervals[-1].start or 0 if isinstance(each, Day) else 0)
+            if each.date
+        ]
+        first = min(known)
+        return [first + datetime.timedelta(day) for day in range((max(known) - first).days + 1)]
+
+
+@dataclass(frozen=True)
 class Roster:
-    """`cost` is pay, plus refused requests, plus the priced shortfall and surplus.
+    """Who works which shift on each date, with the figures of that, or else why nobody can.
+
+    `cost` is pay, plus refused requests, plus the priced shortfall and surplus.
 
     An `infeasible` roster is short of the needs, and `proved_over` is set if every roster must be.
     It has no assignments only if rules conflict, and `message` then names them. `changes` counts

@@ -20,7 +20,7 @@ _MOST_NAMES_IN_REPR = 6
 
 
 class Mapped(Sequence[Item]):
-    """`function` of each of `items`, worked out only for those that are asked for."""
+    """A column of the `function` of some `items`, worked out only where it is asked for."""
 
     def __init__(self, function: Callable[[Any], Item], items: Column) -> None:
         self.function, self.items = function, items
@@ -92,12 +92,12 @@ class Rows(Sequence[dict[str, Any]]):
 
     @classmethod
     def of(cls, names: Sequence[str], rows: Sequence[Cells], notes: Iterable[str] = ()) -> "Rows":
-        """From a row of cells at a time."""
+        """The table that has these rows of cells."""
         return cls({name: [row.get(name) for row in rows] for name in names}, notes)
 
     @classmethod
     def joined(cls, parts: Sequence[Columns], notes: Iterable[str] = ()) -> "Rows":
-        """From runs of rows that have the same columns."""
+        """The table of some runs of rows that have the same columns."""
         rows = cls({}, notes)
         rows._parts = list(parts) or [{}]
         return rows

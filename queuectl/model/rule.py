@@ -17,7 +17,9 @@ Thresholds = str | Iterable[Number]
 
 @dataclass(frozen=True)
 class Rule:
-    """Worker i is called at `call_at[i]` customers present, and released at `release_at[i]`.
+    """When to call each worker to the front, and when to release them.
+
+    Worker i is called at `call_at[i]` customers present, and released at `release_at[i]`.
 
     Only a worker who is free is released. Call 0 with release -1 is always in front, and workers
     who are left out stay in the back room. `Rule.read` checks a user's numbers.
@@ -28,7 +30,7 @@ class Rule:
 
     @classmethod
     def read(cls, call_at: Thresholds, release_at: Thresholds) -> "Rule":
-        """From numbers or from text, such as "0 0 7" and "-1 -1 3"."""
+        """Read a rule from numbers or from text, such as "0 0 7" and "-1 -1 3"."""
         calls, releases = _numbers("call_at", call_at, 0), _numbers("release_at", release_at, -1)
         if len(calls) != len(releases):
             raise InputError(

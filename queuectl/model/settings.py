@@ -8,7 +8,7 @@ from queuectl.errors import ColumnError, InputError, quoted
 
 
 class Method(StrEnum):
-    """`hybrid` is P1 and then `cp`; with bound shaving it may end in `bnb`."""
+    """The search in the paper's model. `hybrid` is P1 and then `cp`, and may end in `bnb`."""
 
     HYBRID = "hybrid"
     CP = "cp"

@@ -47,7 +47,7 @@ class ShiftOffer:
 
 
 class Window(NamedTuple):
-    """From `first` to `last`, both included. They are equal for a single value."""
+    """A range of times or lengths, with both ends included. They are equal for one value."""
 
     first: int
     last: int
@@ -67,7 +67,9 @@ class BreakRule(NamedTuple):
 
 @dataclass(frozen=True)
 class ShiftKind:
-    """It has `lengths` or `ends`, and may lack `starts` if people are required for each shift.
+    """A row of a shifts table, which stands for one start and length or for many.
+
+    It has `lengths` or `ends`, and may lack `starts` if people are required for each shift.
 
     `most` limits the people on all of its shifts of a day together. `every` is its windows' step.
     With `dates` or `weekdays`, it is on offer only then.
@@ -133,7 +135,7 @@ class Shift:
 
     @property
     def cost(self) -> Fraction:
-        """Of one person who works it. By default an hour costs 1."""
+        """The cost of one person who works it. By default an hour costs 1."""
         if self.kind.cost is not None:
             return self.kind.cost
         return self.paid_hours * (1 if self.kind.hourly_cost is None else self.kind.hourly_cost)

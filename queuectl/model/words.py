@@ -6,12 +6,12 @@ _MOST_LISTED = 4
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
-    """`1 worker`, `2 workers`."""
+    """A count with its noun: `1 worker`, `2 workers`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listing(items: Sequence[str], most: int = _MOST_LISTED, last: str = "and") -> str:
-    """`a, b and c`. Past `most` items, the rest are only counted."""
+    """Items in a sentence: `a, b and c`. Past `most` of them, the rest are only counted."""
     shown = list(items) if len(items) <= most else [*items[:most], f"{len(items) - most:,} more"]
     return "".join(shown) if len(shown) < 2 else f"{', '.join(shown[:-1])} {last} {shown[-1]}"
 
@@ -33,5 +33,5 @@ def runs_of(numbers: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def span_text(first: int, last: int) -> str:
-    """`4`, or `1-3`."""
+    """A run of numbers: `4`, or `1-3`."""
     return str(first) if first == last else f"{first}-{last}"

@@ -1,12 +1,13 @@
 """The one loop of every command: a pipeline makes jobs, they run, and each answer is passed on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from queuectl.errors import InputError
+from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.rows import Fault, Row, RowBlock
 from queuectl.files.writing.results import Schema, Survey
@@ -15,7 +16,8 @@ from queuectl.model.result import Result, Status
 from queuectl.model.rows import Columns, Repeated, cell_at
 from queuectl.model.settings import Settings
 from queuectl.model.targets import ServiceTargets
-from queuectl.pipelines.keywords import TargetsByUnit
+from queuectl.pipelines.inputs import AnyTable, Inputs
+from queuectl.pipelines.keywords import Keywords, TargetsByUnit, read_options, settings_of
 from queuectl.running.batch import run_batch
 from queuectl.running.executor import Executor, Failure, Ready, Task
 
@@ -43,11 +45,15 @@ class Answers(Generic[Value]):
 
 
 class Pipeline(ABC, Generic[Job, Value]):
-    """It has seen its input once, so it knows its `schema` and its `total` of results."""
+    """A command's work on its tables, made from the keywords that `api` and `cli` both give.
+
+    It has seen its input once, so it knows its `schema` and its `total` of results.
+    """
 
     survey: Survey
     schema: Schema
     total: int
+    time_columns: Collection[str]  # those that hold times of day
     unit = "rows"  # what `total` counts
 
     @abstractmethod
@@ -56,7 +62,7 @@ class Pipeline(ABC, Generic[Job, Value]):
 
     @abstractmethod
     def answers(self, job: Job, outcome: Any) -> Iterable[Answers[Value]]:
-        """For what a job's task returned, or for its `Failure`."""
+        """The answers in what a job's task returned, or in its `Failure`."""
 
     def run(
         self, executor: Executor, emit: Callable[[Answers[Value]], object], skip: int = 0
@@ -79,21 +85,32 @@ class RowJob:
 
 
 class RowPipeline(Pipeline[RowJob, Value]):
-    """Gives a result for each row and each of `runs`. `blocks` can be iterated again and again."""
+    """A pipeline with a result for each row and each of its `runs` of settings.
+
+    Its `blocks` of rows can be iterated again and again.
+    """
 
     def __init__(
-        self, blocks: Iterable[RowBlock], runs: Sequence[Settings], targets: TargetsByUnit
+        self, inputs: Inputs, table: AnyTable, given: Keywords, runs: Sequence[Settings] = ()
     ) -> None:
-        self.blocks, self.runs, self.targets = blocks, runs, targets
-        self.survey = survey = Survey.of(blocks)
+        self.given, self.runs = given, runs or [settings_of(given)]
+        options = read_options(given)
+        self.targets = TargetsByUnit(given, options)
+        reader = inputs.reader(table, self.reading(options), is_resumed=bool(given.get("resume")))
+        self.blocks = self.blocks_of(reader)
+        self.survey = survey = Survey.of(self.blocks)
         if survey.has_sound_rows and not survey.in_seconds:
-            targets.for_unit(in_seconds=False)  # refuses a time that has a unit
-        self.schema, self.total = self.make_schema(), survey.count * len(runs)
+            self.targets.for_unit(in_seconds=False)  # refuses a time that has a unit
+        self.schema, self.total = self.make_schema(), survey.count * len(self.runs)
+        self.time_columns = reader.time_columns
 
-    @staticmethod
-    def reading(options: ReadOptions, settings: Settings) -> ReadOptions:
+    def reading(self, options: ReadOptions) -> ReadOptions:
         """How the input must be read for this pipeline."""
-        return replace(options, allow_surplus=settings.dedicated)
+        return replace(options, allow_surplus=self.runs[0].dedicated)
+
+    def blocks_of(self, reader: InstanceReader) -> Iterable[RowBlock]:
+        """The rows to answer."""
+        return reader
 
     @abstractmethod
     def make_schema(self) -> Schema:
@@ -112,7 +129,7 @@ class RowPipeline(Pipeline[RowJob, Value]):
         return {}
 
     def targets_for(self, row: Row) -> ServiceTargets:
-        """In the row's own unit of time."""
+        """The targets in a row's own unit of time."""
         return self.targets.for_unit(in_seconds=row.in_seconds)
 
     def jobs(self, blocks: Iterable[RowBlock]) -> Iterator[RowJob]:
@@ -126,10 +143,10 @@ class RowPipeline(Pipeline[RowJob, Value]):
     def with_task(self, job: RowJob) -> tuple[RowJob, Task[Value] | Ready[Value]]:
         """A job of one row with its task, or with its failure."""
         row = job.rows.first
+        if row.fault:
+            return job, Ready(Failure.of(row.fault.error))
         try:
-            return job, Ready(Failure.of(row.fault.error)) if row.fault else self.task(
-                row, job.settings
-            )
+            return job, self.task(row, job.settings)
         except InputError as error:
             return job, Ready(Failure.of(error))
 
@@ -139,14 +156,8 @@ class RowPipeline(Pipeline[RowJob, Value]):
             fault = row.fault or Fault(
                 outcome.as_error().at(row.place), is_internal=outcome.internal
             )
-            return [
-                Answers(
-                    job.rows,
-                    self.whole(job, {"status": Status.ERROR, "message": fault.message}),
-                    None,
-                    [fault],
-                )
-            ]
+            columns = self.whole(job, {"status": Status.ERROR, "message": fault.message})
+            return [Answers(job.rows, columns, None, [fault])]
         has_failed = isinstance(outcome, Result) and outcome.status is Status.ERROR
         faults = [Fault(row.error(None, outcome.message), is_internal=True)] if has_failed else []
         return [Answers(job.rows, self.whole(job, self.cells(row, outcome)), outcome, faults)]

@@ -1,7 +1,7 @@
 """The pipelines whose jobs are whole days: `plan`, and `evaluate --carry-over`."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -25,18 +25,17 @@ from queuectl.files.writing.results import (
 )
 from queuectl.model.durations import clock_text
 from queuectl.model.forecast import Day, Interval
-from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval
+from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval, PlanParams, PlanProblem
 from queuectl.model.result import Status
 from queuectl.model.rows import Rows
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
-from queuectl.pipelines.inputs import Inputs, Table
-from queuectl.pipelines.keywords import goal_of, read_options, settings_of
+from queuectl.pipelines.inputs import AnyTable, Inputs, Table
+from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
 from queuectl.pipelines.staffing import target_cells, target_columns
 from queuectl.planning.shifts.day import measure_days, plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
 from queuectl.planning.shifts.expanding import shifts_on
-from queuectl.planning.shifts.trials import Trials
 from queuectl.running.executor import Failure, Ready, Task
 
 _CARRIED_COLUMNS = (
@@ -174,8 +173,10 @@ class DayPipeline(Pipeline[list[DayRows], Plan]):
 class CarryOverPipeline(DayPipeline):
     """The measures of each day at its own head counts."""
 
-    def __init__(self, reader: InstanceReader, goal: DayGoal) -> None:
-        super().__init__(reader, goal)
+    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
+        options = read_options(given)
+        goal = goal_of(given, options)
+        super().__init__(inputs.reader(table, self.reading(options)), goal)
         outputs = [*_CARRIED_COLUMNS, "back_room_hours", "standby", "message"]
         outputs += [] if goal.targets.shrinkage is None else ["scheduled"]
         self.schema = Schema(self.survey, outputs, RESULT_COLUMNS)
@@ -192,15 +193,14 @@ class CarryOverPipeline(DayPipeline):
 class PlanPipeline(DayPipeline):
     """A plan for each day and queue."""
 
-    def __init__(self, inputs: Inputs, forecast: Table, given: Mapping[str, Any]) -> None:
-        """`given` has the keywords of `plan`, with its shifts and any settings."""
+    def __init__(self, inputs: Inputs, forecast: Table, given: Keywords) -> None:
         options, shifts = read_options(given), given.get("shifts")
-        goal, settings = goal_of(given, options), settings_of(given, given.get("settings"))
+        goal, settings = goal_of(given, options), settings_of(given)
         source = None if shifts is None else inputs.source(shifts, "shifts")
         reader = inputs.reader(forecast, self.reading(options, goal, has_shifts=bool(source)))
         super().__init__(reader, goal)
-        self._settings, self._kinds = settings.for_rules(), None
-        self._trials = Trials(given["check"], given["seed"], given["replications"])
+        trials = given["check"], given["seed"], given["replications"]
+        self._params, self._kinds = PlanParams(settings.for_rules(), *trials), None
         if source is not None:
             self._check_days(require_times)
             columns, opening = given.get("shift_columns"), opening_of(self.days)
@@ -213,7 +213,7 @@ class PlanPipeline(DayPipeline):
 
     @staticmethod
     def reading(options: ReadOptions, goal: DayGoal, *, has_shifts: bool) -> ReadOptions:
-        """With shifts and no target, the table has the people required."""
+        """How the input must be read. With shifts and no target, it has the people required."""
         options = CarryOverPipeline.reading(options)
         if has_shifts and not goal.targets.are_set:
             return replace(options, defaults={}, extra_fields=("required",), wants_head_counts=True)
@@ -244,7 +244,7 @@ class PlanPipeline(DayPipeline):
                 *RULE_COLUMNS,
                 "service_level_main_alone",
             ]
-        outputs += CHECK_COLUMNS if self._trials.check else ()
+        outputs += CHECK_COLUMNS if self._params.check else ()
         outputs += REPLAY_COLUMNS if "actual_arrivals" in self.survey.columns else ()
         return [*outputs, "proved_over"]
 
@@ -252,7 +252,7 @@ class PlanPipeline(DayPipeline):
         return super().runs_on(day) or (self._kinds is not None and day.date is not None)
 
     def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
-        return partial(plan_days, days, self._kinds, self.goal, self._settings, self._trials)
+        return partial(plan_days, PlanProblem(days, self._kinds, self.goal), self._params)
 
     def cells(self, plan: Plan, period: PlannedInterval) -> dict[str, Any]:
         """A row's status and gap are its day's, since only the day is optimised."""

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from queuectl.errors import InputError, Place
 from queuectl.files.reading.days import require_date
@@ -17,7 +16,7 @@ from queuectl.model.durations import DAY, clock_text
 from queuectl.model.numbers import whole
 from queuectl.model.rows import Rows
 from queuectl.pipelines.inputs import Inputs, Table
-from queuectl.pipelines.keywords import read_options
+from queuectl.pipelines.keywords import Keywords, read_options
 from queuectl.planning.forecasting import weekdays
 from queuectl.planning.forecasting.history import Count, History
 from queuectl.planning.forecasting.weekdays import COVERED_SHARES, Accuracy, DayForecast
@@ -60,7 +59,7 @@ class Forecast(Rows):
         )
 
 
-def forecast_from(inputs: Inputs, table: Table, given: Mapping[str, Any]) -> Forecast:
+def forecast_from(inputs: Inputs, table: Table, given: Keywords) -> Forecast:
     """The `days` after a history, or its `past` ones. `given` has the keywords of `forecast`."""
     options, days, past = read_options(given), given["days"], given["past"]
     # The interval is the forecast's own. It says how to count a log, but not how to read counts.

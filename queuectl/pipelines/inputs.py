@@ -49,6 +49,8 @@ Table = (
     | Plan
     | Roster
 )
+# An instance is one row, and with None, the keywords are.
+AnyTable = Table | Instance | None
 
 
 class Inputs:
@@ -65,7 +67,7 @@ class Inputs:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """In order, and each once."""
+        """The notes in order, and each once."""
         return tuple(self._notes)
 
     def note(self, message: str) -> None:
@@ -77,7 +79,7 @@ class Inputs:
     def sources(
         self, table: Table, label: str = "table", *, is_resumed: bool = False
     ) -> list[Source]:
-        """For any kind of table. `label` names one that has no name of its own.
+        """The sources in any kind of table. `label` names one that has no name of its own.
 
         A directory's own output is no input of a run that is resumed.
         """
@@ -97,7 +99,7 @@ class Inputs:
         return sources
 
     def source(self, table: Table, label: str) -> Source:
-        """For a table that must be a single one."""
+        """The source of a table that must be a single one."""
         first, *others = self.sources(table, label)
         if others:
             place = os.fspath(table) if isinstance(table, str | os.PathLike) else label
@@ -105,9 +107,9 @@ class Inputs:
         return first
 
     def reader(
-        self, table: Table | Instance | None, options: ReadOptions, *, is_resumed: bool = False
+        self, table: AnyTable, options: ReadOptions, *, is_resumed: bool = False
     ) -> InstanceReader:
-        """An instance is one row, and with no table, the fields in the options are."""
+        """The rows of a table of instances."""
         if isinstance(table, Instance):
             return InstanceReader([], replace(options, flags={**fields_of(table), **options.flags}))
         sources = [] if table is None else self.sources(table, is_resumed=is_resumed)

@@ -36,6 +36,8 @@ from queuectl.model.settings import Method, Model, SearchOrder, Settings, Shavin
 from queuectl.model.targets import TARGET_NAMES, ServiceLevel, ServiceTargets, has_bare_time
 
 _MOST_HOURS = 1_000_000
+# A call's arguments, or a command's flags, by name. They go no further than `pipelines`.
+Keywords = Mapping[str, Any]
 
 
 class FieldKeywords(TypedDict, total=False):
@@ -188,8 +190,8 @@ class RunningKeywords(TypedDict, total=False):
     scheduler: str | None
 
 
-def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    """From the `TableKeywords` among some keywords."""
+def read_options(given: Keywords) -> ReadOptions:
+    """The options that the `TableKeywords` ask for."""
     if given.get("decimal") not in DECIMAL_MARKS:
         raise InputError("must be point or comma", field="decimal")
     if (encoding := given.get("encoding")) is not None:
@@ -220,16 +222,16 @@ def _several(value: str | Sequence[str] | None) -> list[str]:
     return [value] if isinstance(value, str) else list(value or ())
 
 
-def settings_of(given: Mapping[str, Any], base: Settings | None = None) -> Settings:
-    """The settings, changed by the keywords that name one."""
-    names = (field.name for field in fields(Settings))
-    return replace(base or Settings(), **{n: given[n] for n in names if given.get(n) is not None})
+def settings_of(given: Keywords) -> Settings:
+    """The given `settings`, or else the default ones, changed by the keywords that name one."""
+    base, names = given.get("settings") or Settings(), (field.name for field in fields(Settings))
+    return replace(base, **{n: given[n] for n in names if given.get(n) is not None})
 
 
 class TargetsByUnit:
     """A user's targets, read once for rows in seconds and once for rows in rates."""
 
-    def __init__(self, given: Mapping[str, Any], options: ReadOptions | None = None) -> None:
+    def __init__(self, given: Keywords, options: ReadOptions | None = None) -> None:
         options = options or ReadOptions()
         plain = Numerals(options.decimal_mark).plain_within
         self.given = {
@@ -245,18 +247,18 @@ class TargetsByUnit:
 
     @property
     def stated(self) -> ServiceTargets:
-        """In seconds, which also serves to see which targets there are."""
+        """The targets in seconds, which also serves to see which there are."""
         return self._read[True]
 
     def for_unit(self, *, in_seconds: bool) -> ServiceTargets:
-        """With their times in the rows' own unit."""
+        """The targets with their times in the rows' own unit."""
         if in_seconds not in self._read:
             self._read[in_seconds] = ServiceTargets.read(in_seconds=in_seconds, **self.given)
         return self._read[in_seconds]
 
 
-def goal_of(given: Mapping[str, Any], options: ReadOptions) -> DayGoal:
-    """From the targets, `back_room_hours` and the `DayKeywords`, which imply the real day."""
+def goal_of(given: Keywords, options: ReadOptions) -> DayGoal:
+    """The goal that the targets, `back_room_hours` and the `DayKeywords` ask for."""
     plain, targets = Numerals(options.decimal_mark).plain, TargetsByUnit(given, options).stated
     name, text = "back_room_hours", duration_text(given.get("back_room_hours") or 0)
     hours = (

@@ -1,26 +1,27 @@
 """The pipelines of `evaluate` and `simulate`, which measure one policy or rule for each row."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
 from queuectl.errors import InputError
 from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
-from queuectl.files.reading.rows import Row, RowBlock
+from queuectl.files.reading.rows import Row
 from queuectl.files.writing.results import RESULT_COLUMNS, SERVICE_COLUMNS, Schema
 from queuectl.model.cells import Cells
 from queuectl.model.durations import HOUR, Duration, time_in
 from queuectl.model.instance import Instance
-from queuectl.model.plan import DayGoal
 from queuectl.model.policy import Policy
 from queuectl.model.result import Result, Status
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
-from queuectl.pipelines.base import RowPipeline
-from queuectl.pipelines.keywords import TargetsByUnit, goal_of
-from queuectl.queueing.evaluation import Evaluation, evaluate
+from queuectl.pipelines.base import Pipeline, RowPipeline
+from queuectl.pipelines.days import CarryOverPipeline
+from queuectl.pipelines.inputs import AnyTable, Inputs
+from queuectl.pipelines.keywords import Keywords, settings_of
+from queuectl.queueing.evaluation import Evaluation, evaluate, given_policy
 from queuectl.queueing.paper.steady_state import Measures
 from queuectl.running.executor import Task
 from queuectl.simulation.experiment import Experiment
@@ -51,6 +52,12 @@ class Followed:
     given: Policy | Rule | None = None
     dedicated: int | bool = False
 
+    @classmethod
+    def of(cls, given: Keywords) -> "Followed":
+        """What the keywords ask for."""
+        chosen = given_policy(given.get("policy"), given.get("call_at"), given.get("release_at"))
+        return cls(chosen, given.get("dedicated") or False)
+
     def reading(self, options: ReadOptions, *, needs_a_need: bool = False) -> ReadOptions:
         """How the input must be read. The search for a policy needs a back-room need."""
         surplus = bool(self.dedicated) or isinstance(self.given, Rule)
@@ -68,23 +75,29 @@ class Followed:
         return max(instance.workers - serving, 0)
 
 
-def carried_goal(
-    given: Mapping[str, Any], options: ReadOptions, followed: Followed
-) -> DayGoal | None:
-    """What `evaluate` is asked of a carried-over day. None for the steady state."""
+def is_carried_over(given: Keywords) -> bool:
+    """Whether `evaluate` is asked for a carried-over day. It refuses keywords that clash."""
     if given.get("surge") is not None:
         raise InputError("is for staff, plan and roster", field="surge")
-    if not given.get("carry_over"):
-        if given.get("standby") is not None:
-            raise InputError(
-                "is the rule of a carried-over day, so it needs --carry-over", field="standby"
-            )
-        return None
-    if followed.given is not None or followed.dedicated:
-        raise InputError(
-            "has its own rule, so it takes no policy; give --standby", field="carry_over"
-        )
-    return goal_of(given, options)
+    if given.get("standby") is not None and not given.get("carry_over"):
+        cause = "is the rule of a carried-over day, so it needs --carry-over"
+        raise InputError(cause, field="standby")
+    if given.get("carry_over") and Followed.of(given) != Followed():
+        cause = "has its own rule, so it takes no policy; give --standby"
+        raise InputError(cause, field="carry_over")
+    return bool(given.get("carry_over"))
+
+
+def evaluating(inputs: Inputs, table: AnyTable, given: Keywords) -> Pipeline[Any, Any]:
+    """The pipeline of `evaluate`, by rows or by days."""
+    return (CarryOverPipeline if is_carried_over(given) else EvaluatePipeline)(inputs, table, given)
+
+
+def experiment_of(given: Keywords) -> Experiment:
+    """The given `experiment`, changed by the keywords, less the times that need a row's unit."""
+    names = vars(Experiment()).keys() - {"target_time", "lag"}
+    changes = {name: given[name] for name in names if given.get(name) is not None}
+    return replace(given.get("experiment") or Experiment(), **changes)
 
 
 def _policy_cells(instance: Instance, evaluation: Evaluation) -> dict[str, object]:
@@ -96,11 +109,12 @@ def _policy_cells(instance: Instance, evaluation: Evaluation) -> dict[str, objec
 class EvaluatePipeline(RowPipeline[Evaluation]):
     """The measures of the given policy or rule, or else of the fastest."""
 
-    def __init__(
-        self, blocks: Iterable[RowBlock], followed: Followed, targets: TargetsByUnit
-    ) -> None:
-        self._followed = followed
-        super().__init__(blocks, [Settings()], targets)
+    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
+        self._followed = Followed.of(given)
+        super().__init__(inputs, table, given, [Settings()])
+
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        return self._followed.reading(options)
 
     def make_schema(self) -> Schema:
         given = self._followed.given
@@ -130,17 +144,15 @@ class EvaluatePipeline(RowPipeline[Evaluation]):
 class SimulatePipeline(RowPipeline[Simulated]):
     """A simulation of the given policy or rule, or else of the optimum."""
 
-    def __init__(
-        self,
-        blocks: Iterable[RowBlock],
-        followed: Followed,
-        settings: Settings,
-        targets: TargetsByUnit,
-        experiment: Experiment,
-        lag: Duration | None,
-    ) -> None:
-        self._followed, self._experiment, self._lag = followed, experiment, lag
-        super().__init__(blocks, [settings], targets)
+    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
+        self._followed, self._experiment = Followed.of(given), experiment_of(given)
+        self._lag: Duration | None = given.get("lag")
+        # A number of dedicated workers goes with a given policy, and is no setting of a search.
+        settings = settings_of({**given, "dedicated": self._followed.dedicated is True})
+        super().__init__(inputs, table, given, [settings])
+
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        return self._followed.reading(options, needs_a_need=self._followed.given is None)
 
     def make_schema(self) -> Schema:
         def estimates(*names: str) -> list[str]:

@@ -7,22 +7,34 @@ from typing import Any
 from queuectl.errors import MissingColumnError
 from queuectl.files.reading.columns.headers import EXTRA_FIELDS, FIELDS
 from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.rows import Row, RowBlock
 from queuectl.files.writing.results import Schema, Survey
 from queuectl.model.durations import clock_text
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
+from queuectl.pipelines.inputs import AnyTable, Inputs
+from queuectl.pipelines.keywords import Keywords, read_options
 from queuectl.running.executor import Ready, Task
 
 _WHEN = ("date", "time", "queue")
 
 
 class ReadPipeline(Pipeline[RowBlock, None]):
-    """A row with a fault is left out, so that what is written is a clean input."""
+    """Each row as it was understood. One with a fault is left out, so the rest is a clean input."""
 
-    def __init__(self, reader: InstanceReader) -> None:
-        self._reader, self.survey = reader, Survey.of(reader)
+    time_columns = ("time",)
+
+    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
+        # A field that some command can do without may be missing.
+        options = replace(
+            read_options(given),
+            may_lack=("workers", "back_room_min", "service_time"),
+            extra_fields=EXTRA_FIELDS,
+            allow_surplus=True,
+            may_be_closed=True,
+        )
+        reader = inputs.reader(table, options)
+        self.reader, self.survey = reader, Survey.of(reader)
         error = self.survey.first_error
         lacks_calls = isinstance(error, MissingColumnError) and error.field == "arrivals"
         if lacks_calls and not self.survey.has_sound_rows:
@@ -31,12 +43,12 @@ class ReadPipeline(Pipeline[RowBlock, None]):
                 reader.sources, replace(reader.options, wants_head_counts=True), reader.warn
             )
             if (survey := Survey.of(other)).has_sound_rows:
-                self._reader, self.survey = other, survey
+                self.reader, self.survey = other, survey
         if not self.survey.has_sound_rows:
             self.survey.require_valid()
         used = {
             name
-            for block in self._reader
+            for block in self.reader
             for row in block
             for name, cell in _cells(row).items()
             if cell
@@ -49,25 +61,8 @@ class ReadPipeline(Pipeline[RowBlock, None]):
         ]
         self.total = self.survey.count
 
-    @staticmethod
-    def reading(options: ReadOptions) -> ReadOptions:
-        """A field that some command can do without may be missing."""
-        lacking = ("workers", "back_room_min", "service_time")
-        return replace(
-            options,
-            may_lack=lacking,
-            extra_fields=EXTRA_FIELDS,
-            allow_surplus=True,
-            may_be_closed=True,
-        )
-
-    @property
-    def reader(self) -> InstanceReader:
-        """The one that was used, which knows what became of each column."""
-        return self._reader
-
     def work(self, skip: int = 0) -> Iterator[tuple[RowBlock, Task[Any] | Ready[Any]]]:
-        return ((block, Ready(None)) for block in self._reader)
+        return ((block, Ready(None)) for block in self.reader)
 
     def answers(self, job: RowBlock, outcome: Any) -> Iterable[Answers[None]]:
         rows = [_cells(row) for row in job if not row.fault]

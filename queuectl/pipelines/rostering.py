@@ -1,7 +1,7 @@
 """The pipeline of `roster`: read its files, tell the kind of need, and make the roster."""
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -18,28 +18,23 @@ from queuectl.model.durations import DAY, HOUR, duration_text, has_unit, seconds
 from queuectl.model.forecast import Day
 from queuectl.model.numbers import exact
 from queuectl.model.plan import DayGoal
-from queuectl.model.roster import DEFAULT_MIN_REST, Roster
+from queuectl.model.roster import DEFAULT_MIN_REST, Roster, RosterProblem
 from queuectl.model.words import listing
 from queuectl.pipelines.days import PlanPipeline
 from queuectl.pipelines.inputs import Inputs, Table
-from queuectl.pipelines.keywords import goal_of, read_options, settings_of
-from queuectl.planning.rostering.needs.base import Needs
-from queuectl.planning.rostering.needs.by_interval import IntervalNeeds
-from queuectl.planning.rostering.needs.by_shift import ShiftNeeds
-from queuectl.planning.rostering.problem import RosterProblem, require_small
+from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
+from queuectl.planning.rostering.problem import require_small
 from queuectl.planning.rostering.roster import make_roster
 
 _MOST_REST = 7 * DAY
 
 
-def roster_from(inputs: Inputs, needs: Table, given: Mapping[str, Any]) -> Roster:
+def roster_from(inputs: Inputs, needs: Table, given: Keywords) -> Roster:
     """The roster for some needs. `given` has the keywords of `roster`, with its other tables."""
-    return make_roster(*read_problem(inputs, needs, given), settings_of(given).for_rules())
+    return make_roster(read_problem(inputs, needs, given), settings_of(given).for_rules())
 
 
-def read_problem(
-    inputs: Inputs, table: Table, given: Mapping[str, Any]
-) -> tuple[RosterProblem, Needs]:
+def read_problem(inputs: Inputs, table: Table, given: Keywords) -> RosterProblem:
     """What the tables ask for. A fault in any of them is raised, since a roster needs them all."""
     sources, warn = inputs.sources(table, "needs"), inputs.note
     files = {
@@ -55,30 +50,14 @@ def read_problem(
     kinds = read_shifts(files["shifts"], options, given.get("shift_columns"), opening, warn)
     reader = StaffReader(with_not_next(kinds), options, warn)
     people = reader.people(files["people"], given.get("people_columns"))
-    require_small(0, len(people))
-    needs: Needs
-    if is_by_shift:
-        if goal.back_room_hours or goal.targets.shrinkage:
-            name = "back_room_hours" if goal.back_room_hours else "shrinkage"
-            raise InputError("needs people for each time of day, not for each shift", field=name)
-        needs = ShiftNeeds(reader.needs(sources), reader.kinds)
-    elif goal.targets.are_set:
-        from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds
-
-        needs = ForecastNeeds(days, reader.kinds, replace(goal, carry_over=True))
-    else:
-        needs = IntervalNeeds(days, reader.kinds, goal)
-    if not needs.shifts:
-        raise InputError(
-            "no shift is on offer on any date of the roster", place=files["shifts"].label
-        )
-    dates = [needs.first + datetime.timedelta(day) for day in range(needs.days)]
+    if is_by_shift and (goal.back_room_hours or goal.targets.shrinkage):
+        name = "back_room_hours" if goal.back_room_hours else "shrinkage"
+        raise InputError("needs people for each time of day, not for each shift", field=name)
+    problem = RosterProblem(days or reader.needs(sources), reader.kinds, people, goal, min_rest)
+    require_small(len(dates := problem.dates), len(people))
     requests = reader.requests(files["requests"], people, dates) if "requests" in files else []
     earlier = reader.earlier_roster(files["keep"], people, set(dates)) if "keep" in files else None
-    problem = RosterProblem(
-        needs.first, needs.days, needs.shifts, people, requests, min_rest, earlier
-    )
-    return problem, needs
+    return replace(problem, requests=requests, earlier=earlier)
 
 
 def _min_rest(given: Any, options: ReadOptions) -> int:

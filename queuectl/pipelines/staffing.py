@@ -25,7 +25,8 @@ from queuectl.model.settings import Method, Settings
 from queuectl.model.staffing import Staffing
 from queuectl.model.targets import ServiceTargets
 from queuectl.pipelines.base import Answers, RowJob, RowPipeline
-from queuectl.pipelines.keywords import TargetsByUnit
+from queuectl.pipelines.inputs import AnyTable, Inputs
+from queuectl.pipelines.keywords import Keywords, TargetsByUnit, read_options
 from queuectl.planning.staffing.columns import needs_no_search, staff_rooms
 from queuectl.planning.staffing.teams import Rooms
 from queuectl.running.executor import Ready, Task
@@ -59,28 +60,20 @@ def target_columns(targets: ServiceTargets) -> list[str]:
 class StaffPipeline(RowPipeline[Staffing]):
     """The fewest workers for each row."""
 
-    def __init__(
-        self,
-        blocks: Iterable[RowBlock],
-        settings: Settings,
-        targets: TargetsByUnit,
-        *,
-        trace: bool = False,
-    ) -> None:
-        require_target(targets.stated)
-        self._trace, stated = trace, target_cells(targets.stated)
+    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
+        require_target(TargetsByUnit(given, read_options(given)).stated)
+        super().__init__(inputs, table, given)
+        settings, stated = self.runs[0], target_cells(self.targets.stated)
         self._known_for_rules = setting_cells(settings, for_rules=True) | stated
         self._known_for_policies = setting_cells(replace(settings, method=Method.BNB)) | stated
-        super().__init__(blocks, [settings], targets)
 
-    @staticmethod
-    def reading(options: ReadOptions, settings: Settings) -> ReadOptions:
+    def reading(self, options: ReadOptions) -> ReadOptions:
         return replace(options, defaults=NO_BACK_ROOM_NEED, unread=("workers",), allow_surplus=True)
 
     def make_schema(self) -> Schema:
         targets = self.targets.stated
         outputs = target_columns(targets) + result_columns(
-            self.survey, has_target=True, trace=self._trace
+            self.survey, has_target=True, trace=bool(self.given.get("trace"))
         )
         outputs += [] if targets.surge is None else ["service_level_at_surge"]
         return Schema(

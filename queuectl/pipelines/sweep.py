@@ -19,24 +19,19 @@ MAX_POINTS = 100_000
 
 @dataclass(frozen=True)
 class Sweep:
-    """`axes` has each field's values, as for a flag. The last field changes fastest."""
+    """The rows at each point of a grid. `axes` has each field's values; the last runs fastest."""
 
     reader: InstanceReader
     axes: Mapping[str, Sequence[str | Fraction]]
 
-    @property
-    def size(self) -> int:
-        """The points of the grid."""
-        return math.prod(map(len, self.axes.values()))
-
     def __iter__(self) -> Iterator[RowBlock]:
-        _require_few(self.size)
+        _require_few(math.prod(map(len, self.axes.values())))
         for point in product(*self.axes.values()):
             yield from self.reader.with_flags(dict(zip(self.axes, point, strict=True)))
 
 
 def read_axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
-    """`workers=3:6:1` or `workers=3,4,6`. Commas split values here, so decimals take a point."""
+    """A field and its values, from `workers=3:6:1` or `workers=3,4,6`. Decimals take a point."""
     name, _, values = text.partition("=")
     field = field_named(name, "vary")
     is_list = ":" not in values
@@ -61,7 +56,7 @@ def read_axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
 
 
 def steps(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
-    """From `start` to `stop`, up or down. The arithmetic is exact, so the end is not missed."""
+    """The values from `start` to `stop`, up or down. They are exact, so the end is not missed."""
     if step <= 0:
         raise InputError("the step must be greater than 0", field="vary")
     count = abs(stop - start) // step + 1

@@ -69,7 +69,7 @@ def verdict_on(row: Row) -> tuple[str, str]:
 
 
 def certificate_for(row: Row, problem: ExactInstance, price: float | None = None) -> Certificate:
-    """For a claim that is false, it has a part that the checker will fail."""
+    """A result's certificate. For a false claim, it has a part that the checker will fail."""
     certificate: Certificate = {"version": checker.VERSION}
     is_infeasible = row["status"] == Status.INFEASIBLE
     if problem.has_rules:

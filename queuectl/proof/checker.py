@@ -458,7 +458,7 @@ def _tail(
 
 
 def team_flow(problem: ExactInstance, team: int) -> dict[str, Fraction]:
-    """Of workers who never leave the front."""
+    """The flow of workers who never leave the front."""
     return rule_flow(problem, [0] * team, [-1] * team)
 
 

@@ -10,7 +10,7 @@ from queuectl.model.rows import Columns, listed
 
 
 class StaffedInterval(NamedTuple):
-    """`start` is in seconds from midnight, where the row has a time."""
+    """One staffed row, as a plot needs it. Its `start` is in seconds from midnight."""
 
     start: int | None
     seconds: float

@@ -27,7 +27,7 @@ def percent(share: float) -> str:
 
 
 def figure(number: float, places: int = 1) -> str:
-    """`1,234.5`, with no zeros after the point."""
+    """A number as `1,234.5`, with no zeros after the point."""
     return f"{round(number, places):,.10g}"
 
 
@@ -37,5 +37,5 @@ def sentence(text: str) -> str:
 
 
 def proof_words(status: Status, scope: Scope | str | None) -> str:
-    """`optimal over all policies`."""
+    """A status with its scope: `optimal over all policies`."""
     return f"{status} over {scope}" if scope else str(status)

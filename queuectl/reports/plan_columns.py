@@ -19,7 +19,7 @@ class TextColumn(NamedTuple):
 
 
 def share_text(value: float) -> str:
-    """`81.5%`."""
+    """A share as `81.5%`."""
     return f"{value:.1%}"
 
 
@@ -92,7 +92,7 @@ def interval_columns(plan: Plan, rules: DayRules) -> list[TextColumn]:
 
 
 def hours_text(chosen: ChosenShift, plan: Plan, dash: str = "-") -> str:
-    """`22:00-06:00`, with a word if the shift starts on the eve of a run of days."""
+    """A shift's hours, `22:00-06:00`, with a word if it starts on the eve of a run of days."""
     shift = chosen.shift
     hours = f"{clock_text(shift.start)}{dash}{clock_text(shift.end)}"
     is_early = not chosen.wraps_round and shift.start < (plan.periods[0].interval.start or 0)

@@ -16,7 +16,7 @@ _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def day_label(date: str) -> str:
-    """`Mon 1`."""
+    """A date as `Mon 1`."""
     day = datetime.date.fromisoformat(date)
     return f"{_WEEKDAYS[day.weekday()]} {day.day}"
 

@@ -22,7 +22,7 @@ _RULE_BY_DAY = (
 
 
 def progress_words(progress: Progress) -> str:
-    """For a line that changes as the search goes on."""
+    """The search's state, for a line that changes as it goes on."""
     if math.isinf(progress.cost):
         return _PHASES[progress.phase]
     return f"Best cost so far {progress.cost:,.2f}; none can be below {progress.bound:,.2f}."

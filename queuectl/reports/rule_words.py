@@ -99,7 +99,7 @@ def rule_sentences(rule: Rule, workers: int) -> list[str]:
 
 
 def second_rule_sentences(main: Rule, second: Rule) -> list[str]:
-    """Only what the second rule changes."""
+    """The sentences on what the second rule changes."""
     changes = [
         each for each in switching_sentences(second) if each not in switching_sentences(main)
     ]

@@ -33,7 +33,7 @@ def plan_workbook(
     times: Collection[str],
     details: Collection[str],
 ) -> bytes:
-    """`intervals` are each plan's rows. `times` and `details` name columns of theirs."""
+    """Plans as a workbook. `times` and `details` name columns of their `intervals`."""
     book = Book()
     rows = [
         {"name": plan.name, "summary": f"{headline(plan)} It is {verdict(plan)}."} | plan.figures()

@@ -59,7 +59,7 @@ class ClusterExecutor(Executor):
             raise
 
     def _require_same_versions(self) -> None:
-        """Of the workers that are there now. Each task checks its own worker again."""
+        """Check the versions of the workers that are there now. Each task checks its own again."""
         try:
             versions = self._client.get_versions()
             machines = {"the scheduler": versions["scheduler"], **versions["workers"]}

@@ -27,7 +27,7 @@ class Failure:
 
     @classmethod
     def of(cls, error: InputError) -> "Failure":
-        """For bad input."""
+        """The failure that bad input is."""
         return cls(str(error), error=error)
 
     def as_error(self) -> InputError:

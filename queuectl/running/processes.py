@@ -27,7 +27,7 @@ def usable_cores() -> int:
 
 
 class ProcessExecutor(Executor):
-    """Up to `jobs` worker processes, started as they are needed."""
+    """An executor of up to `jobs` worker processes, started as they are needed."""
 
     def __init__(self, jobs: int) -> None:
         self._threads = ThreadPoolExecutor(jobs)

@@ -33,7 +33,7 @@ def first_true(test: Callable[[int], bool], start: int, stop: int) -> int:
 
 
 def first_true_near(test: Callable[[int], bool], guess: int, start: int, stop: int) -> int:
-    """As `first_true`, but the steps go out from a guess."""
+    """The same as `first_true`, but with steps that go out from a guess."""
     if guess < stop and not test(guess):
         return first_true(test, guess + 1, stop)
     return guess + 1 - first_true(lambda back: not test(guess - back), 1, guess + 1 - start)

@@ -10,7 +10,7 @@ from queuectl.errors import TooLargeError
 from queuectl.model.durations import Duration
 from queuectl.model.instance import Instance
 from queuectl.model.policy import Policy
-from queuectl.model.result import INTERRUPTED, Interrupted, Proof, Result, Scope, Status
+from queuectl.model.result import Interrupted, Proof, Result, Scope, Status
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
 from queuectl.queueing.paper.exact import is_feasible
@@ -42,7 +42,7 @@ def solve(
     else:
         result = _solve_policies(instance, settings, observer)
     if control.is_cancelled and result.status is Status.FEASIBLE:
-        result = replace(result, message=INTERRUPTED)
+        result = result.interrupted()
     if result.wq is not None:
         control.report(Phase.POLICY, result.wq, result.wq_lower_bound or 0.0)
     return with_service_level(result, target)
@@ -91,7 +91,7 @@ def _solve_policies(instance: Instance, settings: Settings, observer: Observer |
     try:
         portfolio.run()
     except KeyboardInterrupt:
-        raise Interrupted(replace(conclude(portfolio), message=INTERRUPTED)) from None
+        raise Interrupted(conclude(portfolio).interrupted()) from None
     return conclude(portfolio)
 
 

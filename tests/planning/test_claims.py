@@ -109,7 +109,7 @@ def test_a_night_does_not_wrap_round_a_day_that_is_not_24_hours():
     assert "no shift covers 06:00" in plan.message
 
 
-def test_a_time_limit_keeps_a_plan_no_worse_than_separate_teams():
+def test_a_time_limit_keeps_a_plan_no_worse_than_separate_teams(ticking_clock):
     plan = plan_of("quarter-hours.csv", 100, "1000-shifts.csv", time_limit=0.3)
     assert (plan.status, plan.separate_status) == ("feasible", "feasible")
     assert plan.cost_lower_bound <= plan.cost <= plan.cost_separate

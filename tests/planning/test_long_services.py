@@ -221,12 +221,10 @@ def test_a_lone_day_still_wraps_round():
     assert plan.proved_over == "standby rules"
 
 
-def test_a_roster_that_only_ran_out_of_time_is_an_error(monkeypatch):
-    monkeypatch.setattr(Clock, "remaining", lambda clock: 0.0 if clock.is_short else 5.0)
-    monkeypatch.setattr(Clock, "is_short", property(lambda c: c._deadline - c._start < 1), False)
+def test_a_roster_that_only_ran_out_of_time_is_an_error(ticking_clock):
     needs = [{"date": "2027-03-01", "shift": "E", "required": 1}]
     files = CLAIMS / "week-shifts.csv", CLAIMS / "two-wages.csv"
-    roster = queuectl.roster(needs, *files, time_limit=0.5)
+    roster = queuectl.roster(needs, *files, time_limit=0.05)
     assert (roster.status, roster.proved_over) == ("error", None)
     assert roster.message.startswith("no roster that holds was found, since the time limit")
 

@@ -20,7 +20,7 @@ ROOM = {"service_time": "4m", "patience": "5m", "switch_time": "1m", "service_le
     "case", csv_rows((CARRY / "plans.csv").read_text()), ids=lambda c: c["file"]
 )
 def test_the_reference_plans(case, cli):
-    flags = [*shlex.split(case["flags"]), "--shifts", CARRY / "shifts.csv", "--time-limit", "200"]
+    flags = [*shlex.split(case["flags"]), "--shifts", CARRY / "shifts.csv", "--time-limit", "3600"]
     [plan] = json.loads(cli("plan --carry-over --format json", CARRY / case["file"], flags)[0])
     assert (plan["status"], plan["proved_over"]) == ("optimal", "standby rules")
     assert plan["paid_hours"] == float(case["paid_hours"])

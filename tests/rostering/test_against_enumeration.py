@@ -11,11 +11,12 @@ import queuectl
 from queuectl.clock import Clock
 from queuectl.pipelines.inputs import open_inputs
 from queuectl.pipelines.rostering import read_problem
-from queuectl.planning.rostering.columns.annealing import Annealer
+from queuectl.planning.rostering.columns.annealing import MixAnnealer
 from queuectl.planning.rostering.columns.master import Master
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.ordering import Searcher
-from queuectl.planning.rostering.stage import Incumbent
+from queuectl.planning.rostering.roster import numbered
+from queuectl.planning.rostering.stage import BestRoster
 from queuectl.planning.shifts.costs import CostScale
 from tests.rostering import brute_force
 from tests.rostering.brute_force import HOURS, RULES, best_roster, dates_from, priced_lines
@@ -161,7 +162,7 @@ def test_a_forecast(seed):
 def stage_of(needs, shifts, people, rest):
     with open_inputs() as inputs:
         given = {"shifts": shifts, "people": people, "min_rest": rest}
-        problem, read = read_problem(inputs, needs, given)
+        problem, read = numbered(read_problem(inputs, needs, given))
     searcher = Searcher(problem, CostScale([]), 0, 0)
     return searcher.stage(read.demand(len(people), searcher.scale))
 
@@ -214,10 +215,10 @@ def test_the_columns_bound_holds_and_their_rosters_come_near_it(seed):
     _, least = best_roster([priced_lines(each, dates, kinds) for each in people], judge)
     stage = stage_of(needs, brute_force.shift_rows(kinds), people, 11)
     idle = np.tile(np.arange(10, 15), (3, 1))
-    dived, annealed = Incumbent(stage, idle, 0), Incumbent(stage, idle, 0)
+    dived, annealed = BestRoster(stage, idle, 0), BestRoster(stage, idle, 0)
     master = Master(dived, Pricers(stage))
     assert master.find_bound(Clock(600))
     dived.offer(master.dive(Clock(600)))
-    Annealer(annealed, Pricers(stage), np.random.default_rng(0)).cool(60, Clock(600))
+    MixAnnealer(annealed, Pricers(stage), np.random.default_rng(0)).cool(60, Clock(600))
     assert 0.9 * least <= dived.bound <= least <= dived.cost <= 1.5 * least
     assert annealed.bound <= least <= annealed.cost <= 1.1 * least

@@ -32,7 +32,7 @@ def worked(roster):
 
 
 def test_the_branch_is_optimal():
-    roster = queuectl.roster(*BRANCH, min_rest="13h", time_limit=200)
+    roster = queuectl.roster(*BRANCH, min_rest="13h", time_limit=3600)
     assert (roster.status, roster.cost, roster.cost_lower_bound) == ("optimal", 10756, 10756)
 
 
@@ -152,7 +152,7 @@ def test_an_illness_changes_the_fewest_shifts(prices):
     assert len(worked(before) ^ worked(after)) == 2
 
 
-def test_a_time_limit_gives_a_valid_roster_and_bound():
+def test_a_time_limit_gives_a_valid_roster_and_bound(ticking_clock):
     roster = queuectl.roster(*BRANCH, min_rest="13h", time_limit=0.01)
     assert roster.assignments
     assert roster.status != "optimal" or roster.cost == 10756

@@ -13,7 +13,6 @@ from queuectl.cli.views.listing import Listing, measure_columns
 from queuectl.model.cells import Cells
 from queuectl.model.summary import Summary
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.keywords import TargetsByUnit, read_options
 from queuectl.pipelines.saved import run_of
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.reports.terminal.summary import summary_tables
@@ -21,17 +20,7 @@ from queuectl.reports.terminal.summary import summary_tables
 
 @click.command("batch", cls=TopicCommand)
 @flags.paths_argument("PATH...")
-@flags.shared(
-    flags.FIELDS,
-    "target_time",
-    flags.METHODS,
-    flags.LIMITS,
-    flags.READING,
-    flags.OUTPUT,
-    "trace certificate",
-    flags.RUNNING,
-    "resume",
-)
+@flags.shared(flags.SOLVING, "trace certificate", flags.RUNNING, "resume")
 def command(paths: Sequence[str], **given: Any) -> int:
     """Solve many instances, in parallel.
 
@@ -44,10 +33,8 @@ def command(paths: Sequence[str], **given: Any) -> int:
           --switch-time 1m --workers 12 --back-room-min 2 \\
           --output results.csv --resume
     """
-    options, runs = read_options(given), flags.runs_of_methods(given)
-    destination = flags.destination_of(given)
-    pool = flags.pool_of(given)
-    targets = TargetsByUnit(given, options)
+    runs, destination = flags.runs_of_methods(given), flags.destination_of(given)
+    given["trace"] |= destination.is_json
     summary, latest, is_comparing = Summary(), list[Cells](), len(runs) > 1
 
     def summarise(answers: Answers[Any]) -> None:
@@ -58,7 +45,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
 
     class Table(Listing):
         def __init__(self, output: Output) -> None:
-            figures = measure_columns(pipeline.survey, runs[0], has_target=bool(targets.given))
+            figures = measure_columns(
+                pipeline.survey, runs[0], has_target=bool(pipeline.targets.given)
+            )
             leading = ["method"] if is_comparing else []
             super().__init__(
                 output, pipeline, leading, figures, dispensable=["trips_per_hour", "back_room"]
@@ -70,21 +59,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
                 self._output.show("", *summary_tables(summary))
 
     with inputs(destination.path) as files:
-        reader = files.reader(
-            paths or None, SolvePipeline.reading(options, runs[0]), is_resumed=pool.resume
-        )
-        trace = given["trace"] or destination.is_json
-        pipeline = SolvePipeline(
-            reader, runs, targets, trace=trace, certificate=given["certificate"]
-        )
-        status = Run(
-            pipeline,
-            destination,
-            {"table": Table},
-            pool,
-            reader.time_columns,
-            summarise if is_comparing else None,
-        ).answer()
+        pipeline = SolvePipeline(files, paths or None, given, runs)
+        watch = summarise if is_comparing else None
+        status = Run(pipeline, destination, {"table": Table}, flags.pool_of(given), watch).answer()
     if is_comparing and destination.form != "table":
         for part in summary_tables(summary):
             plain_console(stderr=True).print(part)

@@ -1,7 +1,6 @@
 """`queuectl evaluate`."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import click
@@ -10,13 +9,12 @@ from rich.console import RenderableType
 from queuectl.cli import flags
 from queuectl.cli.frame import Run, inputs
 from queuectl.cli.help import TopicCommand
-from queuectl.cli.sinks import EachRow
+from queuectl.cli.output import Output
+from queuectl.cli.sinks import EachRow, Sink
 from queuectl.cli.views.days import EachDay
 from queuectl.files.reading.rows import Row
-from queuectl.pipelines.days import CarryOverPipeline
-from queuectl.pipelines.keywords import TargetsByUnit, read_options
-from queuectl.pipelines.measuring import EvaluatePipeline, Followed, carried_goal
-from queuectl.queueing.evaluation import Evaluation, given_policy
+from queuectl.pipelines.measuring import EvaluatePipeline, evaluating
+from queuectl.queueing.evaluation import Evaluation
 from queuectl.reports.terminal.answer import evaluation_tables
 from queuectl.reports.terminal.plan import measured_day_tables
 
@@ -49,31 +47,18 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl evaluate history.csv --service-time 4m --workers 9 \\
           --target-time 20s --carry-over
     """
-    options, destination = read_options(given), flags.destination_of(given)
-    followed = Followed(
-        given_policy(given["policy"], given["call_at"], given["release_at"]), given["dedicated"]
-    )
-    targets, goal = TargetsByUnit(given, options), carried_goal(given, options, followed)
+    destination = flags.destination_of(given)
 
     def tables(row: Row, evaluation: Evaluation) -> list[RenderableType]:
-        scheduled = targets.stated.scheduled(row.instance.workers)
+        assert isinstance(pipeline, EvaluatePipeline)
+        scheduled = pipeline.targets.stated.scheduled(row.instance.workers)
         extra = [] if scheduled is None else [("Scheduled", f"{scheduled:.2f}, with shrinkage")]
         return evaluation_tables(row, evaluation, *extra)
 
+    def table(output: Output) -> Sink:
+        is_by_day = given["carry_over"]
+        return EachDay(output, measured_day_tables) if is_by_day else EachRow(output, tables)
+
     with inputs(destination.path) as files:
-        if goal is None:
-            reader = files.reader(paths or None, followed.reading(options))
-            run = Run(
-                EvaluatePipeline(reader, followed, targets),
-                destination,
-                {"table": partial(EachRow, tables=tables)},
-            )
-        else:
-            reader = files.reader(paths or None, CarryOverPipeline.reading(options))
-            run = Run(
-                CarryOverPipeline(reader, goal),
-                destination,
-                {"table": partial(EachDay, tables=measured_day_tables)},
-            )
-        run.times, run.lone_fails = reader.time_columns, True
-        return run.answer()
+        pipeline = evaluating(files, paths or None, given)
+        return Run(pipeline, destination, {"table": table}, lone_fails=True).answer()

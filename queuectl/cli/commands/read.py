@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import click
@@ -14,7 +15,6 @@ from queuectl.model.cells import cell_text, one_line
 from queuectl.model.rows import Columns, Rows
 from queuectl.model.words import counted, joined
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.keywords import read_options
 from queuectl.pipelines.reading import ReadPipeline
 from queuectl.reports.plan_columns import TextColumn
 from queuectl.reports.terminal.text import column_table, spaced
@@ -37,21 +37,14 @@ def command(paths: Sequence[str], **given: Any) -> int:
     """
     destination = flags.destination_of(given)
     with inputs(destination.path) as files:
-        pipeline = ReadPipeline(
-            files.reader(paths or None, ReadPipeline.reading(read_options(given)))
-        )
-        return Run(
-            pipeline,
-            destination,
-            {"table": lambda output: _Understood(output, pipeline)},
-            times=["time"],
-        ).answer()
+        pipeline = ReadPipeline(files, paths or None, given)
+        return Run(pipeline, destination, {"table": partial(_Understood, pipeline)}).answer()
 
 
 @dataclass
 class _Understood:
-    output: Output
     pipeline: ReadPipeline
+    output: Output
     parts: list[Columns] = field(default_factory=list)
 
     def add(self, answers: Answers[None]) -> None:

@@ -13,15 +13,12 @@ from queuectl.cli.output import tell
 from queuectl.cli.sinks import EachRow
 from queuectl.errors import import_extra
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.keywords import TargetsByUnit, read_options, settings_of
-from queuectl.pipelines.measuring import Followed, SimulatePipeline
-from queuectl.queueing.evaluation import given_policy
+from queuectl.pipelines.measuring import SimulatePipeline
 from queuectl.reports.terminal.simulation import simulation_tables
 from queuectl.simulation.experiment import SERVICE_LAWS, Experiment
 from queuectl.simulation.simulate import Simulated
 
 _flag = partial(flags.own, "The experiment", show_default=True)
-_PARTS = ("seed", "replications", "customers", "warm_up", "service", "cv", "confidence")
 
 
 @click.command("simulate", cls=TopicCommand)
@@ -57,23 +54,13 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl simulate paper-example.json --service lognormal --cv 0.5
     """
     import_extra("simpy", "simulate", "simulate")
-    options, destination = read_options(given), flags.destination_of(given)
-    followed = Followed(
-        given_policy(given["policy"], given["call_at"], given["release_at"]), given["dedicated"]
+    destination, sinks = (
+        flags.destination_of(given),
+        {"table": partial(EachRow, tables=simulation_tables)},
     )
-    experiment = Experiment(**{name: given[name] for name in _PARTS})
-    targets = TargetsByUnit(given, options)
     with inputs(destination.path) as files:
-        reader = files.reader(
-            paths or None, followed.reading(options, needs_a_need=followed.given is None)
-        )
-        pipeline = SimulatePipeline(
-            reader, followed, settings_of(given), targets, experiment, given["lag"]
-        )
-        sinks = {"table": partial(EachRow, tables=simulation_tables)}
-        return Run(
-            pipeline, destination, sinks, times=reader.time_columns, watch=_warn, lone_fails=True
-        ).answer()
+        pipeline = SimulatePipeline(files, paths or None, given)
+        return Run(pipeline, destination, sinks, watch=_warn, lone_fails=True).answer()
 
 
 def _warn(answers: Answers[Simulated]) -> None:

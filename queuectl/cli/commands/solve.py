@@ -16,11 +16,10 @@ from queuectl.cli.output import Output, tell
 from queuectl.cli.views.progress import show_step
 from queuectl.errors import InputError
 from queuectl.model.cells import one_line
-from queuectl.model.result import INTERRUPTED, Result, Status
+from queuectl.model.result import Result, Status
 from queuectl.model.targets import ServiceTargets
 from queuectl.model.words import counted
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.keywords import TargetsByUnit, read_options
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.planning.staffing.head_count import staff_instance
 from queuectl.reports.plots import plot_answer, require_plottable
@@ -35,12 +34,7 @@ _ADVICE_SHARE = 0.05
 @click.command("solve", cls=TopicCommand)
 @flags.paths_argument("[FILE]")
 @flags.shared(
-    flags.FIELDS,
-    "target_time",
-    flags.METHODS,
-    flags.LIMITS,
-    flags.READING,
-    flags.OUTPUT,
+    flags.SOLVING,
     "trace certificate plot",
     plot={"help": "Draw the policy or rule over the queue lengths (.png, .svg or .pdf)."},
 )
@@ -54,34 +48,18 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """
-    options = read_options(given)
-    runs = flags.runs_of_methods(given)
-    destination = flags.destination_of(given)
-    plot = given["plot"]
+    runs, destination = flags.runs_of_methods(given), flags.destination_of(given)
+    given["trace"] |= destination.is_json
+    given["observer"], plot = show_step if given["verbose"] else None, given["plot"]
     require_plottable(plot, destination.path)
     best = _BestOfMethods(len(runs), plot)
     with inputs(destination.path, plot) as files:
-        reader = files.reader(paths or None, SolvePipeline.reading(options, runs[0]))
-        pipeline = SolvePipeline(
-            reader,
-            runs,
-            TargetsByUnit(given, options),
-            trace=given["trace"] or destination.is_json,
-            certificate=given["certificate"],
-            observer=show_step if given["verbose"] else None,
-        )
+        pipeline = SolvePipeline(files, paths or None, given, runs)
         survey = pipeline.survey.require_valid()
         if plot is not None and survey.count > 1:
             raise InputError(f"draws one instance, but the input has {survey.count}", field="plot")
         watch = None if destination.form == "table" else best.add
-        run = Run(
-            pipeline,
-            destination,
-            {"table": best.shown_on},
-            times=reader.time_columns,
-            watch=watch,
-            lone_fails=True,
-        )
+        run = Run(pipeline, destination, {"table": best.shown_on}, watch=watch, lone_fails=True)
         return run.answer() or best.status
 
 
@@ -101,7 +79,7 @@ class _BestOfMethods:
 
     def add(self, answers: Answers[Result]) -> None:
         self._gathered.append(answers.value)
-        is_interrupted = answers.value is not None and answers.value.message == INTERRUPTED
+        is_interrupted = answers.value is not None and answers.value.is_interrupted
         if len(self._gathered) < self._methods and not is_interrupted:
             return
         row, output, results = answers.rows.row(0), self._output, list(filter(None, self._gathered))

@@ -17,8 +17,7 @@ from queuectl.errors import InputError
 from queuectl.files.reading.rows import Row
 from queuectl.model.staffing import Staffing
 from queuectl.model.targets import ServiceTargets
-from queuectl.pipelines.keywords import TargetsByUnit, read_options, settings_of
-from queuectl.pipelines.staffing import StaffPipeline, require_target
+from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import percent
 from queuectl.reports.plots import plot_days, require_plottable
@@ -56,28 +55,19 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
           --patience 5m --output staffing.xlsx
     """
-    options, settings, plot = read_options(given), settings_of(given), given["plot"]
-    destination = flags.destination_of(given)
-    pool = flags.pool_of(given)
-    targets = TargetsByUnit(given, options)
+    destination, plot = flags.destination_of(given), given["plot"]
     if given["workers"] is not None:
         tell("note: --workers is ignored, since the head count is the answer")
-    require_target(targets.stated)
     require_plottable(plot, destination.path)
-    days = DayTotals(
-        has_shrinkage=targets.stated.shrinkage is not None, keep_intervals=plot is not None
-    )
+    days = DayTotals(has_shrinkage=given["shrinkage"] is not None, keep_intervals=plot is not None)
 
     def table(output: Output) -> Sink:
         if pipeline.total == 1:
-            return EachRow(output, partial(_one_answer, targets.stated), hide="workers")
+            return EachRow(output, partial(_one_answer, pipeline.targets.stated), hide="workers")
         return StaffingSheet(output, pipeline, days)
 
     with inputs(destination.path, plot) as files:
-        reader = files.reader(
-            paths or None, StaffPipeline.reading(options, settings), is_resumed=pool.resume
-        )
-        pipeline = StaffPipeline(reader, settings, targets, trace=destination.is_json)
+        pipeline = StaffPipeline(files, paths or None, given | {"trace": destination.is_json})
         if plot is not None and not pipeline.survey.in_seconds:
             raise pipeline.survey.first_error or InputError(
                 "needs arrivals and intervals, not rates", field="plot"
@@ -88,14 +78,8 @@ def command(paths: Sequence[str], **given: Any) -> int:
             and destination.form != "table"
             and not (destination.path and destination.path.exists())
         )
-        run = Run(
-            pipeline,
-            destination,
-            {"table": table},
-            pool,
-            reader.time_columns,
-            lone_fails=not as_row,
-        )
+        pool = flags.pool_of(given)
+        run = Run(pipeline, destination, {"table": table}, pool, lone_fails=not as_row)
         if plot is not None or destination.form in ("table", "xlsx"):
             run.watch = lambda answers: days.add(answers.rows, answers.columns)
         run.summaries = lambda: {"Days": list(days.rows())} if days.rows() else {}

@@ -16,9 +16,9 @@ from queuectl.model.instance import DURATIONS
 from queuectl.model.result import Result
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.keywords import TargetsByUnit, read_options
+from queuectl.pipelines.keywords import read_options
 from queuectl.pipelines.solving import SolvePipeline
-from queuectl.pipelines.sweep import Sweep, read_axis
+from queuectl.pipelines.sweep import read_axis
 from queuectl.reports.plots import SweepPoint, plot_sweep, require_plottable
 from queuectl.reports.terminal.text import label_of
 
@@ -34,12 +34,7 @@ from queuectl.reports.terminal.text import label_of
     help="A field and its values, end included; or NAME=A,B,C. Give it once or twice.",
 )
 @flags.shared(
-    flags.FIELDS,
-    "target_time",
-    flags.METHODS,
-    flags.LIMITS,
-    flags.READING,
-    flags.OUTPUT,
+    flags.SOLVING,
     "plot",
     plot={"help": "Draw wait and blocking against the first field (.png, .svg or .pdf)."},
 )
@@ -51,11 +46,8 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
       queuectl sweep paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
-    options = read_options(given)
-    runs = flags.runs_of_methods(given)
-    destination = flags.destination_of(given)
-    plot = given["plot"]
-    axes = dict(read_axis(text, options.unit) for text in vary)
+    runs, destination = flags.runs_of_methods(given), flags.destination_of(given)
+    axes, plot = dict(read_axis(text, read_options(given).unit) for text in vary), given["plot"]
     if len(axes) != len(vary) or len(axes) > 2:
         raise InputError("takes one parameter, or two different ones", field="vary")
     require_plottable(plot, destination.path)
@@ -98,11 +90,10 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
             )
 
     with inputs(destination.path, plot) as files:
-        grid = Sweep(files.reader(paths or None, SolvePipeline.reading(options, runs[0])), axes)
-        pipeline = SolvePipeline(
-            grid, runs, TargetsByUnit(given, options), trace=destination.is_json
-        )
-        survey, has_several_rows = pipeline.survey, pipeline.survey.count > grid.size
+        given |= {"axes": axes, "trace": destination.is_json}
+        pipeline = SolvePipeline(files, paths or None, given, runs)
+        survey = pipeline.survey
+        has_several_rows = survey.count > math.prod(map(len, axes.values()))
         if not survey.has_sound_rows:
             survey.require_valid()
         status = Run(

@@ -82,7 +82,7 @@ def measure_columns(survey: Survey, settings: Settings, *, has_target: bool) -> 
 
 
 class Listing:
-    """`leading` names the columns before the status, and `figures` those after it.
+    """A table of results, with `leading` columns before the status and `figures` after it.
 
     The figures that do not fit are dropped, first those in `dispensable`, in that order.
     """

@@ -13,7 +13,7 @@ from queuectl.reports.terminal.roster import roster_tables
 
 
 def write_roster(roster: Roster, destination: Destination) -> int:
-    """Returns the exit status.
+    """Write a roster, and return the exit status.
 
     Where rules conflict there is no roster to replace an earlier one.
     """

@@ -16,7 +16,7 @@ _DISPENSABLE = ("service_time", "trips_per_hour", "occupancy", "back_room", "ded
 
 
 class StaffingSheet(Listing):
-    """`days` is filled by the caller."""
+    """A listing of head counts, and then the totals of the `days`, which the caller fills."""
 
     def __init__(self, output: Output, pipeline: StaffPipeline, days: DayTotals) -> None:
         survey, targets = pipeline.survey, pipeline.targets.stated

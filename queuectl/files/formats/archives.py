@@ -78,6 +78,6 @@ def _members(path: Path) -> Iterator[tuple[str, IO[bytes] | gzip.GzipFile]]:
 
 
 def _is_content(entry: zipfile.ZipInfo) -> bool:
-    """False for folders, and for what macOS and Excel leave beside a file."""
+    """Whether a member is neither a folder nor what macOS and Excel leave beside a file."""
     parts = PurePosixPath(entry.filename).parts
     return not entry.is_dir() and "__MACOSX" not in parts and not parts[-1].startswith((".", "~$"))

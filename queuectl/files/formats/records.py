@@ -85,7 +85,7 @@ class CellBlock:
 
     @classmethod
     def of(cls, records: Sequence[Record]) -> "CellBlock":
-        """From records that all have the first one's header."""
+        """The block of some records that all have the first one's header."""
         places, _, rows, problems, merged = zip(*records, strict=True)
         return cls(
             records[0].header,

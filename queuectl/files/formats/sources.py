@@ -79,7 +79,7 @@ def find_sources(
 
 
 def opened_sources(file: Any, label: str, cleanup: ExitStack) -> list[Source]:
-    """For a file that a program has open, of text or of bytes. It is read from where it stands."""
+    """The sources in an open file, of text or of bytes, from where it stands."""
     label = name if isinstance(name := getattr(file, "name", None), str) else label
     try:
         return _unpacked(_copy(label, file, cleanup), cleanup)

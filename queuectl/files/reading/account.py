@@ -16,7 +16,7 @@ _UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours"}
 
 
 class ColumnUse(NamedTuple):
-    """`meaning` is a field, a role such as `time`, or why there is none. `detail` has any unit."""
+    """A column and its `meaning`: a field, a role such as `time`, or why there is none."""
 
     column: str
     meaning: str

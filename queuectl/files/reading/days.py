@@ -30,7 +30,7 @@ class DayRows:
     error: InputError | None = None
 
     def day(self) -> Day:
-        """For rows without an error."""
+        """The day that rows without an error make."""
         stamp, usual = _stamp(self.rows[0]), mean_service_time(self.rows) or Fraction(1)
         intervals, lap = list[Interval](), 0
         for number, row in enumerate(self.rows):
@@ -110,14 +110,14 @@ def opening_of(days: Sequence[Day]) -> Opening:
 
 
 def require_times(day: DayRows) -> None:
-    """For the commands that need shifts."""
+    """Refuse a day that has a row with no time of day."""
     for row in day.rows:
         if row.stamp is None or row.stamp.moment is None:
             raise row.error("time", "is missing; shifts need a column with each interval's start")
 
 
 def require_date(row: Row) -> datetime.date:
-    """For the commands that need the calendar."""
+    """A row's date, or an error that says how to give one."""
     stamp = _stamp(row)
     if stamp.date is None:
         cause = (

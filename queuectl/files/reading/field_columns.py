@@ -56,7 +56,7 @@ class ReadColumn:
 def read_column(
     name: str, cells: Sequence[object], plain: Plain, unit: Fraction | None, *, in_seconds: bool
 ) -> ReadColumn:
-    """`unit` is that of a bare duration. A cell with an error is shown as it was written."""
+    """Read a field's cells. `unit` is that of a bare duration. A bad cell is shown as written."""
     read = partial(read_field, name, plain=plain, unit=unit, in_seconds=in_seconds)
     show = partial(field_text, name, in_seconds=in_seconds)
     scale = unit if name in DURATIONS and in_seconds else Fraction(1)

@@ -23,7 +23,7 @@ class ClockKind(StrEnum):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The first group of fields mirrors the user's flags, and the command sets the second."""
+    """How to read a table: first as the user's flags say, and then as the command needs."""
 
     # Fields that hold for every row: text as it was typed, or a value in the instance's own unit.
     flags: Mapping[str, str | Fraction] = field(default_factory=dict)

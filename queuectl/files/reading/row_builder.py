@@ -250,7 +250,7 @@ class _Draft:
                 self._fail([row], error)
 
     def _excuse_service_times(self, read: ReadColumn, cells: Sequence[object]) -> None:
-        """With no calls, exports put anything there: 0, a dash, #DIV/0!.
+        """Pass over what exports give as the service time of no calls: 0, a dash, #DIV/0!.
 
         With calls, a 0 says that nobody was served. The table fills that in from the rest of the
         day.
@@ -330,7 +330,7 @@ class _Draft:
                 )
 
     def _check_instances(self, block: RowBlock) -> None:
-        """For the faults that lie between fields."""
+        """Find the faults that lie between fields."""
         for n in range(len(block)):
             row = block.row(n)
             is_closed = self._options.may_be_closed and row.values.get("workers") == 0

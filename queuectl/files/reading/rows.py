@@ -64,7 +64,7 @@ class Row:
 
     @cached_property
     def instance(self) -> Instance:
-        """For a row without a fault."""
+        """The instance of a row that has no fault."""
         name = cell_text(self.columns.get("name"))
         return build_instance(self.values, name, allow_surplus=self.allow_surplus)
 
@@ -93,7 +93,7 @@ class FieldValues(NamedTuple):
 
     @classmethod
     def of(cls, exact: Sequence[Fraction | None]) -> "FieldValues":
-        """From the exact values."""
+        """The field that has these exact values."""
         return cls(exact, np.array([np.nan if each is None else float(each) for each in exact]))
 
 
@@ -112,7 +112,7 @@ class RowBlock:
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "RowBlock":
-        """From rows of one source and kind."""
+        """The block of some rows of one source and kind."""
         names = dict.fromkeys(name for row in rows for name in row.columns)
         fields = dict.fromkeys(name for row in rows for name in row.values)
         return cls(

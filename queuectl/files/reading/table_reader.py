@@ -52,7 +52,7 @@ class _DataBlock(NamedTuple):
 
 
 class TableReader:
-    """`label` is the sheet's part in the names of its rows, where the file has several."""
+    """The reader of one sheet. Its `label` is in its rows' names, where a file has several."""
 
     def __init__(self, source: Source, sheet: Sheet, options: ReadOptions) -> None:
         self.source, self.sheet, self.options = source, sheet, options

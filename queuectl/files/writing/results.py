@@ -136,7 +136,7 @@ class Survey:
         return self.has_rules or self.has_policies
 
     def require_valid(self) -> "Survey":
-        """For commands that answer all of their rows or none."""
+        """Raise the first fault, for the commands that answer all of their rows or none."""
         if self.first_error:
             raise self.first_error
         return self

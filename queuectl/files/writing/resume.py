@@ -19,7 +19,7 @@ _ADDED_SINCE_1 = ("recheck_seconds", "sheet", "date", "queue", *VERSION_3_COLUMN
 
 
 class Checkpoint(NamedTuple):
-    """The first `rows` rows are complete, and take the first `size` bytes."""
+    """How far an earlier run came: its complete `rows`, and their `size` in bytes."""
 
     rows: int = 0
     size: int = 0
@@ -51,7 +51,7 @@ def find_checkpoint(
             rows = _csv_rows(file, columns) if form == "csv" else _json_rows(file, columns, form)
             for number, (saved, size) in enumerate(rows, 1):
                 _require_same(number, saved, next(wanted_rows, None))
-                if saved["message"] == INTERRUPTED:
+                if saved["message"] == INTERRUPTED:  # part of the format: no column marks it
                     break
                 keep(saved)
                 checkpoint = Checkpoint(number, size, list(saved))

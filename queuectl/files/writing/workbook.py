@@ -124,7 +124,7 @@ def write_text(sheet: Any, row: int, position: int, text: str, *style: Any) -> N
 
 
 class SheetWriter:
-    """`times` names the columns whose "08:30" is a time of day. A full sheet goes on in another."""
+    """A writer of rows to a sheet, and to another once it is full. `times` are times of day."""
 
     def __init__(
         self,

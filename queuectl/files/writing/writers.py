@@ -60,7 +60,7 @@ def _csv_column(values: list[Any]) -> Iterable[str]:
 
 
 def _are_ordinary(texts: Sequence[str]) -> bool:
-    """As `_ORDINARY` would say of each, in two passes over them all."""
+    """Whether each text is as `_ORDINARY` says, found in two passes over them all."""
     starts = "".join([text[:1] for text in texts]) or "0"
     return starts.isalnum() and bool(_ORDINARY.fullmatch("0" + "".join(texts)))
 

@@ -17,7 +17,7 @@ from queuectl.errors import Place
 from queuectl.model.words import joined, listing, runs_of, span_text
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.rules import Rule
+from queuectl.planning.rostering.rules import StatedRule
 from queuectl.planning.rostering.stage import Stage
 
 _ONE_SOLVE_SECONDS = 2.0  # a rule that takes longer to clear stays in the set
@@ -34,7 +34,7 @@ class _Rules:
         self._overflow, self._most = stage.demand.rules, stage.demand.programme.most
         self.all = list(dict.fromkeys([*self._rows_of, *self._overflow.values()]))
 
-    def solve(self, kept: Collection[Rule]) -> Solution:
+    def solve(self, kept: Collection[StatedRule]) -> Solution:
         dropped = {n for rule, rows in self._rows_of.items() if rule not in kept for n in rows}
         programme = self._programme.copy()
         programme.rows = [row for n, row in enumerate(programme.rows) if n not in dropped]
@@ -42,18 +42,18 @@ class _Rules:
             programme.most[variable] = 0 if rule in kept else self._most[variable]
         return solve_on_cpsat(programme, self._clock, _ONE_SOLVE_SECONDS)
 
-    def conflict(self, kept: Collection[Rule]) -> bool:
+    def conflict(self, kept: Collection[StatedRule]) -> bool:
         values, _, is_finished = self.solve(kept)
         return values is None and is_finished
 
-    def broken(self, kept: Collection[Rule]) -> list[Rule] | None:
+    def broken(self, kept: Collection[StatedRule]) -> list[StatedRule] | None:
         """A set that a roster with the `kept` rules must break, of which none can be spared."""
         if self.solve(kept).values is None:
             return None
         held = self._grown(list(kept), [rule for rule in self.all if rule not in kept])
         return [rule for rule in self.all if rule not in held]
 
-    def _grown(self, held: list[Rule], others: Sequence[Rule]) -> list[Rule]:
+    def _grown(self, held: list[StatedRule], others: Sequence[StatedRule]) -> list[StatedRule]:
         self._clock.check()
         if self.solve({*held, *others}).values is not None:
             return [*held, *others]
@@ -62,7 +62,7 @@ class _Rules:
         half = len(others) // 2
         return self._grown(self._grown(held, others[:half]), others[half:])
 
-    def shrunk(self, kept: list[Rule], doubtful: Sequence[Rule]) -> list[Rule]:
+    def shrunk(self, kept: list[StatedRule], doubtful: Sequence[StatedRule]) -> list[StatedRule]:
         """Without as many of the `doubtful` rules as a conflict can spare."""
         if self.conflict(rest := [rule for rule in kept if rule not in doubtful]):
             return rest
@@ -74,7 +74,7 @@ class _Rules:
 
 def smallest_conflict(
     stage: Stage, lines: Lines, people: Sequence[int], clock: Clock
-) -> list[Rule]:
+) -> list[StatedRule]:
     """Among the rules of these people, which are known to conflict, and the demand's."""
     rules = _Rules(stage, lines, people, clock)
     smallest = rules.shrunk(rules.all, rules.all)
@@ -89,10 +89,10 @@ def smallest_conflict(
     return smallest
 
 
-def conflict_words(conflict: Sequence[Rule]) -> str:
+def conflict_words(conflict: Sequence[StatedRule]) -> str:
     """`P03: min_hours 30 (people.csv, row 4) cannot be met with the days off in ...`."""
     people = list(dict.fromkeys(rule.person for rule in conflict if rule.person))
-    places: dict[Rule, list[str]] = {}
+    places: dict[StatedRule, list[str]] = {}
     for rule in sorted(conflict, key=lambda rule: not rule.is_a_least):
         places.setdefault(rule._replace(place=""), []).append(rule.place)
     first, *others = (

@@ -12,16 +12,16 @@ from queuectl.backends.cpsat import solve_on_cpsat
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
-from queuectl.planning.rostering.problem import Lines, RosterProblem
+from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.stage import Incumbent
+from queuectl.planning.rostering.stage import BestRoster
 
 _AT_ONCE = 6  # people
 _MOST_FAILURES = 8  # in a row
 _ONE_SOLVE_SECONDS = 0.5
 
 
-def share_evenly(best: Incumbent, clock: Clock) -> None:
+def share_evenly(best: BestRoster, clock: Clock) -> None:
     """Give the incumbent fairer lines, where there are some."""
     problem, chance, failures = best.stage.problem, np.random.default_rng(0), 0
     is_whole = len(problem.people) <= _AT_ONCE
@@ -42,7 +42,7 @@ def share_evenly(best: Incumbent, clock: Clock) -> None:
             return
 
 
-def _loads(problem: RosterProblem, lines: Lines) -> Counts:
+def _loads(problem: NumberedProblem, lines: Lines) -> Counts:
     """A row of each person's weekends, and one of their refused requests."""
     works = lines < len(problem.shifts)
     loads = np.zeros((2, len(lines)), np.intp)
@@ -56,7 +56,7 @@ def _loads(problem: RosterProblem, lines: Lines) -> Counts:
     return loads
 
 
-def _fairest(best: Incumbent, people: list[int], clock: Clock, seconds: float) -> Lines | None:
+def _fairest(best: BestRoster, people: list[int], clock: Clock, seconds: float) -> Lines | None:
     stage, problem = best.stage, best.stage.problem
     built = RosterProgramme(stage, best.lines, {n: np.isfinite(stage.costs[n]) for n in people})
     start = built.values_of(best.values)

@@ -12,12 +12,12 @@ from queuectl.control import NO_CONTROL, Control, Phase
 from queuectl.model.arrays import Floats
 from queuectl.model.result import Scope
 from queuectl.planning.rostering import rules
-from queuectl.planning.rostering.problem import Lines, RosterProblem
+from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.search import search
-from queuectl.planning.rostering.stage import Demand, Incumbent, Stage
+from queuectl.planning.rostering.stage import BestRoster, Demand, Stage
+from queuectl.planning.rostering.tuning import ROSTER
 from queuectl.planning.shifts.costs import CostScale
 
-_SHORTFALL_SHARE = 0.6  # of the time left
 # A sum of shortfalls below this is the solvers' rounding. It counts people, or parts of their time.
 _NO_SHORTFALL = 1e-4
 
@@ -45,7 +45,7 @@ class Searcher:
     `priced` is the most that the needs' own prices can add to a roster's cost.
     """
 
-    problem: RosterProblem
+    problem: NumberedProblem
     scale: CostScale
     priced: float
     gap: float
@@ -93,8 +93,8 @@ class Searcher:
         demand = self._no_worse_than_earlier(demand)
         for terms in filter(None, demand.shortfalls):
             stage = Stage(self.problem, self.clashes, demand.minimising(terms), free)
-            best = Incumbent(stage, lines, 0, _NO_SHORTFALL)
-            with clock.share(_SHORTFALL_SHARE):
+            best = BestRoster(stage, lines, 0, _NO_SHORTFALL)
+            with clock.share(ROSTER.shortfall_share):
                 search(best, clock, lambda: self.control.report(Phase.SHORTFALL), is_quick=False)
             if math.isinf(best.cost):
                 return Found(self.stage(demand), lines, [], best.bound)
@@ -107,7 +107,7 @@ class Searcher:
 
     def cheapest(self, demand: Demand, lines: Lines, clock: Clock, *, is_quick: bool) -> Found:
         """A quick search is one step of a forecast's, so its cost is not shown."""
-        best = Incumbent(self.stage(demand), lines, 0 if self.change_cost else self.gap)
+        best = BestRoster(self.stage(demand), lines, 0 if self.change_cost else self.gap)
 
         def show() -> None:
             money = (self.in_money(each, best.lines) for each in (best.cost, best.bound))

@@ -16,13 +16,13 @@ from queuectl.model.words import joined, listing
 from queuectl.planning.rostering import checker
 from queuectl.planning.rostering.needs.base import Coverage, Needs
 from queuectl.planning.rostering.ordering import Found, Searcher
-from queuectl.planning.rostering.problem import RosterProblem
+from queuectl.planning.rostering.problem import NumberedProblem
 
 _ROUNDING = 1e-9  # of a cost that was worked out in two ways
 _VISIBLE_GAIN = 0.0005  # in the service level
 
 
-def assignments_of(problem: RosterProblem, needs: Needs, found: Found) -> list[Assignment]:
+def assignments_of(problem: NumberedProblem, needs: Needs, found: Found) -> list[Assignment]:
     """By person and date. Whoever had the same breaks in the earlier roster keeps them."""
     offered, workers = needs.breaks(found.lines, found.values), defaultdict(list)
     earlier = {(each.name, each.date): each.breaks for each in problem.earlier or ()}
@@ -90,13 +90,13 @@ def roster_of(
     return roster, coverage
 
 
-def _own_changes(problem: RosterProblem, found: Found) -> int:
+def _own_changes(problem: NumberedProblem, found: Found) -> int:
     if problem.earlier is None:
         return 0
     return sum(int(own[line].sum()) for own, line in zip(problem.changes, found.lines, strict=True))
 
 
-def _changes(problem: RosterProblem, found: Found) -> int | None:
+def _changes(problem: NumberedProblem, found: Found) -> int | None:
     """The shifts of people who have left are changes too."""
     if problem.earlier is None:
         return None

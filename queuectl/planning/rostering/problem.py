@@ -43,7 +43,7 @@ def require_small(days: int, people: int = 0, shifts: int = 0) -> None:
 
 
 @dataclass(frozen=True)
-class RosterProblem:
+class NumberedProblem:
     """Times count from the midnight that starts the `first` date. `min_rest` is in seconds."""
 
     first: datetime.date

@@ -12,7 +12,7 @@ from queuectl.model.arrays import Counts, Flags
 from queuectl.model.people import Person
 from queuectl.planning.rostering import rules
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.rules import Rule, rule_of
+from queuectl.planning.rostering.rules import StatedRule, rule_of
 from queuectl.planning.rostering.stage import Stage
 
 _ABSENT = -1
@@ -31,7 +31,7 @@ class RosterProgramme:
         self.programme: Programme = stage.demand.given(problem.counts(kept))
         self.variables: dict[int, Counts] = {}
         self.weekends: dict[int, list[int]] = {}
-        self.rows_of: dict[Rule, list[int]] = defaultdict(list)
+        self.rows_of: dict[StatedRule, list[int]] = defaultdict(list)
         for number, allowed in choices.items():
             self._add_person(number, allowed)
         self._add_people_to_demand()
@@ -106,7 +106,7 @@ class RosterProgramme:
 
     def _require(
         self,
-        rule: Rule | None,
+        rule: StatedRule | None,
         variables: Counts,
         amounts: Counts | Iterable[int] | int,
         least: float = -math.inf,

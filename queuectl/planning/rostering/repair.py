@@ -8,14 +8,11 @@ from queuectl.backends.checked import solve_checked
 from queuectl.backends.cpsat import solve_on_cpsat
 from queuectl.clock import Clock
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.stage import Incumbent
-
-_FIRST_CHOICES = 600  # people times options, in the first part that is repaired
-_GROWTH = 1.2  # of the parts, while CP-SAT finishes them; otherwise they shrink as much
-_REPAIR_SECONDS = 1.0
+from queuectl.planning.rostering.stage import BestRoster
+from queuectl.planning.rostering.tuning import ROSTER
 
 
-def solve_whole(best: Incumbent, clock: Clock) -> None:
+def solve_whole(best: BestRoster, clock: Clock) -> None:
     """For a bound as well as a roster. A forecast's rows have fractions, which suit HiGHS."""
     built = RosterProgramme.whole(best.stage, best.lines)
     start = built.values_of(best.values) if best.values else None
@@ -31,9 +28,9 @@ def solve_whole(best: Incumbent, clock: Clock) -> None:
 class Repairer:
     """Plans some people again on some days in a row, and learns how much CP-SAT can take."""
 
-    def __init__(self, best: Incumbent, chance: np.random.Generator) -> None:
+    def __init__(self, best: BestRoster, chance: np.random.Generator) -> None:
         self._best, self._chance = best, chance
-        self._share = min(_FIRST_CHOICES / best.stage.choices, 1)
+        self._share = min(ROSTER.first_choices / best.stage.choices, 1)
 
     def repair(self, clock: Clock) -> bool:
         """Whether it found a better roster."""
@@ -51,7 +48,9 @@ class Repairer:
         built = RosterProgramme(stage, lines, choices)
         start = built.values_of(values) if values else None
         found, _, is_finished = solve_on_cpsat(
-            built.programme, clock, _REPAIR_SECONDS, start, for_bound=False
+            built.programme, clock, ROSTER.repair_seconds, start, for_bound=False
         )
-        self._share = min(self._share * (_GROWTH if is_finished else 1 / _GROWTH), 1)
+        self._share = min(
+            self._share * (ROSTER.part_growth if is_finished else 1 / ROSTER.part_growth), 1
+        )
         return found is not None and best.offer(built.lines_in(found))

@@ -13,9 +13,11 @@ import numpy as np
 from queuectl.backends.cpsat import solve_on_cpsat
 from queuectl.clock import Clock, side_clock
 from queuectl.control import NO_CONTROL, Phase, current_control
+from queuectl.errors import InputError, Place
+from queuectl.model.forecast import Day
 from queuectl.model.people import Person
 from queuectl.model.result import INTERRUPTED, Interrupted, Scope, Status
-from queuectl.model.roster import Roster
+from queuectl.model.roster import Roster, RosterProblem, ShiftNeed
 from queuectl.model.settings import Settings
 from queuectl.model.words import counted, joined
 from queuectl.planning.rostering import outcome
@@ -23,30 +25,43 @@ from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.conflicts import conflict_words, smallest_conflict, without_demand
 from queuectl.planning.rostering.fairness import share_evenly
 from queuectl.planning.rostering.needs.base import Coverage, Needs
+from queuectl.planning.rostering.needs.by_interval import IntervalNeeds
+from queuectl.planning.rostering.needs.by_shift import ShiftNeeds
 from queuectl.planning.rostering.ordering import Found, Searcher
-from queuectl.planning.rostering.problem import Line, Lines, RosterProblem, require_small
+from queuectl.planning.rostering.problem import Line, Lines, NumberedProblem, require_small
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.search import TINY, load_kernels
-from queuectl.planning.rostering.stage import Incumbent, Stage
+from queuectl.planning.rostering.search import load_kernels
+from queuectl.planning.rostering.stage import BestRoster, Stage
+from queuectl.planning.rostering.tuning import ROSTER
 from queuectl.planning.shifts.costs import CostScale
 
-# Of the time limit, kept for fairness and for measuring, but at most so many seconds.
-_FINISH_SHARE, _FINISH_SECONDS = 0.05, 12.0
-_FAIRNESS_SHARE = 0.7  # of what is then left
-# A short roster then gets this much more time, to try one more person.
-_ONE_MORE_SHARE, _ONE_MORE_SECONDS = 0.15, 1.0
 _CONFLICT_SECONDS = 10.0  # for naming all the conflicts, even after the time limit
 _MOST_CONFLICTS = 5
-_PRICING_TRIES = 4  # a beam that loses its way is steered better each time
 
 
-def make_roster(
-    problem: RosterProblem,
-    needs: Needs,
-    settings: Settings,
-) -> Roster:
+def numbered(asked: RosterProblem) -> tuple[NumberedProblem, Needs]:
+    """The problem as the solvers take it, and its kind of needs."""
+    days = [each for each in asked.needs if isinstance(each, Day)]
+    needs: Needs
+    if not days:
+        needs = ShiftNeeds([n for n in asked.needs if isinstance(n, ShiftNeed)], asked.shifts)
+    elif asked.goal.targets.are_set:
+        from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds  # slow
+
+        needs = ForecastNeeds(days, asked.shifts, replace(asked.goal, carry_over=True))
+    else:
+        needs = IntervalNeeds(days, asked.shifts, asked.goal)
+    if not needs.shifts:
+        table = Place.of(asked.shifts[0].place).source or ""
+        raise InputError("no shift is on offer on any date of the roster", place=table)
+    require_small(needs.days, len(asked.people), len(needs.shifts))
+    staff = asked.people, asked.requests, asked.min_rest, asked.earlier
+    return NumberedProblem(needs.first, needs.days, needs.shifts, *staff), needs
+
+
+def make_roster(asked: RosterProblem, settings: Settings) -> Roster:
     """The best roster for some needs. Ctrl-C raises `Interrupted`, with the best so far."""
-    require_small(problem.days, len(problem.people), len(problem.shifts))
+    problem, needs = numbered(asked)
     control = current_control()
     control.report(Phase.LOADING)
     scale = CostScale([*problem.amounts(), *needs.amounts(len(problem.people))])
@@ -58,18 +73,18 @@ def make_roster(
     if stuck := [number for number, line in enumerate(lines) if line is None]:
         return _conflicts(alone, [[number] for number in stuck])
     start, limit = np.array(lines), settings.time_limit
-    if alone.choices > TINY:
-        load_kernels(Incumbent(alone, start, 0))
-    clock, finish = Clock(limit, control), min(_FINISH_SHARE * limit, _FINISH_SECONDS)
+    if alone.choices > ROSTER.tiny:
+        load_kernels(BestRoster(alone, start, 0))
+    clock, finish = Clock(limit, control), min(ROSTER.finish_share * limit, ROSTER.finish_seconds)
     with clock.share(1, limit - finish):
         found = needs.search(searcher, start, clock, is_trial=False)
         has_time = bool(clock.remaining()) and not clock.has_run_out
     if not found.values:
         return _over_the_limits(searcher.stage(demand), found, clock)
-    with clock.phase(_FAIRNESS_SHARE, finish):
+    with clock.phase(ROSTER.fairness_share, finish):
         found = _fairer(found, clock)
     roster, coverage = outcome.roster_of(searcher, needs, found, clock, has_time=has_time)
-    seconds = max(_ONE_MORE_SHARE * limit, _ONE_MORE_SECONDS)
+    seconds = max(ROSTER.one_more_share * limit, ROSTER.one_more_seconds)
     is_cut_short = roster.status is Status.ERROR and not has_time
     if coverage.failures and not (clock.is_interrupted or is_cut_short):
         with clock.extended(seconds), clock.phase(1, seconds):
@@ -89,7 +104,7 @@ def _first_lines(alone: Stage, people: Sequence[int]) -> list[Line | None]:
     pricers, lines = Pricers(alone), list[Line | None]()
     for number in people:
         line, is_possible = None, True
-        for _ in range(_PRICING_TRIES if alone.choices > TINY else 0):
+        for _ in range(ROSTER.pricing_tries if alone.choices > ROSTER.tiny else 0):
             priced = pricers[number].cheapest(alone.costs[number])
             line, is_possible = next(iter(priced.lines), None), math.isfinite(priced.bound)
             if line is not None or not is_possible:
@@ -134,7 +149,7 @@ def _over_the_limits(stage: Stage, found: Found, clock: Clock) -> Roster:
 
 def _fairer(found: Found, clock: Clock) -> Found:
     """A stage with no variables of its own only swaps shifts, which leaves the values right."""
-    best = Incumbent(found.stage, found.lines, 0)
+    best = BestRoster(found.stage, found.lines, 0)
     if math.isfinite(best.cost):
         share_evenly(best, clock)
     if best.lines is found.lines:

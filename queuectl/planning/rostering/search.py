@@ -14,37 +14,31 @@ import numpy as np
 
 from queuectl.backends.cpsat import POLL_SECONDS
 from queuectl.clock import Clock
-from queuectl.planning.rostering.columns.annealing import Annealer
+from queuectl.planning.rostering.columns.annealing import MixAnnealer
 from queuectl.planning.rostering.columns.master import Master
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.repair import Repairer, solve_whole
-from queuectl.planning.rostering.stage import Incumbent
-
-TINY, _SMALL = 400, 5_000  # options that are open to all the people together
-# Of the time left: for CP-SAT on the whole, for the exact bound, and for the dive.
-_WHOLE_SHARE, _BOUND_SHARE, _DIVE_SHARE = 0.25, 0.5, 0.4
-_FIRST_ROUNDS, _MOST_ROUNDS = 30, 500  # of a cooling
-_QUICK_SECONDS = 1.0  # for CP-SAT on the whole
-_MOST_FAILED_REPAIRS = 5  # in a row
+from queuectl.planning.rostering.stage import BestRoster
+from queuectl.planning.rostering.tuning import ROSTER
 
 
-def load_kernels(best: Incumbent) -> None:
+def load_kernels(best: BestRoster) -> None:
     """The first run after an install compiles them."""
-    Annealer(best, Pricers(best.stage), np.random.default_rng(0)).load_kernels()
+    MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)).load_kernels()
 
 
-def search(best: Incumbent, clock: Clock, show: Callable[[], None], *, is_quick: bool) -> None:
+def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick: bool) -> None:
     """`show` is called now and then. Ctrl-C is noted on the clock, and ends the search.
 
     One that `is_quick` tries each method once, and does not use up its time.
     """
     show()
-    if best.stage.choices <= TINY and not best.is_closed:
-        with clock.phase(_WHOLE_SHARE, _QUICK_SECONDS if is_quick else math.inf):
+    if best.stage.choices <= ROSTER.tiny and not best.is_closed:
+        with clock.phase(ROSTER.whole_share, ROSTER.quick_seconds if is_quick else math.inf):
             solve_whole(best, clock)
     if best.is_closed or not clock.remaining():
         return
-    works: list[Callable[[Incumbent, Clock], None]]
+    works: list[Callable[[BestRoster, Clock], None]]
     works = [partial(_prove_and_repair, is_quick=is_quick), _anneal]
     clocks = [clock.part(1) for _ in works]
     calls: list[Future[None]] = []
@@ -62,30 +56,33 @@ def search(best: Incumbent, clock: Clock, show: Callable[[], None], *, is_quick:
         call.result()
 
 
-def _anneal(best: Incumbent, clock: Clock) -> None:
-    annealer, rounds = Annealer(best, Pricers(best.stage), np.random.default_rng(0)), _FIRST_ROUNDS
+def _anneal(best: BestRoster, clock: Clock) -> None:
+    annealer, rounds = (
+        MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)),
+        ROSTER.first_rounds,
+    )
     while clock.remaining():
         annealer.cool(rounds, clock)
-        rounds = min(2 * rounds, _MOST_ROUNDS)
+        rounds = min(2 * rounds, ROSTER.most_rounds)
 
 
-def _prove_and_repair(best: Incumbent, clock: Clock, *, is_quick: bool) -> None:
+def _prove_and_repair(best: BestRoster, clock: Clock, *, is_quick: bool) -> None:
     pricers, chance = Pricers(best.stage), np.random.default_rng(1)
     master = Master(best, pricers)
-    with clock.share(_BOUND_SHARE):
+    with clock.share(ROSTER.bound_share):
         is_solved = master.find_bound(clock)
     if is_solved and clock.remaining():
-        with clock.share(_DIVE_SHARE):
+        with clock.share(ROSTER.dive_share):
             if (lines := master.dive(clock)) is not None:
                 best.offer(lines)
-    if best.stage.choices <= _SMALL and clock.remaining() and not is_quick:
-        with clock.share(_WHOLE_SHARE):
+    if best.stage.choices <= ROSTER.small and clock.remaining() and not is_quick:
+        with clock.share(ROSTER.whole_share):
             solve_whole(best, clock)
-    repairer, annealer = Repairer(best, chance), Annealer(best, pricers, chance)
+    repairer, annealer = Repairer(best, chance), MixAnnealer(best, pricers, chance)
     while clock.remaining():
         failures = 0
-        while failures < (1 if is_quick else _MOST_FAILED_REPAIRS) and clock.remaining():
+        while failures < (1 if is_quick else ROSTER.most_failed_repairs) and clock.remaining():
             failures = 0 if repairer.repair(clock) else failures + 1
         if is_quick:
             return
-        annealer.cool(_MOST_ROUNDS // 2, clock)
+        annealer.cool(ROSTER.most_rounds // 2, clock)

@@ -14,8 +14,8 @@ from queuectl.backends.checked import find_solution
 from queuectl.backends.programme import Constraint, Programme
 from queuectl.clock import side_clock
 from queuectl.model.arrays import Counts, Floats
-from queuectl.planning.rostering.problem import Lines, RosterProblem
-from queuectl.planning.rostering.rules import Clash, Rule
+from queuectl.planning.rostering.problem import Lines, NumberedProblem
+from queuectl.planning.rostering.rules import Clash, StatedRule
 
 _SETTLING_SECONDS = 5.0  # for placing one roster's breaks, even after the time limit
 # An overflow costs this many of the dearest options. Any price gives a valid bound.
@@ -37,7 +37,7 @@ class Demand:
     programme: Programme
     rows: Counts
     overflow: Sequence[int] = ()
-    rules: Mapping[int, Rule] = field(default_factory=dict)
+    rules: Mapping[int, StatedRule] = field(default_factory=dict)
     shortfalls: Sequence[Mapping[int, float]] = ()
     priced_shortfalls: Sequence[int] = ()
 
@@ -87,7 +87,7 @@ class Demand:
 class Stage:
     """`costs` are for each person and option, and infinite for one that is banned."""
 
-    problem: RosterProblem
+    problem: NumberedProblem
     clashes: Sequence[Clash]
     demand: Demand
     costs: Floats
@@ -127,7 +127,7 @@ class Stage:
         return float(np.take_along_axis(self.costs, lines, axis=1).sum())
 
 
-class Incumbent:
+class BestRoster:
     """The best lines so far, with the demand's `values`, and a cost that no roster beats.
 
     Until some lines fit the demand, it has the first ones, at an infinite cost. Threads share it.

@@ -19,7 +19,7 @@ _DWARFS = 10**6  # times the least amount of the tier below
 
 
 class _Tier(NamedTuple):
-    """The amounts from `least` up, whose `unit` of money counts as `weight`."""
+    """A tier of amounts, from `least` up, whose `unit` of money counts as `weight`."""
 
     least: Fraction
     unit: Fraction

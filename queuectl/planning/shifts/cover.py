@@ -30,7 +30,7 @@ _LONGEST_ROW = 200
 
 
 class CoverProgramme(NamedTuple):
-    """Its first variables are a schedule. `on_duty` has the variable of each interval's people."""
+    """A programme that starts with a schedule, and the variable of each interval's people."""
 
     programme: Programme
     on_duty: list[int]
@@ -141,11 +141,11 @@ class Cover:
         return np.array([people * top // bottom for people in self.scheduled(schedule).tolist()])
 
     def cost(self, schedule: Schedule) -> Fraction:
-        """Of all its people."""
+        """The cost of a schedule."""
         return sum((self.shifts[n].cost * count for n, count in self._used(schedule)), Fraction(0))
 
     def paid_hours(self, schedule: Schedule) -> Fraction:
-        """Of all its people."""
+        """The paid hours of a schedule."""
         hours = (self.shifts[n].paid_hours * count for n, count in self._used(schedule))
         return sum(hours, Fraction(0))
 
@@ -242,7 +242,7 @@ class Cover:
         return CoverProgramme(programme, on_duty)
 
     def _keep_breaks_apart(self, programme: Programme, number: int) -> None:
-        """By any time, no more people have started a break than have ended the one before it."""
+        """Let no more people start a break, by any time, than have ended the one before it."""
         breaks = zip(self.shifts[number].breaks, self._placings[number], strict=True)
         for (first, earlier), (second, later) in pairwise(breaks):
             for count, time in enumerate(second.starts if earlier and later else (), 1):

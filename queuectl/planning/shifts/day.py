@@ -1,7 +1,7 @@
 """`plan_days`: days of a forecast go in, and a plan for each comes out.
 
-A `Run` chooses the head counts. Each day is then measured at its own, and gets its shifts, its
-status and any trials.
+A `RunOfDays` chooses the head counts. Each day is then measured at its own, and gets its shifts,
+its status and any trials.
 """
 
 import datetime
@@ -14,34 +14,25 @@ import numpy as np
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day, days_in, on_one_scale
-from queuectl.model.plan import ChosenShift, DayGoal, Plan
+from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlanParams, PlanProblem
 from queuectl.model.result import INTERRUPTED, Interrupted, Status
-from queuectl.model.settings import Settings
-from queuectl.model.shifts import ShiftKind
 from queuectl.model.targets import ServiceTargets
-from queuectl.planning.shifts.runs import Choice, ChosenDay, Run
+from queuectl.planning.shifts.runs import Choice, ChosenDay, RunOfDays
 from queuectl.planning.shifts.shortfalls import UNCOVERED, judged
-from queuectl.planning.shifts.trials import Trials
+from queuectl.planning.shifts.trials import tried
 
 
-def plan_days(
-    days: Sequence[Day],
-    kinds: Sequence[ShiftKind] | None,
-    goal: DayGoal,
-    settings: Settings,
-    trials: Trials,
-) -> list[Plan]:
-    """The plans of one day, or of several that follow one another.
+def plan_days(problem: PlanProblem, params: PlanParams) -> list[Plan]:
+    """A plan for each day: the cheapest shifts, or else what its own head counts achieve.
 
-    With `kinds`, each plan has the cheapest shifts. Without, the forecast gives the head counts.
     Ctrl-C raises `Interrupted`, with the plans as far as they go.
     """
-    chosen = Run(days, kinds, goal, settings).choose()
+    days, chosen = problem.days, RunOfDays(problem, params.settings).choose()
     plans, is_interrupted = [], chosen[-1].is_interrupted
     for day, each in zip(days, chosen, strict=False):
         clock = Clock.for_a_search(each.seconds_left)
         clock.is_interrupted = is_interrupted
-        plan = _measured(each, days, goal, clock, trials)
+        plan = _measured(each, problem, params, clock)
         plans.append(_timed_from_its_midnight(plan, each.day.opens - day.opens))
         is_interrupted = clock.is_interrupted
     if is_interrupted:
@@ -76,9 +67,8 @@ def measure_days(days: Sequence[Day], goal: DayGoal) -> list[Plan]:
     ]
 
 
-def _measured(
-    chosen: ChosenDay, run: Sequence[Day], goal: DayGoal, clock: Clock, trials: Trials
-) -> Plan:
+def _measured(chosen: ChosenDay, problem: PlanProblem, params: PlanParams, clock: Clock) -> Plan:
+    run, goal = problem.days, problem.goal
     day, choice, baseline = chosen.day, chosen.choice, chosen.baseline
     if baseline and baseline.search and baseline.search.best is None:
         baseline = None
@@ -98,7 +88,7 @@ def _measured(
         return plan
     plan = replace(plan, calls=math.fsum(each.calls for each in day.intervals))
     separate = (baseline.model, baseline.on_duty) if baseline else None
-    return trials.applied(plan, choice.model, separate, clock)
+    return tried(plan, params, choice.model, separate, clock)
 
 
 def _with_given_people(plan: Plan, goal: DayGoal) -> Plan:
@@ -110,7 +100,7 @@ def _with_given_people(plan: Plan, goal: DayGoal) -> Plan:
 
 
 def _with_shifts(plan: Plan, choice: Choice, baseline: Choice | None, run: Sequence[Day]) -> Plan:
-    """With the shifts that the day pays for, and their cost beside that of separate teams."""
+    """The plan with the shifts that it pays for, and their cost beside separate teams'."""
     assert choice.search and choice.schedule is not None and choice.scheduled is not None
     cover = choice.search.cover
     periods = [
@@ -118,6 +108,7 @@ def _with_shifts(plan: Plan, choice: Choice, baseline: Choice | None, run: Seque
             each,
             scheduled=people,
             failure=each.failure and (each.failure if is_covered else UNCOVERED),
+            is_uncovered=not is_covered,
         )
         for each, people, is_covered in zip(
             plan.periods, choice.scheduled.tolist(), cover.is_covered[choice.span], strict=True
@@ -211,7 +202,7 @@ def _chosen(choice: Choice, baseline: Choice | None, run: Sequence[Day]) -> list
 
 
 def _timed_from_its_midnight(plan: Plan, seconds: int) -> Plan:
-    """For a day whose times were counted from a midnight this much earlier."""
+    """The plan of a day whose times were counted from a midnight this much earlier."""
     if not seconds:
         return plan
     periods = [

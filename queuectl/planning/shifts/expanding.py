@@ -76,7 +76,7 @@ def shifts_over(
 
 
 def _open_spans(days: Sequence[Day]) -> list[tuple[int, float]]:
-    """Without a pause. A room that never closes goes on after its last day."""
+    """The spans that have no pause. A room that never closes goes on after its last day."""
     spans: list[tuple[int, float]] = []
     for day in days:
         opens = spans.pop()[0] if spans and spans[-1][1] == day.opens else day.opens

@@ -48,7 +48,7 @@ class FixedTeams:
         return bool((on_duty >= self.least).all() and least >= self.back_room_hours - 2 * TIE_HOURS)
 
     def programme(self, cover: Cover) -> CoverProgramme:
-        """Its solutions are exactly the schedules that hold."""
+        """A programme whose solutions are exactly the schedules that hold."""
         built = cover.programme(int(self.least.max()), self.back_room_hours)
         require_floors(built, self.least)
         for day in cover.days if self.back_room_hours else ():
@@ -66,7 +66,7 @@ class FixedTeams:
         search.offer(search.schedule_in(search.fewest_hours(programme)), self.holds)
 
     def separate_teams(self) -> None:
-        """Its teams are separate already, so there is nothing to set beside them."""
+        """No baseline, since its teams are separate already."""
 
     def part(self, day: range) -> "FixedTeams":
         """One of its days."""
@@ -101,7 +101,7 @@ class FixedTeams:
 
 
 def require_floors(built: CoverProgramme, floors: Counts) -> None:
-    """At least these people are on duty in each interval."""
+    """Require at least these people on duty in each interval."""
     highest: dict[int, int] = defaultdict(int)
     for variable, floor in zip(built.on_duty, floors.tolist(), strict=True):
         highest[variable] = max(highest[variable], floor)

@@ -22,10 +22,10 @@ from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day, Interval, on_one_scale
-from queuectl.model.plan import DayGoal
+from queuectl.model.plan import PlanProblem
 from queuectl.model.result import OUT_OF_TIME
 from queuectl.model.settings import Settings
-from queuectl.model.shifts import Shift, ShiftKind
+from queuectl.model.shifts import Shift
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_on, shifts_over
 from queuectl.planning.shifts.fixed_teams import FixedTeams, nearest_schedule
@@ -87,16 +87,11 @@ class _Series:
     counting_on: Counts = field(default_factory=lambda: np.zeros(0, np.intp))
 
 
-class Run:
-    """Days that follow one another. With no `kinds` of shift, the forecast has the head counts."""
+class RunOfDays:
+    """The choice of head counts for days that follow one another."""
 
-    def __init__(
-        self,
-        days: Sequence[Day],
-        kinds: Sequence[ShiftKind] | None,
-        goal: DayGoal,
-        settings: Settings,
-    ) -> None:
+    def __init__(self, problem: PlanProblem, settings: Settings) -> None:
+        days, kinds, goal = problem.days, problem.shifts, problem.goal
         self._days, self._goal, self._settings = on_one_scale(days), goal, settings
         self._is_carried = goal.carry_over and days[0].intervals[0].required is None
         self._shifts: Sequence[Shift] | None = None
@@ -167,7 +162,7 @@ class Run:
         return _carried(model).after(_carried(last.model), last.on_duty)
 
     def _linked(self, choices: Sequence[Choice]) -> list[Choice]:
-        """With each day's last callers answered by the people whom the next day has."""
+        """The choices, with each day's last callers answered by the next day's people."""
         linked = list(choices)
         for number, later in enumerate(choices[1:] if self._is_carried else ()):
             model = _carried(choices[number].model).before(_carried(later.model), later.on_duty)

@@ -37,7 +37,7 @@ class ShiftSearch:
 
     @property
     def cost(self) -> float:
-        """Of the best schedule, or infinite."""
+        """The cost of the best schedule, or infinity."""
         return math.inf if self.best is None else float(self.cover.cost(self.best))
 
     @property
@@ -63,7 +63,7 @@ class ShiftSearch:
             self.clock.control.report(self._phase, self.cost, min(self.bound, self.cost))
 
     def raise_bound(self, units: float) -> None:
-        """From a bound, in whole units, on the schedules that are cheaper than the best."""
+        """Take in a bound, in whole units, on the schedules that are cheaper than the best."""
         bound = self.cover.scale.money(math.ceil(units) if math.isfinite(units) else units)
         self.bound = max(self.bound, min(bound, self.counted_cost))
         self.report()

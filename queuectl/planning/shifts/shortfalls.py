@@ -33,10 +33,9 @@ def judged(periods: Sequence[PlannedInterval], hours: float, scope: Scope) -> Pl
     done = math.fsum(each.back_room_hours for each in periods)
     causes = []
     for failure in dict.fromkeys(each.failure for each in periods if each.failure):
-        where = places(periods, (n for n, each in enumerate(periods) if each.failure == failure))
-        causes.append(
-            f"no shift covers {where}" if failure == UNCOVERED else f"{failure} at {where}"
-        )
+        numbers = [n for n, each in enumerate(periods) if each.failure == failure]
+        cause = "no shift covers" if periods[numbers[0]].is_uncovered else f"{failure} at"
+        causes.append(f"{cause} {places(periods, numbers)}")
     if hours and done < hours - 2 * TIE_HOURS:
         causes.append(
             f"only {math.floor(round(done * 100, 6)) / 100:g} of the {hours:g} back-room hours fit"

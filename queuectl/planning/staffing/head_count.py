@@ -24,7 +24,7 @@ _OF_THE_SEARCH = (
 
 
 def staff_instance(instance: Instance, settings: Settings, targets: ServiceTargets) -> Staffing:
-    """Its own `workers` is ignored. With a surge, the figures are still those of the forecast."""
+    """Staff an instance, whatever its `workers`. With a surge, the figures are the forecast's."""
     instance = replace(instance, workers=NOT_GIVEN)
     found = _staff(
         replace(instance, arrival_rate=instance.arrival_rate * targets.surge_factor),

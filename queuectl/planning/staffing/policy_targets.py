@@ -66,7 +66,7 @@ class TargetedIncumbent(Incumbent):
 
 
 class _ExactPortfolio(Portfolio):
-    """For targets that leave one value of the mass, where no bound can rule anything out."""
+    """The search for targets that leave one value of the mass, where no bound helps."""
 
     def search_choice(self, rest: Instance) -> None:
         for points in policies_that_fill(rest, self.clock):

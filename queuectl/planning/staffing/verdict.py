@@ -37,7 +37,7 @@ def staffing_of(
 
 
 def time_doubt(undecided: int | None) -> str:
-    """For a smaller head count that the time limit left open."""
+    """The words for a smaller head count that the time limit left open."""
     return (
         ""
         if undecided is None

@@ -114,7 +114,7 @@ class CarriedQueue:
         return numbers
 
     def surged(self, factor: float) -> "CarriedQueue":
-        """With the calls multiplied."""
+        """The same day with its calls multiplied."""
         return replace(self, arrival_rate=self.arrival_rate * factor)
 
     def part(self, span: range) -> "CarriedQueue":

@@ -54,7 +54,7 @@ def _compare_exactly(load: Fraction, points: Sequence[int], limit: Fraction) -> 
 
 
 def _compare_roughly(load: Fraction, points: Sequence[int], limit: Fraction, bits: int) -> int:
-    """As `compare_mass`, but 0 means too close to tell at this precision."""
+    """Compare as `compare_mass` does, but 0 means too close to tell at this precision."""
     top, bottom = load.numerator, load.denominator
     one = 1 << (bits + top.bit_length())
     scaled_limit = limit.numerator * one // limit.denominator

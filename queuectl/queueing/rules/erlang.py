@@ -111,7 +111,7 @@ def _erlang_c(load: Floats, team: Floats, target: Floats) -> Teams:
 def _summed(
     load: Floats, team: Floats, impatience: Floats, places: Floats, target: Floats
 ) -> Teams:
-    """With a patience or a capacity, the queue's states are summed one by one."""
+    """Sum the queue's states one by one, as a patience or a capacity needs."""
     crest = np.where(load > team, (load - team) / impatience, 0)
     bell = crest + np.sqrt(2 * _FALL * load / impatience) + _FALL
     geometric = np.where(load < team, _FALL / np.log(team / load) + 2, np.inf)

@@ -14,7 +14,9 @@ NEGLIGIBLE = 1e-18
 
 
 class Room(NamedTuple):
-    """Arrivals come at rate `load`, and each waiting customer gives up at rate `impatience`.
+    """A front room, with its rates in units of the mean service time.
+
+    Arrivals come at rate `load`, and each waiting customer gives up at rate `impatience`.
 
     `trip` is the back-room time that a call to the front loses. `places` may be infinite.
     """
@@ -47,7 +49,7 @@ class Room(NamedTuple):
         return not self.impatience and self.places == math.inf and 0 < self.load >= team
 
     def log_weights(self, team: int, first: int = 0) -> Floats:
-        """Of the states from `first` up, while nobody waits for one of the team to be called.
+        """The states' log weights from `first` up, while nobody waits for a worker to be called.
 
         The first is 0. They end at the capacity, or where the rest is negligible.
         """
@@ -74,7 +76,7 @@ class Room(NamedTuple):
 
 
 def queue_too_long() -> TooLargeError:
-    """For a team that barely keeps up, or customers who barely ever give up."""
+    """The error for a team that barely keeps up, or customers who barely ever give up."""
     return TooLargeError(
         f"the queue could pass the limit of {LONGEST_QUEUE:,} customers; give a "
         "capacity, a shorter patience or more workers",

@@ -16,7 +16,7 @@ _ROUND_TOPS = (1, 1.2, 1.6, 2, 3, 4, 5, 6, 8, 10)
 
 
 class Chart(NamedTuple):
-    """`paths` are by their CSS class, and `keys` name those classes.
+    """A chart's `paths` by their CSS class, and the `keys` that name those classes.
 
     `scale` runs from the top down.
     """

@@ -31,7 +31,7 @@ def explain_infeasible(instance: Instance, *, dedicated: bool) -> str:
 
 
 def _largest_need(instance: Instance, dedicated: int) -> float:
-    """To six digits, and rounded down where need be, so that it can be typed back in."""
+    """The largest need that can be met, to six digits and so that it can be typed back in."""
     policy = slowest(instance.without(dedicated))
     digits = Context(prec=6)
     shown = digits.create_decimal(measure(instance, policy).back_room)

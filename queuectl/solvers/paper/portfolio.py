@@ -21,7 +21,7 @@ from queuectl.solvers.paper.state import Observer, Search
 
 
 class Portfolio:
-    """Call `begin` for a first policy, then `run`. After `begin` it can be stopped at any time."""
+    """The whole search for one instance. `begin` finds a first policy, and `run` may be stopped."""
 
     def __init__(
         self,

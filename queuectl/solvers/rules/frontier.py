@@ -38,7 +38,7 @@ class Line(NamedTuple):
 
 
 class Blend(NamedTuple):
-    """Follow `second` for `share` of the time, and otherwise `main`, which uses fewer workers."""
+    """Two rules in turn: `second` for a `share` of the time, and else `main`, which is leaner."""
 
     main: Point
     second: Point

@@ -27,7 +27,7 @@ _ROUNDING = 8 * 2.0**-53
 
 
 class Costs(NamedTuple):
-    """Of an idle worker and a waiting customer for a unit of time, a trip, and a full room."""
+    """The prices of an idle worker's and a waiting customer's time, a trip, and a full room."""
 
     idle: float
     waiting: float
@@ -42,7 +42,7 @@ class Costs(NamedTuple):
 
 
 class Grid:
-    """Rows for `first` to `last` customers, and a column for each number of workers in front.
+    """A room's states: a row for `first` to `last` customers, and a column for each team.
 
     More workers than `last` could only idle, so they share the last column.
     """

@@ -71,7 +71,7 @@ class Iteration:
         self._likeliest = (int(self.room.load), int(self.room.load))
 
     def solve(self, price: float, tolerance: float, check: Callable[[], None]) -> Priced:
-        """`tolerance` is how far the bound may stay below the rule's own priced cost."""
+        """Find the best rule at a price, with a bound within `tolerance` of its priced cost."""
         costs = Costs.at(self.room, price)
         for retries_left in range(2, -1, -1):
             chain, inside, estimate = self._settle(costs, tolerance, check, rough=False)

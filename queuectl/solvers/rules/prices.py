@@ -98,7 +98,7 @@ class Aim:
 
     @classmethod
     def at(cls, room: Room) -> "Aim":
-        """For one room."""
+        """The same for one room."""
         return cls(room.impatience, cls.swing_at(room))
 
     @staticmethod

@@ -11,7 +11,6 @@ from queuectl.model.instance import Instance
 from queuectl.model.numbers import decimal_text
 from queuectl.model.result import (
     GAP_LEFT_OPEN,
-    INTERRUPTED,
     OUT_OF_TIME,
     Improvement,
     Interrupted,
@@ -62,7 +61,7 @@ def solve_rules(
         if observer is not None:
             observer(Progress(f"price {frontier.prices_tried}", clock.elapsed(), wq, None))
 
-    note = GAP_LEFT_OPEN
+    note, is_interrupted = GAP_LEFT_OPEN, False
     try:
         search_price(frontier, spare, _GAP_USED * settings.gap, clock.check, record)
     except OutOfTimeError:
@@ -70,7 +69,7 @@ def solve_rules(
     except TooLargeError as error:
         note = str(error)
     except KeyboardInterrupt:
-        note = INTERRUPTED
+        is_interrupted = True
     blend = frontier.best_within(spare) or first
     result = rule_result(instance, settings, blend, frontier.least_cost(spare))
     if result.status is Status.OPTIMAL:
@@ -78,13 +77,13 @@ def solve_rules(
         result = replace(result, proved_by=proof, proved_over=Scope.ALL_POLICIES)
     result = replace(
         result,
-        message=note if result.status is Status.FEASIBLE or note == INTERRUPTED else "",
+        message=note if result.status is Status.FEASIBLE else "",
         price=max(frontier.lines, key=lambda line: line.bound - line.price * spare).price,
         trace=tuple(trace),
         seconds=clock.elapsed(),
     )
-    if note == INTERRUPTED:
-        raise Interrupted(result)
+    if is_interrupted:
+        raise Interrupted(result.interrupted())
     return result
 
 

@@ -123,7 +123,7 @@ def _with_section(header: Header, section: dict[str, str]) -> tuple[Header, list
 
 
 def _has_content(cells: Sequence[str]) -> bool:
-    """False for a blank row, and for a rule of dashes."""
+    """Whether a row is neither blank nor a rule of dashes."""
     if cells and cells[0][:1].isalnum():
         return True
     text = "".join(cells).strip()

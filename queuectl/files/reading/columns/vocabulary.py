@@ -31,7 +31,7 @@ def _word_sets(table: Mapping[str, str]) -> dict[str, frozenset[str]]:
 
 
 def meanings(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """From each meaning with its spaced words, to each word with its meaning."""
+    """Each word's meaning, given each meaning with its spaced words."""
     return {word: meaning for meaning, words in pairs for word in words.split()}
 
 
@@ -63,7 +63,7 @@ class Name(NamedTuple):
 
 
 def without_accents(text: str) -> str:
-    """`Miércoles` as `Miercoles`."""
+    """The text without accents: `Miércoles` as `Miercoles`."""
     return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
 
 
@@ -98,7 +98,7 @@ def parse_name(header: str) -> Name:
 
 
 def in_english_units(duration: str) -> str:
-    """`240 segundos` as `240 s`."""
+    """The duration with an English unit: `240 segundos` as `240 s`."""
     found = re.fullmatch(r"(.*\d\s*)([A-Za-z]+)\.?\s*", duration)
     unit = _FOREIGN_UNITS.get(found[2].lower()) if found else None
     return found[1] + unit if found and unit else duration

@@ -13,7 +13,7 @@ from queuectl.model.cells import cell_text
 
 @dataclass(frozen=True)
 class WideColumns:
-    """The columns at `positions` hold the field, and their names are its `role`: date or time."""
+    """The columns that hold one field, each named for a date or a time, as `role` says."""
 
     field: str
     role: str
@@ -21,7 +21,7 @@ class WideColumns:
 
     @classmethod
     def find(cls, header: Header, field: str, options: ReadOptions) -> "WideColumns | None":
-        """For a table that has no column for the field."""
+        """The wide columns, if any, of a table that has no column for the field."""
         names = {n: name for n, name in enumerate(header.names) if not options.ignores(name, n)}
         days = [n for n, name in names.items() if is_date(name)]
         times = [n for n, name in names.items() if moment_of(name)]

@@ -48,7 +48,7 @@ class TimeColumns:
         stated: Mapping[str, Sequence[int]],
         options: ReadOptions,
     ) -> "TimeColumns":
-        """`stated` has the columns that the user named for a role, which may be none."""
+        """Find them. `stated` has those that the user named for a role, which may be none."""
         roles = {n: role_of(names[n]) for n in free}
         readers = {n: read for n in free if (read := moment_reader(names[n], contents(n)))}
         dates = [
@@ -59,7 +59,7 @@ class TimeColumns:
         ]
 
         def is_unmistakable(n: int) -> bool:
-            """In a column of another name, 4:31 is more likely a duration."""
+            """Whether a column of another name holds times, where 4:31 is more likely a duration."""
             moments = [moment for cell in contents(n).values if (moment := moment_of(cell))]
             leads = set(range(n)) <= set(dates) and all(
                 not m.seconds % _ROUND_STEP for m in moments

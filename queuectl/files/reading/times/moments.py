@@ -30,7 +30,7 @@ _DATE = re.compile(
 
 
 class Moment(NamedTuple):
-    """`seconds` since midnight on a `day`, which may be "". `offset` is the clock's from UTC.
+    """A time of day, in `seconds`, on a `day` that may be "", with any `offset` from UTC.
 
     `length` is that of a range. `is_certain` says that no duration is written this way, and
     `names_half` that it has an AM or a PM.

@@ -55,7 +55,7 @@ class Stamper:
         self._above: dict[str, str] = {}
 
     def stamps(self, block: CellBlock, columns: TimeColumns, *, has_lengths: bool) -> list[Stamp]:
-        """With `has_lengths`, a column of ends gives each row's interval."""
+        """Each row's stamp. With `has_lengths`, a column of ends gives each row's interval."""
         days, queues = self.carried(block, columns.dates), self.carried(block, columns.queues)
         cells = texts_of(block, columns.time)
         moments = [columns.read(cell) if cell else None for cell in cells]

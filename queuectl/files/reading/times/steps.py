@@ -17,7 +17,7 @@ _DOUBTFUL_RUN = 3
 
 
 def length_text(seconds: float) -> str:
-    """`30 min`, or `45 s`."""
+    """A length in words: `30 min`, or `45 s`."""
     return f"{seconds / 60:g} min" if seconds % 60 == 0 else f"{seconds:g} s"
 
 

@@ -19,7 +19,7 @@ from queuectl.model.words import counted, joined
 
 
 class Timeline:
-    """The final `stamps`, with `notes` on the guesses. `queue_columns` were found to be queues."""
+    """A table's final `stamps`, with `notes` on each guess and the `queue_columns` it found."""
 
     def __init__(
         self, stamps: list[Stamp], unused: Mapping[str, Sequence[str]], options: ReadOptions
@@ -115,7 +115,7 @@ class Timeline:
                 )
 
     def _number_days(self) -> None:
-        """Without dates, a new day starts where a queue goes back to its first time."""
+        """Number the days of a file with no dates. One starts where a queue's first time recurs."""
         numbers: dict[str, int] = defaultdict(lambda: 1)
         seen: dict[str, set[int]] = defaultdict(set)
         for n in self._timed:

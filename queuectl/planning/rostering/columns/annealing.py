@@ -18,32 +18,24 @@ from queuectl.planning.rostering.columns import mix_kernel
 from queuectl.planning.rostering.columns.mix_kernel import Market, Mix
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.stage import Incumbent
+from queuectl.planning.rostering.stage import BestRoster
+from queuectl.planning.rostering.tuning import ROSTER
 
-# These were tuned on public rosters of 8 to 120 people.
-_PLACES = 32  # for each person's lines
-_LINES_A_ROUND, _SWEEPS_A_ROUND = 2, 30
-_STIFFNESS = 0.02, 0.1  # each cooling draws one from this range, times the dearest price
-_FIRST_HABIT, _LAST_HABIT = 0.015, 1.5  # times the stiffness
-_MELTING_SHARE = 0.2  # of a cooling, with no habit
-# Then come these rounds, each this much stiffer, which mend what is still soft or short.
-_LAST_ROUNDS, _LAST_GROWTH = 8, 1.6
-_COOLING_SHARE = 0.85  # of the time left, which leaves some for those rounds
 _SOFT = 0.99  # a person is undecided while no line has this weight
 
 
-class Annealer:
+class MixAnnealer:
     """The mix and the prices, which each cooling takes over from the one before."""
 
-    def __init__(self, best: Incumbent, pricers: Pricers, chance: np.random.Generator) -> None:
+    def __init__(self, best: BestRoster, pricers: Pricers, chance: np.random.Generator) -> None:
         self._best, self._pricers, self._chance = best, pricers, chance
         self._stage, lines = best.stage, best.lines
         people, days = lines.shape
-        weights, costs = np.zeros((people, _PLACES)), np.full((people, _PLACES), np.inf)
+        weights, costs = np.zeros((people, ROSTER.places)), np.full((people, ROSTER.places), np.inf)
         weights[:, 0], costs[:, 0] = 1, np.take_along_axis(self._stage.costs, lines, 1).sum(axis=1)
         share = np.zeros(self._stage.costs.shape)
         np.put_along_axis(share, lines, 1, axis=1)
-        known = np.repeat(lines[:, None], _PLACES, axis=1).astype(np.uint32)
+        known = np.repeat(lines[:, None], ROSTER.places, axis=1).astype(np.uint32)
         self._mix = Mix(known, costs, weights, np.where(weights, 0, np.inf), share)
         demand = self._stage.demand
         self._programme = demand.given(0 * demand.rows, self._stage.overflow_price)
@@ -57,22 +49,26 @@ class Annealer:
 
     def cool(self, rounds: int, clock: Clock) -> None:
         """Melt the mix and harden it, in these rounds or else in the time that is left."""
-        stiffness = self._stage.dearest * np.exp(self._chance.uniform(*np.log(_STIFFNESS)))
-        seconds, count, done = _COOLING_SHARE * clock.remaining(), 0, 0.0
+        stiffness = self._stage.dearest * np.exp(self._chance.uniform(*np.log(ROSTER.stiffness)))
+        seconds, count, done = ROSTER.cooling_share * clock.remaining(), 0, 0.0
         end, offered = clock.elapsed() + seconds, set[bytes]()
         while done < 1 and clock.remaining():
-            was_molten, count = done < _MELTING_SHARE, count + 1
+            was_molten, count = done < ROSTER.melting_share, count + 1
             done = min(max(count / rounds, 1 - (end - clock.elapsed()) / seconds), 1)
-            cooled = (done - _MELTING_SHARE) / (1 - _MELTING_SHARE)
+            cooled = (done - ROSTER.melting_share) / (1 - ROSTER.melting_share)
             if was_molten and cooled >= 0:
                 self._raise_bound(clock)
-            habit = 0.0 if cooled < 0 else _FIRST_HABIT * (_LAST_HABIT / _FIRST_HABIT) ** cooled
+            habit = (
+                0.0
+                if cooled < 0
+                else ROSTER.first_habit * (ROSTER.last_habit / ROSTER.first_habit) ** cooled
+            )
             self._round(stiffness, habit * stiffness, clock)
             self._offer_if_hard(offered)
-        for _ in range(_LAST_ROUNDS):
-            stiffness *= _LAST_GROWTH
+        for _ in range(ROSTER.last_rounds):
+            stiffness *= ROSTER.last_growth
             if clock.remaining():
-                self._round(stiffness, _LAST_HABIT * stiffness, clock)
+                self._round(stiffness, ROSTER.last_habit * stiffness, clock)
                 self._offer_if_hard(offered)
         if not (offered or self._best.is_closed):
             self._best.offer(self._rounded())
@@ -87,13 +83,13 @@ class Annealer:
         self, stiffness: float, habit: float, clock: Clock, people: Sequence[int] = ()
     ) -> None:
         mix, market = self._mix, self._market
-        mix_kernel.sweep(mix, market, stiffness, habit, _SWEEPS_A_ROUND)
+        mix_kernel.sweep(mix, market, stiffness, habit, ROSTER.sweeps_a_round)
         for person in people or self._chance.permutation(len(mix.costs)).tolist():
             if not clock.remaining():
                 return
             own = self._stage.costs[person]
             priced = own - market.prices[market.option_rows] - habit * mix.share[person]
-            for line in self._pricers[person].cheapest(priced).lines[:_LINES_A_ROUND]:
+            for line in self._pricers[person].cheapest(priced).lines[: ROSTER.lines_a_round]:
                 mix_kernel.add_line(mix, market, person, line, own[line].sum(), stiffness)
             mix_kernel.improve_mix(mix, market, person, stiffness, habit)
 

@@ -18,7 +18,7 @@ LARGEST_SUM, _REACHABLE, NEVER = 1 << 28, 1 << 29, 1 << 30
 WEEKDAY, SATURDAY, SUNDAY = 0, 1, 2
 
 
-class Calendar(NamedTuple):
+class DayLayout(NamedTuple):
     """What is the same for everyone.
 
     Shifts of one day are in the same `out_class` if the same shifts may follow them, and in the
@@ -61,7 +61,7 @@ class LooseLimits(NamedTuple):
 
 
 @compiled
-def hour_bands(costs: Counts, calendar: Calendar, contract: Contract) -> tuple[Counts, Counts]:
+def hour_bands(costs: Counts, layout: DayLayout, contract: Contract) -> tuple[Counts, Counts]:
     """Before each day, the least and the most hours that the allowed options could still fit."""
     days, shifts = len(contract.resets), len(contract.steps)
     shortest, longest = np.full(days, NEVER), np.zeros(days, np.int64)
@@ -69,7 +69,7 @@ def hour_bands(costs: Counts, calendar: Calendar, contract: Contract) -> tuple[C
     for day in range(days):
         if costs[shifts + day] < NEVER:
             shortest[day] = 0
-        for shift in range(calendar.day_starts[day], calendar.day_starts[day + 1]):
+        for shift in range(layout.day_starts[day], layout.day_starts[day + 1]):
             if costs[shift] < NEVER:
                 shortest[day] = min(shortest[day], contract.steps[shift])
                 longest[day] = max(longest[day], contract.steps[shift])
@@ -92,20 +92,20 @@ def _lower(target: Counts, source: Counts, first: int, last: int, offset: int, c
 
 
 @compiled
-def _added_weekends(calendar: Calendar, contract: Contract, day: int) -> tuple[int, int]:
+def _added_weekends(layout: DayLayout, contract: Contract, day: int) -> tuple[int, int]:
     """By working on a day: after a day off, and after a working day."""
-    kind = calendar.day_kinds[day] if contract.weekend_places > 1 else WEEKDAY
+    kind = layout.day_kinds[day] if contract.weekend_places > 1 else WEEKDAY
     return int(kind != WEEKDAY), int(kind == SATURDAY)
 
 
 @compiled
 def fill_table(
-    table: Counts, costs: Counts, calendar: Calendar, contract: Contract, low: Counts, high: Counts
+    table: Counts, costs: Counts, layout: DayLayout, contract: Contract, low: Counts, high: Counts
 ) -> None:
     """`table` is by day, state, and hours times `weekend_places` plus weekends."""
     days, shifts, places = len(contract.resets), len(contract.steps), contract.weekend_places
     min_off, runs = contract.min_off, contract.longest_run
-    _, out_classes, in_classes = calendar.may_follow.shape
+    _, out_classes, in_classes = layout.may_follow.shape
     working = np.empty((in_classes, table.shape[2]), np.int32)
     table[days, :, low[days] * places : (high[days] + 1) * places] = 0
     if places > 1:
@@ -117,17 +117,17 @@ def fill_table(
         off_begin = max(least, low[day + 1]) * places
         off_end = (min(most, high[day + 1]) + 1) * places if off_cost < NEVER else 0
         is_reached, is_open = np.zeros(out_classes, np.bool_), np.zeros(in_classes, np.bool_)
-        for shift in range(calendar.day_starts[max(day - 1, 0)], calendar.day_starts[day]):
-            is_reached[calendar.out_class[shift]] |= costs[shift] < NEVER
+        for shift in range(layout.day_starts[max(day - 1, 0)], layout.day_starts[day]):
+            is_reached[layout.out_class[shift]] |= costs[shift] < NEVER
         for run in range(runs + 1):
             is_open[:] = False
-            weekend = _added_weekends(calendar, contract, day)[1 if run else 0]
-            for shift in range(calendar.day_starts[day], calendar.day_starts[day + 1]):
+            weekend = _added_weekends(layout, contract, day)[1 if run else 0]
+            for shift in range(layout.day_starts[day], layout.day_starts[day + 1]):
                 if costs[shift] < NEVER and run < contract.max_on:
-                    step, group = contract.steps[shift], calendar.in_class[shift]
+                    step, group = contract.steps[shift], layout.in_class[shift]
                     if not is_open[group]:
                         working[group, begin:end], is_open[group] = NEVER, True
-                    state = min_off + calendar.out_class[shift] * runs + min(run, runs - 1)
+                    state = min_off + layout.out_class[shift] * runs + min(run, runs - 1)
                     first = max(least, low[day + 1] - step) * places
                     last = (min(most, high[day + 1] - step) + 1) * places
                     offset = step * places + weekend
@@ -141,7 +141,7 @@ def fill_table(
                     rested = after[0 if run else min(number + 1, min_off - 1)]
                     _lower(own, rested, off_begin, off_end, 0, off_cost)
                 for group in range(in_classes):
-                    may = calendar.may_follow[day, number, group] if run else number == min_off - 1
+                    may = layout.may_follow[day, number, group] if run else number == min_off - 1
                     if may and is_open[group]:
                         _lower(own, working[group], begin, end, 0, 0)
                 if weekend:
@@ -155,7 +155,7 @@ def fill_table(
 def follow_table(
     table: Counts,
     costs: Counts,
-    calendar: Calendar,
+    layout: DayLayout,
     contract: Contract,
     low: Counts,
     high: Counts,
@@ -172,15 +172,15 @@ def follow_table(
     labels[0, 0] = min_off - 1
     parents, options = np.zeros((days, width), np.int64), np.zeros((days, width), np.int64)
     # A move's key is the least that its line could cost, times `room`, plus its number.
-    room = width * (np.diff(calendar.day_starts).max() + 1)
+    room = width * (np.diff(layout.day_starts).max() + 1)
     moves, totals = np.empty((room, 6), np.int64), np.empty(room, np.int64)
     amounts, least, most, left = loose
-    day_starts, _, out_class, in_class, may_follow = calendar
+    day_starts, _, out_class, in_class, may_follow = layout
     steps = contract.steps
     for day in range(days):
         size, first, stop, rests = 0, day_starts[day], day_starts[day + 1], table[day + 1]
         is_reset = contract.resets[day]
-        after_off, after_work = _added_weekends(calendar, contract, day)
+        after_off, after_work = _added_weekends(layout, contract, day)
         for label in range(count):
             state = labels[label, 0]
             number, run = divmod(state - min_off, runs)

@@ -15,25 +15,18 @@ from queuectl.clock import Clock
 from queuectl.model.arrays import Floats
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Line, Lines
-from queuectl.planning.rostering.stage import Demand, Incumbent
+from queuectl.planning.rostering.stage import BestRoster, Demand
+from queuectl.planning.rostering.tuning import ROSTER
 
 _WHOLE = 1e-6  # a share this near a whole number is one
 _WORTH_ADDING = 1e-4  # the least that a new line must save, in units of cost
-_LINES_A_ROUND = 2  # for each team
-# Prices swing from round to round. Pricing this far toward the best ones so far calms them.
-_SMOOTHING = 0.7
-_MOST_LINES_A_ROW, _LINES_KEPT_A_ROW = 4, 2
-_WIDE_EFFORT = 8  # for the last rounds, before the lines are taken to be complete
-_ROUNDS_A_STEP = 8  # of the dive
-_STEP_SHARE = 0.1  # of the lines that are partly used, a step of the dive fixes this many
-_MOST_ROUNDINGS, _ROUNDING_SECONDS, _ROUNDING_GAP = 4, 4.0, 1e-3
 _CLOSE_ENOUGH = 1e-4  # the bound's gap to the mix, where costs are not whole numbers
 
 
 class Master:
     """It has a variable for each known line, with its `_owners` among the teams."""
 
-    def __init__(self, best: Incumbent, pricers: Pricers) -> None:
+    def __init__(self, best: BestRoster, pricers: Pricers) -> None:
         self._best, self._pricers, self._stage = best, pricers, best.stage
         self._teams, demand = self._stage.teams, self._stage.demand
         self._demand = demand.given(0 * demand.rows, self._stage.overflow_price)
@@ -56,7 +49,11 @@ class Master:
             tolerance = _WHOLE if self._demand.has_whole_costs else _CLOSE_ENOUGH * cost
             if best.is_closed or cost - max(best.bound, highest) <= tolerance:
                 return True
-            calmer = (_SMOOTHING * centre + (1 - _SMOOTHING) * prices,) if len(centre) else ()
+            calmer = (
+                (ROSTER.smoothing * centre + (1 - ROSTER.smoothing) * prices,)
+                if len(centre)
+                else ()
+            )
             for trial in (*calmer, prices):
                 bound, found = self._price(trial, effort, clock)
                 if bound > highest:
@@ -64,9 +61,9 @@ class Master:
                     best.raise_bound(bound)
                 if found:
                     break
-            if not found and effort == _WIDE_EFFORT:
+            if not found and effort == ROSTER.wide_effort:
                 return bool(clock.remaining())
-            effort = effort if found else _WIDE_EFFORT
+            effort = effort if found else ROSTER.wide_effort
             self._add(found)
         return False
 
@@ -79,7 +76,7 @@ class Master:
         rows, places = np.unique(stage.demand.rows, return_inverse=True)
         supply = np.bincount(places, stage.problem.counts(self._lines, self._shares))
         fewest, most = np.floor(supply + _WHOLE), np.ceil(supply - _WHOLE)
-        for _ in range(_MOST_ROUNDINGS):
+        for _ in range(ROSTER.most_roundings):
             if (wanted := self._whole_supply(rows, fewest, most, clock)) is None:
                 break
             lines = self._lines_for(Demand.of_counts(places, wanted, len(self._best.lines)), clock)
@@ -97,11 +94,11 @@ class Master:
         programme = demand.given(0 * demand.rows)
         people = list(map(programme.variable, most, prices[rows], fewest))
         programme.add_terms({int(row): {n: 1} for row, n in zip(rows, people, strict=True)})
-        values = find_solution(programme, clock, _ROUNDING_SECONDS, gap=_ROUNDING_GAP)
+        values = find_solution(programme, clock, ROSTER.rounding_seconds, gap=ROSTER.rounding_gap)
         return None if values is None else [values[n] for n in people]
 
     def _lines_for(self, demand: Demand, clock: Clock) -> Lines:
-        start = Incumbent(replace(self._stage, demand=demand), self._best.lines, 0)
+        start = BestRoster(replace(self._stage, demand=demand), self._best.lines, 0)
         inner, is_used = Master(start, self._pricers), self._shares > 0
         inner._add(list(zip(self._owners[is_used].tolist(), self._lines[is_used], strict=True)))
         inner.find_bound(clock)
@@ -114,7 +111,7 @@ class Master:
             counts = np.floor(self._shares + _WHOLE)
             surest = partial[np.argsort(-(self._shares[partial] % 1))]
             surest = surest[np.sort(np.unique(self._owners[surest], return_index=True)[1])]
-            counts[surest[: math.ceil(_STEP_SHARE * len(surest))]] += 1
+            counts[surest[: math.ceil(ROSTER.fixed_a_step * len(surest))]] += 1
             for number in np.flatnonzero(counts > self._fixed).tolist():
                 self._relaxation.set_range(self._first_line + number, counts[number], math.inf)
             self._fixed = counts
@@ -123,7 +120,7 @@ class Master:
 
     def _mend_mix(self, clock: Clock, enough: float) -> bool:
         """A few rounds of new lines, or until the cost is low `enough`. False if time ran out."""
-        for _ in range(_ROUNDS_A_STEP):
+        for _ in range(ROSTER.rounds_a_step):
             if not self._solve(clock):
                 return False
             if self._relaxation.cost <= enough + _WORTH_ADDING:
@@ -161,7 +158,8 @@ class Master:
         for person, own in lines.items():
             savings = self._savings(owners[person], own, self._stage.costs[person][own].sum(axis=1))
             found += [
-                (owners[person], line) for line in own[savings > _WORTH_ADDING][:_LINES_A_ROUND]
+                (owners[person], line)
+                for line in own[savings > _WORTH_ADDING][: ROSTER.lines_a_round]
             ]
         return bound, found
 
@@ -181,10 +179,10 @@ class Master:
 
     def _drop_dear_lines(self) -> None:
         rows = self._first_team + len(self._teams)
-        if len(self._lines) < _MOST_LINES_A_ROW * rows or not len(self._relaxation.prices):
+        if len(self._lines) < ROSTER.most_lines_a_row * rows or not len(self._relaxation.prices):
             return
         savings = self._savings(self._owners, self._lines, self._costs)
-        least = min(np.sort(savings)[-_LINES_KEPT_A_ROW * rows], -_WORTH_ADDING)
+        least = min(np.sort(savings)[-ROSTER.lines_kept_a_row * rows], -_WORTH_ADDING)
         is_kept = (savings > least) | (self._shares > 0)
         self._relaxation.remove_variables((self._first_line + np.flatnonzero(~is_kept)).tolist())
         self._lines, self._owners = self._lines[is_kept], self._owners[is_kept]

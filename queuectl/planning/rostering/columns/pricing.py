@@ -19,19 +19,16 @@ from queuectl.model.people import Person
 from queuectl.model.roster import SATURDAY
 from queuectl.planning.rostering import rules
 from queuectl.planning.rostering.columns import line_kernel
-from queuectl.planning.rostering.columns.line_kernel import Calendar, Contract, LooseLimits
-from queuectl.planning.rostering.problem import RosterProblem
+from queuectl.planning.rostering.columns.line_kernel import Contract, DayLayout, LooseLimits
+from queuectl.planning.rostering.problem import NumberedProblem
 from queuectl.planning.rostering.rules import Clash, Limit
 from queuectl.planning.rostering.stage import Stage
+from queuectl.planning.rostering.tuning import ROSTER
 
 MOST_CELLS = 40_000_000  # of one table, at 4 bytes each
-_NARROW_BEAM, _LOOSE_BEAM = 4, 32
-# A multiplier's step, as a share of a day's dearest option: at first, and at least.
-_FIRST_STEP, _LEAST_STEP = 0.1, 0.002
-_STEP_GROWTH, _STEP_DECAY = 1.5, 0.5  # while it moves the same way, and when it turns
 
 
-class Priced(NamedTuple):
+class CheapestLines(NamedTuple):
     """Lines that keep every rule, the cheapest first, and a cost that no such line beats."""
 
     lines: Counts
@@ -52,7 +49,7 @@ class Pricers:
         problem, clashes, days = stage.problem, stage.clashes, stage.problem.option_days
         self.problem = problem
         near = [each for each in clashes if days[each.later[0]] == days[each.earlier[0]] + 1]
-        self.calendar = _calendar(problem, near)
+        self.layout = _layout(problem, near)
         self.far_limits = [
             Limit(rule, shifts := np.append(earlier, later), np.ones(len(shifts), np.intp), most=1)
             for rule, earlier, later in clashes
@@ -92,7 +89,7 @@ class Pricers:
         return self._cells[: math.prod(shape)].reshape(shape)  # type: ignore[return-value]
 
 
-def _calendar(problem: RosterProblem, clashes: Sequence[Clash]) -> Calendar:
+def _layout(problem: NumberedProblem, clashes: Sequence[Clash]) -> DayLayout:
     out_class, in_class = np.zeros((2, len(problem.shifts)), np.intp)
     by_day: list[list[Clash]] = [[] for _ in range(problem.days)]
     for clash in clashes:
@@ -109,7 +106,7 @@ def _calendar(problem: RosterProblem, clashes: Sequence[Clash]) -> Calendar:
         may_follow[day, : pairs.shape[0], : pairs.shape[1]] = pairs
     weekdays = np.array([problem.date(day).weekday() for day in range(problem.days)])
     kinds = np.maximum(weekdays - SATURDAY + line_kernel.SATURDAY, line_kernel.WEEKDAY)
-    return Calendar(problem.day_starts, kinds, out_class, in_class, may_follow)
+    return DayLayout(problem.day_starts, kinds, out_class, in_class, may_follow)
 
 
 def _classes(shifts: Counts, sets: Sequence[Counts], numbers: Counts) -> Flags:
@@ -141,28 +138,28 @@ class Pricer:
             )
         self._no_limits = _loose(problem, [])
         self._multipliers, self._steps, self._directions = np.zeros((3, len(self._loose.least)))
-        self._steps += _FIRST_STEP
+        self._steps += ROSTER.first_step
 
     @property
     def _shape(self) -> tuple[int, int, int]:
-        contract, classes = self._contract, self._shared.calendar.may_follow.shape[1]
+        contract, classes = self._contract, self._shared.layout.may_follow.shape[1]
         cells = (int(contract.most.max()) + 1) * contract.weekend_places + 1
         return len(contract.resets) + 1, contract.min_off + classes * contract.longest_run, cells
 
-    def cheapest(self, costs: Floats, effort: int = 1) -> Priced:
+    def cheapest(self, costs: Floats, effort: int = 1) -> CheapestLines:
         """`costs` are for each option, and infinite for one that is not allowed."""
-        calendar, contract, loose = self._shared.calendar, self._contract, self._loose
+        layout, contract, loose = self._shared.layout, self._contract, self._loose
         multipliers, is_allowed = self._multipliers.copy(), np.isfinite(costs)
         steered = costs + multipliers @ loose.amounts if multipliers.any() else costs
         dearest = float(np.abs(steered).max(initial=1e-9, where=is_allowed))
         scale = line_kernel.LARGEST_SUM / (dearest * len(contract.resets))
         whole = np.where(is_allowed, np.floor(steered * scale), line_kernel.NEVER).astype(np.intp)
-        low, high = line_kernel.hour_bands(whole, calendar, contract)
+        low, high = line_kernel.hour_bands(whole, layout, contract)
         if (low > high).any():
-            return Priced(np.zeros((0, len(contract.resets)), np.intp), math.inf)
-        filled = self._shared.table(self._shape), whole, calendar, contract, low, high
+            return CheapestLines(np.zeros((0, len(contract.resets)), np.intp), math.inf)
+        filled = self._shared.table(self._shape), whole, layout, contract, low, high
         line_kernel.fill_table(*filled)
-        width = effort * (_LOOSE_BEAM if len(multipliers) else _NARROW_BEAM)
+        width = effort * (ROSTER.loose_beam if len(multipliers) else ROSTER.narrow_beam)
         lines, spent, dropped = line_kernel.follow_table(*filled, loose, width)
         own = costs[lines].sum(axis=1)
         # What the multipliers added to each line, and the most that they could add to any.
@@ -174,7 +171,7 @@ class Pricer:
         if len(multipliers):
             typical = float(np.abs(costs).max(initial=0, where=is_allowed)) or 1.0
             self._steer(line_kernel.follow_table(*filled, self._no_limits, 1)[0], typical)
-        return Priced(lines[own.argsort(kind="stable")], bound)
+        return CheapestLines(lines[own.argsort(kind="stable")], bound)
 
     def _steer(self, unlimited: Counts, dearest: float) -> None:
         """Move each multiplier against what the table's own cheapest line breaks."""
@@ -184,14 +181,17 @@ class Pricer:
         below = np.where(before > 0, loose.most, loose.least)
         directions = (used > above).astype(float) - (used < below)
         turns = directions * self._directions
-        factors = np.where(turns > 0, _STEP_GROWTH, np.where(turns < 0, _STEP_DECAY, 1))
-        self._steps, self._directions = np.clip(self._steps * factors, _LEAST_STEP, 1), directions
+        factors = np.where(turns > 0, ROSTER.step_growth, np.where(turns < 0, ROSTER.step_decay, 1))
+        self._steps, self._directions = (
+            np.clip(self._steps * factors, ROSTER.least_step, 1),
+            directions,
+        )
         after = before + directions * self._steps * dearest / loose.amounts.max(axis=1, initial=1)
         self._multipliers = np.where(after * before < 0, 0, after)
 
 
 def _contract(
-    problem: RosterProblem, person: Person, limits: Sequence[Limit], *, by_week: bool
+    problem: NumberedProblem, person: Person, limits: Sequence[Limit], *, by_week: bool
 ) -> Contract:
     days, seconds = problem.days, problem.paid_seconds
     unit = int(np.gcd.reduce(seconds, initial=0)) or 1
@@ -224,7 +224,7 @@ def _contract(
     )
 
 
-def _loose(problem: RosterProblem, limits: Sequence[Limit]) -> LooseLimits:
+def _loose(problem: NumberedProblem, limits: Sequence[Limit]) -> LooseLimits:
     amounts = np.zeros((len(limits), len(problem.option_days)), np.intp)
     left = np.zeros((len(limits), problem.days + 1), np.intp)
     for row, daily, limit in zip(amounts, left, limits, strict=True):

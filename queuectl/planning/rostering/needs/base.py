@@ -11,7 +11,7 @@ from queuectl.model.roster import Assignment
 from queuectl.model.shifts import Breaks, Shift
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.rules import Rule
+from queuectl.planning.rostering.rules import StatedRule
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.costs import Amounts, CostScale
 
@@ -63,6 +63,6 @@ def short_row(date: datetime.date, **cells: Any) -> dict[str, Any]:
     return {"date": date.isoformat(), **dict.fromkeys(names), **cells}
 
 
-def limit_rule(shift: Shift) -> Rule:
+def limit_rule(shift: Shift) -> StatedRule:
     """The most people on a kind of shift."""
-    return Rule("", f"max {shift.kind.most} of {shift.kind.name}", shift.kind.place)
+    return StatedRule("", f"max {shift.kind.most} of {shift.kind.name}", shift.kind.place)

@@ -12,7 +12,7 @@ from queuectl.model.durations import HOUR
 from queuectl.model.roster import Assignment
 from queuectl.model.words import listing
 from queuectl.planning.rostering.needs.base import Coverage, short_row
-from queuectl.planning.rostering.needs.timeline import Timeline
+from queuectl.planning.rostering.needs.timeline import TimedNeeds
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import Demand
@@ -20,7 +20,7 @@ from queuectl.planning.shifts.costs import Amounts, CostScale
 from queuectl.planning.shifts.search import TIE_HOURS
 
 
-class IntervalNeeds(Timeline):
+class IntervalNeeds(TimedNeeds):
     """The `Needs` of a table of required people."""
 
     def amounts(self, people: int) -> Amounts:

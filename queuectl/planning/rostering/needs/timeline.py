@@ -23,7 +23,7 @@ from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_over
 
 
-class Timeline:
+class TimedNeeds:
     """`forecast` has the days with their times from the first midnight, cut for the shifts.
 
     `spans` are the numbers of each one's intervals among all the `cover`'s.

@@ -32,7 +32,7 @@ _SATURATED = 2e-5
 _MOST_FLOOR_ROUNDS = 4
 
 
-class Relaxation(NamedTuple):
+class NecessaryRows(NamedTuple):
     """The least size of each team, and a programme that admits every plan that holds."""
 
     floors: Counts
@@ -102,7 +102,7 @@ class _Isolated:
         return least * (1 - MEASURING_ERROR)
 
 
-def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None:
+def relax(problem: TeamDay, least: Counts, base: Programme) -> NecessaryRows | None:
     """Adds to a copy of `base`. None if no head counts could meet the targets.
 
     `least` are floors that are known already.
@@ -136,13 +136,13 @@ def relax(problem: TeamDay, least: Counts, base: Programme) -> Relaxation | None
             if len(problem.teams_in(row)) > 1:
                 hours = float(forecast.need[row] @ forecast.seconds[row]) / HOUR
                 _add_duty(programme, problem, Duty(row, hours, True), surged, floors, people)
-    return Relaxation(floors, programme)
+    return NecessaryRows(floors, programme)
 
 
 def _could_hold(
     problem: TeamDay, surged: _Isolated, usual: _Isolated, team: range, size: int
 ) -> bool:
-    """False only if it is false for every smaller size too."""
+    """Whether a size could hold. It is false only if it is for every smaller size too."""
     for window, hours, is_of_a_row in problem.duties:
         if is_of_a_row and team.start <= window.start and window.stop <= team.stop:
             serving = usual.totals(team, size).serving[window.start - team.start :][: len(window)]

@@ -13,18 +13,14 @@ from queuectl.planning.shifts.carried.bound import relax
 from queuectl.planning.shifts.carried.cuts import close_gap
 from queuectl.planning.shifts.carried.memory.rounds import Rounds, are_affordable
 from queuectl.planning.shifts.carried.problem import TeamProblem
-
-# Of the time left: for the bound, the steps, the cuts and the rounds. The rest seeks headroom.
-_BOUND_SHARE, _STEPS_SHARE, _CUTS_SHARE, _ROUNDS_SHARE = 0.35, 0.7, 0.85, 0.95
-_BEFORE_ROUNDS = 0.45  # for the steps and the cuts together, where rounds may follow
-_FIRST_CUTS_SECONDS = 1.0  # cuts that need longer do better after the rounds
+from queuectl.planning.shifts.carried.tuning import CARRIED
 
 
 def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.Region:
     """Improve the search's plan and its bound. Returns where further steps may go."""
     search, clock = problem.search, problem.clock
     relaxation = start = None
-    with clock.share(_BOUND_SHARE):
+    with clock.share(CARRIED.bound_share):
         if (relaxation := relax(problem, floors, problem.base)) is None:
             search.bound = math.inf
             return steps.Region(floors)
@@ -34,17 +30,19 @@ def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.
     if search.is_closed or (start is not None and problem.accept(start) and search.is_closed):
         return steps.Region(floors)
     guess = start.sizes if start else guess
-    lasts = start is not None and problem.at_best(guess, guess).min(initial=0) < -steps.FAR_OFF
+    lasts = start is not None and problem.at_best(guess, guess).min(initial=0) < -CARRIED.far_off
     guess = steps.lagging_sizes(problem, floors) if lasts else guess
-    region = steps.Region(floors, steps.FIRST_ROOTS if lasts else math.inf)
+    region = steps.Region(floors, CARRIED.first_roots if lasts else math.inf)
     has_rounds = relaxation is not None and are_affordable(problem)
     is_for_annealing = lasts and has_rounds and problem.is_small
-    with clock.share(_BEFORE_ROUNDS if has_rounds else 1):
+    with clock.share(CARRIED.share_before_rounds if has_rounds else 1):
         if not is_for_annealing:
-            with clock.share(1 if lasts else _STEPS_SHARE):
+            with clock.share(1 if lasts else CARRIED.steps_share):
                 steps.find_cheaper(problem, guess, region)
         if relaxation and problem.is_small and not (lasts or search.is_closed):
-            with clock.share(_CUTS_SHARE, _FIRST_CUTS_SECONDS if has_rounds else math.inf):
+            with clock.share(
+                CARRIED.cuts_share, CARRIED.first_cuts_seconds if has_rounds else math.inf
+            ):
                 close_gap(problem, relaxation)
     if relaxation and has_rounds and not search.is_closed:
         best = None if is_for_annealing else problem.best_sizes()
@@ -54,8 +52,8 @@ def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.
 
 def _take_rounds(problem: TeamProblem, rounds: Rounds) -> None:
     clock, problem.clock.has_run_out = problem.clock, False
-    with clock.share(_ROUNDS_SHARE):
+    with clock.share(CARRIED.rounds_share):
         rounds.run()
     if problem.is_small and not problem.search.is_closed:
-        with clock.share(_CUTS_SHARE):
+        with clock.share(CARRIED.cuts_share):
             close_gap(problem, rounds.relaxation)

@@ -16,23 +16,19 @@ import numpy as np
 from queuectl.backends.loading import load
 from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
-from queuectl.planning.shifts.carried.bound import Relaxation
+from queuectl.planning.shifts.carried.bound import NecessaryRows
 from queuectl.planning.shifts.carried.problem import TeamDay, TeamProblem
+from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.queueing.carried.day import UNLIMITED
 from queuectl.queueing.carried.standby import MOST_STANDBY_SCANNED
 from queuectl.solvers.bisection import first_true
 
-_MOST_ROUNDS_AT_ONE_COST = 80
-_MOST_EXCLUSIONS = 40  # candidates that rule out only themselves; more would seldom end
-_MOST_CUTS_A_ROUND = 12
-_CUTS_SHARE = 0.8  # of the time left; the rest is for the second solver's proof
 
-
-def close_gap(problem: TeamProblem, relaxation: Relaxation) -> None:
+def close_gap(problem: TeamProblem, relaxation: NecessaryRows) -> None:
     """Add cuts until the gap closes, they stall, or the time is up."""
     search, programme = problem.search, relaxation.programme.copy()
     load("queuectl.backends.cpsat", search.clock.check)
-    with search.clock.share(_CUTS_SHARE):
+    with search.clock.share(CARRIED.cutting_share):
         _add_cuts(problem, Cuts(problem, relaxation.floors, programme))
     # Only a bound that both solvers agree on is kept.
     values, bound = search.solve(programme)
@@ -45,7 +41,7 @@ def _add_cuts(problem: TeamProblem, cuts: "Cuts") -> None:
     from queuectl.backends.cpsat import solve_on_cpsat
 
     search, least, rounds = problem.search, 0.0, 0
-    while rounds < _MOST_ROUNDS_AT_ONE_COST:
+    while rounds < CARRIED.most_rounds_at_one_cost:
         search.clock.check()
         programme = cuts.programme.copy()
         most = math.inf if search.best is None else search.best_in_units(programme) - 1
@@ -61,7 +57,7 @@ def _add_cuts(problem: TeamProblem, cuts: "Cuts") -> None:
 
 
 class Cuts:
-    """Adds rows to a `programme` that has a day's teams, with at least their `floors`."""
+    """The rows that rule out failing plans, added to a `programme` that has a day's teams."""
 
     def __init__(self, problem: TeamDay, floors: Counts, programme: Programme) -> None:
         self._problem, self._floors, self.programme = problem, floors, programme
@@ -75,7 +71,7 @@ class Cuts:
     def cut_off(self, sizes: Counts) -> bool:
         """Rule out teams that do not hold. False if that cannot be done for sure."""
         slacks = self._slacks(sizes)
-        failing = [int(n) for n in np.argsort(slacks) if slacks[n] < 0][:_MOST_CUTS_A_ROUND]
+        failing = [int(n) for n in np.argsort(slacks) if slacks[n] < 0][: CARRIED.most_cuts_a_round]
         for cut in {self._raised(sizes, condition) for condition in failing}:
             self._require_any(
                 self._above(team, size) for team, size in enumerate(cut) if size < UNLIMITED
@@ -87,7 +83,9 @@ class Cuts:
         is_unproved = chooses_standby and sizes.max() > MOST_STANDBY_SCANNED
         # After a day that is not known, a fuller room might take fewer trips.
         may_differ = problem.forecast.before == UNLIMITED and problem.forecast.switch_time.any()
-        if (problem.duties and (is_unproved or may_differ)) or self._exclusions == _MOST_EXCLUSIONS:
+        if (
+            problem.duties and (is_unproved or may_differ)
+        ) or self._exclusions == CARRIED.most_exclusions:
             return False
         self._exclusions += 1
         larger = dict.fromkeys(

@@ -19,6 +19,7 @@ from queuectl.planning.shifts.carried import steps
 from queuectl.planning.shifts.carried.choosing import find_cheapest
 from queuectl.planning.shifts.carried.conditions import Conditions, Duty, duties_of
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem, base_programme
+from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.planning.shifts.shortfalls import failure_of, judged
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
@@ -27,10 +28,6 @@ from queuectl.queueing.carried.totals import Totals
 from queuectl.solvers.bisection import first_true_near
 
 _HEADROOM_STEP = 0.001  # headroom is rounded down to this
-# A first plan has the load plus this many of its square roots, or else the next in line.
-_FIRST_PLAN_ROOTS = (0.5, 1.5, 3, 6)
-# Even past the time limit: for a first plan, and for each of a plan's standby and its headroom.
-_FIRST_PLAN_SECONDS, _GRACE_SECONDS = 3.0, 0.5
 _MOST_REMEMBERED = 200  # head counts whose back-room work is kept
 GIVEN_PEOPLE = "the head counts were given, so it says only what holds"
 
@@ -135,7 +132,7 @@ class CarriedDay:
     def _cap(self) -> float:
         return float(self.goal.targets.max_occupancy or 1)
 
-    def floors(self, roots: float = _FIRST_PLAN_ROOTS[0]) -> Counts:
+    def floors(self, roots: float = CARRIED.first_plan_roots[0]) -> Counts:
         """The square-root rule of thumb."""
         load = self.surged.load / self._cap
         front = np.ceil(load + roots * np.sqrt(load)).astype(np.intp)
@@ -143,7 +140,7 @@ class CarriedDay:
         return people
 
     def separate_teams(self) -> "CarriedDay":
-        """With no back-room work, everyone is in front either way."""
+        """The same day with separate teams. Without back-room work, it would not differ."""
         if not self.duties:
             return self
         none = 0 * self._needs
@@ -191,7 +188,7 @@ class CarriedDay:
     def final_standby(self, workers: Counts) -> Standby:
         """One day's. With no time to look for it, it is the one that was used so far, or 0."""
         try:
-            with self.clock.extended(_GRACE_SECONDS):
+            with self.clock.extended(CARRIED.grace_seconds):
                 return self.standbys(workers, is_final=True)[0]
         except OutOfTimeError:
             given = None if self.is_separate else self.goal.standby
@@ -245,7 +242,7 @@ class CarriedDay:
         firsts = [team.start for team in problem.teams]
         if search.best is not None:
             self.front = self.front_for(search.cover.on_duty(search.best))
-        with clock.extended(_FIRST_PLAN_SECONDS), clock.share(1):
+        with clock.extended(CARRIED.first_plan_seconds), clock.share(1):
             self._find_first_plan(problem)
         guess = self.floors() - self._apart * self.is_separate
         floors, guess = (np.maximum.reduceat(each, firsts) for each in (self.least, guess))
@@ -300,7 +297,7 @@ class CarriedDay:
 
     def _find_first_plan(self, problem: TeamProblem) -> None:
         cover, firsts = problem.search.cover, [team.start for team in problem.teams]
-        for roots in _FIRST_PLAN_ROOTS:
+        for roots in CARRIED.first_plan_roots:
             if problem.search.best is not None:
                 return
             people = problem.workers(np.maximum.reduceat(self.floors(roots), firsts))
@@ -349,7 +346,7 @@ class CarriedDay:
         plan = judged(periods, self.goal.back_room_hours, Scope.STANDBY_RULES)
         calls, headroom = float(totals.calls.sum()), None
         if calls and self.conditions.all:
-            with clock.extended(_GRACE_SECONDS), clock.phase(1):
+            with clock.extended(CARRIED.grace_seconds), clock.phase(1):
                 headroom = self.headroom(workers)
         return replace(
             plan,

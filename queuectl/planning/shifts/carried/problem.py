@@ -114,7 +114,7 @@ class TeamDay:
     def add_ramps(
         self, programme: Programme, ramps: Sequence[Ramp]
     ) -> tuple[list[dict[int, float]], list[list[int]]]:
-        """Returns the terms that each slack gains above the least, and each ramp's variables."""
+        """Add ramps, and return what each slack gains above the least, and their variables."""
         gains: list[dict[int, float]] = [{} for _ in self.conditions.all]
         added = []
         for team, (least, widths, slopes) in zip(self.variables, ramps, strict=True):

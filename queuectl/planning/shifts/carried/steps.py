@@ -18,19 +18,10 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem
 from queuectl.planning.shifts.carried.tables import add_slacks, back_room_rows, reach_of
+from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 
-# After this many suggestions in a row that fail, the search gives up, or with no plan only adds.
-_MOST_FAILURES, _FAILURES_BEFORE_ADDING = 6, 3
-# How far a step is trusted where the queue lasts, in square roots of a team's size, and how that
-# changes after a plan that holds and after one that fails.
-FIRST_ROOTS, TRUST_GROWTH, TRUST_DECAY = 0.5, 1.5, 0.6
-FAR_OFF = 0.1  # the queue lasts if the plan of the first bound has a slack this far below 0
-_MOST_SAFETY_STEPS = 3
-# What one programme may take: of the time left, at most, and at most for a step of limited trust.
-_STEP_SHARE, _STEP_SECONDS, _SHORT_STEP_SECONDS = 0.2, 4.0, 1.0
 _MARGINS = [step / 8 for step in range(-24, 40)]  # in square roots of the load
-_TEAMS_TRIED = 3  # for one more person: that with the most waiting, and those just before it
 _SURGE_STEP = 0.01  # for the slopes of the slacks against the surge
 _WORTHWHILE_HEADROOM = 0.001
 
@@ -58,9 +49,9 @@ def _near(
 
 def _suggestion(problem: TeamProblem, programme: Programme, region: Region) -> Candidate | None:
     clock = problem.search.clock
-    most = _STEP_SECONDS if math.isinf(region.roots) else _SHORT_STEP_SECONDS
+    most = CARRIED.step_seconds if math.isinf(region.roots) else CARRIED.short_step_seconds
     return problem.candidate(
-        find_solution(programme, clock, min(_STEP_SHARE * clock.remaining(), most))
+        find_solution(programme, clock, min(CARRIED.step_share * clock.remaining(), most))
     )
 
 
@@ -114,7 +105,7 @@ def add_until_held(problem: TeamDay, sizes: Counts) -> Counts:
         window = conditions.all[first].window
         worst = problem.team_of[window.start + waiting[window].argmax()]
         trials = []
-        for team in range(max(worst - _TEAMS_TRIED + 1, 0), worst + 1):
+        for team in range(max(worst - CARRIED.teams_tried + 1, 0), worst + 1):
             trial = sizes + (np.arange(len(sizes)) == team)
             trials.append((*measured(trial), trial))
         slacks, waiting, sizes = max(trials, key=lambda t: (round(t[0][first], 3), -t[1].sum()))
@@ -128,8 +119,8 @@ def find_cheaper(problem: TeamProblem, sizes: Counts, region: Region) -> None:
     shrinks after a plan that fails.
     """
     search, failures, has_found, (floors, roots) = problem.search, 0, False, region
-    while failures < _MOST_FAILURES and not search.is_closed:
-        only_adds = not has_found and failures >= _FAILURES_BEFORE_ADDING
+    while failures < CARRIED.most_failures and not search.is_closed:
+        only_adds = not has_found and failures >= CARRIED.failures_before_adding
         region = Region(np.maximum(sizes, floors) if only_adds else floors, roots)
         programme = _holding(problem, sizes, region)
         if search.best is not None:
@@ -141,7 +132,10 @@ def find_cheaper(problem: TeamProblem, sizes: Counts, region: Region) -> None:
         holds = problem.accept(candidate)
         sizes = candidate.sizes
         failures = 0 if holds else failures + 1
-        has_found, roots = has_found or holds, roots * (TRUST_GROWTH if holds else TRUST_DECAY)
+        has_found, roots = (
+            has_found or holds,
+            roots * (CARRIED.trust_growth if holds else CARRIED.trust_decay),
+        )
 
 
 def shorten(problem: TeamProblem, sizes: Counts, region: Region) -> None:
@@ -158,7 +152,7 @@ def make_safer(
     """Seek more headroom among plans that cost no more than the best, of these sizes."""
     search, cover, conditions = problem.search, problem.search.cover, problem.conditions
     best = surge = headroom(problem.workers(sizes))
-    for _ in range(_MOST_SAFETY_STEPS if conditions.all else 0):
+    for _ in range(CARRIED.most_safety_steps if conditions.all else 0):
         assert search.best is not None
         queue, workers = problem.forecast.surged(1 + surge), problem.workers(sizes)
         programme, gains, slacks = _near(problem, queue, sizes, region)

@@ -15,12 +15,10 @@ from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.planning.shifts.carried.conditions import part_of
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
+from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
 
-# The other sizes of a team that are measured, up and down. A large team's effects bend slowly.
-_OFFSETS, _OFFSETS_WHEN_LARGE, _LARGE_TEAM = (1, 2, 4, 8), (1, 4, 16, 64), 50
-_OFFSET_ROOTS = 1.0  # the furthest offset, in square roots of the team's size
 # A team's effect is followed for this many service times at once, until it is so many customers.
 _MEMORY, _NEGLIGIBLE_BACKLOG = 4, 0.02
 # A large team leaves out the callers of the interval before, where the target time is under this
@@ -51,7 +49,7 @@ class _Tables:
         queue, ends = self._queue, self._ends
         reach = self._target or 0
         if (
-            self._workers[team.start] > _LARGE_TEAM
+            self._workers[team.start] > CARRIED.large_team
             and reach < _NEGLIGIBLE_REACH * queue.seconds[team.start - 1]
         ):
             reach = 0
@@ -72,8 +70,10 @@ class _Tables:
 
     def ramp(self, team: range, size: int, floor: int, trusted: int) -> Ramp:
         """Exact at the present size and beside it, and never hopeful further off."""
-        steps = _OFFSETS_WHEN_LARGE if size > _LARGE_TEAM else _OFFSETS
-        offsets = [each for each in steps if each <= max(2 * _OFFSET_ROOTS * math.sqrt(size), 4)]
+        steps = CARRIED.offsets_when_large if size > CARRIED.large_team else CARRIED.offsets
+        offsets = [
+            each for each in steps if each <= max(2 * CARRIED.offset_roots * math.sqrt(size), 4)
+        ]
         if trusted < MAX_WORKERS:
             offsets = [trusted]
         sides = []

@@ -18,7 +18,7 @@ from queuectl.planning.shifts.steady.rules import IntervalRules
 from queuectl.solvers.rules.frontier import Blend
 
 
-class Step(NamedTuple):
+class FrontStep(NamedTuple):
     """The front time while the head count is at most `workers`. The last step goes on for good."""
 
     workers: int
@@ -26,7 +26,7 @@ class Step(NamedTuple):
 
 
 class FrontTime:
-    """For the head counts from `fewest`. No count above `ample` is searched."""
+    """An interval's least time in front, for the head counts from `fewest` to `ample`."""
 
     def __init__(self, instance: Instance, fewest: int, targets: ServiceTargets) -> None:
         self.instance, self.fewest, self._targets = instance, fewest, targets
@@ -85,21 +85,23 @@ class FrontTime:
         best = self._leanest(workers)
         return workers if best is None else self._first.front_time(best)
 
-    def known_steps(self) -> list[Step]:
+    def known_steps(self) -> list[FrontStep]:
         """`known`, for every head count."""
         counts = sorted(count for count in self._by_count if count > self.fewest)
-        return [Step(count - 1, self.known(count - 1)) for count in [*counts, MAX_WORKERS + 1]]
+        return [FrontStep(count - 1, self.known(count - 1)) for count in [*counts, MAX_WORKERS + 1]]
 
-    def least_steps(self, scope: Scope | None) -> list[Step]:
+    def least_steps(self, scope: Scope | None) -> list[FrontStep]:
         """The least that each head count could take, within a scope. With none, that is a guess."""
         first = self._first
         if first.leanest is None:
             return self.known_steps()
         if self.is_complete:
-            return [Step(MAX_WORKERS, first.least_front_time(scope or Scope.LEAST_DELAY_RULES))]
+            return [
+                FrontStep(MAX_WORKERS, first.least_front_time(scope or Scope.LEAST_DELAY_RULES))
+            ]
         if first.limits_only_delay or (scope is None and not self.can_be_proved):
             return self._steps_from_above(scope)
-        steps, least = list[Step](), math.inf
+        steps, least = list[FrontStep](), math.inf
         while scope is not Scope.ALL_POLICIES and (
             rules := self._by_count.get(self.fewest + len(steps))
         ):
@@ -108,11 +110,13 @@ class FrontTime:
                 rules.least_front_time(Scope.LEAST_DELAY_RULES) if rules.leanest else math.inf,
             )
             steps.append(
-                Step(self.fewest + len(steps), min(least, self.known(self.fewest + len(steps))))
+                FrontStep(
+                    self.fewest + len(steps), min(least, self.known(self.fewest + len(steps)))
+                )
             )
-        return [*steps, Step(MAX_WORKERS, min(first.serving_time, self.known(MAX_WORKERS)))]
+        return [*steps, FrontStep(MAX_WORKERS, min(first.serving_time, self.known(MAX_WORKERS)))]
 
-    def _steps_from_above(self, scope: Scope | None) -> list[Step]:
+    def _steps_from_above(self, scope: Scope | None) -> list[FrontStep]:
         """Each searched head count speaks for the smaller ones too."""
         steps, least = [], self._first.serving_time
         for count in sorted({*self._by_count, self.ample}, reverse=True):
@@ -125,7 +129,7 @@ class FrontTime:
                     if is_guess
                     else rules.least_front_time(Scope.ALL_POLICIES),
                 )
-            steps.append(Step(count, min(least, self.known(count))))
+            steps.append(FrontStep(count, min(least, self.known(count))))
         return steps[::-1]
 
     def explore(self, check: Callable[[], None], hint: float | None) -> None:
@@ -141,7 +145,7 @@ class FrontTime:
             return [workers]
         return range(self.fewest, workers + 1)
 
-    def fewest_with(self, steps: Sequence[Step]) -> int:
+    def fewest_with(self, steps: Sequence[FrontStep]) -> int:
         """The least head count that leaves the interval its own back-room need."""
         need, workers = float(self.instance.back_room_min), self.fewest
         for step in steps if need else ():

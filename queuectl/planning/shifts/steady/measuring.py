@@ -29,7 +29,7 @@ _NEEDS_SHARE, _DAY_SHARE = 0.5, 0.9
 
 
 class StaffedDay:
-    """`rules` has each interval's, for its head count."""
+    """A steady-state day at some head counts, with each interval's `rules` for its own."""
 
     def __init__(
         self,
@@ -128,7 +128,7 @@ class StaffedDay:
     def _with_scope_of_failure(
         self, plan: Plan, sound: Sequence[Slot], budget: float, scopes: Sequence[Scope]
     ) -> Plan:
-        """`infeasible` must be proved too, or else no plan was found and none is ruled out."""
+        """The plan as `infeasible` if that is proved, and else as one that was not found."""
         failing = [slot for slot in self._slots if slot not in sound]
         for scope in scopes:
             least = math.fsum(slot.hours * slot.rules.least_front_time(scope) for slot in sound)

@@ -24,7 +24,7 @@ from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.fixed_teams import FixedTeams, hours_on_duty, require_floors
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.planning.shifts.steady import tolerances as tol
-from queuectl.planning.shifts.steady.front_time import FrontTime, Step, front_times
+from queuectl.planning.shifts.steady.front_time import FrontStep, FrontTime, front_times
 from queuectl.planning.shifts.steady.measuring import StaffedDay
 from queuectl.planning.shifts.steady.rules import IntervalRules
 from queuectl.planning.staffing.teams import Rooms, smallest_teams
@@ -93,7 +93,7 @@ class SteadyDay:
         )
 
     def holds(self, on_duty: Counts) -> bool:
-        """By the rules that have been found so far."""
+        """Whether head counts hold, by the rules that have been found so far."""
         done = []
         for hours, own, workers in zip(
             self._hours, self._front_times, on_duty.tolist(), strict=True
@@ -216,7 +216,7 @@ class SteadyDay:
         return has_learnt
 
     def _programme(
-        self, cover: Cover, steps: Sequence[Sequence[Step]], margin: float = 0.0
+        self, cover: Cover, steps: Sequence[Sequence[FrontStep]], margin: float = 0.0
     ) -> Programme:
         """The schedules that hold, if the front times are these."""
         floors = np.array(
@@ -242,7 +242,7 @@ class SteadyDay:
         return programme
 
     def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:
-        """With shifts the proof is of the cost, so the delay is worth only a quick search."""
+        """The day at some head counts. With shifts, its delay is worth only a quick search."""
         counts, targets = on_duty.tolist(), self._goal.targets
         if is_given:
             rules = [

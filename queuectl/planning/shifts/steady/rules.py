@@ -29,7 +29,9 @@ _PRICE_GROWTH = 4  # for a price that must rise until some rule misses the targe
 
 
 class IntervalRules:
-    """`leanest` is the known blend of two rules that meets the targets in the least front time.
+    """The rules that are known for one interval at one head count.
+
+    `leanest` is the known blend of two rules that meets the targets in the least front time.
 
     It is None if even the fastest rule misses them. `team` is a guess at the smallest team that
     meets them.

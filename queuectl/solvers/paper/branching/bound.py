@@ -33,10 +33,10 @@ _new = tuple.__new__  # a third of the time of `Node(...)`, in the innermost loo
 
 
 class Relaxed(NamedTuple):
-    """Where the chain of a node meets the mass limit.
+    """A node's relaxed optimum: the place where its chain meets the mass limit.
 
-    The last policy within the budget takes the highest values through `steps[:-1]`, gives
-    `value` to the index of `steps[-1]`, and takes the least values below that.
+    The last policy within the budget takes the highest values through `steps[:-1]`, gives `value`
+    to the index of `steps[-1]`, and takes the least values below that.
     """
 
     bound: float

@@ -22,7 +22,7 @@ class Problem:
 
 
 class Cut(NamedTuple):
-    """Some k_i must be below `below[i]` or above `above[i]`."""
+    """A clause: some k_i must be below `below[i]` or above `above[i]`."""
 
     below: dict[int, int]
     above: dict[int, int]

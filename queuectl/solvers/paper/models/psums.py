@@ -103,7 +103,7 @@ def _product(
         return product
 
     def divisor_for(entry: float) -> int:
-        """As large as the row allows. It is 0 for an entry that no row can hold."""
+        """The largest divisor that a row allows. It is 0 for an entry that no row can hold."""
         return int(
             (1 << ROW_BITS) / 2 / max(product.most + 1, entry * (weight.most + 1) + 1, entry)
         )

@@ -16,7 +16,7 @@ from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment
 from queuectl.model.words import listing
 from queuectl.planning.rostering.needs.base import Coverage, short_row
-from queuectl.planning.rostering.needs.timeline import Timeline
+from queuectl.planning.rostering.needs.timeline import TimedNeeds
 from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
 from queuectl.planning.shifts.carried.model import CarriedDay, chained
 from queuectl.planning.shifts.carried.problem import TeamDay
@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
     least_slack: float
 
 
-class QueueDays(Timeline):
+class QueueDays(TimedNeeds):
     """A timeline whose intervals have calls."""
 
     @cached_property
@@ -140,8 +140,10 @@ class QueueDays(Timeline):
             }
             for number, each in zip(span, plan.periods, strict=True):
                 if each.failure and not self._is_only_beside_a_miss(each):
-                    failure = each.failure if self.cover.is_covered[number] else UNCOVERED
-                    failing.setdefault(failure, []).append(number)
+                    is_covered = self.cover.is_covered[number]
+                    failure = each.failure if is_covered else UNCOVERED
+                    cause = f"{failure} at" if is_covered else "no shift covers"
+                    failing.setdefault(cause, []).append(number)
                     cells = {
                         "on_duty": each.workers,
                         "service_level": each.figures["service_level"],
@@ -151,11 +153,7 @@ class QueueDays(Timeline):
             if asked and (left := asked - (plan.back_room_hours or 0)) > 2 * TIE_HOURS:
                 undone[date] = left
                 short.append(short_row(date, message=f"{left:.1f} back-room hours"))
-        failures = [
-            f"{'no shift covers' if failure == UNCOVERED else failure + ' at'} "
-            f"{self.places(numbers)}"
-            for failure, numbers in failing.items()
-        ]
+        failures = [f"{cause} {self.places(numbers)}" for cause, numbers in failing.items()]
         if undone:
             failures.append(f"the back-room hours do not fit on {listing(list(map(str, undone)))}")
         levels = [day for day in days.values() if day["service_level"] is not None]

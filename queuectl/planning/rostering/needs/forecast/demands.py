@@ -16,6 +16,7 @@ from queuectl.model.shifts import Shift
 from queuectl.planning.rostering.needs.forecast.days import QueueDays
 from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.stage import Demand
+from queuectl.planning.rostering.tuning import FORECAST
 from queuectl.planning.shifts.carried.bound import relax
 from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
 from queuectl.planning.shifts.carried.cuts import Cuts
@@ -29,13 +30,10 @@ from queuectl.planning.shifts.search import ShiftSearch
 CALL_PRICE, HOUR_PRICE = 4, 2
 # An overflow of a target counts in this share of a person, so that no small miss comes cheap.
 _OVERFLOW_UNIT = 0.01
-# For each day's own plan. Services past the long one, in seconds, make a queue that lasts.
-_DAY_PLAN_SECONDS, _LASTING_DAY_PLAN_SECONDS, _LONG_SERVICE = 2.0, 20.0, 600
-_BACK_ROOM_SHARE = 0.2  # of the time left, for the rows of a cover's back-room work
 _ROUNDING = 1e-9  # of a day's least cost, which is given away
 
 
-class Step(NamedTuple):
+class Neighbourhood(NamedTuple):
     """The head counts that a round looks around, and how far it trusts a step from them."""
 
     on_duty: Counts
@@ -70,8 +68,8 @@ class Necessary:
             self.is_possible &= relaxation is not None
         self.has_every_day = True
         for number in range(len(days.spans) if self.is_small and self.is_possible else 0):
-            is_long = days.alone[number].forecast.service_rate.min() < 1 / _LONG_SERVICE
-            seconds = _LASTING_DAY_PLAN_SECONDS if is_long else _DAY_PLAN_SECONDS
+            is_long = days.alone[number].forecast.service_rate.min() < 1 / FORECAST.long_service
+            seconds = FORECAST.lasting_day_plan_seconds if is_long else FORECAST.day_plan_seconds
             with self._clock.share(1 / (len(days.spans) - number), seconds):
                 self._add_least_cost(number)
 
@@ -99,7 +97,7 @@ class Necessary:
         return replace(self._bare, programme=programme, shortfalls=[dict.fromkeys(lacks, 1.0)])
 
     def cut_off(self, on_duty: Counts, failing: Collection[int]) -> bool:
-        """Rule out the head counts of days that fail. False if none can be."""
+        """StatedRule out the head counts of days that fail. False if none can be."""
         days, has_cut = self._days, False
         team_days = days.team_days(days.alone, self._variables, self._clock)
         for number, (day, firsts) in enumerate(team_days):
@@ -119,7 +117,11 @@ def _part_in(day: Day, shift: Shift) -> Shift:
 
 
 def _near(
-    days: QueueDays, programme: Programme, variables: Sequence[int], near: Step, clock: Clock
+    days: QueueDays,
+    programme: Programme,
+    variables: Sequence[int],
+    near: Neighbourhood,
+    clock: Clock,
 ) -> Iterator[tuple[TeamDay, list[Constraint], list[Constraint]]]:
     """Each day's rows near these head counts: one for each condition, and the back room's."""
     for day, firsts in days.team_days(days.real(near.on_duty, clock), variables, clock):
@@ -137,14 +139,16 @@ def covering(days: QueueDays, people: int, on_duty: Counts, clock: Clock) -> Dem
     for variable, floor in dict(zip(variables, on_duty.tolist(), strict=True)).items():
         lacks.append(programme.variable(floor))
         programme.require({variable: 1, lacks[-1]: 1}, floor)
-    with clock.share(_BACK_ROOM_SHARE):
+    with clock.share(FORECAST.back_room_share):
         for day, firsts in days.team_days(days.real(on_duty, clock), variables, clock):
             rows = back_room_rows(day, on_duty[firsts])
             lacks += [_add_elastic(programme, _in_people(row)) for row in rows]
     return replace(bare, shortfalls=[dict.fromkeys(lacks, 1.0)])
 
 
-def holding(days: QueueDays, people: int, near: Step, least: Counts, clock: Clock) -> Demand:
+def holding(
+    days: QueueDays, people: int, near: Neighbourhood, least: Counts, clock: Clock
+) -> Demand:
     """The targets as they look near some head counts, with at `least` these people."""
     bare, variables = days.bare_demand(people)
     programme, floors = bare.programme, dict(zip(variables, least.tolist(), strict=True))
@@ -157,7 +161,11 @@ def holding(days: QueueDays, people: int, near: Step, least: Counts, clock: Cloc
 
 
 def priced(
-    days: QueueDays, searcher: Searcher, near: Step, short_days: Collection[int], clock: Clock
+    days: QueueDays,
+    searcher: Searcher,
+    near: Neighbourhood,
+    short_days: Collection[int],
+    clock: Clock,
 ) -> Demand:
     """A day pays for the calls by which it misses, and a short one for all that are late."""
     bare, variables = days.bare_demand(len(searcher.problem.people))

@@ -21,15 +21,11 @@ from queuectl.planning.rostering.needs.forecast import demands
 from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.stage import Demand, Incumbent
+from queuectl.planning.rostering.stage import BestRoster, Demand
+from queuectl.planning.rostering.tuning import FORECAST
 from queuectl.planning.shifts.carried import steps
+from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.planning.shifts.costs import Amounts, CostScale
-
-# Of the time left: for the rows of the bound, for its roster, for all the rounds, and for one.
-_ROWS_SHARE, _BOUND_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.4, 0.3, 0.85, 0.35
-_PLANS_SHARE = 0.6  # for a roster that covers the days' own plans
-_FREE_FAILURES = 2  # rounds in a row that miss, after which head counts may only rise
-_MOST_IDLE_ROUNDS = 5  # in a row, that find nothing better
 
 
 class ForecastNeeds(QueueDays):
@@ -51,7 +47,7 @@ class ForecastNeeds(QueueDays):
         """See the module's description."""
         necessary = demands.Necessary(self, len(start), clock)
         if is_trial:
-            known = Incumbent(searcher.stage(necessary.demand()), start, 0)
+            known = BestRoster(searcher.stage(necessary.demand()), start, 0)
             first = Found(known.stage, start, known.values, 0, has_shortfall=True)
             rounds = None
             with clock.phase(1):
@@ -60,14 +56,14 @@ class ForecastNeeds(QueueDays):
                     rounds.find_better()
             return rounds.best.found if rounds else first
         searcher.control.report(Phase.TARGETS)
-        with clock.phase(_ROWS_SHARE):
+        with clock.phase(FORECAST.rows_share):
             necessary.add_days()
-        with clock.share(_BOUND_SHARE if necessary.has_every_day else _PLANS_SHARE):
+        with clock.share(FORECAST.bound_share if necessary.has_every_day else FORECAST.plans_share):
             first = self._first_roster(searcher, necessary, start, clock)
         if not first.values:
             return first
         rounds = None
-        with clock.phase(_ROUNDS_SHARE):
+        with clock.phase(FORECAST.rounds_share):
             rounds = _Rounds(self, searcher, necessary, first, clock)
             rounds.find_better()
         if rounds is None:  # there was no time to measure it
@@ -140,7 +136,7 @@ class _Rounds:
         sizes = days.made_to_hold(np.where(planned > 0, planned, days.rule_of_thumb()), clock)
         lines = self.best.found.lines
         demand = demands.covering(days, len(lines), sizes, clock)
-        with clock.share(_PLANS_SHARE):
+        with clock.share(FORECAST.plans_share):
             found = self._searcher.in_order(demand, lines, clock, is_quick=True)
         if found.values:
             self.best = min(self.best, self._measured(found), key=lambda each: each.rank)
@@ -151,20 +147,20 @@ class _Rounds:
         is_short = last.found.has_shortfall or not self._necessary.is_possible
         sizes, short_days = np.maximum(last.on_duty, self._necessary.floors), set[int]()
         failures, idle, roots = 0, 0, math.inf
-        if last.outcome.least_slack < -steps.FAR_OFF and not is_short:
+        if last.outcome.least_slack < -CARRIED.far_off and not is_short:
             self._start_from_plans()
-            last, roots = self.best, steps.FIRST_ROOTS * steps.TRUST_DECAY
+            last, roots = self.best, CARRIED.first_roots * CARRIED.trust_decay
             sizes = last.on_duty if last.holds else days.rule_of_thumb()
-        while idle < _MOST_IDLE_ROUNDS and not self._is_closed:
+        while idle < FORECAST.most_idle_rounds and not self._is_closed:
             clock.check()
-            step = demands.Step(sizes, roots)
+            step = demands.Neighbourhood(sizes, roots)
             if is_short:
                 demand = demands.priced(days, searcher, step, short_days, clock)
             else:
                 least = steps.Region(self._necessary.floors, roots).least(sizes)
-                least = sizes if failures >= _FREE_FAILURES else least
+                least = sizes if failures >= FORECAST.free_failures else least
                 demand = demands.holding(days, len(last.found.lines), step, least, clock)
-            with clock.share(_ROUND_SHARE):
+            with clock.share(FORECAST.round_share):
                 found = searcher.cheapest(demand, last.found.lines, clock, is_quick=True)
             idle += 1
             if not found.values:
@@ -179,7 +175,7 @@ class _Rounds:
             if is_settled and (last.holds or is_short):
                 return
             sizes, failures = last.on_duty, 0 if last.holds else failures + 1
-            roots *= 1 if last.holds else steps.TRUST_DECAY
+            roots *= 1 if last.holds else CARRIED.trust_decay
             short_days.update(last.outcome.missed if is_short else ())
 
     def raise_bound(self) -> None:

@@ -16,19 +16,17 @@ from queuectl.model.durations import HOUR
 from queuectl.planning.shifts.carried.memory import annealing_kernel as kernel
 from queuectl.planning.shifts.carried.memory.tables import Tables
 from queuectl.planning.shifts.carried.problem import Candidate, TeamProblem
+from queuectl.planning.shifts.carried.tuning import MEMORY
 from queuectl.planning.shifts.cover import Schedule
 from queuectl.planning.shifts.search import TIE_HOURS
 
-_MOST_PATTERNS, _MOST_WAYS, _NEAR_PATTERNS = 3000, 2000, 24
-# In hours of work that the accounts lack: at the start of a cooling, and at its end.
-_HOTTEST, _COLDEST = 0.5, 0.02
 _MOVES_A_CALL = 1000
 _MOST_AT_WORK = 4000  # more count as no more
 _TINY = 1e-12  # smaller entries of the tables are dropped, since their products would be denormal
 _MARGIN = 1e-5  # in an account that has failed, for the tables' single precision
 
 
-class Annealer:
+class ShiftAnnealer:
     """One plan that is being changed, from a `start`, among the sizes around a `centre`."""
 
     def __init__(
@@ -65,12 +63,12 @@ class Annealer:
         """The ways to work each shift, or an equal sample of each one's if there are too many."""
         cover, chosen = self._problem.search.cover, []
         useful = [n for n in range(len(cover.shifts)) if self._problem.base.most[n]]
-        if len(useful) > _MOST_PATTERNS:
-            useful = self._chance.choice(useful, _MOST_PATTERNS, replace=False).tolist()
+        if len(useful) > MEMORY.most_patterns:
+            useful = self._chance.choice(useful, MEMORY.most_patterns, replace=False).tolist()
         for number in useful:
             self._problem.clock.check()
-            ways = list(islice(cover.ways_to_work(number), _MOST_WAYS))
-            picks = self._chance.permutation(len(ways))[: _MOST_PATTERNS // len(useful)]
+            ways = list(islice(cover.ways_to_work(number), MEMORY.most_ways))
+            picks = self._chance.permutation(len(ways))[: MEMORY.most_patterns // len(useful)]
             chosen += [ways[n] for n in sorted(picks)]
         return chosen
 
@@ -95,7 +93,7 @@ class Annealer:
         distances = sizes[:, None] + sizes - 2 * shape @ shape.T
         distances += 1e-3 * self._chance.random(distances.shape)
         np.fill_diagonal(distances, np.inf)
-        near = distances.argsort(axis=1)[:, : max(min(_NEAR_PATTERNS, len(costs) - 1), 1)]
+        near = distances.argsort(axis=1)[:, : max(min(MEMORY.near_patterns, len(costs) - 1), 1)]
         return kernel.Patterns(work, kept, costs, kinds, limits, np.ascontiguousarray(near))
 
     def _values_at(self, at_work: Counts, kept: Counts) -> Floats:
@@ -118,10 +116,10 @@ class Annealer:
         return weights
 
     def cool(self, moves: int) -> None:
-        """From hot to cold in this many moves. Each plan that holds goes to the search."""
+        """Anneal from hot to cold in this many moves. Each plan that holds goes to the search."""
         problem, search = self._problem, self._problem.search
         calls = max(moves // _MOVES_A_CALL, 2)
-        for temperature in np.geomspace(_HOTTEST, _COLDEST, calls).tolist():
+        for temperature in np.geomspace(MEMORY.hottest, MEMORY.coldest, calls).tolist():
             lacks = 0.0
             while not (lacks or search.is_closed):
                 problem.clock.check()
@@ -160,14 +158,14 @@ def _hours_owed(problem: TeamProblem) -> list[float]:
     return [problem.goal.back_room_hours - TIE_HOURS] * len(problem.forecast.days)
 
 
-def _day_of(problem: TeamProblem, tables: Tables, centre: Counts) -> kernel.Day:
+def _day_of(problem: TeamProblem, tables: Tables, centre: Counts) -> kernel.TabledDay:
     teams, conditions = len(tables.teams), len(problem.conditions.all)
     owns = [_single_sizes(*t.bands, size) for t, size in zip(tables.teams, centre, strict=True)]
     sizes, outlooks = max(map(len, owns)), max(each.earlier.shape[1] for each in tables.teams)
     slots = max(len(each.gains) for each in tables.teams) + (problem.apart is not None)
     queues, states = tables.first_rooms.shape
     cover, (top, bottom) = problem.search.cover, problem.search.cover.present.as_integer_ratio()
-    day = kernel.Day(
+    day = kernel.TabledDay(
         np.zeros(teams, np.int64),
         np.zeros(teams, np.int64),
         np.zeros((teams, sizes, queues, states, states), np.float32),

@@ -13,7 +13,7 @@ _BELOW_THE_TABLE = 3.0  # what each hour counts that a team lacks to its least s
 _SETTLED = 3e-6  # two rooms that differ by less than this in all are the same
 
 
-class Day(NamedTuple):
+class TabledDay(NamedTuple):
     """The tables of all the teams, padded to one shape, for the sizes from `least` to `most`.
 
     A team's gains are in slots, each with its account and its queue. An account's value also has
@@ -94,7 +94,9 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @compiled
-def shortfall(day: Day, state: State, owed: Floats, weights: Floats, is_new: np.ndarray) -> float:
+def shortfall(
+    day: TabledDay, state: State, owed: Floats, weights: Floats, is_new: np.ndarray
+) -> float:
     """What the accounts lack in all, in hours of work. It notes which teams have changed."""
     teams, rooms, values, lacks = len(day.least), state.rooms, state.values, 0.0
     old, new, outlook = state.choices[0], state.choices[1], 0
@@ -206,7 +208,7 @@ def _move(patterns: Patterns, state: State, spare: float, changes: Counts) -> tu
 
 @compiled
 def anneal(
-    day: Day,
+    day: TabledDay,
     patterns: Patterns,
     state: State,
     owed: Floats,

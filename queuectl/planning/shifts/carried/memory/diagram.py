@@ -20,18 +20,16 @@ from queuectl.model.durations import HOUR
 from queuectl.planning.shifts.carried.memory.merging import highest_of, merged
 from queuectl.planning.shifts.carried.memory.tables import Tables, TeamTable
 from queuectl.planning.shifts.carried.problem import TeamProblem
+from queuectl.planning.shifts.carried.tuning import MEMORY
 from queuectl.queueing.carried.day import UNLIMITED
 
 # The quadratures are good to far less than this, which is given away in each slack and duty.
 ALLOWANCE = 1e-6
-_SPREAD_WEIGHT = 0.5  # of a room's standard deviation beside its mean, in telling rooms apart
-# A room that is dearer to reach than an emptier one may gain this share of the difference back.
-_LEEWAY = 0.4
 _MOST_NUMBERS = 12_000_000  # in all the rooms that one layer leads to, before they are merged
 
 
 class Prices(NamedTuple):
-    """For each team, the cost of a person, and for each account, the worth of a gain."""
+    """The prices on a path: of a person in each team, and of a gain in each account."""
 
     people: Floats
     gains: Floats
@@ -56,7 +54,7 @@ class Diagram:
     accounts: Counts
 
     def only(self, is_kept: Flags) -> "Diagram":
-        """With some of its arcs."""
+        """The same with only some of its arcs."""
         arcs = ("tails", "heads", "choices", "gains")
         return replace(self, **{name: getattr(self, name)[is_kept] for name in arcs})
 
@@ -138,7 +136,7 @@ def first_rise(problem: TeamProblem) -> int:
 def diagram_of(
     problem: TeamProblem, tables: Tables, most_arcs: int, prices: Prices | None
 ) -> Diagram | None:
-    """It is finest for the paths that are cheap at the prices. None if it has no path."""
+    """The diagram, finest for the paths that are cheap at the prices. None if it has no path."""
     builder, layers, bands = _Builder(problem, tables, prices), [], [t.bands for t in tables.teams]
     for number, following in enumerate([*tables.teams[1:], tables.teams[-1]]):
         problem.clock.check()
@@ -245,8 +243,8 @@ class _Builder:
             least = np.minimum.accumulate(spent[order])
             excess = (spent[order] - np.where(np.isfinite(least), least, 0)).min(axis=1)
             of_a_call = self._prices.people.sum() / (queue.service_rate @ queue.seconds)
-            leeway[order] = _LEEWAY * excess / of_a_call
-        features = np.column_stack((mean, _SPREAD_WEIGHT * spread))
+            leeway[order] = MEMORY.leeway * excess / of_a_call
+        features = np.column_stack((mean, MEMORY.spread_weight * spread))
         emptiest, groups = merged(at_most.swapaxes(0, 1), features, most_rooms, leeway)
         self._rooms = np.diff(emptiest, prepend=0).swapaxes(0, 1)
         self._spent = -highest_of(-spent, groups)

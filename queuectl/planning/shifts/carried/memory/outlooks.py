@@ -114,7 +114,7 @@ class _Backwards:
         return Outlook(np.broadcast_to(groups.reshape(shape[0], -1), shape[:2]), answered)
 
     def _chance(self, caller: _Caller, team: range, chains: dict[int, Chains]) -> Floats:
-        """Of an answer in time, from the caller's arrival or else from the team's start."""
+        """The chance of an answer in time, from the caller's arrival or else the team's start."""
         self._problem.clock.check()
         begin, end = max(caller.time, self._edges[team.start]), caller.time + self._target
         chance = np.zeros((1, 1, self._size))

@@ -15,16 +15,14 @@ from queuectl.backends.programme import Constraint, Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.shifts.carried.memory.diagram import ALLOWANCE, Diagram, Prices, first_rise
 from queuectl.planning.shifts.carried.problem import TeamProblem
+from queuectl.planning.shifts.carried.tuning import MEMORY
 
-# Prices swing from round to round. Pricing this far toward the best ones so far calms them.
-_SMOOTHING = 0.6
 _CLOSE_ENOUGH = 1e-4  # the bound's gap to the mix
 _ROUNDING = 1e-9  # of a path's cost, which is given away
-_PATHS_A_ROUND = 40
 
 
 class PathMix:
-    """For the solutions of a programme, with a day's teams, that cost at `most` this.
+    """A mix of a diagram's paths, which bounds a programme's solutions of at `most` this cost.
 
     `bound` is a cost that none of them beats if it holds, and is infinite if none does. It comes
     from the `prices`. Each of them that holds meets the `cuts`.
@@ -63,7 +61,9 @@ class PathMix:
             if relaxation.cost - self.bound <= _CLOSE_ENOUGH * relaxation.cost:
                 return
             prices = relaxation.prices
-            calmer = [_SMOOTHING * centre + (1 - _SMOOTHING) * prices] if len(centre) else []
+            calmer = (
+                [MEMORY.smoothing * centre + (1 - MEMORY.smoothing) * prices] if len(centre) else []
+            )
             for trial in (*calmer, prices):
                 before = self.bound
                 has_added = self._price(trial)
@@ -113,7 +113,7 @@ class PathMix:
         np.add.at(gains, diagram.accounts, diagram.gains[paths].transpose(1, 2, 0))
         columns = np.column_stack((-sizes, gains[self._accounts].T, np.ones(len(paths))))
         savings = columns @ self._relaxation.prices[self._first_row :]
-        best = np.unique(-savings.round(9), return_index=True)[1][:_PATHS_A_ROUND]
+        best = np.unique(-savings.round(9), return_index=True)[1][: MEMORY.paths_a_round]
         best = best[savings[best] > _CLOSE_ENOUGH * self._relaxation.cost / 10]
         if len(best):
             self._relaxation.add_variables([0] * len(best), [self._rows] * len(best), columns[best])

@@ -24,7 +24,7 @@ from queuectl.queueing.carried.totals import Totals
 
 
 class Gain(NamedTuple):
-    """For each band, number present and outlook. `queue` says whose room it is taken from.
+    """What a team adds to an account in a `queue`, by band, number present and outlook.
 
     However the room is, a band gains at `most` so much.
     """

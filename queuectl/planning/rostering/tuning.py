@@ -1,0 +1,95 @@
+"""The tuning of the search for a roster. No value here bears on what is true.
+
+A *share* is of the time that is left when its phase starts. The values were tuned on public rosters
+of 5 to 120 people.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RosterTuning:
+    """How the search divides its time, and how hard each of its methods tries."""
+
+    # Sizes, in options that are open to all the people together.
+    tiny: int = 400  # CP-SAT takes such a roster first, and often needs no other method
+    small: int = 5_000  # it takes such a roster after the dive
+
+    shortfall_share: float = 0.6
+    whole_share: float = 0.25  # for CP-SAT on the whole roster
+    quick_seconds: float = 1.0  # the same, in one round of a forecast's search
+    bound_share: float = 0.5
+    dive_share: float = 0.4
+    # Of the time limit, kept for fairness and for measuring, but at most so many seconds.
+    finish_share: float = 0.05
+    finish_seconds: float = 12.0
+    fairness_share: float = 0.7
+    # A short roster then gets this much more time, and at least these seconds, to try more people.
+    one_more_share: float = 0.15
+    one_more_seconds: float = 1.0
+
+    # Pricing keeps so many partial lines, and more where it has limits that its table leaves out.
+    narrow_beam: int = 4
+    loose_beam: int = 32
+    pricing_tries: int = (
+        4  # for a first line; a beam that loses its way is steered better each time
+    )
+    lines_a_round: int = 2  # for each person or team
+    # The step of such a limit's multiplier, as a share of a day's dearest option, and its factors
+    # while it moves the same way and when it turns.
+    first_step: float = 0.1
+    least_step: float = 0.002
+    step_growth: float = 1.5
+    step_decay: float = 0.5
+
+    # Prices swing from round to round. Pricing this far toward the best ones so far calms them.
+    smoothing: float = 0.7
+    wide_effort: int = 8  # for the last rounds, before the lines are taken to be complete
+    most_lines_a_row: int = (
+        4  # in the linear programme, which is then thinned to `lines_kept_a_row`
+    )
+    lines_kept_a_row: int = 2
+    fixed_a_step: float = 0.1  # the part of the lines in partial use that a step of the dive fixes
+    rounds_a_step: int = 8
+    # Before it, the people on each shift are rounded: so often, for so long and to this gap.
+    most_roundings: int = 4
+    rounding_seconds: float = 4.0
+    rounding_gap: float = 1e-3
+
+    first_rounds: int = 30  # of a cooling; each is twice as long as the last
+    most_rounds: int = 500
+    places: int = 32  # for each person's lines
+    sweeps_a_round: int = 30
+    stiffness: tuple[float, float] = (0.02, 0.1)  # each cooling draws one, times the dearest price
+    first_habit: float = 0.015  # times the stiffness
+    last_habit: float = 1.5
+    melting_share: float = 0.2  # of a cooling, with no habit
+    cooling_share: float = 0.85  # which leaves time for some stiffer rounds, to mend what is soft
+    last_rounds: int = 8
+    last_growth: float = 1.6
+
+    first_choices: int = 600  # people times options, in the first part that is repaired
+    part_growth: float = 1.2  # while CP-SAT finishes the parts; otherwise they shrink as much
+    repair_seconds: float = 1.0
+    most_failed_repairs: int = 5  # in a row
+
+
+@dataclass(frozen=True)
+class ForecastTuning:
+    """How the search for a roster that meets a forecast's targets divides its time."""
+
+    rows_share: float = 0.4  # for the rows of the bound
+    bound_share: float = 0.3  # for their roster
+    plans_share: float = 0.6  # for a roster that covers the days' own plans
+    back_room_share: float = 0.2  # for the rows of that cover's back-room work
+    rounds_share: float = 0.85
+    round_share: float = 0.35
+    free_failures: int = 2  # rounds in a row that miss, after which head counts may only rise
+    most_idle_rounds: int = 5  # in a row, that find nothing better
+    # For each day's own plan. Services past the long one, in seconds, make a queue that lasts.
+    day_plan_seconds: float = 2.0
+    lasting_day_plan_seconds: float = 20.0
+    long_service: int = 600
+
+
+ROSTER, FORECAST = RosterTuning(), ForecastTuning()
