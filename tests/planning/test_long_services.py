@@ -19,7 +19,7 @@ from queuectl.clock import Clock, OutOfTimeError
 from queuectl.planning.rostering.needs.forecast import demands
 from queuectl.planning.rostering.needs.forecast import search as forecast_search
 from queuectl.planning.shifts.carried import choosing
-from queuectl.planning.shifts.carried.bound import Relaxation
+from queuectl.planning.shifts.carried.bound import NecessaryRows
 from queuectl.planning.shifts.carried.model import CarriedDay
 from queuectl.planning.shifts.costs import CostScale
 from queuectl.queueing.carried import day as carried_day
@@ -323,7 +323,7 @@ def test_every_kernel_of_a_day_takes_part_in_a_small_plan(monkeypatch):
     monkeypatch.setattr(choosing.steps, "FAR_OFF", -math.inf)
     monkeypatch.setattr(choosing, "are_affordable", lambda problem: True)
     # With no first bound to speak of, the rounds must do all the work.
-    monkeypatch.setattr(choosing, "relax", lambda _, floors, base: Relaxation(floors, base))
+    monkeypatch.setattr(choosing, "relax", lambda _, floors, base: NecessaryRows(floors, base))
     table = {"time": ["09:00", "09:30"], "calls": [2, 3], "actual_arrivals": [3, 3]}
     shifts = [shift("a", 32400, 34200, 2), shift("b", 34200, 36000, 2), shift("c", 32400, 36000, 3)]
     room = {"service_time": "20m", "patience": "30m", "switch_time": "1m", "capacity": 5}

@@ -59,7 +59,7 @@ class TimeColumns:
         ]
 
         def is_unmistakable(n: int) -> bool:
-            """Whether a column of another name holds times, where 4:31 is more likely a duration."""
+            """Whether a column of another name holds times, where 4:31 is likelier a length."""
             moments = [moment for cell in contents(n).values if (moment := moment_of(cell))]
             leads = set(range(n)) <= set(dates) and all(
                 not m.seconds % _ROUND_STEP for m in moments
