@@ -1,4 +1,4 @@
-"""The module paths of releases 0.1 and 0.2, which programs and pickles may still name."""
+"""The module paths of earlier releases, which programs and pickles may still name."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -53,6 +53,8 @@ _MODULES = {
         "solvers.paper.models",
         "dual encoding envelope if_then problem psums scale solver states",
     ),
+    "planning.forecasting.history": "model.history",
+    "planning.forecasting.weekdays": "model.forecasts planning.forecasting.accuracy",
     "planning.targets": "model.targets",
     "library.calls": "api.measuring api.reading api.solving api.staffing",
     "library.planning": "api.planning",

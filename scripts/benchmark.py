@@ -10,6 +10,7 @@ from typing import Any
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import click
+from bench.forecasts import at_noon, forecast_speed, histories, list_speed
 from bench.long_services import long_services
 from bench.measuring import Options
 from bench.paper import deadline, large, proofs, short_limits, startup, streaming, suite
@@ -17,6 +18,7 @@ from bench.real_days import carried_day, carried_plans, kinds_of_shift, replay
 from bench.rosters import bank_week, largest_roster, rosters
 from bench.rules import days, forecast, rules, sizes
 from bench.staffing import call_log, staffing
+from bench.wards import wards
 from common import INSTANCES, markdown
 
 _ALL = (
@@ -32,8 +34,13 @@ _ALL = (
     carried_day,
     carried_plans,
     long_services,
+    histories,
+    at_noon,
+    forecast_speed,
+    list_speed,
     replay,
     rosters,
+    wards,
     largest_roster,
     bank_week,
     proofs,
@@ -42,6 +49,7 @@ _ALL = (
     short_limits,
     suite,
 )
+_ALONE = {"days": long_services, "wards": wards, "histories": histories}
 _SECTIONS = {each.__name__: each for each in _ALL}
 
 
@@ -72,6 +80,16 @@ _SECTIONS = {each.__name__: each for each in _ALL}
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="Days from real counts; docs/performance.md has their layout. Alone, it runs just those.",
 )
+@click.option(
+    "--wards",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Nurse rostering instances, laid out in the same way. Alone, it runs just those.",
+)
+@click.option(
+    "--histories",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Years of real hourly counts, laid out in the same way. Alone, it runs just those.",
+)
 def main(only: Sequence[str], **given: Any) -> None:
     """Measure queuectl against other solvers, and against its targets. Exits 1 on a miss.
 
@@ -81,8 +99,8 @@ def main(only: Sequence[str], **given: Any) -> None:
     Example:
       scripts/benchmark --only suite --every 10
     """
-    if not (only or given["history"] or given["rosters"]) and given["days"]:
-        only = [long_services.__name__]
+    if not (only or given["history"] or given["rosters"]):
+        only = [section.__name__ for flag, section in _ALONE.items() if given[flag]]
     verdicts = [each for name in only or _SECTIONS for each in _SECTIONS[name](Options(**given))]
     rows = [(target, reached, "met" if met else "MISSED") for target, reached, met in verdicts]
     click.echo(markdown(["Target", "Reached", "Verdict"], rows))

@@ -35,6 +35,7 @@ HOMES = {
     "simpy": {"simulation"},
     "openpyxl": {"files"},
     "python_calamine": {"files"},
+    "xlrd": {"files"},
     "xlsxwriter": {"files"},
     "jinja2": {"reports"},
     "matplotlib": {"reports"},

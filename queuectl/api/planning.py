@@ -1,13 +1,18 @@
 """A planner's stages: a forecast from a history, a plan of shifts for each day, and a roster."""
 
+import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Unpack
 
 from queuectl.api.signatures import library_function
 from queuectl.api.tables import answers_of
 from queuectl.control import current_control
 from queuectl.files.reading.columns.headers import ColumnNames
+from queuectl.files.writing.calendars import require_calendars, write_calendars
 from queuectl.model.durations import Duration
+from queuectl.model.numbers import Number
 from queuectl.model.plan import Plan
 from queuectl.model.result import Interrupted
 from queuectl.model.roster import DEFAULT_MIN_REST, Roster
@@ -15,7 +20,7 @@ from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
 from queuectl.pipelines.days import PlanPipeline
 from queuectl.pipelines.forecasting import Forecast, forecast_from
-from queuectl.pipelines.inputs import Table, open_inputs
+from queuectl.pipelines.inputs import FilePath, Table, open_inputs
 from queuectl.pipelines.keywords import (
     DayKeywords,
     LimitKeywords,
@@ -23,12 +28,20 @@ from queuectl.pipelines.keywords import (
     RunningKeywords,
     TableKeywords,
     TargetKeywords,
+    zone_of,
 )
 
 
 class ForecastKeywords(ReadingKeywords, total=False):
     interval: Duration | None
     service_time: Duration | None
+    holidays: str | None
+    events: Table | None
+    shape: Table | None
+    as_of: str | datetime.time | None
+    time_zone: str | datetime.tzinfo | None
+    event_columns: ColumnNames | None
+    shape_columns: ColumnNames | None
 
 
 class PlanKeywords(
@@ -40,6 +53,11 @@ class PlanKeywords(
 class RosterKeywords(TableKeywords, TargetKeywords, DayKeywords, LimitKeywords, total=False):
     shift_columns: ColumnNames | None
     people_columns: ColumnNames | None
+    request_columns: ColumnNames | None
+    availability_columns: ColumnNames | None
+    keep_columns: ColumnNames | None
+    after_columns: ColumnNames | None
+    given_columns: ColumnNames | None
 
 
 @library_function
@@ -49,15 +67,21 @@ def forecast(
     past: int | None = None,
     **keywords: Unpack[ForecastKeywords],
 ) -> Forecast:
-    """Forecast the calls of the days after a history, from the same weekdays of recent weeks.
+    """Forecast the calls of the days after a history, from its calendar and its latest days.
 
     Args:
-        history: At least two weeks of counts for each date and time or, with `log`, of calls.
+        history: At least two weeks of counts for each interval or day or, with `log`, of calls.
         days: How many calendar days to forecast, 7 by default.
         past: Forecast this many of the history's own last days instead, each from data at least a
             week older, and add `actual_arrivals`.
         interval: The forecast's, by default the history's.
         service_time: The mean service, to put in every row.
+        holidays: A country's code, with any subdivision, such as "GB-WLS".
+        events: The user's own days: `date`, `name`, and optionally `factor`.
+        shape: For daily totals: the `share` of each `time`, or a shorter history of intervals.
+        as_of: Forecast the rest of the history's last day, or of each past one, from this time.
+        time_zone: The local clock, for times in UTC, such as "Europe/London".
+        event_columns, shape_columns: As `columns`, for those tables.
 
     Returns:
         Rows for `staff`, `plan` and `roster`, with the error that the history shows.
@@ -121,6 +145,14 @@ def roster(
     min_rest: Duration = DEFAULT_MIN_REST,
     back_room_hours: Duration = 0,
     keep: Table | None = None,
+    after: Table | None = None,
+    given: Table | None = None,
+    availability: Table | None = None,
+    soft: Mapping[str, Number] | Sequence[str] | str | None = None,
+    from_date: datetime.date | str | None = None,
+    weeks: int | None = None,
+    calendars: FilePath | None = None,
+    time_zone: str | datetime.tzinfo | None = None,
     **keywords: Unpack[RosterKeywords],
 ) -> Roster:
     """Choose who works which shift on each date, at the least cost that keeps everyone's rules.
@@ -133,7 +165,15 @@ def roster(
         min_rest: The least rest between one person's shifts.
         back_room_hours: The back-room work to get done on each day.
         keep: An earlier roster, to be changed as little as possible.
-        shift_columns, people_columns: As `columns`, for those tables.
+        after: The roster before this one, from which rest, runs and a week's hours go on.
+        given: A roster to measure and check, with nothing chosen.
+        availability: A row for each person and weekday or date, or a grid.
+        soft: The price of each rule that may bend, as in `{"max_hours": 30}`.
+        from_date, weeks: The first date and the weeks, for needs that are given by weekday.
+        calendars: A folder to write a calendar for each person in.
+        time_zone: The local clock, such as "Europe/London".
+        shift_columns, people_columns, request_columns, availability_columns: As `columns`.
+        keep_columns, after_columns, given_columns: The same, for the rosters.
 
     Returns:
         The roster, which has been checked against every rule, or why there is none.
@@ -144,13 +184,19 @@ def roster(
     """
     from queuectl.pipelines.rostering import roster_from  # slow to import
 
-    given = {**keywords, "min_rest": min_rest, "back_room_hours": back_room_hours}
-    given |= {"shifts": shifts, "people": people, "requests": requests, "keep": keep}
+    asked = {**keywords, "min_rest": min_rest, "back_room_hours": back_room_hours, "soft": soft}
+    asked |= {"shifts": shifts, "people": people, "requests": requests, "keep": keep}
+    asked |= {"after": after, "given": given, "availability": availability}
+    asked |= {"from_date": from_date, "weeks": weeks, "time_zone": time_zone}
+    if calendars is not None:
+        require_calendars(Path(calendars))
     with open_inputs() as inputs:
         try:
-            found = roster_from(inputs, needs, given)
+            found = roster_from(inputs, needs, asked)
         except Interrupted as stopped:
             if not current_control().is_cancelled:
                 raise
             found = stopped.result
+    if calendars is not None:
+        write_calendars(found, Path(calendars), zone_of(asked))
     return replace(found, notes=inputs.notes)

@@ -13,7 +13,7 @@ from queuectl.model.instance import Instance
 from queuectl.model.rows import Rows
 from queuectl.pipelines.inputs import Table, open_inputs
 from queuectl.pipelines.keywords import TableKeywords, read_options
-from queuectl.pipelines.reading import ReadPipeline
+from queuectl.pipelines.reading import ReadPipeline, open_for_reading
 from queuectl.pipelines.saved import VERDICT_COLUMNS, summarise, verdicts
 
 
@@ -55,11 +55,15 @@ def read(table: Table | None, **keywords: Unpack[ReadKeywords]) -> list[Instance
 
 
 @library_function
-def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
+def read_table(
+    table: Table, *, kind: str | None = None, **keywords: Unpack[TableKeywords]
+) -> Understood:
     """Show a table as it was understood.
 
     Args:
-        table: A forecast, a log of calls, or any other table of instances.
+        table: A forecast, a log of calls, any other table of instances, or a list for `roster`.
+        kind: "forecast", "needs", "people", "shifts", "requests", "availability" or "rota". By
+            default its columns tell.
 
     Returns:
         The rows that `queuectl read` prints, with `uses` and `notes` on how they were read.
@@ -68,10 +72,14 @@ def read_table(table: Table, **keywords: Unpack[TableKeywords]) -> Understood:
         InputError: If no row can be read.
     """
     with open_inputs() as inputs:
-        pipeline = ReadPipeline(inputs, table, keywords)
-        parts = [each.columns for each in answers_of(pipeline, {})]
-    rows = Understood(Rows.joined(parts).columns, inputs.notes)
-    rows.uses = [use for uses in pipeline.reader.column_uses.values() for use in uses]
+        opened = open_for_reading(inputs, table, {**keywords, "kind": kind})
+        if isinstance(opened, ReadPipeline):
+            found = Rows.joined([each.columns for each in answers_of(opened, {})])
+            uses = [use for own in opened.reader.column_uses.values() for use in own]
+        else:
+            _, found, uses = opened
+    rows = Understood(found.columns, inputs.notes)
+    rows.uses = uses
     return rows
 
 

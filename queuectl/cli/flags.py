@@ -125,8 +125,32 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
             "TIME", f"The least rest between one person's shifts.  [default: {DEFAULT_MIN_REST}]"
         ),
         "keep": _file("An earlier roster, to change as little as possible."),
+        "after": _file("The roster before this one, from which rest, runs and hours go on."),
+        "given": _file("A roster to measure and check, with nothing chosen."),
+        "availability": _file("When people can work: a row for each person and day, or a grid."),
+        "soft": _flag(
+            "RULE=PRICE",
+            "Let a rule bend, at this price for each day, shift, hour or weekend. Repeatable.",
+            multiple=True,
+        ),
+        "from_date": _flag("DATE", "The first date, for needs by weekday.", "--from"),
+        "weeks": _flag("COUNT", "The weeks from then.  [default: 1]", type=int),
+        **{
+            f"{name}_columns": _columns(f"As --column, for {table}.", f"--{name}-column")
+            for name, table in (
+                ("request", "the requests"),
+                *((name, f"--{name}") for name in ("availability", "keep", "after", "given")),
+            )
+        },
         "shift_columns": _columns("As --column, for the shifts.", "--shift-column"),
         "people_columns": _columns("As --column, for the people.", "--people-column"),
+    },
+    "The calendar": {
+        "holidays": _flag("CODE", "A country's public holidays, with any subdivision: GB-WLS."),
+        "events": _file("Your own days, past and to come: date, name, and optionally factor."),
+        "shape": _file("For daily totals: each time's share, or a shorter history of intervals."),
+        "event_columns": _columns("As --column, for the events.", "--event-column"),
+        "shape_columns": _columns("As --column, for the shape.", "--shape-column"),
     },
     "The real day": {
         "carry_over": _switch(
@@ -176,6 +200,7 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
             "The header's row, or 0 for none.  [default: by the file]",
             type=click.IntRange(0),
         ),
+        "time_zone": _flag("ZONE", "The local clock, such as Europe/London."),
         "encoding": _flag("NAME", "The file's code page, such as cp1250."),
         "decimal": _flag(
             None,
@@ -227,6 +252,11 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
             type=click.Path(path_type=Path, readable=False),
         ),
         "bom": _switch("Start CSV with a byte-order mark, for Excel."),
+        "calendars": _flag(
+            "DIR",
+            "Also write a calendar for each person there.",
+            type=click.Path(path_type=Path, readable=False),
+        ),
         "trace": _switch("Put the improving waits over time in CSV too, as in JSON."),
         "certificate": _switch("Add a proof that `queuectl verify` can check."),
         "plot": _flag(
@@ -294,9 +324,11 @@ def paths_argument(metavar: str) -> Callable[[Command], Command]:
     )
 
 
-def destination_of(given: Keywords, *, pages: bool = False) -> Destination:
+def destination_of(given: Keywords, *, pages: bool = False, calendars: bool = False) -> Destination:
     """The destination that `--format`, `--output` and `--bom` ask for."""
-    return Destination.choose(given["output"], given["form"], bom=given["bom"], pages=pages)
+    return Destination.choose(
+        given["output"], given["form"], bom=given["bom"], pages=pages, calendars=calendars
+    )
 
 
 def pool_of(given: Keywords) -> Pool:

@@ -22,8 +22,10 @@ _FORMS_BY_ENDING = {
     ".ndjson": "jsonl",
     ".txt": "table",
     ".xlsx": "xlsx",
+    ".html": "html",
+    ".htm": "html",
+    ".ics": "ics",
 }
-_PAGES = (".html", ".htm")
 _NEVER_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv", ".xlsb", ".gz", ".zip")
 _FILE_WIDTH = 100
 
@@ -113,6 +115,7 @@ class Destination:
         *,
         bom: bool = False,
         pages: bool = False,
+        calendars: bool = False,
     ) -> "Destination":
         """A stated format wins. Otherwise the file's ending decides, and CSV is the fallback."""
         if path is None or str(path) == "-":
@@ -124,9 +127,12 @@ class Destination:
             raise InputError(
                 f"cannot write {ending}; use .xlsx, .csv, .json, .jsonl or .txt", place=str(path)
             )
-        if form is None and ending in _PAGES and not pages:
-            tell(f"note: {path} gets CSV, since this command writes no page")
-        by_ending = "html" if pages and ending in _PAGES else _FORMS_BY_ENDING.get(ending, "csv")
+        by_ending = _FORMS_BY_ENDING.get(ending, "csv")
+        for own, what, is_written in (("html", "page", pages), ("ics", "calendar", calendars)):
+            if by_ending == own and not is_written:
+                by_ending = "csv"
+                if form is None:
+                    tell(f"note: {path} gets CSV, since this command writes no {what}")
         return cls(
             path, by_ending if form is None or (form, by_ending) == ("json", "jsonl") else form, bom
         )
@@ -139,7 +145,7 @@ class Destination:
     @property
     def is_document(self) -> bool:
         """Whether it is of no use until it is complete, unlike rows that stream."""
-        return self.form in ("xlsx", "html")
+        return self.form in ("xlsx", "html", "ics")
 
     @contextmanager
     def open(self, keep: int = 0) -> Iterator[Output]:

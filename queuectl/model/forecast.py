@@ -17,7 +17,8 @@ class Interval:
     `start` is in seconds from the day's midnight, and goes on past the next one. `row` is the
     number, within its day, of the row that it comes from, and `day` tells apart days that are on
     one scale. A table of head counts gives `required`, and an `instance` with no calls. It may
-    price each person too few or too many.
+    price each person too few, down to its `minimum`, and each too many. In a roster, only the
+    people who work in its `role` count for it.
     """
 
     label: str
@@ -30,6 +31,8 @@ class Interval:
     under_cost: Fraction | None = None
     over_cost: Fraction | None = None
     day: int = 0
+    minimum: int = 0
+    role: str = ""
 
     @property
     def hours(self) -> float:
@@ -75,6 +78,11 @@ class Day:
     def closes(self) -> float:
         """The end of its last interval."""
         return self.intervals[-1].end
+
+    @property
+    def role(self) -> str:
+        """In a roster, the role whose people serve it, or "" for everyone."""
+        return self.intervals[0].role
 
     @property
     def is_round_the_clock(self) -> bool:

@@ -7,6 +7,15 @@ from fractions import Fraction
 
 from queuectl.model.shifts import Window
 
+# The hours of some weekdays, where 0 is Monday, and of some dates, which overrule their weekday.
+# An empty list is the whole day, and None is no part of it.
+Hours = Mapping[int | datetime.date, Sequence[Window] | None]
+
+
+def hours_on(hours: Hours, date: datetime.date) -> Sequence[Window] | None:
+    """The hours that hold on a date, or None if there are none."""
+    return hours.get(date, hours.get(date.weekday()))
+
 
 @dataclass(frozen=True)
 class Person:
@@ -21,10 +30,19 @@ class Person:
         wage: A shift costs its own cost, by default its paid hours, times this.
         min_hours, max_hours: Paid hours in each week from Monday.
         min_total_hours, max_total_hours: Paid hours in the whole roster.
-        max_days_in_row, min_days_in_row, min_days_off_in_row: The lengths of runs of days.
+        max_days_in_row, min_days_in_row: The lengths of runs of working days.
+        min_days_off_in_row, max_days_off_in_row: The lengths of runs of days off.
         max_weekends: Weekends in which a Saturday or a Sunday is worked.
         shifts: The kinds that are allowed, each with the most in the whole roster, or None.
-        available: The hours of each weekday, where 0 is Monday. An empty list is the whole day.
+        available: The hours of each weekday, where 0 is Monday, or of each date. An empty list is
+            the whole day.
+        roles: Those that they may take, one for a whole shift.
+        min_shifts, max_shifts: Shifts in the whole roster.
+        whole_weekends: Whether they work both Saturday and Sunday, or neither.
+        same_shift: "week" for one kind of shift in each week.
+        weekly_shifts: The most of some kinds of shift in each week.
+        not_shifts: The kinds that are not allowed.
+        unavailable: As `available`, for when they cannot work.
     """
 
     name: str
@@ -39,7 +57,16 @@ class Person:
     min_days_off_in_row: int | None = None
     max_weekends: int | None = None
     shifts: Mapping[str, int | None] | None = None
-    available: Mapping[int, Sequence[Window]] | None = None
+    available: Hours | None = None
+    roles: Sequence[str] = ()
+    min_shifts: int | None = None
+    max_shifts: int | None = None
+    max_days_off_in_row: int | None = None
+    whole_weekends: bool = False
+    same_shift: str | None = None
+    weekly_shifts: Mapping[str, int] | None = None
+    not_shifts: Sequence[str] = ()
+    unavailable: Hours | None = None
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """What a roster must cover, and the roster: who works which shift on each date."""
 
 import datetime
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -17,19 +17,39 @@ from queuectl.model.shifts import Breaks, Shift, ShiftKind
 
 DEFAULT_MIN_REST = "11h"
 ASSIGNMENT_COLUMNS = ("name", "date", "shift", "start", "end", "break")
+# The sheets of a roster's workbook that are read back.
+GRID_SHEET, LIST_SHEET, PEOPLE_SHEET, DAYS_SHEET = "Roster", "Assignments", "People", "Days"
 # A week with fewer of its days in the roster has no least hours.
 FULL_WEEK_DAYS = 5
 SATURDAY = 5
+# Each rule that may be soft, with what its price is for.
+RULE_UNITS = {
+    **dict.fromkeys(("min_hours", "max_hours", "min_total_hours", "max_total_hours"), "hour"),
+    **dict.fromkeys(("min_shifts", "max_shifts", "shifts", "not_shifts", "same_shift"), "shift"),
+    **dict.fromkeys(("available", "unavailable", "roles"), "shift"),
+    **dict.fromkeys(("min_days_in_row", "max_days_in_row"), "day"),
+    **dict.fromkeys(("min_days_off_in_row", "max_days_off_in_row"), "day"),
+    **dict.fromkeys(("max_weekends", "whole_weekends"), "weekend"),
+    **dict.fromkeys(("min_in_row", "max_in_row"), "day"),
+    **dict.fromkeys(("not_next", "max"), "shift"),
+    "min_rest": "hour",
+}
 
 
 class ShiftNeed(NamedTuple):
-    """The people required on one kind of shift, and the price of each too few or too many."""
+    """The people required on one kind of shift, and the price of each too few or too many.
+
+    They must work in its `role`, if it has one. A shortfall below the `minimum` has no price.
+    """
 
     date: datetime.date
     shift: str
     required: int
     under_cost: Fraction | None = None
     over_cost: Fraction | None = None
+    role: str = ""
+    minimum: int = 0
+    place: str = ""
 
 
 class Assignment(NamedTuple):
@@ -39,6 +59,11 @@ class Assignment(NamedTuple):
     date: datetime.date
     shift: Shift
     breaks: Breaks = ()
+
+    def counted_from(self, first: datetime.date) -> Shift:
+        """Its shift, with days and times that count from the midnight which starts a date."""
+        day = (self.date - first).days
+        return replace(self.shift, start=day * DAY + self.shift.start % DAY, day=day)
 
 
 class EarlierAssignment(NamedTuple):
@@ -50,6 +75,15 @@ class EarlierAssignment(NamedTuple):
     start: int | None = None
     end: int | None = None
     breaks: str = ""
+    role: str = ""
+    place: str = ""
+
+
+class Rota(NamedTuple):
+    """What was worked before a roster, on every date from the `first` one."""
+
+    first: datetime.date
+    assignments: Sequence[Assignment]
 
 
 @dataclass(frozen=True)
@@ -58,6 +92,8 @@ class RosterProblem:
 
     The `needs` are people for each shift, or else days: of people required or, where the `goal` has
     targets, of calls. `min_rest` is in seconds, and `earlier` is a roster to change little.
+    `soft` has the price of each rule that may bend, and `before` is what was worked until now.
+    With a `given` roster, nothing is chosen, and that one is measured.
     """
 
     needs: Sequence[ShiftNeed] | Sequence[Day]
@@ -67,6 +103,21 @@ class RosterProblem:
     min_rest: int
     requests: Sequence[Request] = ()
     earlier: Sequence[EarlierAssignment] | None = None
+    soft: Mapping[str, Fraction] = field(default_factory=dict)
+    before: Rota | None = None
+    given: Sequence[Assignment] | None = None
+
+    @property
+    def roles(self) -> list[str]:
+        """Those that the needs name, in their order."""
+        return list(dict.fromkeys(each.role for each in self.needs if each.role))
+
+    @property
+    def offered_roles(self) -> list[str]:
+        """The roles in which a shift can be worked. "" is for people who have another, or none."""
+        needed = self.roles
+        has_others = any(not each.roles or {*each.roles} - {*needed} for each in self.people)
+        return [*needed, ""] if has_others else needed
 
     @property
     def dates(self) -> list[datetime.date]:
@@ -85,14 +136,18 @@ class RosterProblem:
 class Roster:
     """Who works which shift on each date, with the figures of that, or else why nobody can.
 
-    `cost` is pay, plus refused requests, plus the priced shortfall and surplus.
+    `cost` is pay, plus refused requests and bent rules, plus the priced shortfall and surplus.
 
     An `infeasible` roster is short of the needs, and `proved_over` is set if every roster must be.
     It has no assignments only if rules conflict, and `message` then names them. `changes` counts
     the days of any person that differ from the roster that was kept.
 
     The lists are flat rows. `short` says where people are missing, `refused` has the requests that
-    were not granted, and `people` and `days` have the totals of each.
+    were not granted, `bent` has each place where a soft rule gave way, and `people` and `days` have
+    the totals of each. Where the needs have roles, `roles` has each one's totals on each day, and
+    `training` says what one more person in a short role would buy.
+
+    One that `is_given` was only measured. It is `infeasible` if it is short or has `broken` rules.
     """
 
     status: Status
@@ -113,6 +168,11 @@ class Roster:
     people: Sequence[dict[str, Any]] = ()
     days: Sequence[dict[str, Any]] = ()
     notes: Sequence[str] = field(default=(), repr=False)
+    bent: Sequence[dict[str, Any]] = ()
+    broken: Sequence[dict[str, Any]] = ()
+    roles: Sequence[dict[str, Any]] = ()
+    training: Sequence[dict[str, Any]] = ()
+    is_given: bool = False
 
     def as_dict(self) -> dict[str, Any]:
         """Its fields, less the notes."""

@@ -4,13 +4,16 @@ Times of day are in seconds from midnight, and a break's are from the start of i
 """
 
 import datetime
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from queuectl.model.durations import HOUR, Duration, clock_text
+from queuectl.model.durations import DAY, HOUR, Duration, clock_text
 from queuectl.model.numbers import Number
+
+_NIGHT_NAME = re.compile(r"night|noche|noite|nuit|nacht|noct|^n\d*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class ShiftOffer:
         every: The step of its windows.
         date, days: It is on offer only then: "2027-03-01", "Mon-Fri".
         not_next: The shifts that one person may not work on the next day.
+        min_in_row, max_in_row: The days in a row on which one person works this kind of shift.
     """
 
     name: str | None = None
@@ -44,6 +48,8 @@ class ShiftOffer:
     date: str | datetime.date | None = None
     days: str | None = None
     not_next: str | None = None
+    min_in_row: int | None = None
+    max_in_row: int | None = None
 
 
 class Window(NamedTuple):
@@ -88,6 +94,8 @@ class ShiftKind:
     weekdays: Collection[int] | None = None
     not_next: Sequence[str] = ()
     place: str = ""
+    min_in_row: int | None = None
+    max_in_row: int | None = None
 
     @property
     def has_windows(self) -> bool:
@@ -95,6 +103,16 @@ class ShiftKind:
         return any(
             each and each.first < each.last for each in (self.starts, self.lengths, self.ends)
         )
+
+    def has_times(self, start: int, end: int) -> bool:
+        """Whether one of its shifts could start and end at these times of day."""
+
+        def is_within(window: Window | None, time: int) -> bool:
+            return window is None or (time - window.first) % DAY <= window.last - window.first
+
+        length = (end - start) % DAY or DAY
+        is_timed = self.starts is not None and is_within(self.starts, start)
+        return is_timed and is_within(self.lengths, length) and is_within(self.ends, end)
 
 
 class Break(NamedTuple):
@@ -108,6 +126,15 @@ class Break(NamedTuple):
 Breaks = tuple[tuple[int, int], ...]
 
 
+def breaks_in_turn(breaks: Sequence[Break], turn: int) -> Breaks:
+    """The breaks of one of a shift's people, where nothing says when: each takes the next time."""
+    taken: list[tuple[int, int]] = []
+    for length, starts in breaks:
+        possible = [time for time in starts if not taken or time >= taken[-1][1]]
+        taken.append((time := possible[turn % len(possible)], time + length))
+    return tuple(taken)
+
+
 @dataclass(frozen=True, eq=False)
 class Shift:
     """One start and length of a kind. Its `breaks` are taken in order, and never overlap."""
@@ -117,6 +144,7 @@ class Shift:
     length: int
     breaks: Sequence[Break] = ()
     day: int = 0  # in a roster, whose times count from its first midnight
+    role: str = ""  # in a roster, which has a copy of each shift for each role
 
     @property
     def end(self) -> int:
@@ -139,6 +167,20 @@ class Shift:
         if self.kind.cost is not None:
             return self.kind.cost
         return self.paid_hours * (1 if self.kind.hourly_cost is None else self.kind.hourly_cost)
+
+    @property
+    def is_night(self) -> bool:
+        """Whether three of its hours are from 23:00 to 06:00. With no times, its name says so."""
+        if self.kind.starts is None:
+            return bool(_NIGHT_NAME.search(self.kind.name))
+        start = self.start % DAY
+        nights = ((lap - HOUR, lap + 6 * HOUR) for lap in (0, DAY))
+        seconds = sum(max(min(start + self.length, b) - max(start, a), 0) for a, b in nights)
+        return seconds >= 3 * HOUR
+
+    def serves(self, role: str) -> bool:
+        """Whether its people count for a role. Everyone counts for none."""
+        return role in ("", self.role)
 
     def breaks_text(self, breaks: Breaks) -> str:
         """One person's, as times of day: `11:00-11:30 14:00-14:15`."""

@@ -32,6 +32,7 @@ from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
 from queuectl.pipelines.inputs import AnyTable, Inputs, Table
 from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
+from queuectl.pipelines.lists import open_list
 from queuectl.pipelines.staffing import target_cells, target_columns
 from queuectl.planning.shifts.day import measure_days, plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
@@ -203,8 +204,9 @@ class PlanPipeline(DayPipeline):
         self._params, self._kinds = PlanParams(settings.for_rules(), *trials), None
         if source is not None:
             self._check_days(require_times)
-            columns, opening = given.get("shift_columns"), opening_of(self.days)
-            self._kinds = read_shifts(source, reader.options, columns, opening, inputs.note)
+            table = open_list(inputs, "shifts", source, given, reader.options)
+            opening = opening_of(self.days)
+            self._kinds = read_shifts(table, opening)
             self._check_days(lambda each: shifts_on(self._days[id(each)], self._kinds or ()))
         self._known = setting_cells(settings, for_rules=True) | target_cells(goal.targets)
         self.schema = Schema(

@@ -1,155 +1,211 @@
 """What `forecast` does: from the rows of a history to rows that the other commands read."""
 
+import datetime
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from queuectl.errors import InputError, Place
-from queuectl.files.reading.days import require_date
+from queuectl.errors import InputError, Place, quoted
+from queuectl.files.formats.records import cell_of
+from queuectl.files.reading.history import history_options, read_histories
+from queuectl.files.reading.lists.events import read_events, read_shares
+from queuectl.files.reading.lists.values import time_of_day
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.public_holidays import holidays_of
 from queuectl.files.reading.row_builder import read_flag
-from queuectl.files.reading.rows import Row
+from queuectl.files.reading.times.moments import is_date, moment_of
 from queuectl.files.reading.times.steps import length_text
 from queuectl.model.cells import Cells, NumberText
 from queuectl.model.durations import DAY, clock_text
+from queuectl.model.forecasts import (
+    COVERED_SHARES,
+    Accuracy,
+    ForecastDay,
+    QueueForecast,
+    SpecialDay,
+)
+from queuectl.model.history import DayShape, ForecastParams, ForecastProblem, History
 from queuectl.model.numbers import whole
 from queuectl.model.rows import Rows
+from queuectl.model.words import joined
 from queuectl.pipelines.inputs import Inputs, Table
 from queuectl.pipelines.keywords import Keywords, read_options
-from queuectl.planning.forecasting import weekdays
-from queuectl.planning.forecasting.history import Count, History
-from queuectl.planning.forecasting.weekdays import COVERED_SHARES, Accuracy, DayForecast
+from queuectl.pipelines.lists import open_list
+from queuectl.planning.forecasting.queues import make_forecast
 
 DEFAULT_DAYS = 7
 MAX_DAYS = 366
 _COLUMNS = (
-    "date",
-    "time",
-    "queue",
-    "arrivals",
-    "interval",
-    "service_time",
-    "actual_arrivals",
-    "time_unit",
+    *("date", "time", "queue", "arrivals", "interval", "service_time", "actual_arrivals"),
+    *("time_unit", "special_day"),
 )
-_OTHER_FIELDS = ("workers", "back_room_min", "capacity", "patience", "switch_time")
 
 
 class Forecast(Rows):
-    """Rows for `staff`, `plan` and `roster`, and the `accuracy` of each queue's on its history.
+    """Rows for `staff`, `plan` and `roster`, and in `queues` all that is known of each one's.
 
-    `error` and `surge` are those of the least accurate queue: the root mean square error of a day's
-    volume, and the surge that would have covered 9 days in 10.
+    `error` and `surge` are those of the least accurate queue.
     """
 
-    accuracy: Mapping[str, Accuracy]
+    queues: Mapping[str, QueueForecast]
+
+    @property
+    def accuracy(self) -> dict[str, Accuracy]:
+        """How each queue's forecasts fared on its own history."""
+        return {name: each.accuracy for name, each in self.queues.items() if each.accuracy}
+
+    @property
+    def special_days(self) -> dict[str, list[SpecialDay]]:
+        """Each queue's holidays and events, with what was assumed for them."""
+        return {name: list(each.special_days) for name, each in self.queues.items()}
 
     @property
     def error(self) -> float | None:
-        """As a share of the forecast."""
+        """The root mean square error of a day's calls, as a share of their mean."""
         return max((each.day_error for each in self.accuracy.values()), default=None)
 
     @property
     def surge(self) -> float | None:
-        """As a share of the forecast."""
-        return max(
-            (each.surges[COVERED_SHARES.index(0.9)] for each in self.accuracy.values()),
-            default=None,
-        )
+        """The surge that would have covered 9 ordinary days in 10."""
+        place = COVERED_SHARES.index(0.9)
+        return max((each.surges[place] for each in self.accuracy.values()), default=None)
 
 
 def forecast_from(inputs: Inputs, table: Table, given: Keywords) -> Forecast:
     """The `days` after a history, or its `past` ones. `given` has the keywords of `forecast`."""
-    options, days, past = read_options(given), given["days"], given["past"]
-    # The interval is the forecast's own. It says how to count a log, but not how to read counts.
-    flags = {k: v for k, v in options.flags.items() if k != "interval" or options.log}
-    reader = inputs.reader(
-        table, replace(options, flags=flags, unread=_OTHER_FIELDS, may_lack=("service_time",))
-    )
-    if days is not None and past is not None:
-        raise InputError("gives days of the history, so it cannot go with --days", field="past")
-    count = (
-        whole("days", DEFAULT_DAYS if days is None else days, 1, MAX_DAYS)
-        if past is None
-        else whole("past", past, 1, 10**5)
-    )
-    stated = options.flags.get("interval")
-    rows, accuracy = list[Cells](), dict[str, Accuracy]()
-    for queue, counts in _counts(reader.rows()).items():
-        try:
-            step = _step(counts, None if stated is None else read_flag(options, "interval", stated))
-            history = History.of(counts, step, absent_is_zero=options.log)
-            found = (
-                weekdays.days_past(history, count) if past else weekdays.days_ahead(history, count)
-            )
-        except InputError as error:
-            label = reader.sources[0].label if reader.sources else ""
-            raise error.at(Place(label, queue and f"queue {queue}")) from None
-        rows += (row for day in found for row in _rows(day, queue, is_past=bool(past)))
-        if measured := weekdays.accuracy_of(found) if past else weekdays.accuracy_so_far(history):
-            accuracy[queue] = measured
-    if not rows:
-        raise InputError(
-            "the history has none of these weekdays, so they are closed; ask for more days",
-            field="days",
-        )
+    params, sources = _params(given), inputs.sources(table)
+    problem, label = _problem(inputs, sources, given, params), sources[0].label
+    try:
+        queues = make_forecast(problem, params)
+    except InputError as error:
+        error.place = Place(label, error.place.within)
+        raise
+    rows: list[Cells] = []
+    for name, queue in queues.items():
+        names = {each.date: each.name for each in queue.special_days}
+        for day in queue.days:
+            rows += _rows(day, name, names.get(day.date), is_past=params.is_past)
+        for note in queue.notes:
+            inputs.note(joined(label, name and f"queue {name}", note, by=": "))
+    if not (rows or any(queue.special_days for queue in queues.values())):
+        if params.as_of is not None:
+            raise InputError("leaves no part of the day, which is closed by then", field="as_of")
+        cause = "the history has none of these weekdays, so they are closed; ask for more days"
+        raise InputError(cause, field="days")
     rows.sort(key=lambda row: str(row["date"]))
-    forecast = Forecast(
-        Rows.of([name for name in _COLUMNS if any(row.get(name) for row in rows)], rows).columns
-    )
-    forecast.accuracy, forecast.notes = accuracy, inputs.notes
+    used = [name for name in _COLUMNS if any(row.get(name) for row in rows)] or [
+        "date",
+        "time",
+        "arrivals",
+    ]
+    forecast = Forecast(Rows.of(used, rows).columns)
+    forecast.queues, forecast.notes = queues, inputs.notes
     return forecast
 
 
-def _counts(rows: Sequence[Row]) -> dict[str, list[Count]]:
-    queues: dict[str, dict[object, Count]] = defaultdict(dict)
-    for row in rows:
-        if row.fault:
-            raise row.fault.error
-        date, stamp, values = require_date(row), row.stamp, row.values
-        if stamp is None or stamp.moment is None:
-            raise row.error("time", "is missing; a history needs each interval's start")
-        time = values.get("service_time")
-        count = Count(
-            date,
-            stamp.moment.seconds,
-            float(values["interval"]),
-            float(values["arrivals"]),
-            float(time) if time else None,
+def _params(given: Keywords) -> ForecastParams:
+    days, past, as_of = given["days"], given["past"], cell_of(given.get("as_of"))
+    if days is not None and (past is not None or as_of):
+        field = "as_of" if as_of else "past"
+        raise InputError("gives days of the history, so it cannot go with --days", field=field)
+    time = time_of_day("as_of", as_of) if as_of else None
+    if past is None:
+        return ForecastParams(
+            whole("days", DEFAULT_DAYS if days is None else days, 1, MAX_DAYS), False, time
         )
-        if queues[stamp.queue].setdefault((date, stamp.instant), count) is not count:
-            raise row.error("time", f"{stamp.when} comes twice; --pool adds such rows up")
-    return {queue: list(queues[queue].values()) for queue in sorted(queues)}
+    return ForecastParams(whole("past", past, 1, 10**5), True, time)
 
 
-def _step(counts: Sequence[Count], stated: Fraction | None) -> int:
-    """The forecast's interval, which must be made of the history's own."""
-    lengths = {count.seconds for count in counts}
-    step = max(lengths) if stated is None else float(stated)
-    if DAY % step or any(step % length for length in lengths):
-        raise InputError(
-            f"must divide a day, and be a multiple of the history's {length_text(max(lengths))}",
-            field="interval",
+def _problem(
+    inputs: Inputs, table: Table, given: Keywords, params: ForecastParams
+) -> ForecastProblem:
+    options, has_shape = read_options(given), given.get("shape") is not None
+    stated = options.flags.get("interval")
+    interval = None if stated is None else read_flag(options, "interval", stated)
+    reader = inputs.reader(table, history_options(options))
+    histories = read_histories(reader, None if has_shape else interval)
+    problem, is_daily = (
+        ForecastProblem(histories),
+        all(each.is_daily for each in histories.values()),
+    )
+    for history in histories.values() if params.as_of is not None else ():
+        if history.is_daily or ((params.as_of or 0) - history.starts[0]) % history.step:
+            cause = f"must be the start of an interval, and these last {length_text(history.step)}"
+            raise InputError(cause, field="as_of")
+    if has_shape and (params.is_past or not is_daily):
+        cause = "is for the days after a history of daily totals"
+        raise InputError(cause, field="shape")
+    if has_shape:
+        problem = replace(problem, shapes=_shapes(inputs, given, options, interval, histories))
+    elif is_daily and not params.is_past:
+        inputs.note("a row is a whole day; to plan from it, give its intervals with --shape")
+    if given.get("events") is not None:
+        events = open_list(inputs, "events", given["events"], given, options)
+        problem = replace(problem, events=read_events(events))
+    if (code := given.get("holidays")) is not None:
+        days = [day for each in histories.values() for day in each.days[[0, -1]].tolist()]
+        first, last = (
+            datetime.date.fromordinal(day).year for day in (min(days), max(days) + MAX_DAYS)
         )
-    return int(step)
+        holidays, weekend = holidays_of(code, range(first, last + 1))
+        problem = replace(problem, holidays=holidays, weekend=weekend)
+    return problem
 
 
-def _rows(day: DayForecast, queue: str, *, is_past: bool) -> Iterator[Cells]:
+def _shapes(
+    inputs: Inputs,
+    given: Keywords,
+    options: ReadOptions,
+    interval: Fraction | None,
+    histories: Mapping[str, History],
+) -> dict[str, History | Mapping[int, DayShape]]:
+    """Each queue's shape: its own, or the only one. The table is a history if it has dates."""
+    source, found = (
+        inputs.source(given["shape"], "shape"),
+        dict[str, History | Mapping[int, DayShape]](),
+    )
+    table = open_list(inputs, "shape", source, given, options)
+    if any(_has_a_date(cells[0]) for cells in table.columns.values()):
+        own = read_options({**given, "columns": given.get("shape_columns"), "log": False})
+        found |= read_histories(inputs.reader([source], history_options(own)), interval)
+    else:
+        found |= (shares := read_shares(table))
+        lengths = {shape.seconds[0] for each in shares.values() for shape in each.values()}
+        if interval is not None and lengths != {interval}:
+            cause = f"must be that of the shape's shares, {length_text(max(lengths))}"
+            raise InputError(cause, field="interval")
+    if any(isinstance(each, History) and each.is_daily for each in found.values()) or not found:
+        raise InputError("needs a row for each time of day", place=source.label)
+    for name in histories:
+        if name not in found and len(found) > 1:
+            raise InputError(f"has no shape for the queue {quoted(name)}", place=source.label)
+    return {name: found.get(name) or next(iter(found.values())) for name in histories}
+
+
+def _has_a_date(cell: str) -> bool:
+    moment = moment_of(cell)
+    return bool(moment.day) if moment else is_date(cell) and any(map(str.isdigit, cell))
+
+
+def _rows(day: ForecastDay, queue: str, name: str | None, *, is_past: bool) -> Iterator[Cells]:
+    columns = day.starts, day.seconds, day.calls, day.service_time, day.actual
+    shared = {
+        "date": day.date.isoformat(),
+        "queue": queue,
+        "time_unit": "seconds",
+        "special_day": name,
+    }
     for start, seconds, calls, service_time, actual in zip(
-        *(each.tolist() for each in day[1:]), strict=True
+        *(c.tolist() for c in columns), strict=True
     ):
-        yield {
-            "date": day.date.isoformat(),
-            "time": clock_text(start),
-            "queue": queue,
-            "time_unit": "seconds",
+        came = NumberText(f"{0 if math.isnan(actual) else actual:.10g}")
+        yield shared | {
+            "time": None if seconds == DAY else clock_text(start),
             "arrivals": NumberText(f"{round(calls, 2):.10g}"),
             "interval": f"{seconds:g}s",
             "service_time": None
             if math.isnan(service_time)
             else f"{round(service_time, 1) or 0.1:g}s",
-            "actual_arrivals": NumberText(f"{0 if math.isnan(actual) else actual:.10g}")
-            if is_past
-            else None,
+            "actual_arrivals": came if is_past else None,
         }

@@ -44,7 +44,7 @@ Table = (
     | OpenFile
     | DataFrame
     | Mapping[str, Any]
-    | Iterable[FilePath | Mapping[str, Any] | Value]
+    | Iterable[FilePath | Mapping[str, Any] | Value | Source]
     | Result
     | Plan
     | Roster
@@ -76,6 +76,18 @@ class Inputs:
             self._tell(message)
         self._notes[message] = None
 
+    @contextmanager
+    def holding_notes(self) -> Iterator[None]:
+        """Keep a block's notes only if it ends without an error."""
+        tell, kept = self._tell, self._notes
+        self._tell, self._notes = None, {}
+        try:
+            yield
+        finally:
+            held, self._tell, self._notes = self._notes, tell, kept
+        for message in held:
+            self.note(message)
+
     def sources(
         self, table: Table, label: str = "table", *, is_resumed: bool = False
     ) -> list[Source]:
@@ -90,6 +102,8 @@ class Inputs:
         items = (
             list(table) if isinstance(table, Iterable) and not isinstance(table, str) else [table]
         )
+        if opened := [each for each in items if isinstance(each, Source)]:
+            return opened
         if not (items and all(isinstance(each, str | os.PathLike) for each in items)):
             return [memory_source(list(rows_of(items)), label)]
         skipped = self._outputs[0] if is_resumed else None

@@ -4,6 +4,8 @@ Each group is declared once. Its docstring is added to the help of every functio
 None always stands for the default.
 """
 
+import datetime
+import difflib
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
@@ -18,6 +20,7 @@ from queuectl.files.reading.columns.headers import (
     EXTRA_FIELDS,
     FIELDS,
     ROLES,
+    TOTAL_TIME,
     ColumnNames,
     Headers,
     field_named,
@@ -200,7 +203,7 @@ def read_options(given: Keywords) -> ReadOptions:
         require_date_format(date_format)
     columns: dict[str, list[str]] = {}
     for name, headers in (given.get("columns") or {}).items():
-        field = field_named(name, "column", (*FIELDS, *EXTRA_FIELDS, *ROLES))
+        field = field_named(name, "column", (*FIELDS, *EXTRA_FIELDS, *ROLES, TOTAL_TIME))
         columns.setdefault(field, []).extend(_several(headers))
     return ReadOptions(
         {name: cell_text(cell_of(given[name])) for name in FIELDS if given.get(name) is not None},
@@ -215,7 +218,24 @@ def read_options(given: Keywords) -> ReadOptions:
         None if given.get("clock") is None else ClockKind(str(given["clock"])),
         given.get("header_row"),
         _several(given.get("ignore_column")),
+        zone_of(given),
     )
+
+
+def zone_of(given: Keywords) -> datetime.tzinfo | None:
+    """The zone that `time_zone` names, in any case of letters."""
+    if (name := given.get("time_zone")) is None or isinstance(name, datetime.tzinfo):
+        return name
+    import zoneinfo  # few runs need it
+
+    known = {each.casefold(): each for each in zoneinfo.available_timezones()}
+    if (own := str(name).strip().casefold()) not in known:
+        close = difflib.get_close_matches(own, known, 1) or [
+            k for k in known if k.endswith(f"/{own}")
+        ]
+        advice = f"did you mean {known[close[0]]}?" if close else "write it as in Europe/London"
+        raise InputError(f"{quoted(name)} is no time zone; {advice}", field="time_zone")
+    return zoneinfo.ZoneInfo(known[own])
 
 
 def _several(value: str | Sequence[str] | None) -> list[str]:

@@ -2,21 +2,44 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from queuectl.errors import MissingColumnError
+from queuectl.errors import InputError, MissingColumnError
 from queuectl.files.reading.columns.headers import EXTRA_FIELDS, FIELDS
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.rows import Row, RowBlock
 from queuectl.files.writing.results import Schema, Survey
 from queuectl.model.durations import clock_text
+from queuectl.model.instance import Instance
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
 from queuectl.pipelines.inputs import AnyTable, Inputs
 from queuectl.pipelines.keywords import Keywords, read_options
 from queuectl.running.executor import Ready, Task
 
+if TYPE_CHECKING:
+    from queuectl.pipelines.reading_lists import ReadList
+
 _WHEN = ("date", "time", "queue")
+
+
+def open_for_reading(inputs: Inputs, table: AnyTable, given: Keywords) -> "ReadPipeline | ReadList":
+    """A table of instances, or else one of a roster's lists. `kind` may say which it is."""
+    kind = given.get("kind")
+    if table is None or isinstance(table, Instance):
+        return ReadPipeline(inputs, table, given)
+    from queuectl.pipelines.reading_lists import likeliest_kind, read_list  # slow to import
+
+    sources = inputs.sources(table)
+    if kind in (None, "forecast"):
+        try:
+            with inputs.holding_notes():
+                return ReadPipeline(inputs, sources, given)
+        except InputError:
+            if kind or len(sources) > 1 or not (kind := likeliest_kind(sources[0], given)):
+                raise
+        inputs.note(f"{sources[0].label}: read as {kind}; --as names another kind")
+    return read_list(inputs, inputs.source(sources, str(kind)), given, str(kind))
 
 
 class ReadPipeline(Pipeline[RowBlock, None]):
@@ -42,7 +65,7 @@ class ReadPipeline(Pipeline[RowBlock, None]):
             other = InstanceReader(
                 reader.sources, replace(reader.options, wants_head_counts=True), reader.warn
             )
-            if (survey := Survey.of(other)).has_sound_rows:
+            if (survey := Survey.of(other)).has_sound_rows and not _is_of_named_days(other):
                 self.reader, self.survey = other, survey
         if not self.survey.has_sound_rows:
             self.survey.require_valid()
@@ -68,6 +91,14 @@ class ReadPipeline(Pipeline[RowBlock, None]):
         rows = [_cells(row) for row in job if not row.fault]
         columns = {name: [row.get(name) for row in rows] for name in self.schema.columns}
         return [Answers(job, columns, None, list(job.faults.values()), len(job))]
+
+
+def _is_of_named_days(reader: InstanceReader) -> bool:
+    """Whether a table has names and a column for each day, as a list of shifts or people does."""
+    uses = [use for own in reader.column_uses.values() for use in own]
+    return any(use.meaning == "name" for use in uses) and any(
+        use.detail == "by date" for use in uses
+    )
 
 
 def _cells(row: Row) -> dict[str, object]:

@@ -1,32 +1,39 @@
-"""The pipeline of `roster`: read its files, tell the kind of need, and make the roster."""
+"""The pipeline of `roster`: read its tables and keywords into a problem, and make the roster."""
 
 import datetime
-from collections.abc import Callable, Sequence
+import difflib
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from queuectl.errors import InputError
-from queuectl.files.formats.sources import Source
-from queuectl.files.reading.days import days_of, opening_of, require_date, require_times
-from queuectl.files.reading.instances import InstanceReader
+from queuectl.errors import InputError, quoted
+from queuectl.files.formats.records import cell_of
+from queuectl.files.reading.lists.availability_table import read_availability, with_availability
+from queuectl.files.reading.lists.context import Known
+from queuectl.files.reading.lists.entries import located
+from queuectl.files.reading.lists.people import read_people
+from queuectl.files.reading.lists.requests import read_requests
+from queuectl.files.reading.lists.roles import claim_role_marks, judge_roles
 from queuectl.files.reading.lists.shifts import read_shifts
-from queuectl.files.reading.lists.staff import StaffReader, lists_shift_needs, with_not_next
+from queuectl.files.reading.lists.unknown import require_understood
+from queuectl.files.reading.lists.worked import given_shifts, kept_shifts, shifts_before
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.times.calendar import read_calendar
+from queuectl.files.reading.weekly import Weeks
 from queuectl.model.durations import DAY, HOUR, duration_text, has_unit, seconds
-from queuectl.model.forecast import Day
-from queuectl.model.numbers import exact
-from queuectl.model.plan import DayGoal
-from queuectl.model.roster import DEFAULT_MIN_REST, Roster, RosterProblem
-from queuectl.model.words import listing
-from queuectl.pipelines.days import PlanPipeline
+from queuectl.model.numbers import exact, whole
+from queuectl.model.roster import DEFAULT_MIN_REST, RULE_UNITS, Roster, RosterProblem
 from queuectl.pipelines.inputs import Inputs, Table
 from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
-from queuectl.planning.rostering.problem import require_small
+from queuectl.pipelines.lists import ROTAS, RotaTables, open_list
+from queuectl.pipelines.needs import NeedsTables, shared_columns
+from queuectl.planning.rostering.problem import MAX_DAYS, require_small
 from queuectl.planning.rostering.roster import make_roster
 
 _MOST_REST = 7 * DAY
+_MOST_PRICE = 10**12
 
 
 def roster_from(inputs: Inputs, needs: Table, given: Keywords) -> Roster:
@@ -36,28 +43,63 @@ def roster_from(inputs: Inputs, needs: Table, given: Keywords) -> Roster:
 
 def read_problem(inputs: Inputs, table: Table, given: Keywords) -> RosterProblem:
     """What the tables ask for. A fault in any of them is raised, since a roster needs them all."""
-    sources, warn = inputs.sources(table, "needs"), inputs.note
-    files = {
-        name: inputs.source(given[name], name)
-        for name in ("shifts", "people", "requests", "keep")
+    options = read_options({**given, "columns": shared_columns(given)})
+    goal, min_rest = goal_of(given, options), _min_rest(given.get("min_rest"), options)
+    soft = _soft(given.get("soft"), options)
+    if given.get("given") is not None and given.get("keep") is not None:
+        raise InputError("chooses nothing, so it does not go with --keep", field="given")
+    needs = NeedsTables(inputs, table, given, options, goal)
+    lists = {
+        name: open_list(inputs, name, given[name], given, options)
+        for name in ("shifts", "people", "requests", "availability")
         if given.get(name) is not None
     }
-    options = read_options(given)
-    goal, min_rest = goal_of(given, options), _min_rest(given.get("min_rest"), options)
-    is_by_shift = not goal.targets.are_set and lists_shift_needs(sources[0], options)
-    days = [] if is_by_shift else _days(sources, options, goal, warn)
-    opening = opening_of(days) if days else None
-    kinds = read_shifts(files["shifts"], options, given.get("shift_columns"), opening, warn)
-    reader = StaffReader(with_not_next(kinds), options, warn)
-    people = reader.people(files["people"], given.get("people_columns"))
-    if is_by_shift and (goal.back_room_hours or goal.targets.shrinkage):
-        name = "back_room_hours" if goal.back_room_hours else "shrinkage"
-        raise InputError("needs people for each time of day, not for each shift", field=name)
-    problem = RosterProblem(days or reader.needs(sources), reader.kinds, people, goal, min_rest)
-    require_small(len(dates := problem.dates), len(people))
-    requests = reader.requests(files["requests"], people, dates) if "requests" in files else []
-    earlier = reader.earlier_roster(files["keep"], people, set(dates)) if "keep" in files else None
-    return replace(problem, requests=requests, earlier=earlier)
+    rotas = {
+        name: RotaTables(inputs, name, given[name], given, options)
+        for name in ROTAS
+        if given.get(name) is not None
+    }
+    claim_role_marks(lists["people"], needs.labels)
+    others = (each for rota in rotas.values() for each in rota.tables)
+    require_understood(
+        [*needs.understanding(), *(each.understanding() for each in lists.values())],
+        apart=[each.understanding() for each in others],
+    )
+    weeks = _weeks(given, options)
+    kinds = read_shifts(lists["shifts"], needs.opening(weeks))
+    known = Known(kinds, lists["shifts"].cells_of("name"))
+    problem = RosterProblem(needs.read(known, weeks), known.kinds, (), goal, min_rest, soft=soft)
+    known.dates, known.roles = problem.dates, problem.roles
+    people = read_people(lists["people"], known)
+    require_small(len(known.dates), len(people))
+    problem = needs.with_people(replace(problem, people=people))
+    known.roles = problem.roles
+    has_rows_for_all = any(not each.role for each in problem.needs)
+    places = {role: needs.places[role] for role in problem.roles}
+    for note in judge_roles(people, places, has_rows_for_all=has_rows_for_all):
+        inputs.note(f"{lists['people'].label}: {note}")
+    known.learn_people(people)
+    requests = read_requests(lists["requests"], known) if "requests" in lists else []
+    for each in (lists[name] for name in ("people", "availability") if name in lists):
+        people, ruled_out = with_availability(known, read_availability(each, known))
+        known.learn_people(people)
+        requests += ruled_out
+    return _with_rotas(replace(problem, people=people, requests=requests), rotas, known)
+
+
+def _with_rotas(
+    problem: RosterProblem, rotas: Mapping[str, RotaTables], known: Known
+) -> RosterProblem:
+    if keep := rotas.get("keep"):
+        with located(keep.label):
+            problem = replace(problem, earlier=kept_shifts(keep.read(known), known, keep.warn))
+    if after := rotas.get("after"):
+        with located(after.label):
+            problem = replace(problem, before=shifts_before(after.read(known), known, after.warn))
+    if own := rotas.get("given"):
+        with located(own.label):
+            problem = replace(problem, given=given_shifts(own.read(known), known, own.warn))
+    return problem
 
 
 def _min_rest(given: Any, options: ReadOptions) -> int:
@@ -72,23 +114,36 @@ def _min_rest(given: Any, options: ReadOptions) -> int:
     return round(rest)
 
 
-def _days(
-    sources: Sequence[Source], options: ReadOptions, goal: DayGoal, warn: Callable[[str], None]
-) -> list[Day]:
-    options = PlanPipeline.reading(options, goal, has_shifts=True)
-    extra = () if goal.targets.are_set else ("required", "under_cost", "over_cost")
-    reader = InstanceReader(sources, replace(options, extra_fields=extra), warn)
-    found: dict[datetime.date, Day] = {}
-    for each in days_of(row for block in reader for row in block):
-        if each.error:
-            raise each.error
-        require_times(each)
-        day, row = each.day(), each.rows[0]
-        if earlier := found.get(require_date(row)):
-            queues = listing([earlier.name, day.name])
-            raise row.error(
-                "date", f"a roster has one queue, but there are {queues}; --pool adds them up"
-            )
-        found[require_date(row)] = day
-        require_small(len(found))
-    return [found[date] for date in sorted(found)]
+def _soft(
+    given: Mapping[str, Any] | Sequence[str] | str | None, options: ReadOptions
+) -> dict[str, Fraction]:
+    """Each soft rule's price, from a mapping or from texts such as `max_hours=30`."""
+    texts = [given] if isinstance(given, str) else given or ()
+    if isinstance(given, Mapping):
+        texts = [f"{name}={cell_of(price)}" for name, price in given.items()]
+    prices: dict[str, Fraction] = {}
+    for text in map(str, texts):
+        written, _, price = text.partition("=")
+        if (name := written.strip().lower().replace("-", "_")) not in RULE_UNITS:
+            close = difflib.get_close_matches(name, RULE_UNITS, 1)
+            advice = f"did you mean {close[0]}?" if close else f"they are {', '.join(RULE_UNITS)}"
+            raise InputError(f"{quoted(written)} is not among the rules; {advice}", field="soft")
+        if not price.strip():
+            raise InputError(f"needs a price, as in {name}=10", field="soft")
+        amount = exact("soft", Numerals(options.decimal_mark).plain("soft", price))
+        if not 0 <= amount <= _MOST_PRICE:
+            raise InputError(f"the price of {name} must be from 0 to {_MOST_PRICE:,}", field="soft")
+        if prices.setdefault(name, amount) != amount:
+            raise InputError(f"{name} has two prices", field="soft")
+    return prices
+
+
+def _weeks(given: Keywords, options: ReadOptions) -> Weeks:
+    first: datetime.date | None = None
+    if text := cell_of(given.get("from_date")):
+        try:
+            first = read_calendar([text], options.date_format).require(text)
+        except InputError as error:
+            raise InputError(error.cause, field="from") from None
+    count = given.get("weeks")
+    return Weeks(first, None if count is None else whole("weeks", count, 1, MAX_DAYS // 7))

@@ -1,5 +1,6 @@
 """The library's own values as rows of a table, so that they are read and checked as a file is."""
 
+import datetime
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
@@ -11,13 +12,14 @@ from queuectl.files.writing.results import answer_cells
 from queuectl.model.cells import Cells
 from queuectl.model.durations import clock_text
 from queuectl.model.instance import Instance
-from queuectl.model.people import Person, Request
+from queuectl.model.people import Hours, Person, Request
 from queuectl.model.plan import Plan
 from queuectl.model.result import Result
 from queuectl.model.roster import Roster
 from queuectl.model.rows import Rows
-from queuectl.model.shifts import ShiftOffer, Window
+from queuectl.model.shifts import ShiftOffer
 from queuectl.model.staffing import Staffing
+from queuectl.model.words import joined
 
 Value = Instance | Person | Request | ShiftOffer | Result | Plan | Roster
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -29,21 +31,18 @@ def rows_of(items: Iterable[object]) -> Iterator[object]:
         if isinstance(item, Plan):
             yield from item.intervals
         elif isinstance(item, Roster):
+            # A row with no shift says that the roster's first day is known, though nobody works.
+            if item.days and not item.days[0]["people"]:
+                yield {"name": "-", "date": item.days[0]["date"], "shift": "-"}
             yield from item.assignments
         elif isinstance(item, Result):
             yield Rows.of(list(row := result_row(item)), [row])[0]
         elif isinstance(item, Instance):
             yield _instance_row(item)
         elif isinstance(item, Person):
-            row = _given_fields(item)
-            yield row | {
-                "shifts": _shifts_text(item.shifts),
-                "available": _hours_text(item.available),
-            }
+            yield person_row(item)
         elif isinstance(item, Request):
-            row = _given_fields(item)
-            wish = "work" if row.pop("is_to_work") else "off"
-            yield row | {"request": wish}
+            yield request_row(item)
         elif isinstance(item, ShiftOffer):
             yield {"break" if k == "breaks" else k: each for k, each in _given_fields(item).items()}
         else:
@@ -75,6 +74,33 @@ def _given_fields(value: Person | Request | ShiftOffer) -> dict[str, Any]:
     return {each.name: getattr(value, each.name) for each in fields(value) if each.name != "place"}
 
 
+def request_row(request: Request) -> dict[str, Any]:
+    """A request as a row of a table of requests."""
+    row = _given_fields(request)
+    wish = "work" if row.pop("is_to_work") else "off"
+    return row | {"request": wish}
+
+
+def person_row(person: Person) -> dict[str, Any]:
+    """A person as a row of a staff list."""
+    row = _given_fields(person)
+    weekly = [f"{name}={most}/week" for name, most in (row.pop("weekly_shifts") or {}).items()]
+    return row | {
+        "shifts": joined(_shifts_text(person.shifts), *weekly, by="; ") or None,
+        "available": _hours_text(person.available),
+        "unavailable": _hours_text(person.unavailable),
+        "roles": _names_text(person.roles),
+        "not_shifts": _names_text(person.not_shifts),
+    }
+
+
+def _names_text(names: Sequence[str] | str | None) -> str | None:
+    """A lone name with spaces gets a semicolon too, so that it is not taken for several."""
+    if names is None or isinstance(names, str):
+        return names
+    return "; ".join(names) + ";" * (len(names) == 1 and " " in names[0])
+
+
 def _shifts_text(shifts: Mapping[str, int | None] | Iterable[str] | str | None) -> str | None:
     if shifts is None or isinstance(shifts, str):
         return shifts
@@ -82,11 +108,17 @@ def _shifts_text(shifts: Mapping[str, int | None] | Iterable[str] | str | None) 
     return "; ".join(k if most is None else f"{k}={most}" for k, most in limits.items()) or "none"
 
 
-def _hours_text(available: Mapping[int, Sequence[Window]] | str | None) -> str | None:
-    if available is None or isinstance(available, str):
-        return available
+def _hours_text(hours: Hours | str | None) -> str | None:
+    if hours is None or isinstance(hours, str):
+        return hours
     days = (
-        " ".join([_WEEKDAYS[day], *(f"{clock_text(a)}-{clock_text(b)}" for a, b in windows)])
-        for day, windows in available.items()
+        joined(day_text(day), *(f"{clock_text(a)}-{clock_text(b)}" for a, b in windows))
+        for day, windows in hours.items()
+        if windows is not None
     )
     return "; ".join(days) or "none"
+
+
+def day_text(day: int | datetime.date) -> str:
+    """A weekday or a date, as a list writes it."""
+    return _WEEKDAYS[day] if isinstance(day, int) else day.isoformat()

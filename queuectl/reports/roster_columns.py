@@ -1,72 +1,17 @@
-"""The tables of a roster as text: its grid of people by days, its days, and its faults."""
+"""The tables of a roster as text: its people, its days and roles, and what it gives up."""
 
-import datetime
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from itertools import groupby
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from queuectl.model.roster import Roster
-from queuectl.model.words import joined
 from queuectl.reports.phrases import figure
 from queuectl.reports.plan_columns import TextColumn, figure_column, filled, share_text
+from queuectl.reports.roster_grid import Grid, Row
 
-Row = Mapping[str, Any]
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-
-
-def day_label(date: str) -> str:
-    """A date as `Mon 1`."""
-    day = datetime.date.fromisoformat(date)
-    return f"{_WEEKDAYS[day.weekday()]} {day.day}"
-
-
-def weeks_of(roster: Roster) -> list[list[Row]]:
-    """The rows of each week's days."""
-
-    def week(day: Row) -> tuple[int, int]:
-        return datetime.date.fromisoformat(day["date"]).isocalendar()[:2]
-
-    return [list(days) for _, days in groupby(roster.days, week)]
-
-
-def hours_text(assignment: Row) -> str:
-    """`9-17:30`, or the shift's name if it has no times."""
-    if assignment["start"] is None:
-        return str(assignment["shift"])
-    times = (assignment[end].removeprefix("0").removesuffix(":00") for end in ("start", "end"))
-    return "-".join(times)
-
-
-def cell_lines(assignment: Row) -> str:
-    """Its times, its name if that says more, and its breaks, each on a line."""
-    hours = assignment["start"] and f"{assignment['start']}-{assignment['end']}"
-    name = "" if assignment["shift"] == hours else assignment["shift"]
-    return joined(hours, name, *(f"break {each}" for each in assignment["break"].split()), by="\n")
-
-
-def hours_in(roster: Roster, days: Sequence[Row]) -> list[str]:
-    """Each person's paid hours on these days."""
-    dates, hours = {day["date"] for day in days}, defaultdict[str, float](float)
-    for each in roster.assignments:
-        hours[each["name"]] += each["paid_hours"] if each["date"] in dates else 0
-    return [figure(hours[person["name"]], 2) for person in roster.people]
-
-
-def grid_columns(
-    roster: Roster, days: Sequence[Row], text: Callable[[Row], str]
-) -> list[TextColumn]:
-    """A row for each person, and a column for each of these days."""
-    names = [person["name"] for person in roster.people]
-    cells = {(each["name"], each["date"]): each for each in roster.assignments}
-    return [TextColumn("Name", names, is_text=True)] + [
-        TextColumn(
-            day_label(day["date"]),
-            [text(each) if (each := cells.get((name, day["date"]))) else "" for name in names],
-            is_text=True,
-        )
-        for day in days
-    ]
+Columns = Callable[[Sequence[Row]], list[TextColumn]]
+_MOST_KINDS = 5  # that each get a column in the people's totals
 
 
 def _figures(
@@ -78,25 +23,38 @@ def _figures(
 
 
 def _texts(rows: Sequence[Row], header: str, name: str) -> TextColumn:
-    return TextColumn(header, [row[name] or "" for row in rows], is_text=True)
+    return TextColumn(header, [row.get(name) or "" for row in rows], is_text=True)
+
+
+def _shares(rows: Sequence[Row], header: str, name: str) -> TextColumn:
+    """Each person's count, with its share of everyone's."""
+    pairs = ((row[f"{name}s"], row[f"{name}_share"]) for row in rows)
+    return TextColumn(header, ["" if share is None else f"{n} ({share:.0%})" for n, share in pairs])
 
 
 def people_columns(roster: Roster) -> list[TextColumn]:
     """Each person's totals."""
-    rows = roster.people
+    rows, kinds = roster.people, Grid(roster).kinds
+    counts = Counter((each["name"], each["shift"]) for each in roster.assignments)
     return filled(
         _texts(rows, "Name", "name"),
         _figures(rows, "Paid hours", "paid_hours", lambda hours: figure(hours, 2)),
         _figures(rows, "Shifts", "shifts"),
-        _figures(rows, "Weekends", "weekends"),
+        *(
+            figure_column(kind, [counts[row["name"], kind] for row in rows], str)
+            for kind in (kinds if 1 < len(kinds) <= _MOST_KINDS else ())
+        ),
+        _shares(rows, "Nights", "night"),
+        _shares(rows, "Weekends", "weekend"),
         _figures(rows, "Refused", "refused"),
     )
 
 
 def day_columns(days: Sequence[Row]) -> list[TextColumn]:
-    """Each day's totals."""
+    """The totals of each day, or of each day and role."""
     return filled(
         _texts(days, "Date", "date"),
+        _texts(days, "Role", "role"),
         _figures(days, "People", "people"),
         _figures(days, "Paid hours", "paid_hours"),
         _figures(days, "Calls", "calls", "{:,.0f}".format),
@@ -109,12 +67,33 @@ def day_columns(days: Sequence[Row]) -> list[TextColumn]:
     )
 
 
-def short_columns(rows: Sequence[Row]) -> list[TextColumn]:
+def lists_of(roster: Roster) -> Iterator[tuple[str, Sequence[Row], Columns]]:
+    """Each list of what the roster gives up, with its title, and how to lay its rows out."""
+    yield "Rules that are broken", roster.broken, partial(_breach_columns, "Broken")
+    yield "Where it is short", roster.short, _short_columns
+    yield "Rules that bent", roster.bent, partial(_breach_columns, "Bent")
+    yield "Requests that were refused", roster.refused, _refused_columns
+
+
+def _breach_columns(header: str, rows: Sequence[Row]) -> list[TextColumn]:
+    amounts = [f"{figure(r['amount'], 2)} {r['unit']}{'s' * (r['amount'] != 1)}" for r in rows]
+    return filled(
+        _texts(rows, header, "rule"),
+        _texts(rows, "Name", "name"),
+        _texts(rows, "Date", "date"),
+        _texts(rows, "Shift", "shift"),
+        TextColumn("By", amounts),
+        _figures(rows, "Cost", "cost", lambda cost: figure(cost, 2)),
+    )
+
+
+def _short_columns(rows: Sequence[Row]) -> list[TextColumn]:
     """Where people are missing."""
     return filled(
         _texts(rows, "Short on", "date"),
         _texts(rows, "Shift", "shift"),
         _texts(rows, "Time", "time"),
+        _texts(rows, "Role", "role"),
         _figures(rows, "Required", "required"),
         figure_column("On duty", [row["on_duty"] for row in rows], str),
         figure_column("Level", [row["service_level"] for row in rows], share_text),
@@ -123,7 +102,7 @@ def short_columns(rows: Sequence[Row]) -> list[TextColumn]:
     )
 
 
-def refused_columns(rows: Sequence[Row]) -> list[TextColumn]:
+def _refused_columns(rows: Sequence[Row]) -> list[TextColumn]:
     """The requests that were not granted."""
     return filled(
         _texts(rows, "Refused", "name"),

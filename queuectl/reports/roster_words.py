@@ -48,6 +48,9 @@ def headline(roster: Roster) -> str:
 def verdict(roster: Roster) -> str:
     """What was proved, and over what."""
     proved = proof_words(roster.status, roster.proved_over)
+    if roster.is_given:
+        holds = "it meets the needs, and keeps every rule that must hold"
+        return sentence(f"measured as it was given: {roster.message or holds}")
     if roster.status is Status.OPTIMAL:
         aim = "is cheaper" if roster.changes is None else "has fewer changes, or as few for less"
         return sentence(f"{proved}: no roster {aim}")
@@ -68,6 +71,7 @@ def facts_of(roster: Roster) -> list[tuple[str, str]]:
     if roster.back_room_hours:
         facts.append(("Back room", f"{roster.back_room_hours:,.1f} hours in all"))
     standbys = {day.get("standby") for day in roster.days} - {None}
+    standbys |= {row.get("standby") for row in roster.roles} - {None}
     if len(standbys) == 1:
         facts.append(("Rule", standby_sentence(standbys.pop() or 0)))
     elif standbys:
@@ -80,7 +84,10 @@ def facts_of(roster: Roster) -> list[tuple[str, str]]:
                 + " from the earlier roster",
             )
         )
+    if roster.bent:
+        places, paid = counted(len(roster.bent), "place"), sum(row["cost"] for row in roster.bent)
+        facts.append(("Bent", f"Soft rules gave way in {places}, at a price of {paid:,.2f}"))
     facts.append(("Status", verdict(roster)))
     if roster.one_more_person:
         facts.append(("One more", roster.one_more_person))
-    return facts
+    return facts + [("Training", row["message"]) for row in roster.training]

@@ -6,10 +6,11 @@ from queuectl.files.reading.saved_runs import INTERVALS_SHEET
 from queuectl.files.writing.workbook import Book, SheetWriter
 from queuectl.model.cells import Cells
 from queuectl.model.plan import Plan
-from queuectl.model.roster import Roster
+from queuectl.model.roster import DAYS_SHEET, GRID_SHEET, LIST_SHEET, PEOPLE_SHEET, Roster
 from queuectl.model.rows import Columns
 from queuectl.reports import roster_columns, roster_words
 from queuectl.reports.plan_words import DayRules, headline, overview_of, verdict
+from queuectl.reports.roster_grid import Grid, cell_lines, day_label
 
 _FIRST_READ = (
     "name",
@@ -85,16 +86,21 @@ def roster_workbook(roster: Roster) -> bytes:
     """The grid of people by days, the summary, and then each of the roster's lists."""
     book, said = Book(), [("Roster", roster_words.headline(roster))]
     if roster.people:
-        grid = roster_columns.grid_columns(roster, roster.days, roster_columns.cell_lines)
-        cells = zip(*(column.cells for column in grid), strict=True)
-        rows: list[list[str | float]] = [
-            [*own, person["paid_hours"]] for own, person in zip(cells, roster.people, strict=True)
-        ]
+        grid, colours = Grid(roster), []
+        rows: list[list[str | float]] = []
+        for person in roster.people:
+            own = grid.row(person["name"], roster.days)
+            rows.append([person["name"], *map(cell_lines, own), person["paid_hours"]])
+            colours.append(["", *map(grid.colour, own)])
         rows += [[each.header, *each.cells] for each in roster_columns.day_columns(roster.days)[1:]]
-        book.add_grid("Roster", [*(column.header for column in grid), "Paid hours"], rows)
+        header = ["Name", *map(day_label, roster.days), "Paid hours"]
+        book.add_grid(GRID_SHEET, header, rows, colours)
         said += roster_words.facts_of(roster)
     book.add_table("Summary", [{"name": label, "summary": text} for label, text in said])
-    for name in ("assignments", "people", "days", "short", "refused"):
-        if listed := getattr(roster, name):
-            book.add_table(name.capitalize(), listed, ("start", "end", "time"))
+    lists = {LIST_SHEET: roster.assignments, PEOPLE_SHEET: roster.people, DAYS_SHEET: roster.days}
+    for name in ("roles", "broken", "short", "bent", "refused", "training"):
+        lists[name.capitalize()] = getattr(roster, name)
+    for title, listed in lists.items():
+        if listed:
+            book.add_table(title, listed, ("start", "end", "time"))
     return book.finish()

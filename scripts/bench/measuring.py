@@ -27,6 +27,8 @@ class Options(NamedTuple):
     history: Path | None = None
     rosters: Path | None = None
     days: Path | None = None
+    wards: Path | None = None
+    histories: Path | None = None
 
 
 def peak_megabytes() -> float:

@@ -22,7 +22,7 @@ _PEOPLE, _FULL_TIME = 450, 250
 _PART_TIME_HOURS = ("", "", "Mon-Fri 07:00-15:00", "Mon-Fri 12:00-21:00", "Mon Wed Fri")
 
 
-def _roster(*arguments: object) -> tuple[dict[str, Any], float, float]:
+def run_roster(*arguments: object) -> tuple[dict[str, Any], float, float]:
     """The command's roster, seconds and megabytes."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "roster.json"
@@ -35,7 +35,7 @@ def _public(folder: Path, limit: float) -> tuple[dict[str, Any], float, float, b
     from bench.plain_roster import solve_plain  # OR-Tools would count in other sections' memory
 
     files = (f"--{name}={folder / name}.csv" for name in ("shifts", "people", "requests"))
-    found, seconds, peak = _roster(folder / "needs.csv", *files, "--time-limit", limit)
+    found, seconds, peak = run_roster(folder / "needs.csv", *files, "--time-limit", limit)
     worked = {(each["name"], each["date"], each["shift"]) for each in found["assignments"]}
     return found, seconds, peak, apart(solve_plain, folder, 60, worked) == found["cost"]
 
@@ -106,7 +106,7 @@ def bank_week(options: Options) -> Iterator[Verdict]:
         staff.write_text(
             "\n".join(["name,wage,min_hours,max_hours,max_days_in_row,available", *people])
         )
-        found, seconds, peak = _roster(
+        found, seconds, peak = run_roster(
             needs, "--shifts", BANK_SHIFTS, "--people", staff, *BANK_FLAGS, "--time-limit", 300
         )
     gap = 1 if found["gap"] is None else found["gap"]

@@ -2,7 +2,10 @@
 
 import math
 import random
+from collections import Counter
+from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,14 +15,17 @@ from queuectl.clock import Clock
 from queuectl.pipelines.inputs import open_inputs
 from queuectl.pipelines.rostering import read_problem
 from queuectl.planning.rostering.columns.annealing import MixAnnealer
+from queuectl.planning.rostering.columns.branching import Tree
 from queuectl.planning.rostering.columns.master import Master
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.roster import numbered
 from queuectl.planning.rostering.stage import BestRoster
 from queuectl.planning.shifts.costs import CostScale
-from tests.rostering import brute_force
-from tests.rostering.brute_force import HOURS, RULES, best_roster, dates_from, priced_lines
+from tests.rostering.brute_force import HOURS, RULES, SHIFT_RULES, Case, best_roster, dates_from
+
+ALL_RULES = [*RULES, *SHIFT_RULES, "not_next", "min_rest"]
+HALVES = CostScale([(Fraction(1, 2), 1)])
 
 
 def draw_person(chance, name, rules):
@@ -82,35 +88,163 @@ def needs_by_interval(chance, dates, kinds):
     return rows, judge_rows(rows, on_duty)
 
 
-def assert_is_best(roster, best, judge, people_lines, people, dates):
-    if best is None:
+def draw_case(chance, rules, *, days, names="AB", is_soft=False, has_past=False):
+    first = chance.choice([0, 2] if "min_hours" in rules and not has_past else [2, 3, 4, 5, 6])
+    kinds = ["late", "night"] if rules == {"min_rest"} else ["early", "late"]
+    people = [draw_person(chance, name, sorted(rules & set(RULES))) for name in names]
+    for person in people:
+        for least in [name for name in person if name.startswith("min_")]:
+            if (most := least.replace("min", "max")) in person:
+                person[most] += person[least]
+    case = Case(dates_from(first, days), kinds, people)
+    case.not_next = [("early", "late"), ("late", "late")] if "not_next" in rules else []
+    case.rest = chance.choice([17, 30, 45]) if "min_rest" in rules else 8
+    for rule, kind in zip(sorted(rules & set(SHIFT_RULES)), kinds, strict=False):
+        case.in_row[kind] = {rule: chance.choice(SHIFT_RULES[rule])}
+    case.soft = {rule: chance.choice([1, 4, 25]) for rule in sorted(rules) if is_soft}
+    known = chance.choice([1, 3, 6]) * has_past
+    case.pasts = {name: chance.choices(["", *kinds], k=known) for name in names if known}
+    return case
+
+
+def assert_is_best(roster, case, people_lines, judge):
+    if (best := best_roster(people_lines, judge)) is None:
         assert (roster.status, roster.assignments) == ("infeasible", ())
         assert "cannot be met with" in roster.message
-        return
-    lines = brute_force.lines_of(roster, people, dates)
+        return None
+    lines = case.lines_of(roster)
     assert all(line in legal for line, legal in zip(lines, people_lines, strict=True))
     assert (judge(tuple(zip(*lines, strict=True)))[0], roster.cost) == best
     assert (roster.status, roster.proved_over) == (
         "infeasible" if best[0] else "optimal",
         "all rosters",
     )
+    bent = Counter()
+    for row in roster.bent:
+        bent[row["name"], row["rule"]] += row["amount"]
+    pairs = zip(case.people, lines, strict=True)
+    assert bent == {(p["name"], k): n for p, line in pairs for k, n in case.beyond(p, line).items()}
+    return best
+
+
+def stage_of(needs, case):
+    with open_inputs() as inputs:
+        problem, read = numbered(read_problem(inputs, needs, case.keywords()))
+    searcher = Searcher(problem, HALVES, 0, 0)
+    return searcher.stage(read.demand(len(case.people), searcher.scale))
+
+
+def options_of(case, line):
+    days = len(case.dates)
+    return tuple(2 * n + case.kinds.index(s) if s else 2 * days + n for n, s in enumerate(line))
+
+
+@pytest.mark.parametrize("has_past", [False, True], ids=["alone", "after"])
+@pytest.mark.parametrize("is_soft", [False, True], ids=["hard", "soft"])
+@pytest.mark.parametrize("rule", ALL_RULES)
+def test_each_rule_through_both_solvers(rule, is_soft, has_past):
+    chance = random.Random(f"{rule} {is_soft} {has_past}")
+    days = 5 if rule == "min_hours" else 4
+    case = draw_case(chance, {rule}, days=days, is_soft=is_soft, has_past=has_past)
+    case.requests = draw_requests(chance, case.people, case.dates, case.kinds)
+    # A night before the first day would work in it, which another test sees to.
+    is_by_shift = "night" in case.kinds or chance.random() < 0.6
+    needs, judge = (needs_by_shift if is_by_shift else needs_by_interval)(
+        chance, case.dates, case.kinds
+    )
+    lines = list(map(case.priced_lines, case.people))
+    if assert_is_best(queuectl.roster(needs, **case.keywords()), case, lines, judge) is None:
+        return
+    for row in needs:
+        row["under_cost"] = row["under_cost"] or 40
+    stage = stage_of(needs, case)
+    best = BestRoster(stage, np.array([options_of(case, next(iter(own))) for own in lines]), 0)
+    Tree(best, Pricers(stage.rules)).search(Clock(600))
+    assert best.cost == best.bound == 2 * best_roster(lines, judge)[1]
 
 
 @pytest.mark.parametrize("draw_needs", [needs_by_shift, needs_by_interval])
-@pytest.mark.parametrize("rule", [*RULES, "not_next", "min_rest"])
-def test_each_rule(rule, draw_needs):
-    chance = random.Random(rule + draw_needs.__name__)
-    dates = dates_from(chance.choice([0, 2] if rule == "min_hours" else [3, 4, 6]), 5)
-    kinds = ["late", "night"] if rule == "min_rest" else ["early", "late"]
-    not_next = [("early", "late")] if rule == "not_next" else []
-    rest = chance.choice([17, 30]) if rule == "min_rest" else 11
-    people = [draw_person(chance, name, {rule} & set(RULES)) for name in "AB"]
-    requests = draw_requests(chance, people, dates, kinds)
-    (needs, judge) = draw_needs(chance, dates, kinds)
-    lines = [priced_lines(each, dates, kinds, requests, rest, not_next) for each in people]
-    shifts = brute_force.shift_rows(kinds, not_next)
-    roster = queuectl.roster(needs, shifts, people, requests, min_rest=f"{rest}h")
-    assert_is_best(roster, best_roster(lines, judge), judge, lines, people, dates)
+@pytest.mark.parametrize("price", [None, 3])
+def test_the_most_people_on_a_shift(price, draw_needs):
+    chance = random.Random(f"{price} {draw_needs.__name__}")
+    case = draw_case(chance, {"min_shifts"}, days=4)
+    needs, judge = draw_needs(chance, case.dates, case.kinds)
+
+    def crowded(days):
+        short, cost = judge(days)
+        beyond = sum(day.count("early") > 1 for day in days)
+        return (short, cost + price * beyond) if price else (math.inf if beyond else short, cost)
+
+    keywords = case.keywords() | {"soft": {"max": price} if price else {}}
+    keywords["shifts"][0]["max"] = 1
+    roster = queuectl.roster(needs, **keywords)
+    assert roster.cost == best_roster(list(map(case.priced_lines, case.people)), crowded)[1]
+    assert (roster.proved_over, {row["rule"] for row in roster.bent} <= {"max"}) == (
+        "all rosters",
+        True,
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_roles(seed):
+    chance, dates, by_time = random.Random(seed), dates_from(0, 2), seed % 2
+    roles = ["till", chance.choice(["till phone", "phone"]), chance.choice(["", "till phone"])]
+    people = [draw_person(chance, n, []) | {"roles": r} for n, r in zip("ABC", roles, strict=True)]
+    case, rows = Case(dates, ["early", "late"], people), []
+    for date, kind, role in product(dates, case.kinds, ["till", "phone", ""]):
+        when = {"start": f"{HOURS[kind][0]:02}:00", "end": f"{HOURS[kind][0] + 4}:00"}
+        row = {"date": date, "role": role, "required": chance.randint(0, 2), **draw_prices(chance)}
+        row["minimum"] = min(row["required"], chance.randint(0, 1))
+        rows.append((kind, row | (when if by_time else {"shift": kind})))
+
+    def judge(days):
+        short = cost = 0
+        for kind, row in rows:
+            day = days[dates.index(row["date"])]
+            people = sum(own == kind and row["role"] in ("", role) for own, role in day)
+            unpriced = max(row["minimum" if row["under_cost"] else "required"] - people, 0)
+            lack = row["required"] - people
+            short += unpriced
+            cost += (lack - unpriced) * (row["under_cost"] or 0) if lack > 0 else 0
+            cost -= min(lack, 0) * (row["over_cost"] or 0)
+        return short, cost
+
+    lines = [
+        {
+            tuple(zip(line, taken, strict=True)): cost
+            for line, cost in case.priced_lines(person).items()
+            for taken in product(person["roles"].split() or [""], repeat=2)
+        }
+        for person in people
+    ]
+    roster = queuectl.roster([row for _, row in rows], **case.keywords(), time_limit=600)
+    days = [
+        [(each["shift"], each["role"]) for each in roster.assignments if each["date"] == str(date)]
+        for date in dates
+    ]
+    assert (judge(days)[0], roster.cost) == best_roster(lines, judge)
+    assert roster.proved_over == "all rosters"
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_two_periods_in_turn_break_no_rule_as_one(seed):
+    chance = random.Random(seed)
+    lasting = set(ALL_RULES) - {"min_total_hours", "max_total_hours", "min_shifts", "max_shifts"}
+    rules = set(chance.sample(sorted(lasting - {"max_weekends", "shifts"}), 3))
+    case, cut = draw_case(chance, rules, days=10), chance.randint(3, 7)
+    needs, _ = needs_by_shift(chance, case.dates, case.kinds)
+    for row in needs:
+        row["under_cost"] = 50
+    first = queuectl.roster(needs[: 2 * cut], **case.keywords())
+    if not first.people:
+        return
+    second = queuectl.roster(needs[2 * cut :], **case.keywords() | {"after": first})
+    if not second.people:
+        assert "--soft" in second.message
+        return
+    halves = zip(case.people, case.lines_of(first), case.lines_of(second), strict=True)
+    for person, one, other in halves:
+        assert not case.beyond(person, one[:cut] + other[cut:])
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -146,7 +280,7 @@ def test_a_forecast(seed):
     def judge(days):
         return sum(not holds(n, tuple(sorted(day))) for n, day in enumerate(days)), 0
 
-    lines = [priced_lines(each, dates, ["early", "late"], rest=8) for each in people]
+    lines = list(map(Case(dates, ["early", "late"], people, rest=8).priced_lines, people))
     forecast = [
         {"date": date, "time": f"{hour:02}:00", "calls": count}
         for date, own in zip(dates, calls, strict=True)
@@ -159,47 +293,28 @@ def test_a_forecast(seed):
     assert (roster.status, roster.proved_over) == ("optimal", "standby rules")
 
 
-def stage_of(needs, shifts, people, rest):
-    with open_inputs() as inputs:
-        given = {"shifts": shifts, "people": people, "min_rest": rest}
-        problem, read = numbered(read_problem(inputs, needs, given))
-    searcher = Searcher(problem, CostScale([]), 0, 0)
-    return searcher.stage(read.demand(len(people), searcher.scale))
-
-
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 @pytest.mark.kernels
-def test_pricing_finds_the_cheapest_legal_line(seed):
+def test_pricing_finds_the_cheapest_line(seed):
     chance = random.Random(seed)
-    kinds = chance.choice([["early", "late"], ["late", "night"], ["early", "night"]])
-    dates = dates_from(chance.randrange(7), chance.choice([7, 8]))
-    rest = chance.choice([8, 11, 17, 40])
-    rules = set(chance.sample(sorted(RULES), 4))
-    person = draw_person(chance, "A", rules - ({"shifts"} if "night" in kinds else set()))
-    if person.get("min_days_in_row", 0) > person.get("max_days_in_row", 9):
-        del person["max_days_in_row"]
-    for least, most in (("min_hours", "max_hours"), ("min_total_hours", "max_total_hours")):
-        if most in person:
-            person[most] += person.get(least, 0)
-    not_next = [(kinds[0], kinds[0])] if seed % 3 == 0 else []
-    needs = [{"date": date, "shift": kinds[0], "required": 1} for date in dates]
-    stage = stage_of(needs, brute_force.shift_rows(kinds, not_next), [person], rest)
-    prices = np.random.default_rng(seed).uniform(-30, 10, stage.costs.shape[1])
-
-    def options(line):
-        return [2 * n + kinds.index(s) if s else 2 * len(dates) + n for n, s in enumerate(line)]
-
-    legal = priced_lines(person, dates, kinds, (), rest, not_next)
-    costs = {
-        tuple(options(line)): cost + prices[options(line)].sum() for line, cost in legal.items()
-    }
-    least, pricer = min(costs.values(), default=math.inf), Pricers(stage)[0]
+    rules = set(chance.sample(ALL_RULES, 5))
+    case = draw_case(chance, rules, days=7, names="A", is_soft=True, has_past=seed % 2)
+    case.soft = dict(chance.sample(sorted(case.soft.items()), chance.randint(0, 5)))
+    stage = stage_of([{"date": d, "shift": "late", "required": 1} for d in case.dates], case)
+    prices = np.random.default_rng(seed).uniform(-60, 20, stage.costs.shape[1])
+    legal = {options_of(case, k): 2 * cost for k, cost in case.priced_lines(case.people[0]).items()}
+    costs = {line: cost + prices[list(line)].sum() for line, cost in legal.items()}
+    least, pricer = min(costs.values(), default=math.inf), Pricers(stage.rules)[0]
     for effort in (1, 1, 1, 300):
-        lines, bound = pricer.cheapest(stage.costs[0] + prices, effort)
+        lines, penalties, bound = pricer.cheapest(stage.costs[0] + prices, effort)
         assert bound <= least
-        assert all(tuple(line) in costs for line in lines)
-    assert bound == pytest.approx(least, abs=1e-3)
-    assert not costs or costs[tuple(lines[0])] == least
+        own = stage.costs[0][lines].sum(axis=1) + penalties
+        assert all(legal[tuple(line)] <= cost for line, cost in zip(lines, own, strict=True))
+    assert bound == pytest.approx(least, abs=1e-2)
+    assert not costs or (costs[tuple(lines[0])], own[0]) == (least, legal[tuple(lines[0])])
+    every = np.array([options_of(case, line) for line in product(["", *case.kinds], repeat=7)])
+    paid = stage.costs[0][every].sum(axis=1) + stage.rules.penalties(0, every)
+    assert paid.tolist() == [legal.get(tuple(line), math.inf) for line in every.tolist()]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -209,16 +324,32 @@ def test_the_columns_bound_holds_and_their_rosters_come_near_it(seed):
     people = [
         draw_person(chance, name, ["max_total_hours", "min_days_off_in_row"]) for name in "ABC"
     ]
-    needs, judge = needs_by_shift(chance, dates, kinds)
+    case, (needs, judge) = Case(dates, kinds, people), needs_by_shift(chance, dates, kinds)
     for row in needs:
         row["under_cost"] = 40
-    _, least = best_roster([priced_lines(each, dates, kinds) for each in people], judge)
-    stage = stage_of(needs, brute_force.shift_rows(kinds), people, 11)
-    idle = np.tile(np.arange(10, 15), (3, 1))
-    dived, annealed = BestRoster(stage, idle, 0), BestRoster(stage, idle, 0)
-    master = Master(dived, Pricers(stage))
+    least = 2 * best_roster(list(map(case.priced_lines, people)), judge)[1]
+    stage = stage_of(needs, case)
+    dived, annealed = (BestRoster(stage, stage.problem.idle, 0) for _ in range(2))
+    master = Master(dived, Pricers(stage.rules))
     assert master.find_bound(Clock(600))
     dived.offer(master.dive(Clock(600)))
-    MixAnnealer(annealed, Pricers(stage), np.random.default_rng(0)).cool(60, Clock(600))
+    MixAnnealer(annealed, Pricers(stage.rules), np.random.default_rng(0)).cool(60, Clock(600))
     assert 0.9 * least <= dived.bound <= least <= dived.cost <= 1.5 * least
     assert annealed.bound <= least <= annealed.cost <= 1.1 * least
+
+
+@pytest.mark.kernels
+def test_a_dive_rounds_again_where_the_people_cannot_work_what_it_rounded(monkeypatch):
+    case = Case(dates_from(0, 2), ["early", "late"], [{"name": "A", "max_shifts": 1}])
+    needs = [{"date": d, "shift": "early", "required": 1, "under_cost": 40} for d in case.dates]
+    stage, asked, real = stage_of(needs, case), [], Master._whole_supply
+
+    def too_many_at_first(self, rows, fewest, most, clock):
+        asked.append(real(self, rows, fewest, most, clock) if asked else [1, 0, 1, 0])
+        return asked[-1]
+
+    monkeypatch.setattr(Master, "_whole_supply", too_many_at_first)
+    master = Master(best := BestRoster(stage, stage.problem.idle, 0), Pricers(stage.rules))
+    master.find_bound(Clock(600))
+    best.offer(master.dive(Clock(600)))
+    assert ([sum(each) for each in asked], best.cost) == ([2, 1], 2 * 46)

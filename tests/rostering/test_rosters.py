@@ -1,17 +1,13 @@
 """What a roster does beyond being cheap: conflicts, shortfalls, fairness, changes and limits."""
 
 import datetime
-from dataclasses import replace
-from fractions import Fraction
+import re
 
 import pytest
 
 import queuectl
 from queuectl import InputError
-from queuectl.model.people import Person
-from queuectl.model.roster import Assignment
-from queuectl.model.shifts import Shift, ShiftKind, Window
-from queuectl.planning.rostering import checker, outcome
+from queuectl.planning.rostering import outcome
 from tests.support import DATA
 
 BRANCH = [DATA / "branch" / f"{name}.csv" for name in ("needs", "shifts", "people", "requests")]
@@ -48,7 +44,7 @@ def test_a_conflict_names_a_smallest_set_of_rows(save):
     )
     assert roster.message == (
         f"P03: min_hours 30 ({people}, row 4) cannot be met with the days off in {requests}, "
-        "rows 4-7"
+        "rows 4-7; --soft min_hours=PRICE would end this"
     )
 
 
@@ -56,10 +52,25 @@ def test_the_smallest_conflict_wins_over_a_longer_one():
     people = [{"name": "P1", "min_hours": 32, "max_total_hours": 24}]
     requests = [{"name": "P1", "date": date, "request": "off"} for date in WEEK[:4]]
     message = queuectl.roster(each_day(1), DAY, people, requests).message
-    assert (
-        message
-        == "P1: min_hours 32 (people, row 1) cannot be met with max_total_hours 24 (people, row 1)"
+    assert message == (
+        "P1: min_hours 32 (people, row 1) cannot be met with max_total_hours 24 (people, row 1); "
+        "--soft min_hours=PRICE would end this"
     )
+    assert queuectl.roster(each_day(1), DAY, people, requests, soft="min_hours=1").bent == [
+        {"name": "P1", "rule": "min_hours", "date": WEEK[0], "shift": ""}
+        | {"amount": 8, "unit": "hour", "price": 1, "cost": 8}
+    ]
+
+
+def test_a_conflict_that_no_one_flag_ends_offers_a_set_or_a_weight():
+    person = {"name": "P1", "min_hours": 32, "min_shifts": 4, "available": "Mon"}
+    message = queuectl.roster(each_day(1), DAY, [person | {"not_shifts": "day"}]).message
+    soft = re.fullmatch(r".*; --soft (\w+)=PRICE and --soft (\w+)=PRICE would end this", message)
+    prices = dict.fromkeys(soft.groups(), 1)
+    assert queuectl.roster(each_day(1), DAY, [person | {"not_shifts": "day"}], soft=prices).bent
+    requests = [{"name": "P1", "date": WEEK[0], "request": wish} for wish in ("work", "off")]
+    message = queuectl.roster(each_day(1), DAY, named(1), requests).message
+    assert message.endswith("a request that has a weight may be refused")
 
 
 def test_a_conflict_between_people_names_the_shifts_limit():
@@ -182,21 +193,26 @@ def test_a_roster_that_breaks_a_rule_is_never_given(monkeypatch):
         ("min_days_in_row", 2),
         ("min_days_off_in_row", 2),
         ("max_weekends", 0),
-        ("shifts", {"other": None}),
-        ("available", {day: [Window(0, 16 * 3600)] for day in range(7)}),
+        ("max_days_off_in_row", 1),
+        ("min_shifts", 5),
+        ("max_shifts", 3),
+        ("whole_weekends", "yes"),
+        ("shifts", "none"),
+        ("not_shifts", "day"),
+        ("available", "Mon-Sun 00:00-16:00"),
+        ("unavailable", "2027-03-04"),
     ],
 )
 def test_the_checker_sees_each_broken_rule(rule, value):
-    dates = [datetime.date.fromisoformat(date) for date in WEEK]
-    shift = Shift(ShiftKind("day", Window(32400, 32400)), 32400, 28800)
+    rota = [{"name": "P1", "date": WEEK[day], "shift": "day"} for day in (0, 1, 3, 6)]
 
-    def broken(person, rest=16):
-        own = [Assignment(person, dates[day], shift) for day in (0, 1, 3, 6)]
-        return checker.broken_rules(own, [person], [], dates, rest * 3600)
+    def broken(rules, rest="16h"):
+        roster = queuectl.roster(each_day(0), DAY, named(1, **rules), given=rota, min_rest=rest)
+        return roster.status, {row["rule"] for row in roster.broken}
 
-    person = Person("P1", min_hours=Fraction(32), max_hours=Fraction(32))
-    assert (broken(person), broken(person, 17)) == ([], ["P1: min_rest"])
-    assert broken(replace(person, **{rule: value})) == [f"P1: {rule}"]
+    assert broken({"min_hours": 32, "max_hours": 32}) == ("feasible", set())
+    assert broken({}, "17h") == ("infeasible", {"min_rest"})
+    assert broken({rule: value}) == ("infeasible", {rule})
 
 
 @pytest.mark.parametrize(

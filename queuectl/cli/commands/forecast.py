@@ -11,7 +11,8 @@ from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import tell
 from queuectl.cli.sinks import write_rows
 from queuectl.pipelines.forecasting import DEFAULT_DAYS, forecast_from
-from queuectl.reports.terminal.forecast import accuracy_sentences, forecast_tables
+from queuectl.reports.forecast_words import accuracy_sentences, special_sentences
+from queuectl.reports.terminal.forecast import forecast_tables
 
 _FORECAST = "The forecast"
 
@@ -32,10 +33,19 @@ _FORECAST = "The forecast"
     metavar="COUNT",
     help="Forecast the history's own last days instead, and add the calls that really came.",
 )
+@flags.own(
+    _FORECAST,
+    "--as-of",
+    metavar="TIME",
+    help="Forecast the rest of the history's last day, from the calls before this time: 12:00.",
+)
 @flags.shared(
-    "interval service_time",
+    "interval service_time holidays events shape event_columns shape_columns",
     flags.READING,
+    "time_zone",
     flags.OUTPUT,
+    form=flags.PAGE_FORMATS,
+    output=flags.PAGE_FILE,
     interval={
         "help": "The forecast's interval: 30m.  [default: the history's]",
         "topic": _FORECAST,
@@ -48,20 +58,27 @@ _FORECAST = "The forecast"
 def command(paths: Sequence[str], **given: Any) -> None:
     """Forecast the calls of the coming days from a history, and measure the error.
 
-    A history is counts for each date and time or, with --log, a row for each call. It needs at
+    A history is counts for each interval or day or, with --log, a row for each call. It needs at
     least two weeks. The output is an input for staff, plan and roster.
 
     \b
     Example:
-      queuectl forecast history.csv --interval 30m --days 7 --output week.csv
+      queuectl forecast history.csv --holidays GB-ENG --days 7 --output week.csv
     """
-    destination = flags.destination_of(given)
+    destination = flags.destination_of(given, pages=True)
     with inputs(destination.path) as files:
         forecast = forecast_from(files, paths, given)
+    queues = forecast.queues
     if destination.form == "table":
         with destination.open() as output:
-            output.show(*forecast_tables(forecast, forecast.accuracy))
+            output.show(*forecast_tables(queues))
         return
-    write_rows(destination, forecast, ["time"])
-    for sentence in accuracy_sentences(forecast.accuracy):
+    if destination.form == "html":
+        from queuectl.reports.pages.forecast import forecast_page  # slow to import
+
+        with destination.open() as output:
+            output.write_bytes(forecast_page(queues))
+    else:
+        write_rows(destination, forecast, ["time"])
+    for sentence in (*special_sentences(queues), *accuracy_sentences(queues)):
         tell(f"note: {sentence}")

@@ -23,10 +23,8 @@ def open_sheets(
     """The tables of a file. `rank` says how much a row looks like a header."""
     if source.sheet is not None:
         return [source.sheet]
-    with source.open() as binary:
-        magic = binary.read(4)
-        if magic in (ZIP_MARK, _OLD_OFFICE):
-            return _workbook_sheets(magic + binary.read())
+    if sheets := workbook_sheets_of(source):
+        return sheets
     ending = source.path.suffix.lower()
     code_page = detect_encoding(source, encoding, warn)
     with open_text(source, code_page) as file:
@@ -41,22 +39,44 @@ def open_sheets(
     return [Sheet(objects=objects)]
 
 
+def workbook_sheets_of(source: Source) -> list[Sheet]:
+    """The sheets of a workbook, or none for any other source."""
+    if source.sheet is not None:
+        return []
+    with source.open() as binary:
+        if (magic := binary.read(4)) not in (ZIP_MARK, _OLD_OFFICE):
+            return []
+        if not (sheets := _workbook_sheets(magic + binary.read())):
+            raise InputError("is a workbook with no worksheet")
+        return sheets
+
+
 def _workbook_sheets(content: bytes) -> list[Sheet]:
     """Each reader is slow to import, so only the one that is needed is."""
-    size, is_xlsx = len(content), False
-    if content.startswith(ZIP_MARK):
-        try:
-            parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        except (zipfile.BadZipFile, NotImplementedError):
-            raise InputError("is not a readable .xlsx workbook (BadZipFile)") from None
-        size = sum(part.file_size for part in parts)
-        is_xlsx = not any(part.filename in ("mimetype", "xl/workbook.bin") for part in parts)
+    if not content.startswith(ZIP_MARK):
+        _require_small(len(content))
+        from queuectl.files.formats.xls import xls_sheets
+
+        return xls_sheets(content)
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    except (zipfile.BadZipFile, NotImplementedError):
+        raise InputError("is not a readable .xlsx workbook (BadZipFile)") from None
+    _require_small(sum(part.file_size for part in parts))
+    names = {part.filename for part in parts}
+    if "mimetype" in names:
+        from queuectl.files.formats.ods import ods_sheets
+
+        return ods_sheets(content)
+    if "xl/workbook.bin" in names:
+        from queuectl.files.formats.xlsb import xlsb_sheets
+
+        return xlsb_sheets(content)
+    from queuectl.files.formats.workbook import workbook_sheets
+
+    return workbook_sheets(content)
+
+
+def _require_small(size: int) -> None:
     if size > MAX_WORKBOOK_BYTES:
         raise InputError(f"unpacks to more than the limit of {MAX_WORKBOOK_BYTES >> 20} MiB")
-    if is_xlsx:
-        from queuectl.files.formats.workbook import workbook_sheets
-
-        return workbook_sheets(content)
-    from queuectl.files.formats.other_workbooks import other_workbook_sheets
-
-    return other_workbook_sheets(content)

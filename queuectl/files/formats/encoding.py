@@ -48,7 +48,8 @@ def detect_encoding(source: Source, stated: str | None, warn: Callable[[str], No
     if encoding is None and _decodes(source, "cp1252"):
         warn(f"{source.label}: not UTF-8, so read as Windows-1252; --encoding names another")
         return "cp1252"
-    raise InputError(f"is not valid {encoding or 'UTF-8'} text; name its code page with --encoding")
+    cure = "it has another code page" if encoding else "name its code page with --encoding"
+    raise InputError(f"is not valid {encoding or 'UTF-8'} text; {cure}")
 
 
 def open_text(source: Source, encoding: str) -> TextIO:

@@ -1,39 +1,32 @@
 """Reading .xlsx workbooks, with what their cells show and what they hide."""
 
-import datetime
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import openpyxl
 
-from queuectl.errors import InputError
 from queuectl.files.formats.merging import put, with_merged_cells
 from queuectl.files.formats.records import (
-    ClockText,
     Line,
-    PercentText,
     Sheet,
-    Uncalculated,
-    cell_of,
 )
 from queuectl.files.formats.sheet_markup import Markup
+from queuectl.files.formats.shown import UNCALCULATED, hidden_rows_note, readable, shown_text
 
 # Parsing is slow, and a sheet is read several times, so one of ordinary size is kept.
 _MOST_CELLS_KEPT = 500_000
 _STRICT = re.compile(rb"""(=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
-_UNCALCULATED = Uncalculated("(formula)")
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
     """Every worksheet. Formulas give their saved values."""
     warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not keep
-    with _readable():
+    with readable(".xlsx"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if any(
             _STRICT.search(archive.read(n))
@@ -55,16 +48,6 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
         ]
 
 
-@contextmanager
-def _readable() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in many ways inside openpyxl
-        raise InputError(f"is not a readable .xlsx workbook ({type(error).__name__})") from None
-
-
 class _Reader:
     def __init__(self, sheet: Any, archive: zipfile.ZipFile, awaits_excel: bool) -> None:
         self._sheet, self._archive, self._awaits_excel = sheet, archive, awaits_excel
@@ -76,8 +59,7 @@ class _Reader:
             return Markup(part, zeros_are_placeholders=self._awaits_excel)
 
     def notes(self) -> Iterator[str]:
-        if count := self._markup.hidden_rows:
-            yield f"{count:,} hidden row{' is' if count == 1 else 's are'} read like any other"
+        return hidden_rows_note(self._markup.hidden_rows)
 
     def lines(self) -> Iterator[Line]:
         if self._kept is not None:
@@ -85,7 +67,7 @@ class _Reader:
             return
         kept: list[Line] = []
         cells = 0
-        with _readable():
+        with readable(".xlsx"):
             for line in self._parse():
                 cells += len(line[1]) + 1
                 if cells <= _MOST_CELLS_KEPT:
@@ -100,9 +82,9 @@ class _Reader:
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         for number, row in enumerate(self._sheet.iter_rows(), 1):
-            cells = [_text(cell) for cell in row]
+            cells = [shown_text(cell.value, cell.number_format or "") for cell in row]
             for column in self._markup.uncalculated.get(number, ()):
-                put(cells, column, _UNCALCULATED)
+                put(cells, column, UNCALCULATED)
             yield number, cells
 
 
@@ -116,28 +98,3 @@ def _as_transitional(archive: zipfile.ZipFile) -> bytes:
                 _STRICT.sub(rb"\1http://schemas.openxmlformats.org/\2/2006/", archive.read(name)),
             )
     return content.getvalue()
-
-
-@lru_cache(maxsize=256)
-def _symbols(number_format: str) -> str:
-    """A number format less its literal text, colours and locale."""
-    return re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", number_format.lower())
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    text = cell_of(value)
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return PercentText(text) if "%" in _symbols(cell.number_format) else text
-    if isinstance(value, datetime.datetime) and value.year <= 1900:
-        # A time of a day or more, in a format that has no room for the days.
-        text = cell_of(value - datetime.datetime(1899, 12, 31))
-    if isinstance(text, ClockText):
-        shown = _symbols(cell.number_format)
-        hours, rest = divmod(round(text.seconds), 3600)
-        # Excel stores a typed 4:00 as four hours, and then shows it without seconds, or without
-        # the hours in a cell that was formatted for minutes, or as 25:30:00 from 24 up.
-        hides_its_meaning = "s" not in shown or hours >= (24 if "h" in shown else 1)
-        if not rest % 60 and hides_its_meaning and "[m" not in shown and "[s" not in shown:
-            text.typed = f"{hours}:{rest // 60:02}"
-    return text

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from queuectl.errors import quoted
+from queuectl.files.reading.columns.headers import TOTAL_TIME
 from queuectl.files.reading.columns.layout import FieldColumn, Layout
 from queuectl.files.reading.fields import OPTIONAL, flag_of
 from queuectl.files.reading.times.steps import length_text
@@ -28,7 +29,7 @@ def column_uses(layout: Layout, queue_columns: Collection[str] = ()) -> list[Col
     times, options = layout.times, layout.options
     found = dict.fromkeys(layout.ignored, (IGNORED, ""))
     roles = {"time": [times.time], "end": [times.end], "answer": [times.answer]}
-    roles["time_unit"] = [layout.unit_column]
+    roles |= {"time_unit": [layout.unit_column], "calls served": [layout.answered]}
     for role, positions in (*roles.items(), ("date", times.dates), ("queue", times.queues)):
         found |= {position: (role, "") for position in positions if position is not None}
     found |= {n: ("queue", "") for n, name in enumerate(layout.names) if name in queue_columns}
@@ -37,7 +38,8 @@ def column_uses(layout: Layout, queue_columns: Collection[str] = ()) -> list[Col
             if field in options.flags:
                 found[column.position] = UNUSED, f"{flag_of(field)} overrides it"
             elif field not in options.unread:
-                found[column.position] = field, _unit_words(field, column, layout)
+                meaning = TOTAL_TIME if column.is_total else field
+                found[column.position] = meaning, _unit_words(field, column, layout)
     return [
         ColumnUse(name, *found.get(n, (UNUSED, "")))
         for n, name in enumerate(layout.names)

@@ -10,6 +10,7 @@ from itertools import pairwise
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import build_instance
 from queuectl.files.reading.lists.shift_times import Opening
+from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.pooling import mean_service_time
 from queuectl.files.reading.rows import Row
 from queuectl.files.reading.times.calendar import weekday_of
@@ -52,6 +53,12 @@ class DayRows:
             if not values.get("workers"):
                 values.pop("workers", None)
             required = values.get("required")
+            if (
+                intervals
+                and start is not None
+                and (pause := _pause(self.rows[number - 1], row)) > 0
+            ):
+                intervals.append(_nobody_after(intervals[-1], pause))
             intervals.append(
                 Interval(
                     row.label if start is None else clock_text(start),
@@ -63,14 +70,23 @@ class DayRows:
                     values.get("actual_arrivals"),
                     values.get("under_cost"),
                     values.get("over_cost"),
+                    minimum=math.ceil(values.get("minimum", 0)),
                 )
             )
         weekday = stamp.date.weekday() if stamp.date else weekday_of(stamp.day or stamp.sheet)
         return Day(self.name, intervals, stamp.queue, stamp.date, weekday)
 
 
-def days_of(rows: Iterable[Row]) -> list[DayRows]:
-    """A night that runs on into the next date is one day, with the date of its evening."""
+def _nobody_after(before: Interval, seconds: float) -> Interval:
+    start = round(before.end)
+    return Interval(clock_text(start), start, Fraction(seconds), before.instance, before.row, 0)
+
+
+def days_of(rows: Iterable[Row], *, may_pause: bool = False) -> list[DayRows]:
+    """The days of some rows. Where they `may_pause`, nobody is required between two of them.
+
+    A night that runs on into the next date is one day, with the date of its evening.
+    """
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault((row.source, *_stamp(row).group), []).append(row)
@@ -95,9 +111,8 @@ def days_of(rows: Iterable[Row]) -> list[DayRows]:
             if not date and len(starts := set(map(_start, members))) > 1:
                 places = {start % DAY: n for n, start in enumerate(in_order(starts))}
                 members.sort(key=lambda row: places[_start(row) % DAY])
-            day.error = next(
-                filter(None, (_fault_between(*pair) for pair in pairwise(members))), None
-            )
+            faults = (_fault_between(*pair, may_pause=may_pause) for pair in pairwise(members))
+            day.error = next(filter(None, faults), None)
         if members:
             days.append(day)
     return days
@@ -113,20 +128,26 @@ def require_times(day: DayRows) -> None:
     """Refuse a day that has a row with no time of day."""
     for row in day.rows:
         if row.stamp is None or row.stamp.moment is None:
-            raise row.error("time", "is missing; shifts need a column with each interval's start")
+            cure = "" if row.stamp and row.stamp.when != row.stamp.day else ": --column time=HEADER"
+            raise row.error("time", f"is missing; shifts need each interval's start{cure}")
 
 
-def require_date(row: Row) -> datetime.date:
+def require_date(row: Row, options: ReadOptions) -> datetime.date:
     """A row's date, or an error that says how to give one."""
     stamp = _stamp(row)
-    if stamp.date is None:
-        cause = (
-            f"{quoted(stamp.day)} is no date, or may have the day or the month first; "
-            "give --date-format, such as %d/%m/%Y"
-        )
-        missing = "is missing; add that column, or give --column date=HEADER"
-        raise row.error("date", cause if stamp.day else missing)
-    return stamp.date
+    if stamp.date is not None:
+        return stamp.date
+    if not stamp.day:
+        is_named = "date" in options.headers.mapped
+        cure = "" if is_named else "; add that column, or give --column date=HEADER"
+        raise row.error("date", f"is missing{cure}")
+    if options.date_format:
+        raise row.error("date", f"{quoted(stamp.day)} does not fit {options.date_format}")
+    raise row.error(
+        "date",
+        f"{quoted(stamp.day)} is no date, or may have the day or the month first; "
+        "give --date-format, such as %d/%m/%Y",
+    )
 
 
 def _give_night(morning: list[Row], evening: DayRows) -> None:
@@ -148,6 +169,8 @@ def _row_fault(row: Row) -> InputError | None:
         return row.error("arrivals", "a plan needs arrivals and durations, not rates")
     if row.values.get("required", 0) > MAX_WORKERS:
         return row.error("required", f"is above the limit of {MAX_WORKERS:,}")
+    if math.ceil(row.values.get("minimum", 0)) > math.ceil(row.values.get("required", 0)):
+        return row.error("minimum", "is above required")
     return None
 
 
@@ -169,13 +192,13 @@ def _pause(before: Row, after: Row) -> float:
     return float((_start(after) - _start(before)) % DAY - before.values["interval"])
 
 
-def _fault_between(before: Row, after: Row) -> InputError | None:
+def _fault_between(before: Row, after: Row, *, may_pause: bool) -> InputError | None:
     time, earlier = clock_text(_clock(after)), before.place.last
     if _start(after) == _start(before):
         return after.error("time", f"{time} is a duplicate of {earlier}; --pool adds such rows up")
-    if (pause := _pause(before, after)) > 0:
+    if (pause := _pause(before, after)) > 0 and not may_pause:
         missing = clock_text(_clock(before) + int(before.values["interval"]))
         return after.error(
             "time", f"the forecast has a gap from {missing} to {time}; add rows with 0 calls"
         )
-    return after.error("time", f"{time} overlaps the interval of {earlier}") if pause else None
+    return after.error("time", f"{time} overlaps the interval of {earlier}") if pause < 0 else None

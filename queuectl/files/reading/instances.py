@@ -9,7 +9,7 @@ from queuectl.files.formats.detect import open_sheets
 from queuectl.files.formats.records import CellBlock, Header, Sheet
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.account import ColumnUse
-from queuectl.files.reading.columns.contents import Contents
+from queuectl.files.reading.columns.contents import SheetContents
 from queuectl.files.reading.columns.layout import Layout
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
@@ -64,7 +64,7 @@ class InstanceReader:
                 yield RowBlock.failed(Fault(error.at(source.label)))
 
     def _from_flags(self) -> RowBlock:
-        layout = Layout(Header(()), lambda position: Contents(), self.options)
+        layout = Layout(Header(()), SheetContents(lambda: iter(())), self.options)
         builder = RowBuilder("", layout, Numerals().plain)
         [block] = builder.blocks(CellBlock(Header(()), [], [""]), None, None)
         return replace(block, faults={0: Fault(layout.problem)}) if layout.problem else block

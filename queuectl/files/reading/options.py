@@ -1,5 +1,6 @@
 """What the user has said about how to read the input, and what the command needs of it."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -38,6 +39,7 @@ class ReadOptions:
     clock: ClockKind | None = None
     header_row: int | None = None  # 0 is none
     ignored_columns: Sequence[str] = ()
+    time_zone: datetime.tzinfo | None = None  # for times that have an offset from UTC
 
     defaults: Mapping[str, str] = field(default_factory=dict)  # for fields that a row lacks
     unread: Sequence[str] = ()  # fields that are not read at all
@@ -46,6 +48,8 @@ class ReadOptions:
     wants_head_counts: bool = False  # the table has the people required, in place of calls
     may_be_closed: bool = False  # an interval with calls may have no workers
     allow_surplus: bool = False
+    is_history: bool = False  # the caller settles intervals that are in doubt, and repeated times
+    queues_are_roles: bool = False  # a row with none is everyone's, and not of the one above
 
     @property
     def unit(self) -> Fraction | None:

@@ -244,10 +244,25 @@ class _Draft:
                         "is merged with the cell above, so it would count twice", field="arrivals"
                     ),
                 )
+            if column.is_total:
+                self._share_out(read)
             if name == "service_time":
                 self._excuse_service_times(read, cells)
             for row, error in read.errors.items():
                 self._fail([row], error)
+
+    def _share_out(self, totals: ReadColumn) -> None:
+        """Turn each row's total service time into the mean of the calls that were served."""
+        calls = self._column("arrivals")
+        if (position := self._layout.answered) is not None:
+            cells = self._cells.columns[position]
+            calls = read_column("arrivals", cells, self._builder.plain, None, in_seconds=True)
+        for row, (total, count) in enumerate(
+            zip([*totals.values.exact], calls.values.exact, strict=True)
+        ):
+            if total is not None:
+                mean = total / count if count else None
+                totals.put(row, mean, mean and field_text("service_time", mean))
 
     def _excuse_service_times(self, read: ReadColumn, cells: Sequence[object]) -> None:
         """Pass over what exports give as the service time of no calls: 0, a dash, #DIV/0!.
@@ -300,7 +315,8 @@ class _Draft:
                 self._builder.used_steps |= not stamp.moment.length
                 intervals.put(row, *in_full(stamp.moment.length or steps.length(stamp)))
             except InputError as error:
-                self._fail([row], error)
+                if not (self._options.is_history and stamp.moment):
+                    self._fail([row], error)
 
     def _check_bare_intervals(self, column: FieldColumn, steps: Steps) -> None:
         """--time-unit is meant for the calls, and a bare interval is often in another unit."""

@@ -39,6 +39,10 @@ from queuectl.model.words import counted, joined, listing
 # JSON objects may each have their own keys. Past this many sets, the memory of them is cleared.
 _MOST_LAYOUTS = 256
 _MOST_LENGTHS_SHOWN = 4
+_ONE_OFFSET = (
+    "its times are in UTC, or a fixed time from it, and so is the forecast; where the clocks "
+    "change, give --time-zone, such as Europe/London, or the peak will be an hour off"
+)
 # Long blocks are staffed faster, and short ones keep the memory flat where rows stream.
 _ROWS_IN_A_BLOCK, _ROWS_IN_A_HELD_BLOCK = 2048, 8192
 
@@ -116,16 +120,14 @@ class TableReader:
         if header not in self._builders:
             if len(self._builders) > _MOST_LAYOUTS:
                 self._builders.clear()
-            layout = Layout(header, partial(self._contents.of, header), self.options)
+            layout = Layout(header, self._contents, self.options)
             self._builders[header] = RowBuilder(self.source.label, layout, self._plain)
         return self._builders[header]
 
     def _lengthened(self, header: Header, layout: Layout) -> Layout | None:
         """Replace the sheet, if its counts lie in a column for each day or interval."""
         field = "required" if self.options.wants_head_counts else "arrivals"
-        is_missing = layout.problem and field not in (*layout.fields, *self.options.headers.mapped)
-        wide = WideColumns.find(header, field, self.options) if is_missing else None
-        if wide is None or self.options.log:
+        if (wide := None if self.options.log else WideColumns.find(layout, field)) is None:
             return None
         whole = CellBlock.of(
             [
@@ -138,7 +140,7 @@ class TableReader:
         long, empty = wide.lengthened(whole)
         self._wide_uses = [
             ColumnUse(name, field, f"by {wide.role}")
-            if n in wide.positions
+            if n in (*wide.positions, wide.counts)
             else ColumnUse(name, account.UNUSED)
             for n, name in enumerate(header.names)
             if name not in long.header.names
@@ -146,6 +148,8 @@ class TableReader:
         if empty:
             self._remarks.append(f"{counted(empty, 'empty cell')} of {field} left out as closed")
         self.sheet = replace(self.sheet, blocks=[long])
+        mapped = {k: headers for k, headers in self.options.headers.mapped.items() if k != field}
+        self.options = replace(self.options, headers=Headers(mapped))
         self._builders, self._contents = {}, SheetContents(self._cell_blocks)
         return self._builder(long.header).layout
 
@@ -154,7 +158,8 @@ class TableReader:
 
     def _data_blocks(self) -> Iterator[_DataBlock]:
         """A fresh pass over the sheet, less its totals and lines of text."""
-        stamper, summaries, left_out = Stamper(self.label), Summaries(), list[str]()
+        stamper = Stamper(self.label, self.options)
+        summaries, left_out = Summaries(), list[str]()
 
         def without(cells: CellBlock, rows: set[int]) -> CellBlock:
             left_out.extend(cells.places[row].rpartition(", ")[2] for row in sorted(rows))
@@ -173,6 +178,8 @@ class TableReader:
             if len(cells):
                 yield _DataBlock(cells, builder, stamps)
         self._left_out = left_out
+        if len(stamper.offsets) == 1 and stamper.offsets != {None} and not self.options.time_zone:
+            self._remarks.append(_ONE_OFFSET)
 
     def _built(self, blocks: Iterator[_DataBlock]) -> Iterator[RowBlock]:
         steps = self._timeline.steps if self._timeline else None
@@ -217,7 +224,7 @@ class TableReader:
 
     def _unused_cells(self, data: Sequence[_DataBlock]) -> dict[str, list[str]]:
         """The columns that could turn out to name a queue."""
-        layout, stamper = self.layout, Stamper("")
+        layout, stamper = self.layout, Stamper("", self.options)
         assert layout is not None
         names = [column.position for column in layout.fields.get("name", ())]
         columns: dict[str, list[str]] = {layout.names[n]: [] for n in (*names, *layout.free)}
@@ -293,7 +300,7 @@ class TableReader:
 
     def _guesses(self) -> list[str]:
         if self.options.log:
-            return self._counted[0].notes + self._counted[1]._guesses()
+            return self._counted[0].notes + self._counted[1]._guesses() + self._remarks
         return (self._timeline.notes if self._timeline else []) + self._remarks
 
     def _interval_note(self, layout: Layout) -> list[str]:

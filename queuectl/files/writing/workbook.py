@@ -6,6 +6,7 @@ import math
 import re
 import tempfile
 from collections.abc import Collection, Sequence
+from itertools import chain, zip_longest
 from typing import Any
 
 import xlsxwriter
@@ -23,12 +24,12 @@ _GRID_WIDTH, _SENTENCE_WIDTH, _GRID_COLUMNS_A_PAGE = 17, 70, 9
 _LINE_POINTS, _MOST_POINTS = 15, 400  # of a row's height
 _SHARES = re.compile(
     r"(?:min_|max_|actual_)?(?:headroom|surge|service_level|abandonment|occupancy|blocking|shrinkage|within_target|"
-    r"second_share|saving)(?:_simulated|_low|_high|_at_surge|_main_alone)?"
+    r"night_share|weekend_share|second_share|saving)(?:_simulated|_low|_high|_at_surge|_main_alone)?"
 )
 _TWO_PLACES = re.compile(
     r"(?:wq|wait|delay|actual_back|back_room|front_room|customers|scheduled|trips|paid|hours).*"
 )
-_ALWAYS_TEXT = ("name", "queue", "sheet", "shift", "plan")
+_ALWAYS_TEXT = ("name", "queue", "sheet", "shift", "plan", "role")
 _SENTENCES = ("rule", "second_rule", "summary", "times", "what", "one_more_person")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,4})?")
 _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
@@ -73,19 +74,26 @@ class Book:
         return sheet
 
     def add_grid(
-        self, title: str, header: Sequence[str], rows: Sequence[Sequence[str | float]]
+        self,
+        title: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[str | float]],
+        colours: Sequence[Sequence[str]],
     ) -> None:
-        """A sheet to print, whose cells have borders and may have several lines."""
+        """A sheet to print, whose cells have borders, and may have colours and several lines."""
         sheet = self.start_sheet(title, header)
-        cell = self._book.add_format(
-            {"text_wrap": True, "valign": "top", "align": "left", "border": 4}
-        )
+        plain = {"text_wrap": True, "valign": "top", "align": "left", "border": 4}
+        formats = {
+            colour: self._book.add_format(plain | ({"bg_color": colour} if colour else {}))
+            for colour in {"", *chain(*colours)}
+        }
         sheet.set_column(0, len(header) - 1, _GRID_WIDTH)
         sheet.repeat_columns(0)
         sheet.fit_to_pages(math.ceil(len(header) / _GRID_COLUMNS_A_PAGE), 0)
-        for row, values in enumerate(rows, 1):
+        for row, (values, own) in enumerate(zip_longest(rows, colours, fillvalue=()), 1):
             sheet.set_row(row, _LINE_POINTS * max(str(each).count("\n") + 1 for each in values))
             for position, value in enumerate(values):
+                cell = formats[own[position] if position < len(own) else ""]
                 if isinstance(value, str):
                     write_text(sheet, row, position, value, cell)
                 else:

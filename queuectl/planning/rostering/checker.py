@@ -7,41 +7,56 @@ import datetime
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import combinations, groupby, pairwise
+from typing import NamedTuple
 
-from queuectl.model.durations import DAY
-from queuectl.model.people import Person, Request
-from queuectl.model.roster import FULL_WEEK_DAYS, SATURDAY, Assignment
+from queuectl.model.durations import DAY, HOUR
+from queuectl.model.people import Person, Request, hours_on
+from queuectl.model.roster import FULL_WEEK_DAYS, SATURDAY, Assignment, RosterProblem
+from queuectl.model.shifts import Shift
 
+Date = datetime.date
 _ONE_DAY = datetime.timedelta(1)
+_LONGEST_REACH = 9  # days between two shifts that the longest rest could keep apart
 
 
-def broken_rules(
-    assignments: Sequence[Assignment],
-    people: Sequence[Person],
-    requests: Sequence[Request],
-    dates: Sequence[datetime.date],
-    min_rest: int,
-) -> list[str]:
-    """Each rule that is broken, in a few words. `dates` are all those of the roster, in order."""
-    by_name = defaultdict(list)
-    for each in sorted(assignments, key=lambda each: each.date):
-        by_name[each.person.name].append(each)
-    broken = [
-        f"{person.name}: {rule}"
-        for person in people
-        for check in (
-            _shifts(by_name[person.name], min_rest),
-            _days(person, by_name[person.name], dates),
-        )
-        for rule in check
+class Breach(NamedTuple):
+    """One place where a `rule` is not kept, and by how many of its units.
+
+    `date` is where that starts, and is None for a total. A shift's `max` has no person's `name`.
+    """
+
+    rule: str
+    date: Date | None
+    amount: Fraction | int = 1
+    shift: str = ""
+    name: str = ""
+
+
+def breaches(problem: RosterProblem, assignments: Sequence[Assignment]) -> list[Breach]:
+    """Every breach of a rule, hard or soft, and every refusal of a request that has no weight."""
+    own, dates, roles = defaultdict(list), problem.dates, problem.roles
+    for each in (*(problem.before.assignments if problem.before else ()), *assignments):
+        own[each.person.name].append(each)
+    found = [
+        breach._replace(name=person.name)
+        for person in problem.people
+        for breach in _Line(problem, dates, person, own[person.name]).breaches(roles)
+        if breach.amount > 0
     ]
-    broken += [f"{r.place}: request" for r in refused(assignments, requests) if r.weight is None]
-    counts = Counter((each.date, each.shift.kind.name) for each in assignments)
-    for _, date, shift, _ in assignments:
-        if shift.kind.most is not None and counts[date, shift.kind.name] > shift.kind.most:
-            broken.append(f"{shift.kind.name}: max")
-    return list(dict.fromkeys(broken))
+    found += [
+        Breach("request", request.date, 1, request.shift, request.name)
+        for request in refused(assignments, problem.requests)
+        if request.weight is None
+    ]
+    crowds = Counter(
+        (each.date, each.shift.kind.name, each.shift.kind.most) for each in assignments
+    )
+    return found + [
+        Breach("max", date, count - most, name)
+        for (date, name, most), count in crowds.items()
+        if most is not None and count > most
+    ]
 
 
 def refused(assignments: Iterable[Assignment], requests: Iterable[Request]) -> list[Request]:
@@ -55,69 +70,161 @@ def refused(assignments: Iterable[Assignment], requests: Iterable[Request]) -> l
     return [request for request in requests if is_worked(request) != request.is_to_work]
 
 
-def weekends_of(dates: Iterable[datetime.date]) -> int:
-    """How many have one of these dates."""
+def weekends_of(dates: Iterable[Date]) -> int:
+    """How many weekends have one of these dates."""
     return len({_monday(date) for date in dates if date.weekday() >= SATURDAY})
 
 
-def _monday(date: datetime.date) -> datetime.date:
+def _monday(date: Date) -> Date:
     return date - datetime.timedelta(date.weekday())
 
 
-def _shifts(own: Sequence[Assignment], min_rest: int) -> Iterator[str]:
-    """The rules of single shifts, and of one after another."""
-    for person, date, shift, breaks in own:
+class _Line:
+    """One person's shifts on all the known days. Those before the roster's `dates` are history."""
+
+    def __init__(
+        self,
+        problem: RosterProblem,
+        dates: Sequence[Date],
+        person: Person,
+        worked: Sequence[Assignment],
+    ) -> None:
+        self._problem, self._person, self._first = problem, person, dates[0]
+        start = problem.before.first if problem.before else dates[0]
+        self._known = [start + n * _ONE_DAY for n in range((dates[-1] - start).days + 1)]
+        self._all = sorted(worked, key=lambda each: each.date)
+        self._own = [each for each in self._all if each.date >= self._first]
+        self._kinds = {each.date: each.shift.kind.name for each in self._all}
+
+    def breaches(self, roles: Sequence[str]) -> Iterator[Breach]:
+        """Each place where a rule could be broken. Those that are kept have no positive amount."""
+        for each in self._own:
+            rules = self._broken_by(each, roles)
+            yield from (Breach(rule, each.date, 1, each.shift.kind.name) for rule in rules)
+        yield from self._successions()
+        yield from self._totals()
+        for _, week in groupby(self._known, _monday):
+            if (days := list(week))[-1] >= self._first:
+                yield from self._week(days)
+        yield from self._runs()
+
+    def _broken_by(self, assignment: Assignment, roles: Sequence[str]) -> Iterator[str]:
+        """The rules of a single shift."""
+        person, (_, date, shift, breaks) = self._person, assignment
         kind, start = shift.kind, shift.start % DAY
-        if person.shifts is not None and kind.name not in person.shifts:
+        if person.shifts is not None and person.shifts.get(kind.name, 0) == 0:
             yield "shifts"
+        if kind.name in person.not_shifts:
+            yield "not_shifts"
+        has_another = not person.roles or any(role not in roles for role in person.roles)
+        if roles and not (shift.role in person.roles or (has_another and not shift.role)):
+            yield "roles"
         if (kind.dates is not None and date not in kind.dates) or (
             kind.weekdays is not None and date.weekday() not in kind.weekdays
         ):
-            yield "the days of a shift"
+            yield "days"
         if person.available is not None:
-            hours = person.available.get(date.weekday())
+            hours = hours_on(person.available, date)
             fits = any(a <= start and start + shift.length <= b for a, b in hours or ())
             if hours is None or (hours and not fits):
                 yield "available"
+        if self._is_unavailable(date, shift):
+            yield "unavailable"
         is_placed = len(breaks) == len(shift.breaks) and all(
             begin in rule.starts and end - begin == rule.length
             for (begin, end), rule in zip(breaks, shift.breaks, strict=True)
         )
         if not is_placed or any(one[1] > other[0] for one, other in pairwise(breaks)):
             yield "break"
-    for one, other in pairwise(own):
-        if one.date == other.date:
-            yield "one shift a day"
-        if other.date - one.date == _ONE_DAY and other.shift.kind.name in one.shift.kind.not_next:
-            yield "not_next"
-    for one, other in pairwise(each for each in own if each.shift.kind.starts is not None):
-        apart = (other.date - one.date).days * DAY + other.shift.start % DAY - one.shift.start % DAY
-        if apart - one.shift.length < min_rest:
-            yield "min_rest"
+
+    def _is_unavailable(self, date: Date, shift: Shift) -> bool:
+        hours, start = self._person.unavailable or {}, shift.start % DAY
+        return hours_on(hours, date) in ([], ()) or any(
+            lap * DAY + first < start + shift.length and start < lap * DAY + last
+            for lap in (-1, 0, 1)
+            for first, last in hours_on(hours, date + lap * _ONE_DAY) or ()
+        )
+
+    def _successions(self) -> Iterator[Breach]:
+        for number, one in enumerate(self._all):
+            for other in self._all[number + 1 : number + _LONGEST_REACH]:
+                days, name = (other.date - one.date).days, other.shift.kind.name
+                if other.date < self._first:
+                    continue
+                if not days:
+                    yield Breach("one_shift_a_day", other.date, 1, name)
+                if days == 1 and name in one.shift.kind.not_next:
+                    yield Breach("not_next", other.date, 1, name)
+                if one.shift.kind.starts is not None and other.shift.kind.starts is not None:
+                    apart = days * DAY + other.shift.start % DAY - one.shift.start % DAY
+                    lack = self._problem.min_rest - (apart - one.shift.length)
+                    yield Breach("min_rest", other.date, Fraction(lack, HOUR), name)
+
+    def _beyond(self, rule: str, value: Fraction | int) -> Fraction | int:
+        """By how much a value misses one of the person's limits, if they have it."""
+        limit: Fraction | int | None = getattr(self._person, rule)
+        if limit is None:
+            return 0
+        return limit - value if rule.startswith("min") else value - limit
+
+    def _totals(self) -> Iterator[Breach]:
+        person, own = self._person, self._own
+        for name, total in (("total_hours", _hours(own)), ("shifts", len(own))):
+            for rule in (f"min_{name}", f"max_{name}"):
+                yield Breach(rule, None, self._beyond(rule, total))
+        weekends = weekends_of(each.date for each in own)
+        yield Breach("max_weekends", None, self._beyond("max_weekends", weekends))
+        counts = _counts(own)
+        for name, most in (person.shifts or {}).items():
+            if most:
+                yield Breach("shifts", None, counts[name] - most, name)
+
+    def _week(self, days: Sequence[Date]) -> Iterator[Breach]:
+        """Of a week that had begun, only what the roster adds can be too much."""
+        person, date = self._person, max(days[0], self._first)
+        worked = [each for each in self._all if days[0] <= each.date <= days[-1]]
+        own = [each for each in worked if each.date >= date]
+        if len(days) >= FULL_WEEK_DAYS:
+            yield Breach("min_hours", date, self._beyond("min_hours", _hours(worked)))
+        yield Breach("max_hours", date, min(self._beyond("max_hours", _hours(worked)), _hours(own)))
+        counts, own_counts = _counts(worked), _counts(own)
+        for name, most in (person.weekly_shifts or {}).items():
+            yield Breach("shifts", date, min(counts[name] - most, own_counts[name]), name)
+        if person.same_shift:
+            begun = worked[: len(worked) - len(own)]
+            usual = own_counts[begun[-1].shift.kind.name] if begun else max([0, *counts.values()])
+            yield Breach("same_shift", date, len(own) - usual)
+        weekend = [day for day in days if day.weekday() >= SATURDAY]
+        for saturday, sunday in combinations(weekend if person.whole_weekends else (), 2):
+            is_split = (saturday in self._kinds) != (sunday in self._kinds)
+            yield Breach("whole_weekends", max(saturday, date), int(is_split))
+
+    def _runs(self) -> Iterator[Breach]:
+        person = self._person
+        for works, run in groupby(self._known, self._kinds.__contains__):
+            name = "days_in_row" if works else "days_off_in_row"
+            lengths = getattr(person, f"min_{name}"), getattr(person, f"max_{name}")
+            yield from self._run(list(run), name, *lengths)
+        kinds = {kind.name: kind for kind in self._problem.shifts}
+        for name, run in groupby(self._known, lambda date: self._kinds.get(date, "")):
+            if kind := kinds.get(name):
+                found = self._run(list(run), "in_row", kind.min_in_row, kind.max_in_row)
+                yield from (breach._replace(shift=name) for breach in found)
+
+    def _run(
+        self, days: Sequence[Date], name: str, least: int | None, most: int | None
+    ) -> Iterator[Breach]:
+        """A run that ended on the eve of the roster is judged, and earlier ones are not."""
+        is_at_an_end = days[0] == self._known[0] or days[-1] == self._known[-1]
+        if least is not None and not is_at_an_end and days[-1] >= self._first - _ONE_DAY:
+            yield Breach(f"min_{name}", days[0], least - len(days))
+        if most is not None and (beyond := [day for day in days[most:] if day >= self._first]):
+            yield Breach(f"max_{name}", beyond[0], len(beyond))
 
 
-def _days(
-    person: Person, own: Sequence[Assignment], dates: Sequence[datetime.date]
-) -> Iterator[str]:
-    """The rules of hours, of counts and of runs of days."""
-    hours: Mapping[datetime.date, Fraction] = {each.date: each.shift.paid_hours for each in own}
-    values: list[tuple[str, Fraction | int]] = [("max_weekends", weekends_of(hours))]
-    total = sum(hours.values(), Fraction(0))
-    values += [("min_total_hours", total), ("max_total_hours", total)]
-    for _, group in groupby(dates, _monday):
-        week = [hours.get(date, Fraction(0)) for date in group]
-        values.append(("max_hours", sum(week)))
-        values += [("min_hours", sum(week))] if len(week) >= FULL_WEEK_DAYS else []
-    runs = [(works, len(list(days))) for works, days in groupby(dates, hours.__contains__)]
-    values += [("max_days_in_row", length) for works, length in runs if works]
-    values += [("min_days_in_row" if w else "min_days_off_in_row", n) for w, n in runs[1:-1]]
-    for name, value in values:
-        limit = getattr(person, name)
-        if limit is not None and (value < limit if name.startswith("min") else value > limit):
-            yield name
-    counts = Counter(each.shift.kind.name for each in own)
-    for name, most in (person.shifts or {}).items():
-        if most is not None and counts[name] > most:
-            yield f"shifts {name}={most}"
-    if not hours.keys() <= set(dates):
-        yield "a date outside the roster"
+def _hours(assignments: Iterable[Assignment]) -> Fraction:
+    return Fraction(sum(each.shift.paid_seconds for each in assignments), HOUR)
+
+
+def _counts(assignments: Iterable[Assignment]) -> Mapping[str, int]:
+    return Counter(each.shift.kind.name for each in assignments)

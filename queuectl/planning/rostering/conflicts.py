@@ -6,7 +6,6 @@ until the smallest set that meets them all is itself a conflict, or is no smalle
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +14,8 @@ from queuectl.backends.programme import Programme, Solution
 from queuectl.clock import Clock
 from queuectl.errors import Place
 from queuectl.model.words import joined, listing, runs_of, span_text
-from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.rules import StatedRule
+from queuectl.planning.rostering.rules.forms import StatedRule
 from queuectl.planning.rostering.stage import Stage
 
 _ONE_SOLVE_SECONDS = 2.0  # a rule that takes longer to clear stays in the set
@@ -26,9 +24,9 @@ _ONE_SOLVE_SECONDS = 2.0  # a rule that takes longer to clear stays in the set
 class _Rules:
     """A programme in which any of its rules can be dropped."""
 
-    def __init__(self, stage: Stage, lines: Lines, people: Iterable[int], clock: Clock) -> None:
+    def __init__(self, stage: Stage, people: Iterable[int], clock: Clock) -> None:
         every_option = np.ones(stage.costs.shape[1], bool)
-        built = RosterProgramme(stage, lines, dict.fromkeys(people, every_option))
+        built = RosterProgramme(stage, stage.problem.idle, dict.fromkeys(people, every_option))
         self._programme, self._rows_of, self._clock = built.programme, built.rows_of, clock
         self._programme.costs = [0] * len(self._programme.costs)
         self._overflow, self._most = stage.demand.rules, stage.demand.programme.most
@@ -53,6 +51,28 @@ class _Rules:
         held = self._grown(list(kept), [rule for rule in self.all if rule not in kept])
         return [rule for rule in self.all if rule not in held]
 
+    def cure(self, conflict: Sequence[StatedRule]) -> str:
+        """The flags that would leave a roster: each that does so alone, or else a set of them."""
+
+        def is_ended_by(names: Collection[str]) -> bool:
+            return self.solve([r for r in self.all if r.name not in names]).values is not None
+
+        def flags(names: Sequence[str], last: str) -> str:
+            listed = listing([f"--soft {name}=PRICE" for name in names], len(names), last)
+            return f"{listed} would end this"
+
+        own = list(dict.fromkeys(rule.name for rule in conflict if rule.name))
+        if alone := [name for name in own if is_ended_by([name])]:
+            return flags(alone, "or")
+        names = list(dict.fromkeys([*own, *(rule.name for rule in self.all if rule.name)]))
+        if not is_ended_by(names):
+            has_requests = any(not rule.name for rule in conflict)
+            return "a request that has a weight may be refused" if has_requests else ""
+        for name in names[::-1]:
+            if is_ended_by(fewer := [other for other in names if other != name]):
+                names = fewer
+        return flags(names, "and")
+
     def _grown(self, held: list[StatedRule], others: Sequence[StatedRule]) -> list[StatedRule]:
         self._clock.check()
         if self.solve({*held, *others}).values is not None:
@@ -72,11 +92,15 @@ class _Rules:
         return self.shrunk(self.shrunk(kept, doubtful[half:]), doubtful[:half])
 
 
-def smallest_conflict(
-    stage: Stage, lines: Lines, people: Sequence[int], clock: Clock
-) -> list[StatedRule]:
-    """Among the rules of these people, which are known to conflict, and the demand's."""
-    rules = _Rules(stage, lines, people, clock)
+def conflict_among(stage: Stage, people: Sequence[int], clock: Clock) -> str:
+    """Why the rules of these people, with the demand's, cannot all hold, and what would help."""
+    rules = _Rules(stage, people, clock)
+    conflict = _smallest_conflict(rules, clock)
+    with clock.extended(_ONE_SOLVE_SECONDS):
+        return joined(_conflict_words(conflict), rules.cure(conflict), by="; ")
+
+
+def _smallest_conflict(rules: _Rules, clock: Clock) -> list[StatedRule]:
     smallest = rules.shrunk(rules.all, rules.all)
     hitting = Programme()
     variables = {rule: hitting.variable(1, 1) for rule in rules.all}
@@ -89,17 +113,17 @@ def smallest_conflict(
     return smallest
 
 
-def conflict_words(conflict: Sequence[StatedRule]) -> str:
+def _conflict_words(conflict: Sequence[StatedRule]) -> str:
     """`P03: min_hours 30 (people.csv, row 4) cannot be met with the days off in ...`."""
     people = list(dict.fromkeys(rule.person for rule in conflict if rule.person))
     places: dict[StatedRule, list[str]] = {}
-    for rule in sorted(conflict, key=lambda rule: not rule.is_a_least):
+    for rule in sorted(conflict, key=lambda rule: not rule.asks_for_work):
         places.setdefault(rule._replace(place=""), []).append(rule.place)
     first, *others = (
         joined(
             rule.words,
             f"of {rule.person}" if rule.person and len(people) > 1 else "",
-            _where(own, is_request=rule.is_a_request),
+            _where(own, is_request=not rule.name),
         )
         for rule, own in places.items()
     )
@@ -119,11 +143,3 @@ def _where(places: Sequence[str], *, is_request: bool) -> str:
         word = "row" if len(set(numbers)) == 1 else "rows"
         texts.append(f"{file}, {word} {listing(spans, len(spans))}" if spans else file)
     return joined(*texts, by="; ") and ("in {}" if is_request else "({})").format("; ".join(texts))
-
-
-def without_demand(stage: Stage) -> Stage:
-    """The stage with only each person's own rules."""
-    programme = Programme()
-    programme.require({})
-    rows = np.zeros(len(stage.problem.shifts), np.intp)
-    return replace(stage, demand=type(stage.demand)(programme, rows))

@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from queuectl.backends.checked import find_solution
 from queuectl.clock import Clock, side_clock
 from queuectl.control import NO_CONTROL, Control, Phase
-from queuectl.model.arrays import Floats
 from queuectl.model.result import Scope
-from queuectl.planning.rostering import rules
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
+from queuectl.planning.rostering.rules.book import Rulebook
 from queuectl.planning.rostering.search import search
 from queuectl.planning.rostering.stage import BestRoster, Demand, Stage
 from queuectl.planning.rostering.tuning import ROSTER
@@ -26,10 +24,9 @@ _NO_SHORTFALL = 1e-4
 class Found:
     """A roster, with its demand's `values`, of which there are none if it breaks a shift's limit.
 
-    `bound` is in the `stage`'s costs. `is_short` says that every roster has a shortfall.
+    `bound` is in whole units of cost. `is_short` says that every roster has a shortfall.
     """
 
-    stage: Stage
     lines: Lines
     values: list[float]
     bound: float
@@ -42,7 +39,7 @@ class Found:
 class Searcher:
     """Searches one problem under any demand. Costs are in whole units of the `scale`.
 
-    `priced` is the most that the needs' own prices can add to a roster's cost.
+    `priced` is the most that the prices of the needs and of soft rules can add to a roster's cost.
     """
 
     problem: NumberedProblem
@@ -52,24 +49,32 @@ class Searcher:
     control: Control = NO_CONTROL
 
     def __post_init__(self) -> None:
-        problem = self.problem
-        self.clashes, money = rules.clashes_of(problem), problem.costs(self.scale)
+        problem, money = self.problem, self.problem.costs(self.scale)
+        self._hard_rules = Rulebook(problem)
+        rules = Rulebook(problem, self.scale) if problem.soft else self._hard_rules
         # One change outweighs any difference in cost.
         most = money.max(axis=1, initial=0).sum() * problem.days + self.priced
         self.change_cost = 0.0 if problem.earlier is None else float(most + 1)
-        self.costs: Floats = money + self.change_cost * problem.changes
-        for own, person in zip(self.costs, problem.people, strict=True):
-            for ban in rules.bans_of(problem, person):
-                own[ban.options] = np.inf
+        nothing = Demand.of_counts(np.zeros(len(problem.shifts), np.intp), [0], problem.idle.size)
+        # Everyone on their own, with no needs to meet.
+        self.alone = Stage.of(rules, nothing, money + self.change_cost * problem.changes)
 
-    @cached_property
+    @property
     def dearest(self) -> float:
         """The most that one option costs."""
-        return float(self.costs.max(initial=1, where=np.isfinite(self.costs)))
+        return self.alone.dearest
 
     def stage(self, demand: Demand) -> Stage:
         """The stage of the search that makes the roster's cost least."""
-        return Stage(self.problem, self.clashes, demand, self.costs)
+        return self.alone.under(demand)
+
+    def hard_stage(self, demand: Demand | None = None) -> Stage:
+        """A stage in which only the demand costs anything, and soft rules bend for free."""
+        return Stage.of(self._hard_rules, demand or self.alone.demand)
+
+    def cost_of(self, lines: Lines) -> float:
+        """What a roster costs, apart from its shortfall and surplus."""
+        return float(self.alone.line_costs(lines).sum()) + self.alone.rules.crowding(lines)
 
     def in_money(self, value: float, lines: Lines) -> float:
         """A cost or a bound, without the price of these lines' changes."""
@@ -80,24 +85,22 @@ class Searcher:
 
     def is_closed(self, lines: Lines, bound: float) -> bool:
         """Whether a bound proves lines whose demand costs nothing."""
-        cost = self.in_money(float(np.take_along_axis(self.costs, lines, axis=1).sum()), lines)
+        cost = self.in_money(self.cost_of(lines), lines)
         return self.in_money(bound, lines) >= cost * (1 - self.gap)
 
     def in_order(
         self, demand: Demand, lines: Lines, clock: Clock, *, is_quick: bool = False
     ) -> Found:
         """Make each shortfall least and keep it there, and then the cost."""
-        free = np.where(np.isfinite(self.costs), 0, np.inf)
         has_shortfall = is_short = False
         own = list(filter(None, demand.shortfalls))
         demand = self._no_worse_than_earlier(demand)
         for terms in filter(None, demand.shortfalls):
-            stage = Stage(self.problem, self.clashes, demand.minimising(terms), free)
-            best = BestRoster(stage, lines, 0, _NO_SHORTFALL)
+            best = BestRoster(self.hard_stage(demand.minimising(terms)), lines, 0, _NO_SHORTFALL)
             with clock.share(ROSTER.shortfall_share):
                 search(best, clock, lambda: self.control.report(Phase.SHORTFALL), is_quick=False)
             if math.isinf(best.cost):
-                return Found(self.stage(demand), lines, [], best.bound)
+                return Found(lines, [], best.bound)
             if terms in own and not has_shortfall:
                 has_shortfall, is_short = best.cost > _NO_SHORTFALL, best.bound > _NO_SHORTFALL
             least = best.cost if best.cost > _NO_SHORTFALL else 0
@@ -117,7 +120,7 @@ class Searcher:
                 self.control.report(Phase.COST, *money)
 
         search(best, clock, show, is_quick=is_quick)
-        return Found(best.stage, best.lines, best.values, best.bound)
+        return Found(best.lines, best.values, best.bound)
 
     def _no_worse_than_earlier(self, demand: Demand) -> Demand:
         """Or the fewest changes would leave an absent person's shifts open, and pay for that."""
@@ -136,8 +139,3 @@ class Searcher:
             worse[more := programme.variable(programme.most[under])] = 1.0
             programme.require({under: 1, more: -1}, most=values[under])
         return replace(demand, programme=programme, shortfalls=[*demand.shortfalls, worse])
-
-    def with_same_counts(self, lines: Lines) -> Stage:
-        """A stage that only swaps shifts between people."""
-        counts = self.problem.counts(lines)
-        return self.stage(Demand.of_counts(np.arange(len(counts)), counts.tolist()))

@@ -1,13 +1,15 @@
 """The dates, the shifts and the people of a roster, numbered for the solvers.
 
 On each day a person takes one *option*: a shift, or that day off. The shifts come first, in order
-of their day, and then the days off. A *line* is one person's option for each day.
+of their day, and then the days off. A *line* is one person's option for each day. Where the needs
+have roles, each shift is there once for each role, and those copies lie side by side.
 """
 
 import datetime
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +18,7 @@ from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.durations import DAY
 from queuectl.model.people import Person, Request
-from queuectl.model.roster import SATURDAY, EarlierAssignment
+from queuectl.model.roster import SATURDAY, EarlierAssignment, Rota
 from queuectl.model.shifts import Shift
 from queuectl.planning.shifts.costs import Amounts, CostScale
 
@@ -42,9 +44,21 @@ def require_small(days: int, people: int = 0, shifts: int = 0) -> None:
             )
 
 
+def crowds_of(shifts: Sequence[Shift]) -> list[list[int]]:
+    """For each day and each kind of shift that has a `max`, the numbers of its shifts."""
+    crowds = defaultdict(list)
+    for number, shift in enumerate(shifts):
+        if shift.kind.most is not None:
+            crowds[shift.day, shift.kind.name].append(number)
+    return list(crowds.values())
+
+
 @dataclass(frozen=True)
 class NumberedProblem:
-    """Times count from the midnight that starts the `first` date. `min_rest` is in seconds."""
+    """A `RosterProblem` less its needs, with the shifts that are on offer on each of its days.
+
+    Times count from the midnight that starts the `first` date. `min_rest` is in seconds.
+    """
 
     first: datetime.date
     days: int
@@ -53,9 +67,11 @@ class NumberedProblem:
     requests: Sequence[Request]
     min_rest: int
     earlier: Sequence[EarlierAssignment] | None = None
+    soft: Mapping[str, Fraction] = field(default_factory=dict)
+    before: Rota | None = None
 
     def date(self, day: int) -> datetime.date:
-        """Of a day's number."""
+        """The date of a day."""
         return self.first + datetime.timedelta(day)
 
     def day(self, date: datetime.date) -> int:
@@ -80,15 +96,46 @@ class NumberedProblem:
         """The options that work on a day."""
         return np.arange(self.day_starts[day], self.day_starts[day + 1])
 
+    def options_on(self, day: int) -> Counts:
+        """A day's shifts, and last its day off."""
+        return np.append(self.shifts_on(day), self.off(day))
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """The roles of a shift's copies."""
+        return list(dict.fromkeys(shift.role for shift in self.shifts))
+
     @cached_property
     def kind_names(self) -> np.ndarray:
         """The kind of each shift."""
         return np.array([shift.kind.name for shift in self.shifts], object)
 
     @cached_property
+    def kinds(self) -> Counts:
+        """A number for the kind of each option, which is -1 for a day off."""
+        return np.append(np.unique(self.kind_names, return_inverse=True)[1], [-1] * self.days)
+
+    @cached_property
     def paid_seconds(self) -> Counts:
-        """Of each shift."""
-        return np.array([shift.paid_seconds for shift in self.shifts], np.intp)
+        """The paid time of each option."""
+        return np.array([*(shift.paid_seconds for shift in self.shifts), *[0] * self.days], np.intp)
+
+    @cached_property
+    def idle(self) -> Lines:
+        """The roster in which nobody works."""
+        return np.tile(self.off(0) + np.arange(self.days), (len(self.people), 1))
+
+    def past_of(self, person: Person) -> Sequence[Shift | None]:
+        """What someone worked on each known day before the first, on the roster's scale."""
+        return self._pasts[person.name]
+
+    @cached_property
+    def _pasts(self) -> Mapping[str, list[Shift | None]]:
+        known = -self.day(self.before.first) if self.before else 0
+        pasts: dict[str, list[Shift | None]] = defaultdict(lambda: [None] * known)
+        for each in self.before.assignments if self.before else ():
+            pasts[each.person.name][self.day(each.date)] = each.counted_from(self.first)
+        return pasts
 
     @cached_property
     def weeks(self) -> list[range]:
@@ -158,6 +205,7 @@ class NumberedProblem:
             if (shift := self.shifts[number]).kind.name == earlier.shift
             and earlier.start in (None, shift.start % DAY)
             and earlier.end in (None, shift.end % DAY)
+            and (earlier.role in ("", shift.role) or earlier.role not in self.roles)
         ]
 
     def counts(self, lines: Lines, shares: Floats | None = None) -> Counts:

@@ -6,14 +6,31 @@ import numpy as np
 
 from queuectl.backends.checked import solve_checked
 from queuectl.backends.cpsat import solve_on_cpsat
-from queuectl.clock import Clock
+from queuectl.clock import Clock, side_clock
+from queuectl.planning.rostering.problem import Line, Lines
 from queuectl.planning.rostering.programme import RosterProgramme
-from queuectl.planning.rostering.stage import BestRoster
+from queuectl.planning.rostering.stage import BestRoster, Stage
 from queuectl.planning.rostering.tuning import ROSTER
 
 
+def any_line(alone: Stage, number: int) -> Line | None:
+    """A line that keeps someone's hard rules, or None if there is none."""
+    built = RosterProgramme(alone, alone.problem.idle, {number: np.isfinite(alone.costs[number])})
+    built.programme.costs = [0] * len(built.programme.costs)
+    with side_clock() as clock:
+        values = solve_on_cpsat(built.programme, clock).values
+    return None if values is None else built.lines_in(values)[number]
+
+
+def with_best_line(stage: Stage, lines: Lines, number: int, clock: Clock) -> Lines:
+    """A roster in which one person is planned again, while the others keep their lines."""
+    built = RosterProgramme(stage, lines, {number: np.isfinite(stage.costs[number])})
+    values = solve_on_cpsat(built.programme, clock, ROSTER.repair_seconds, for_bound=False).values
+    return lines if values is None else built.lines_in(values)
+
+
 def solve_whole(best: BestRoster, clock: Clock) -> None:
-    """For a bound as well as a roster. A forecast's rows have fractions, which suit HiGHS."""
+    """Seek a roster and a bound at once. A forecast's rows have fractions, which suit HiGHS."""
     built = RosterProgramme.whole(best.stage, best.lines)
     start = built.values_of(best.values) if best.values else None
     if all(built.programme.is_whole):

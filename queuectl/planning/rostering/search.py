@@ -1,12 +1,12 @@
 """Improving one stage's roster and its bound, until they meet or the time is up.
 
 A tiny roster goes to CP-SAT whole. Otherwise two threads share the best roster. One anneals, again
-and again, each time more slowly. The other finds the exact bound and dives from it, gives a small
-roster to CP-SAT, and then repairs and anneals in turn.
+and again, each time more slowly. The other finds the exact bound and dives from it, branches on a
+small roster and gives it to CP-SAT, and then repairs, branches and anneals in turn.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 
@@ -15,22 +15,38 @@ import numpy as np
 from queuectl.backends.cpsat import POLL_SECONDS
 from queuectl.clock import Clock
 from queuectl.planning.rostering.columns.annealing import MixAnnealer
+from queuectl.planning.rostering.columns.branching import Tree
 from queuectl.planning.rostering.columns.master import Master
 from queuectl.planning.rostering.columns.pricing import Pricers
-from queuectl.planning.rostering.repair import Repairer, solve_whole
-from queuectl.planning.rostering.stage import BestRoster
+from queuectl.planning.rostering.problem import Line
+from queuectl.planning.rostering.repair import Repairer, any_line, solve_whole
+from queuectl.planning.rostering.stage import BestRoster, Stage
 from queuectl.planning.rostering.tuning import ROSTER
 
 
+def first_lines(alone: Stage, people: Iterable[int]) -> list[Line | None]:
+    """A line for each, or None if their rules conflict. A tiny roster needs no compiled kernel."""
+    pricers, lines = Pricers(alone.rules), list[Line | None]()
+    for number in people:
+        line, is_possible = None, True
+        for _ in range(ROSTER.pricing_tries if alone.choices > ROSTER.tiny else 0):
+            priced = pricers[number].cheapest(alone.costs[number])
+            line, is_possible = next(iter(priced.lines), None), math.isfinite(priced.bound)
+            if line is not None or not is_possible:
+                break
+        lines.append(any_line(alone, number) if line is None and is_possible else line)
+    return lines
+
+
 def load_kernels(best: BestRoster) -> None:
-    """The first run after an install compiles them."""
-    MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)).load_kernels()
+    """Load the compiled loops before any clock starts. The first run compiles them."""
+    MixAnnealer(best, Pricers(best.stage.rules), np.random.default_rng(0)).load_kernels()
 
 
 def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick: bool) -> None:
-    """`show` is called now and then. Ctrl-C is noted on the clock, and ends the search.
+    """Improve the best roster, and `show` it now and then. Ctrl-C is noted on the clock.
 
-    One that `is_quick` tries each method once, and does not use up its time.
+    A search that `is_quick` tries each method once, and does not use up its time.
     """
     show()
     if best.stage.choices <= ROSTER.tiny and not best.is_closed:
@@ -58,7 +74,7 @@ def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick
 
 def _anneal(best: BestRoster, clock: Clock) -> None:
     annealer, rounds = (
-        MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)),
+        MixAnnealer(best, Pricers(best.stage.rules), np.random.default_rng(0)),
         ROSTER.first_rounds,
     )
     while clock.remaining():
@@ -67,7 +83,7 @@ def _anneal(best: BestRoster, clock: Clock) -> None:
 
 
 def _prove_and_repair(best: BestRoster, clock: Clock, *, is_quick: bool) -> None:
-    pricers, chance = Pricers(best.stage), np.random.default_rng(1)
+    pricers, chance = Pricers(best.stage.rules), np.random.default_rng(1)
     master = Master(best, pricers)
     with clock.share(ROSTER.bound_share):
         is_solved = master.find_bound(clock)
@@ -75,7 +91,11 @@ def _prove_and_repair(best: BestRoster, clock: Clock, *, is_quick: bool) -> None
         with clock.share(ROSTER.dive_share):
             if (lines := master.dive(clock)) is not None:
                 best.offer(lines)
-    if best.stage.choices <= ROSTER.small and clock.remaining() and not is_quick:
+    tree = Tree(best, pricers) if best.stage.choices <= ROSTER.small and not is_quick else None
+    if tree:
+        with clock.share(ROSTER.tree_share):
+            tree.search(clock)
+    if tree and clock.remaining():
         with clock.share(ROSTER.whole_share):
             solve_whole(best, clock)
     repairer, annealer = Repairer(best, chance), MixAnnealer(best, pricers, chance)
@@ -85,4 +105,7 @@ def _prove_and_repair(best: BestRoster, clock: Clock, *, is_quick: bool) -> None
             failures = 0 if repairer.repair(clock) else failures + 1
         if is_quick:
             return
+        if tree:
+            with clock.share(ROSTER.tree_share):
+                tree.search(clock)
         annealer.cool(ROSTER.most_rounds // 2, clock)

@@ -5,7 +5,6 @@ import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +14,8 @@ from queuectl.backends.programme import Constraint, Programme
 from queuectl.clock import side_clock
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
-from queuectl.planning.rostering.rules import Clash, StatedRule
+from queuectl.planning.rostering.rules.book import Rulebook
+from queuectl.planning.rostering.rules.forms import StatedRule
 
 _SETTLING_SECONDS = 5.0  # for placing one roster's breaks, even after the time limit
 # An overflow costs this many of the dearest options. Any price gives a valid bound.
@@ -58,6 +58,14 @@ class Demand:
         programme.costs = [terms.get(n, 0) for n in range(len(programme.costs))]
         return replace(self, programme=programme)
 
+    def bending(self, price: float) -> "Demand":
+        """With a price on each person beyond its `rules`, which then need not hold."""
+        programme = self.programme.copy()
+        for variable in self.rules:
+            programme.costs[variable] = price
+        overflow = [variable for variable in self.overflow if variable not in self.rules]
+        return replace(self, programme=programme, overflow=overflow, rules={})
+
     def capped(self, terms: Mapping[int, float], most: float) -> "Demand":
         """With a sum kept to at most this."""
         if not most:
@@ -85,32 +93,48 @@ class Demand:
 
 @dataclass(frozen=True)
 class Stage:
-    """`costs` are for each person and option, and infinite for one that is banned."""
+    """One cost to make least: that of the options, of the soft `rules` and of the `demand`.
 
-    problem: NumberedProblem
-    clashes: Sequence[Clash]
+    `costs` are for each person and option, and infinite for one that is banned.
+    """
+
+    rules: Rulebook
     demand: Demand
     costs: Floats
 
+    @classmethod
+    def of(cls, rules: Rulebook, demand: Demand, costs: Floats | float = 0.0) -> "Stage":
+        """The stage in which each option pays for its bans, beside these costs."""
+        return cls(rules, demand, rules.ban_costs() + costs).under(demand)
+
+    def under(self, demand: Demand) -> "Stage":
+        """The same people under another demand, whose own rule bends if it is soft."""
+        price = self.problem.soft.get("max")
+        bent = demand if price is None else demand.bending(self.rules.units(price))
+        return replace(self, demand=bent)
+
+    @property
+    def problem(self) -> NumberedProblem:
+        """The problem that it is a stage of."""
+        return self.rules.problem
+
     @cached_property
     def dearest(self) -> float:
-        """The highest cost of an option or of a unit of the demand, and at least 1."""
+        """The highest cost of an option, a bent rule or a unit of the demand, and at least 1."""
         own = self.costs.max(initial=1, where=np.isfinite(self.costs))
-        return float(max([own, *self.demand.programme.costs]))
+        return float(max([own, self.rules.dearest, *self.demand.programme.costs]))
 
     @property
     def overflow_price(self) -> float:
-        """For `Demand.given`."""
+        """What a relaxation pays for each unit of overflow."""
         return _OVERFLOW_PRICE * self.dearest
 
     @cached_property
     def teams(self) -> list[list[int]]:
         """The people, in sets that have the same rules and costs."""
         alike = defaultdict(list)
-        for number, person in enumerate(self.problem.people):
-            # The wage and the times available show in the costs.
-            rules = replace(person, name="", place="", wage=Fraction(1), available=None)
-            alike[repr(rules), self.costs[number].tobytes()].append(number)
+        for number, costs in enumerate(self.costs):
+            alike[self.rules.contract(number), costs.tobytes()].append(number)
         return list(alike.values())
 
     def option_prices(self, prices: Floats) -> Floats:
@@ -122,9 +146,10 @@ class Stage:
         """Its size: the options that are open to all the people together."""
         return int(np.isfinite(self.costs).sum())
 
-    def cost_of(self, lines: Lines) -> float:
-        """The people's own part."""
-        return float(np.take_along_axis(self.costs, lines, axis=1).sum())
+    def line_costs(self, lines: Lines) -> Floats:
+        """What each person's line costs, with the rules that it bends."""
+        own = np.take_along_axis(self.costs, lines, axis=1).sum(axis=1)
+        return np.asarray(own + [self.rules.penalty(n, line) for n, line in enumerate(lines)])
 
 
 class BestRoster:
@@ -137,6 +162,7 @@ class BestRoster:
         self.stage, self._gap, self._tie, self._lock = stage, gap, tie, threading.Lock()
         self.lines, self.cost, self.values = lines, math.inf, list[float]()
         self.bound = 0.0  # no cost is negative
+        self._has_whole_costs = stage.demand.programme.has_whole_costs
         self.offer(lines)
 
     def offer(self, lines: Lines) -> bool:
@@ -146,7 +172,7 @@ class BestRoster:
             values = find_solution(programme, clock, _SETTLING_SECONDS)
         if values is None:
             return False
-        cost = self.stage.cost_of(lines) + programme.cost(values)
+        cost = float(self.stage.line_costs(lines).sum()) + programme.cost(values)
         with self._lock:
             is_better = cost < self.cost - TIE
             if cost <= self.cost + TIE:
@@ -159,13 +185,21 @@ class BestRoster:
             return self.lines, self.values
 
     def raise_bound(self, bound: float) -> None:
-        """Where every cost is a whole number, so is the least."""
-        if math.isfinite(bound) and self.stage.demand.programme.has_whole_costs:
-            bound = math.ceil(bound - TIE - _ROUNDING * abs(bound))
+        """Take a cost that no roster beats."""
         with self._lock:
-            self.bound = max(self.bound, bound)
+            self.bound = max(self.bound, self.rounded_up(bound))
+
+    def rounded_up(self, bound: float) -> float:
+        """Where every cost is a whole number, so is the least."""
+        if math.isfinite(bound) and self._has_whole_costs:
+            return math.ceil(bound - TIE - _ROUNDING * abs(bound))
+        return bound
+
+    def is_proved_by(self, bound: float) -> bool:
+        """Whether nothing above a bound is worth finding."""
+        return bound >= self.cost * (1 - self._gap) - self._tie
 
     @property
     def is_closed(self) -> bool:
         """Whether nothing is left that is worth finding."""
-        return self.bound >= self.cost * (1 - self._gap) - self._tie
+        return self.is_proved_by(self.bound)

@@ -13,20 +13,22 @@ class RosterTuning:
 
     # Sizes, in options that are open to all the people together.
     tiny: int = 400  # CP-SAT takes such a roster first, and often needs no other method
-    small: int = 5_000  # it takes such a roster after the dive
+    small: int = 5_000  # such a roster is branched on after the dive, and CP-SAT takes it too
 
     shortfall_share: float = 0.6
     whole_share: float = 0.25  # for CP-SAT on the whole roster
     quick_seconds: float = 1.0  # the same, in one round of a forecast's search
     bound_share: float = 0.5
     dive_share: float = 0.4
+    tree_share: float = 0.3  # for each turn of branching on a small roster
     # Of the time limit, kept for fairness and for measuring, but at most so many seconds.
     finish_share: float = 0.05
     finish_seconds: float = 12.0
     fairness_share: float = 0.7
-    # A short roster then gets this much more time, and at least these seconds, to try more people.
-    one_more_share: float = 0.15
-    one_more_seconds: float = 1.0
+    # A short roster then gets this much more time, and at least these seconds, for its trials.
+    trials_share: float = 0.15
+    trial_seconds: float = 1.0
+    trainees: int = 3  # the people who are tried in each short role
 
     # Pricing keeps so many partial lines, and more where it has limits that its table leaves out.
     narrow_beam: int = 4
@@ -92,4 +94,17 @@ class ForecastTuning:
     long_service: int = 600
 
 
-ROSTER, FORECAST = RosterTuning(), ForecastTuning()
+@dataclass(frozen=True)
+class FairnessTuning:
+    """How rosters of one cost are compared, and how long the search for a fair one goes on."""
+
+    contract_weight: float = 16.0  # of the hours and kinds, beside the weekends and refusals
+    swaps_at_once: int = 128
+    aimed_share: float = 0.8  # of the pairs, which are the furthest apart of a `few` people
+    few: int = 4
+    # It ends after so many pairs in a row that gain nothing.
+    idle_swaps: int = 60
+    idle_swaps_a_person: int = 12
+
+
+ROSTER, FORECAST, FAIRNESS = RosterTuning(), ForecastTuning(), FairnessTuning()

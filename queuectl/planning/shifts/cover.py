@@ -40,7 +40,8 @@ class Cover:
     """The shifts on offer, set against the intervals of one day or of several `days`.
 
     `present` is the share of those at work who are on duty. Times wrap round by any `period`.
-    `inherited` people are at work in each interval already, on the shifts of earlier days.
+    `inherited` people are at work in each interval already, on the shifts of earlier days. An
+    interval that has a role is worked only by the shifts of that role.
     """
 
     def __init__(
@@ -58,6 +59,8 @@ class Cover:
         self._starts = np.array([each.start or 0 for each in intervals])
         self._ends = np.array([each.end for each in intervals])
         self._laps = {0, period}
+        roles = np.array([each.role for each in intervals], object)
+        self._served = {role: (roles == "") | (roles == role) for role in {s.role for s in shifts}}
         # For each shift and each of its breaks, the schedule's entry for each start. A break that
         # cannot move has none.
         self._placings: list[list[range]] = []
@@ -91,7 +94,7 @@ class Cover:
         works = np.zeros(len(self._starts), bool)
         for lap in self._laps:
             works |= (self._starts + lap >= shift.start) & (self._ends + lap <= shift.end)
-        rows = np.flatnonzero(works)
+        rows = np.flatnonzero(works & self._served[shift.role])
         for length, starts in shift.breaks:
             if len(starts) == 1:
                 rows = rows[~self._touched(rows, shift.start + starts[0], length)]

@@ -26,7 +26,7 @@ def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None
         if allowed is not None and day is None:
             raise InputError(
                 "limits the shift to some days, but the forecast's day has "
-                "no date that could be told; add one, or give --date-format or --ignore-column",
+                "no date that could be told; write one as in 2027-03-01, or give --ignore-column",
                 place=kind.place,
                 field=field,
             )
@@ -79,17 +79,21 @@ def _open_spans(days: Sequence[Day]) -> list[tuple[int, float]]:
     """The spans that have no pause. A room that never closes goes on after its last day."""
     spans: list[tuple[int, float]] = []
     for day in days:
-        opens = spans.pop()[0] if spans and spans[-1][1] == day.opens else day.opens
-        spans.append((opens, day.closes))
+        opens, closes = spans.pop() if spans and spans[-1][1] >= day.opens else (day.opens, 0.0)
+        spans.append((opens, max(closes, day.closes)))
     if days[-1].is_round_the_clock:
         spans[-1] = spans[-1][0], spans[-1][1] + DAY
     return spans
 
 
 def shifts_during(day: Day, shifts: Sequence[Shift]) -> dict[int, Shift]:
-    """Those that work any of a day's hours, by their numbers."""
-    opens, closes = day.opens, day.closes
-    return {n: each for n, each in enumerate(shifts) if each.start < closes and each.end > opens}
+    """The shifts that work any of a day's hours, by their numbers."""
+    opens, closes, role = day.opens, day.closes, day.role
+    return {
+        number: each
+        for number, each in enumerate(shifts)
+        if each.start < closes and each.end > opens and each.serves(role)
+    }
 
 
 def expand(kinds: Iterable[ShiftKind], step: int, place: Placer) -> list[Shift]:

@@ -1,8 +1,8 @@
-"""Charts over the hours of a day, as SVG paths in a box of 100 by 100."""
+"""Charts over hours or days, as SVG paths in a box of 100 by 100."""
 
 import math
-from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from queuectl.model.durations import DAY, HOUR, clock_text
@@ -27,13 +27,54 @@ class Chart(NamedTuple):
     scale: Sequence[str]
 
 
-class TimeAxis:
-    """A day's intervals, from 0 to 100."""
+class Axis:
+    """Spans of these `lengths` side by side, from 0 to 100."""
+
+    def __init__(self, lengths: Iterable[float]) -> None:
+        ends = list(accumulate(lengths, initial=0.0))
+        self._span = ends[-1]
+        self.edges = [100 * end / self._span for end in ends]
+
+    def areas(
+        self,
+        title: str,
+        series: Mapping[str, Sequence[float]],
+        keys: Mapping[str, str],
+        lines: Collection[str] = (),
+    ) -> Chart:
+        """Areas from 0 under a round top, the tallest first. Some are `lines`, which skip NaN."""
+        known = (value for values in series.values() for value in values if not math.isnan(value))
+        tallest = max(known, default=0) or 1.0
+        size = 10 ** math.floor(math.log10(tallest))
+        top, paths = next(size * k for k in _ROUND_TOPS if size * k >= tallest), {}
+        for kind, values in series.items():
+            heights = [value / top for value in values]
+            paths[kind] = (
+                self._line(heights) if kind in lines else f"M0 100{self._steps(heights)}V100Z"
+            )
+        return Chart(title, paths, keys, [figure(top * part, 2) for part in (1, 0.5, 0)])
+
+    def _line(self, heights: Sequence[float]) -> str:
+        spans = zip([math.nan, *heights], heights, pairwise(self.edges), strict=False)
+        return "".join(
+            f"{f'M{left:.3f} ' if math.isnan(before) else 'V'}{100 - 100 * height:.2f}H{right:.3f}"
+            for before, height, (left, right) in spans
+            if not math.isnan(height)
+        )
+
+    def _steps(self, heights: Sequence[float]) -> str:
+        return "".join(
+            f"V{100 - 100 * height:.2f}H{edge:.3f}"
+            for height, edge in zip(heights, self.edges[1:], strict=True)
+        )
+
+
+class TimeAxis(Axis):
+    """A day's intervals."""
 
     def __init__(self, intervals: Sequence[Interval]) -> None:
-        ends = list(accumulate((float(each.seconds) for each in intervals), initial=0.0))
-        self._start, self._span = intervals[0].start, ends[-1]
-        self._edges = [100 * end / self._span for end in ends]
+        super().__init__(float(each.seconds) for each in intervals)
+        self._start = intervals[0].start
 
     def ticks(self) -> list[tuple[float, str]]:
         """Round times, each with its place."""
@@ -50,19 +91,6 @@ class TimeAxis:
             for time in range(-(-first // step) * step, int(first + self._span) + 1, step)
         ]
 
-    def areas(
-        self, title: str, series: Mapping[str, Sequence[float]], keys: Mapping[str, str]
-    ) -> Chart:
-        """Areas from 0, the tallest first, under a round top."""
-        tallest = max(max(values) for values in series.values()) or 1.0
-        size = 10 ** math.floor(math.log10(tallest))
-        top = next(size * k for k in _ROUND_TOPS if size * k >= tallest)
-        paths = {
-            kind: f"M0 100{self._steps([v / top for v in values])}V100Z"
-            for kind, values in series.items()
-        }
-        return Chart(title, paths, keys, [figure(top * part, 2) for part in (1, 0.5, 0)])
-
     def levels(
         self, title: str, series: Mapping[str, Sequence[float | None]], keys: Mapping[str, str]
     ) -> Chart:
@@ -75,16 +103,8 @@ class TimeAxis:
         heights = {
             kind: [(v - bottom) / (1 - bottom) for v in values] for kind, values in shares.items()
         }
-        paths = {
-            kind: f"M0 {100 - 100 * own[0]:.2f}{self._steps(own)}" for kind, own in heights.items()
-        }
+        paths = {kind: self._line(own) for kind, own in heights.items()}
         return Chart(title, paths, keys, [f"{each:.0%}" for each in (1, (1 + bottom) / 2, bottom)])
-
-    def _steps(self, heights: Sequence[float]) -> str:
-        return "".join(
-            f"V{100 - 100 * height:.2f}H{edge:.3f}"
-            for height, edge in zip(heights, self._edges[1:], strict=True)
-        )
 
     def bars(self, chosen: ChosenShift) -> list[tuple[float, float]]:
         """The left edge and the width of each stretch of a person's work."""

@@ -1,43 +1,56 @@
 """A roster in the terminal."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
 
 from queuectl.model.cells import one_line
 from queuectl.model.roster import Roster
 from queuectl.reports import roster_columns as tables
-from queuectl.reports.plan_columns import TextColumn
+from queuectl.reports.roster_grid import Grid, Row, day_label
 from queuectl.reports.roster_words import facts_of, headline
-from queuectl.reports.terminal.text import column_table, facts, spaced
+from queuectl.reports.terminal.text import column_table, facts, new_table, spaced
 
-_MOST_LISTED = 20  # shortfalls, or refused requests
+_MOST_LISTED = 20  # rows of a list, or kinds in the key
 
 
 def roster_tables(roster: Roster) -> list[RenderableType]:
     """A grid for each week, and then the totals of the people and of the days."""
     if not roster.people:
         return [one_line(headline(roster))]
-    grids = [
-        column_table(tables.grid_columns(roster, week, tables.hours_text))
-        for week in tables.weeks_of(roster)
-    ]
-    has_breaks = any(each["break"] for each in roster.assignments)
+    grid, has_breaks = Grid(roster), any(each["break"] for each in roster.assignments)
+    keys = [_coloured([k.key], k.colour) for k in grid.kinds.values() if k.key != k.name]
     return spaced(
-        headline(roster),
+        one_line(headline(roster)),
         facts(*((label, one_line(text)) for label, text in facts_of(roster))),
-        *grids,
+        *(_week(grid, days) for days in grid.weeks()),
+        Text("  ").join(keys) if 0 < len(keys) <= _MOST_LISTED else None,
         "The page, the workbook and the CSV have each person's breaks." if has_breaks else "",
         column_table(tables.people_columns(roster)),
         column_table(tables.day_columns(roster.days)),
-        *_first(roster.short, tables.short_columns),
-        *_first(roster.refused, tables.refused_columns),
+        *_first(roster.roles, tables.day_columns),
+        *(part for _, rows, columns in tables.lists_of(roster) for part in _first(rows, columns)),
     )
 
 
-def _first(
-    rows: Sequence[tables.Row], columns: Callable[[Sequence[tables.Row]], list[TextColumn]]
-) -> list[RenderableType | None]:
+def _week(grid: Grid, days: Sequence[Row]) -> Table:
+    table = new_table("Name", *map(day_label, days), left=len(days) + 1)
+    for name in grid.names:
+        row = grid.row(name, days)
+        cells = (
+            _coloured(grid.short_lines(each), grid.colour(each)) if each else "" for each in row
+        )
+        table.add_row(one_line(name), *cells)
+    return table
+
+
+def _coloured(lines: Sequence[str], colour: str) -> Text:
+    return Text.assemble(("\n".join(map(one_line, lines)), f"black on {colour}"))
+
+
+def _first(rows: Sequence[Row], columns: tables.Columns) -> list[RenderableType | None]:
     more = len(rows) - _MOST_LISTED
     rest = f"And {more:,} more, which the page, the workbook and JSON list." if more > 0 else ""
     return [column_table(columns(rows[:_MOST_LISTED])), rest]

@@ -5,12 +5,19 @@ else is never offered, one that leaves something out says what, and a log is tol
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from queuectl.errors import quoted
 from queuectl.files.reading.columns.contents import Contents
-from queuectl.files.reading.columns.headers import Headers
-from queuectl.files.reading.columns.vocabulary import CAVEATS, HINTS, WRONG_WORDS, parse_name
+from queuectl.files.reading.columns.headers import FIELDS, TOTAL_TIME, Headers
+from queuectl.files.reading.columns.vocabulary import (
+    CAVEATS,
+    COUNT_WORDS,
+    HINTS,
+    TIME_WORDS,
+    WRONG_WORDS,
+    parse_name,
+)
 from queuectl.files.reading.fields import flag_of
 from queuectl.model.words import joined, listing
 
@@ -21,11 +28,10 @@ _MOST_OFFERED = 6
 
 def candidates(field: str, free: Mapping[str, Contents], headers: Headers) -> list[str]:
     """The unused columns whose names suggest the field, and whose cells could be its values."""
-    wrong = WRONG_WORDS.get(field, frozenset())
     possible = [
         name
         for name, contents in free.items()
-        if wrong.isdisjoint(parse_name(name).words)
+        if not _is_something_else(field, name)
         and (contents.mostly(_FIGURE.fullmatch) or not contents.values or field not in HINTS)
     ]
     hints = HINTS.get(field, frozenset())
@@ -51,17 +57,36 @@ def offer(field: str, columns: Mapping[str, Contents]) -> str:
 
 def without_candidates(field: str, free: Mapping[str, Contents]) -> str:
     """The advice where no name suggests the field. It still lists the columns that have figures."""
-    wrong = WRONG_WORDS.get(field, frozenset())
     figures = [
         f"{quoted(name)} ({contents.examples()})"
         for name, contents in free.items()
         if field in HINTS and contents.mostly(_FIGURE.fullmatch)
-        if wrong.isdisjoint(parse_name(name).words)
+        if not _is_something_else(field, name)
     ]
-    advice = f"add the column, or give {flag_of(field)} or --column {field}=HEADER"
+    flag = f"{flag_of(field)} or " if field in FIELDS else ""
+    advice = f"add the column, or give {flag}--column {field}=HEADER"
     if figures:
         advice += f"; the unused figures are in {listing(figures, _MOST_OFFERED)}"
     return advice
+
+
+def offer_totals(columns: Mapping[str, Contents], doubtful: Collection[str]) -> str:
+    """The advice for columns that hold a row's whole service time, or that may."""
+    name = next((each for each in columns if each not in doubtful), next(iter(columns)))
+    about, flag = f"{quoted(name)} ({_about(name, columns[name])})", f"--column {TOTAL_TIME}="
+    if name in doubtful:
+        return (
+            f"{about} may be one call's mean, or the total of its row's calls; name it with "
+            f"--column service_time=HEADER for the first, or {flag}HEADER for the second"
+        )
+    return f"{about} is the total of its row's calls, and no mean; give {flag}{quoted(name)}"
+
+
+def _is_something_else(field: str, name: str) -> bool:
+    words, unit, _ = parse_name(name)
+    is_count = not COUNT_WORDS.isdisjoint(words) and TIME_WORDS.isdisjoint(words) and not unit
+    is_wrong = not WRONG_WORDS.get(field, frozenset()).isdisjoint(words)
+    return is_wrong or (field == "service_time" and is_count)
 
 
 def _about(name: str, contents: Contents) -> str:

@@ -4,6 +4,8 @@ A column is judged by a sample of its distinct values: those with the least chec
 is the same in whatever order the rows come, and wherever in the file a value first occurs.
 """
 
+import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -13,11 +15,13 @@ from zlib import crc32
 import numpy as np
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.records import CellBlock, Header, Uncalculated
+from queuectl.files.formats.records import CellBlock, ClockText, Header, Uncalculated
 from queuectl.files.reading.columns.vocabulary import is_total
+from queuectl.model.arrays import Floats
 
 _SAMPLED_VALUES = 200
 _VALUES_SHOWN = 3
+_AMOUNT = re.compile(r"\s*(\d{1,15}(?::\d\d){0,2}(?:\.\d{1,15})?)(?![\d,])")
 
 
 class Contents:
@@ -56,6 +60,15 @@ class Contents:
         return ", ".join(quoted(cell, 24)[1:-1] for cell in self.values[::step][:_VALUES_SHOWN])
 
 
+def amount_in(cell: object) -> float:
+    """A cell's figure or length of time, roughly, or NaN. It serves only to compare columns."""
+    if isinstance(cell, ClockText):
+        return cell.seconds
+    if not (found := _AMOUNT.match(cell if isinstance(cell, str) else "")):
+        return math.nan
+    return math.fsum(float(part) * 60**n for n, part in enumerate(found[1].split(":")[::-1]))
+
+
 class SheetContents:
     """The contents of every column. The sheet is read for them only if one is asked for."""
 
@@ -65,6 +78,18 @@ class SheetContents:
     def of(self, header: Header, position: int) -> Contents:
         """Objects that have different keys share the contents of the keys that they both have."""
         return self._by_name[_key(header, position)]
+
+    def first_amounts(self, position: int) -> Floats:
+        """A column's first rows as figures, in order. It takes no pass over the whole sheet."""
+        columns = self._first.columns if self._first else ()
+        cells = columns[position][:_SAMPLED_VALUES] if position < len(columns) else ()
+        return np.array(list(map(amount_in, cells)))
+
+    @cached_property
+    def _first(self) -> CellBlock | None:
+        with suppress(InputError):
+            return next((block for block in self._blocks() if block.columns), None)
+        return None
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, int], Contents]:

@@ -22,9 +22,11 @@ FIELDS = (
 )
 
 # Fields that only some commands read.
-EXTRA_FIELDS = ("required", "actual_arrivals", "under_cost", "over_cost")
+EXTRA_FIELDS = ("required", "actual_arrivals", "minimum", "under_cost", "over_cost")
 # Columns that say when and where a row is.
 ROLES = ("time", "date", "end", "queue")
+# For --column: the service time of all of a row's calls together, which gives their mean.
+TOTAL_TIME = "total_service_time"
 
 # The user's word on columns: a field, with its header or several, or with None for no column.
 ColumnNames = Mapping[str, str | Sequence[str] | None]

@@ -5,17 +5,25 @@ field that is still missing. The columns that remain may say when and where a ro
 unused, and the note on the file names it.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from queuectl.errors import InputError, MissingColumnError, quoted
 from queuectl.files.formats.records import Header
 from queuectl.files.reading.columns import advice
-from queuectl.files.reading.columns.contents import Contents
-from queuectl.files.reading.columns.headers import FIELDS, ROLES
-from queuectl.files.reading.columns.vocabulary import parse_name, plain, role_of, usual_field
+from queuectl.files.reading.columns.contents import Contents, SheetContents
+from queuectl.files.reading.columns.headers import FIELDS, ROLES, TOTAL_TIME
+from queuectl.files.reading.columns.totals_of_time import is_a_total
+from queuectl.files.reading.columns.vocabulary import (
+    ANSWERED,
+    parse_name,
+    plain,
+    role_of,
+    usual_field,
+)
 from queuectl.files.reading.fields import (
     ALTERNATIVES,
     OPTIONAL,
@@ -48,15 +56,15 @@ class FieldColumn(NamedTuple):
     is_own: bool = False
     unit: Fraction | None = None
     per: Fraction | None = None
+    is_total: bool = False  # of all the row's calls
 
 
 class Layout:
     """The columns of one header. `problem` says why none of its rows can be read, if so."""
 
-    def __init__(
-        self, header: Header, contents: Callable[[int], Contents], options: ReadOptions
-    ) -> None:
-        self.options, self.contents = options, contents
+    def __init__(self, header: Header, sheet: SheetContents, options: ReadOptions) -> None:
+        self.options, self._sheet = options, sheet
+        self.contents = contents = partial(sheet.of, header)
         self.names = [name or f"column_{n + 1}" for n, name in enumerate(header.names)]
         self.unnamed = {n for n, name in enumerate(header.names) if not name}
         self.ignored = {n for n, name in enumerate(self.names) if options.ignores(name, n)}
@@ -78,7 +86,7 @@ class Layout:
         self._find_named()
         self._find_usual()
         self._find_times()
-        self.problem = self.problem or self._why_incomplete()
+        self.problem = self.problem or self._why_incomplete() or self._total_as_mean()
 
     @property
     def free(self) -> list[int]:
@@ -99,6 +107,35 @@ class Layout:
             return True
         is_the_papers = not self.names or "workers" in self.fields or "capacity" in self.fields
         return options.log or options.wants_head_counts or not is_the_papers
+
+    @property
+    def answered(self) -> int | None:
+        """The column of the calls that were answered, if a total service time is theirs."""
+        if not any(column.is_total for column in self.fields.get("service_time", ())):
+            return None
+        counts = advice.candidates("arrivals", self._free_contents(), self.options.headers)
+        own = [name for name in counts if not ANSWERED.isdisjoint(parse_name(name).words)]
+        return self.names.index(own[0]) if len(own) == 1 else None
+
+    def _is_a_total(self, name: str, *, surely: bool = False) -> bool | None:
+        if self.options.log or "arrivals" not in self.fields:
+            return False
+        positions = self.names.index(name), self.fields["arrivals"][0].position
+        return is_a_total(name, *map(self._sheet.first_amounts, positions), surely=surely)
+
+    def _total_as_mean(self) -> InputError | None:
+        """A usual header such as "Handle Time" is a total in some exports."""
+        options = self.options
+        if "service_time" in (*options.flags, *options.headers.mapped):
+            return None
+        for column in self.fields.get("service_time", ()):
+            if not (column.is_own or column.is_total) and self._is_a_total(
+                column.name, surely=True
+            ):
+                self.is_nearly_complete = True
+                cure = advice.offer_totals({column.name: self.contents(column.position)}, ())
+                return self._missing("service_time", cure)
+        return None
 
     def _column(self, position: int, *, is_own: bool = False) -> FieldColumn:
         name = self.names[position]
@@ -121,6 +158,8 @@ class Layout:
                     self._roles[field].append(found[0])
                 elif field in FIELDS or field in extras:
                     self._take(field, found)
+                elif field == TOTAL_TIME:
+                    self.fields["service_time"] = [self._column(found[0])._replace(is_total=True)]
         for position in self.free:
             name = self.names[position]
             field = headers.field(name) or next((f for f in extras if plain(f) == plain(name)), "")
@@ -287,13 +326,26 @@ class Layout:
     def _advice(self, field: str) -> str:
         if not self.names:
             return f"give {flag_of(field)}, or a file"
-        if field == "required":
-            return "add that column; or, to plan for calls, give a target: --service-level 80/20s"
         time, free = self.times.time, self._free_contents()
+        if field == "required":
+            offered = advice.candidates(field, free, self.options.headers)
+            cure = (
+                self._offer(field, offered) if offered else advice.without_candidates(field, free)
+            )
+            return f"{cure}; or, to plan for calls, give a target: --service-level 80/20s"
+        if field == "interval" and time is None and free:
+            return "give --interval; or, if a column has each row's start, --column time=HEADER"
         if field == "arrivals" and self._looks_like_a_log:
             return "a row looks like one call, so give --log and --interval, such as 30m"
         if offered := advice.candidates(field, free, self.options.headers):
-            return self._offer(field, offered)
+            totals = {n: self._is_a_total(n) for n in offered} if field == "service_time" else {}
+            if means := [name for name in offered if totals.get(name, False) is False]:
+                return self._offer(field, means)
+            self.is_nearly_complete = True
+            doubtful = [name for name in offered if totals[name] is None]
+            return advice.offer_totals({name: free[name] for name in offered}, doubtful)
+        if field == "service_time":
+            free = {name: each for name, each in free.items() if not self._is_a_total(name)}
         text = advice.without_candidates(field, free)
         if field == "arrivals" and time is not None:
             text += "; if a row is one call, give --log"

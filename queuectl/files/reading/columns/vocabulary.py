@@ -43,6 +43,9 @@ _PHRASES, _ROLES, _FOREIGN_UNITS = (
 _UNITS = UNIT_SECONDS | {word: UNIT_SECONDS[unit] for word, unit in _FOREIGN_UNITS.items()}
 _COUNTING, _AVERAGING = _words("fillers", "counting"), _words("fillers", "averaging")
 _DURATIONS, _PER, _IN, _UNIT_ROW = map(_words, ("durations", "per", "in", "unit_row"))
+MEAN_WORDS, TOTAL_WORDS, ANSWERED = map(_words, ("means", "sums", "answered"))
+TIME_WORDS, COUNT_WORDS, _STAFF = map(_words, ("times", "tallies", "staff"))
+HARMLESS, NOTHING, YES, NO, ON_BREAK = map(_words, ("harmless", "nothing", "yes", "no", "on_break"))
 _TOTALS, _NEAR_TOTALS = _words("totals"), _words("totals", "near_totals")
 WEEKDAYS, MONTHS = (
     {
@@ -111,7 +114,7 @@ def usual_field(header: str, *, in_log: bool = False) -> str | None:
         is_named = not keys.isdisjoint(words) or (
             field == "arrivals" and words[-2:] in (("call", "count"), ("contact", "count"))
         )
-        allowed = keys | _COUNTING | _COUNTS["workers" if field == "required" else field]
+        allowed = keys | _COUNTING | (_COUNTS["workers"] | _STAFF if field == "required" else keys)
         if is_named and unit is None and allowed.issuperset(words):
             return field
     phrase = "".join(word for word in words if word not in _AVERAGING)

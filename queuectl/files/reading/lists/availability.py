@@ -1,43 +1,81 @@
-"""When a person can work, as in `Mon-Fri 09:00-15:00; Sat`."""
+"""When a person can or cannot work, as in `Mon-Fri 09:00-15:00; Sat; 2027-03-05`."""
 
+import datetime
 import re
+from collections.abc import Iterable, Sequence
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.reading.lists.values import DASH, time_of_day, weekdays_of
+from queuectl.files.reading.lists.values import DASH, dates_in, time_of_day, weekdays_of
+from queuectl.files.reading.marks import mark_of
+from queuectl.files.reading.times.calendar import Calendar
 from queuectl.files.reading.times.half_days import NOON
 from queuectl.model.durations import DAY
 from queuectl.model.shifts import Window
 
-_TIME = r"\d[\d:.h]*(?:\s?[ap]\.?m\b\.?)?"
-_HOURS = re.compile(rf"({_TIME}){DASH}({_TIME})", re.IGNORECASE)
-_FIELD = "available"
+DayKey = int | datetime.date
+_TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
+# The parts of a date are no hours.
+_HOURS = re.compile(rf"(?<![\d:./-])(?!\d{{4}}-\d\d?-)({_TIME}){DASH}({_TIME})(?![\d:/-])", re.I)
 
 
-def availability_of(text: str) -> dict[int, list[Window]]:
-    """The hours of each weekday. Days with no hours have an empty list, and are free of limits."""
-    if text.lower() == "none":
-        return {}
-    hours: dict[int, list[Window]] = {}
-    unlimited: set[int] = set()
-    # New days may also follow the hours after a mere comma.
-    for part in re.split(r"[;\n]|(?<=[\dmM]),\s*(?=[^\W\d])", text):
-        windows = [_window(*found.groups()) for found in _HOURS.finditer(part)]
-        named = re.sub(r"\band\b", " ", _HOURS.sub(" ", part)).strip(" ,:&")
+def availability_of(field: str, text: str, calendar: Calendar) -> dict[DayKey, list[Window]]:
+    """The hours of each weekday or date. Days with no hours have an empty list: the whole day."""
+    if (mark := False if text.lower() == "none" else mark_of(text)) is not None:
+        return {day: [] for day in range(7)} if mark else {}
+    found: list[tuple[DayKey, Sequence[Window]]] = []
+    for part in parts_of(text):
+        named, windows = split_hours(field, part)
         if named or windows:
-            for day in weekdays_of(_FIELD, named) if named else range(7):
-                hours.setdefault(day, []).extend(windows)
-                unlimited.update([] if windows else [day])
-    return {day: [] if day in unlimited else _merged(own) for day, own in hours.items()}
+            days = days_in(field, named, calendar) if named else range(7)
+            found += [(day, windows) for day in days]
+    return hours_of(found)
 
 
-def _window(first: str, last: str) -> Window:
-    start, end = time_of_day(_FIELD, first), time_of_day(_FIELD, last)
+def parts_of(text: str) -> list[str]:
+    """A cell's parts, each with its own days. New days may follow hours after a mere comma."""
+    return re.split(r"[;\n]|(?<=[\dmM]),\s*(?=[^\W\d]|\d+[-/.]\d+[-/.]\d)", text)
+
+
+def split_hours(field: str, text: str) -> tuple[str, list[Window]]:
+    """The words of a cell, and its ranges of hours."""
+    windows = [window_between(field, *found.groups()) for found in _HOURS.finditer(text)]
+    return re.sub(r"\band\b", " ", _HOURS.sub(" ", text)).strip(" ,:;&/\n"), windows
+
+
+def without_hours(text: str) -> str:
+    """The words of a cell."""
+    return _HOURS.sub(" ", text).strip(" ,:;&/\n")
+
+
+def days_in(field: str, text: str, calendar: Calendar) -> Iterable[DayKey]:
+    """The weekdays or the dates that a text names."""
+    if not any(map(str.isdigit, text)):
+        return weekdays_of(field, text)
+    try:
+        return dates_in(text, calendar)
+    except InputError as error:
+        raise InputError(error.cause, field=field) from None
+
+
+def hours_of(days: Iterable[tuple[DayKey, Sequence[Window]]]) -> dict[DayKey, list[Window]]:
+    """Each day with all of its hours together. One that has none anywhere is the whole day."""
+    hours: dict[DayKey, list[Window]] = {}
+    whole: set[DayKey] = set()
+    for day, windows in days:
+        hours.setdefault(day, []).extend(windows)
+        whole.update([] if windows else [day])
+    return {day: [] if day in whole else _merged(own) for day, own in hours.items()}
+
+
+def window_between(field: str, first: str, last: str) -> Window:
+    """The hours between two times, of which the second may be on the next day."""
+    start, end = time_of_day(field, first), time_of_day(field, last)
     is_plain = start > NOON or not end or re.search("[apAP]", last)
     if end <= start and not is_plain:
         raise InputError(
             f"{quoted(f'{first}-{last}')} may end that afternoon or the next day; "
             "write it as in 09:00-17:00 or 9am-5pm",
-            field=_FIELD,
+            field=field,
         )
     return Window(start, end if end > start else end + DAY)
 

@@ -1,54 +1,51 @@
-"""Reading a list: its header, and an entry for each row. Every column is accounted for.
+"""Reading a list: its header, and an entry for each row. Every column is accounted for."""
 
-A column that is not understood is an error if it could change the answer: if it holds figures,
-times, days or marks, or has a name such as "skill". Any other is a note, and is named as unused.
-"""
-
-import difflib
 import re
-import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
-from pathlib import Path
+from functools import cache, cached_property, lru_cache, partial
+from itertools import islice
 
 from queuectl.errors import InputError, quoted, unreadable
 from queuectl.files.formats.detect import open_sheets
-from queuectl.files.formats.records import Record, Sheet
+from queuectl.files.formats.limits import MAX_ROWS_ABOVE_HEADER
+from queuectl.files.formats.records import Header, Record, Sheet
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.account import IGNORED, UNUSED, ColumnUse, meanings_note, unused_note
-from queuectl.files.reading.columns.headers import ColumnNames, Headers, field_named
+from queuectl.files.reading.columns.headers import ColumnNames, field_named
 from queuectl.files.reading.columns.tables import records_of
-from queuectl.files.reading.columns.vocabulary import is_total, meanings, parse_name, plain
+from queuectl.files.reading.columns.vocabulary import NOTHING, is_total, parse_name, plain, role_of
 from queuectl.files.reading.fields import Plain, read_field, require_calculated
+from queuectl.files.reading.lists.headers import ListHeaders, names_a_day
+from queuectl.files.reading.lists.unknown import Columns, require_understood
+from queuectl.files.reading.lists.words import FIELDS
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.times.calendar import weekday_of
+from queuectl.files.reading.times.moments import moment_of
 from queuectl.model.cells import NumberText, cell_text
 from queuectl.model.numbers import decimal_text, whole
 from queuectl.model.words import joined
 
-_DATA = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
-_HARMLESS, _WEIGHTY, _NOTHING, DAYS_OFF, TO_WORK, YES, NO = (
-    frozenset(_DATA[name].split())
-    for name in ("harmless", "weighty", "nothing", "days_off", "to_work", "yes", "no")
-)
-_REPEATABLE = ("break", "break_start", "break_end")
+_REPEATABLE = ("break", "break_start", "break_end", "roles")
 _CURRENCY = "$€£¥ \u00a0"
-_MISSPELT = 0.8  # the likeness from which a header is taken for a misspelt one
+_TEXT_FIELDS = ("name", "start", "end", "date", "last_date")
 MAX_ENTRIES = 200_000
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One row. `cells` has the filled ones of each field, and `units` those that headers give."""
+    """One row. `cells` has the filled ones of each field, and `units` those that headers give.
+
+    `cure` says how to supply a field that the table has no column for.
+    """
 
     place: str
     cells: Mapping[str, Sequence[str]]
     plain: Plain
     units: Mapping[str, Fraction | None] = field(default_factory=dict)
+    cure: Callable[[str], str] = lambda name: ""
 
     def text(self, name: str) -> str:
         """A field's cell, or "" if it is empty."""
@@ -58,24 +55,24 @@ class Entry:
     def require(self, name: str) -> str:
         """A field's cell, which must be filled."""
         if not self.text(name):
-            raise InputError("is missing", field=name)
+            raise InputError("is missing", field=name, advice=self.cure(name))
         return self.text(name)
 
     def number(self, name: str) -> Fraction | None:
         """A field that is a number or an amount of money."""
-        text = self.text(name)
-        return (
-            read_field(
-                name, text if isinstance(text, NumberText) else text.strip(_CURRENCY), self.plain
-            )
-            if text
-            else None
-        )
+        if not (text := self.text(name)):
+            return None
+        bare = text if isinstance(text, NumberText) else text.strip(_CURRENCY)
+        return read_field(name, bare, self.plain)
 
     def count(self, name: str, most: int, least: int = 0) -> int | None:
         """A field that is a whole number."""
         number = self.number(name)
         return None if number is None else whole(name, decimal_text(number), least, most)
+
+    def with_cells(self, **cells: str) -> "Entry":
+        """The same row, with these cells in some fields."""
+        return replace(self, cells={**self.cells, **{k: [cell] for k, cell in cells.items()}})
 
 
 @contextmanager
@@ -89,33 +86,10 @@ def located(place: str) -> Iterator[None]:
         raise unreadable(error, place) from None
 
 
-class _ListHeaders(Headers):
-    def __init__(self, kind: str, mapped: Mapping[str, Sequence[str]]) -> None:
-        super().__init__({})
-        self._names = {k: v for k, v in meanings(_DATA[kind].items()).items() if v not in mapped}
-        self._chosen = {
-            plain(header): name for name, headers in mapped.items() for header in headers
-        }
-
-    def field(self, header: str) -> str | None:
-        words, _, per = parse_name(header)
-        whole_name = plain(re.sub(r"[(\[].*[)\]]", "", header))
-        names: Sequence[str] = (
-            ("".join(words) + "perhour",) if per == 3600 else (whole_name, "".join(words))
-        )
-        # "Cost (per week)" is no cost of a shift.
-        if "per" in words and "per" not in whole_name and words[-1] != "shift":
-            names = ()
-        found = (
-            self._names.get(name) or self._names.get(name.rstrip("0123456789")) for name in names
-        )
-        return self._chosen.get(plain(header)) or next(filter(None, found), None)
-
-
 class ListTable:
-    """The rows of a list of this `kind`.
+    """The rows of a list of this `kind`, whose `columns` the user may map with a `flag`.
 
-    `flag` is the option that maps its columns, if it has one.
+    A reader first claims the columns that only it can tell, and then takes the `entries`.
     """
 
     def __init__(
@@ -127,50 +101,45 @@ class ListTable:
         flag: str = "",
         columns: ColumnNames | None = None,
     ) -> None:
-        self.label = source.label
-        self.options = options
-        self.warn = warn
-        self._kind = kind
-        self._flag = flag
+        self.label, self.kind, self.flag = source.label, kind, flag
+        self.options, self.warn = options, warn
         self._mapped = {
-            field_named(name, flag.lstrip("-").replace("-", "_"), list(_DATA[kind])): [
+            field_named(name, flag.lstrip("-").replace("-", "_"), FIELDS[kind]): [
                 h for h in ([headers] if isinstance(headers, str) else headers or ()) if h
             ]
             for name, headers in (columns or {}).items()
         }
-        self._headers = _ListHeaders(kind, self._mapped)
+        self._headers, self._claimed = ListHeaders(kind, self._mapped), dict[str, str]()
         self.records: list[Record] = []
         self.uses: list[ColumnUse] = []
         self._delimiter: str | None = None
         with located(source.label):
-            sheets = [
-                s
-                for s in open_sheets(source, self._headers.rank, options.encoding, warn)
-                if not s.is_hidden
-            ]
+            found = open_sheets(source, self._headers.rank, options.encoding, warn)
+            sheets = [sheet for sheet in found if not sheet.is_hidden]
             scores = list(map(self._score, sheets))
             for sheet, score in zip(sheets, scores, strict=True):
                 if score == max(scores):
                     self._read(source, sheet)
                 elif score >= 0:
-                    warn(
-                        f"{self.label}: sheet {quoted(sheet.name)} is skipped: "
-                        f"it is no list of {kind}"
-                    )
+                    name = quoted(sheet.name)
+                    warn(f"{self.label}: sheet {name} is skipped: it is no list of {kind}")
+
+    def _records(self, sheet: Sheet) -> Iterator[Record]:
+        return records_of(sheet, self._headers, _row_of_days(sheet))
 
     def _score(self, sheet: Sheet) -> int:
         """Higher for the sheets that are this kind of list. One of its name wins."""
-        first = next(records_of(sheet, self._headers), None)
-        if first is None:
+        if (first := next(self._records(sheet), None)) is None:
             return -1
         fields = set(map(self._headers.field, first.header.names)) - {None}
-        return 4 if plain(sheet.name) == self._kind else min(len(fields), 3)
+        is_grid = self.kind in ("assignments", "availability") and _row_of_days(sheet)
+        return 4 if plain(sheet.name) == self.kind else 3 if is_grid else min(len(fields), 3)
 
     def _read(self, source: Source, sheet: Sheet) -> None:
         self._delimiter = sheet.delimiter
         for note in sheet.notes():
             self.warn(f"{self.label}: {note}")
-        for record in records_of(sheet, self._headers):
+        for record in self._records(sheet):
             place, first = source.locate(record.place), cell_text(next(iter(record.cells), ""))
             if is_total(first) and re.search("total|gesamt|summe", first, re.IGNORECASE):
                 self.warn(f"{place}: left out as totals")
@@ -179,80 +148,88 @@ class ListTable:
             else:
                 self.records.append(record._replace(place=place))
 
+    @cached_property
     def columns(self) -> dict[str, list[str]]:
         """Each column's text in every row, less those that the user ignores. Names are distinct."""
         columns: dict[str, list[str]] = {}
+        is_ignored = cache(self.options.ignores)
         for row, record in enumerate(self.records):
-            for position, (name, cell) in enumerate(
-                zip(self._names(record), record.cells, strict=True)
-            ):
-                if not self.options.ignores(name, position):
-                    columns.setdefault(name, [""] * len(self.records))[row] = cell_text(cell)
+            for position, name in enumerate(_names(record.header)):
+                if not is_ignored(name, position):
+                    if name not in columns:
+                        columns[name] = [""] * len(self.records)
+                    columns[name][row] = cell_text(record.cells[position])
         return columns
 
-    @staticmethod
-    def _names(record: Record) -> list[str]:
-        names = record.header.names
-        return [
-            f"column_{n + 1}"
-            if not name
-            else f"{name} {names[:n].count(name) + 1}"
-            if name in names[:n]
-            else name
-            for n, name in enumerate(names)
-        ]
-
     def field_of(self, name: str) -> str | None:
-        """The field that a column holds, by the user's word or by its header."""
-        names = self._names(self.records[0]) if self.records else []
+        """The field that a column holds: by a reader's claim, the user's word or its header."""
+        names = _names(self.records[0].header) if self.records else ()
         number = f"#{names.index(name) + 1}" if name in names else ""
-        return next(
-            (k for k, headers in self._mapped.items() if number in headers), None
-        ) or self._headers.field(name)
+        numbered = next((k for k, headers in self._mapped.items() if number in headers), None)
+        return self._claimed.get(name) or numbered or self._headers.field(name)
 
-    def entries(self, others: Mapping[str, str] | None = None) -> list[Entry]:
-        """An entry for each row. `others` gives further columns a field of the caller's own."""
+    def claim(self, name: str, meaning: str) -> None:
+        """Give a column a field of the reader's own."""
+        self._claimed[name] = meaning
+
+    def fields(self) -> dict[str, str]:
+        """The field of each column that has one."""
+        return {name: found for name in self.columns if (found := self.field_of(name))}
+
+    def unread(self) -> dict[str, list[str]]:
+        """The columns that have no field so far."""
+        return {name: cells for name, cells in self.columns.items() if not self.field_of(name)}
+
+    def cells_of(self, field: str) -> list[str]:
+        """Every cell of a field, as it stands."""
+        return [c for name, k in self.fields().items() if k == field for c in self.columns[name]]
+
+    def has_times(self) -> bool:
+        """Whether any column is named for a time of day, or holds them, or may count periods."""
+        unread = self.unread().items()
+        return not unread or any(
+            role_of(name)
+            or moment_of(name)
+            or plain(name).startswith("interval")
+            or any(map(moment_of, cells[:3]))
+            for name, cells in unread
+        )
+
+    def understanding(self) -> Columns:
+        """Its columns, for judging those that are not understood."""
+        return Columns(self.label, self.kind, self.flag, self.columns, self.fields())
+
+    def entries(self) -> list[Entry]:
+        """An entry for each row."""
         for record in self.records:
             if record.problem:
                 raise InputError(record.problem, place=record.place)
-        columns = self.columns()
+        require_understood([self.understanding()])
         with located(self.label):
-            fields = self._fields(columns, others or {})
-        self._account(columns, fields)
+            fields = self._distinct_fields()
+        self._account(fields)
+        numeric = [name for name, k in fields.items() if k not in _TEXT_FIELDS]
         numerals = Numerals(
             self.options.decimal_mark,
-            lambda: (
-                c.strip(_CURRENCY)
-                for name, k in fields.items()
-                if k not in ("name", "start", "end", "date")
-                for c in columns[name]
-            ),
+            lambda: (c.strip(_CURRENCY) for name in numeric for c in self.columns[name]),
         )
         plain_number = partial(numerals.plain, delimiter=self._delimiter)
         units = {k: parse_name(name).unit for name, k in fields.items()}
-        entries = []
-        for record in self.records:
-            cells: dict[str, list[str]] = {}
-            for name, cell in zip(self._names(record), record.cells, strict=True):
-                for item in (cell if isinstance(cell, list) else [cell]) if name in fields else ():
-                    with located(record.place):
-                        require_calculated(fields[name], item)
-                    text = cell_text(item)
-                    if _says_something(fields[name], text.strip().lower()):
-                        cells.setdefault(fields[name], []).append(text)
-            entries.append(Entry(record.place, cells, plain_number, units))
-        return entries
 
-    def _fields(
-        self, columns: Mapping[str, Sequence[str]], others: Mapping[str, str]
-    ) -> dict[str, str]:
+        def cure(name: str) -> str:
+            is_absent = name not in units and name not in self._mapped
+            return f"add that column, or give {self.flag} {name}=HEADER" if is_absent else ""
+
+        return [
+            Entry(record.place, _cells(record, fields), plain_number, units, cure)
+            for record in self.records
+        ]
+
+    def _distinct_fields(self) -> dict[str, str]:
         fields: dict[str, str] = {}
-        for name, cells in columns.items():
-            found = others.get(name) or self.field_of(name)
+        for name, found in self.fields().items():
             earlier = next((each for each, k in fields.items() if k == found), None)
-            if found is None:
-                self._require_harmless(name, cells)
-            elif earlier is None or found in _REPEATABLE or name in others:
+            if earlier is None or found in _REPEATABLE or name in self._claimed:
                 fields[name] = found
             elif found != "name":  # a second name is only a label
                 raise InputError(
@@ -262,54 +239,67 @@ class ListTable:
                 )
         for name, headers in self._mapped.items():
             if headers and name not in fields.values():
-                raise InputError(
-                    f"is missing; no column is called {quoted(headers[0])}", field=name
-                )
+                cause = f"is missing; no column is called {quoted(headers[0])}"
+                raise InputError(cause, field=name)
         return fields
 
-    def _require_harmless(self, name: str, cells: Sequence[str]) -> None:
-        filled = sorted(
-            {cell.strip() for cell in cells if cell.strip().lower() not in ("", *_NOTHING)}
-        )
-        words = parse_name(name).words
-        is_label = plain(name) in _HARMLESS or (
-            words and words[-1] in _HARMLESS and _WEIGHTY.isdisjoint(words[:-1])
-        )
-        close = difflib.get_close_matches(plain(name), list(_DATA[self._kind]), 1, _MISSPELT)
-        is_weighty = len(filled) > 1 and not _WEIGHTY.isdisjoint(words)
-        if (
-            not filled
-            or is_label
-            or (words and words[-1] in ("note", "notes", "comment", "description", "id"))
-        ):
-            return
-        if not (close or is_weighty or any(map(_could_be_a_rule, filled))):
-            return
-        choices = (
-            ["cost", "hourly_cost"]
-            if self._kind == "shifts" and {"wage", "rate", "salary", "pay", "cost"} & set(words)
-            else close
-        )
-        mapping = " or ".join(
-            f"{self._flag} {each}={quoted(name)}" for each in choices or ["FIELD"]
-        )
-        question = f"did you mean {close[0]}? " if close else ""
-        shown = ", ".join(quoted(each, 20)[1:-1] for each in filled[:3])
-        cures = joined(mapping if self._flag else "", f"--ignore-column {quoted(name)}", by=", or ")
-        raise InputError(
-            f"column {quoted(name)} ({shown}) could change the answer, but is not understood; "
-            f"{question}give {cures}"
-        )
-
-    def _account(self, columns: Mapping[str, Sequence[str]], fields: Mapping[str, str]) -> None:
-        names = dict.fromkeys(name for record in self.records for name in self._names(record))
+    def _account(self, fields: Mapping[str, str]) -> None:
+        headers = dict.fromkeys(record.header for record in self.records)
         self.uses = [
-            ColumnUse(name, fields.get(name, UNUSED if name in columns else IGNORED))
-            for name in names
-            if not name.startswith("column_") or any(columns.get(name, ()))
+            ColumnUse(name, fields.get(name, UNUSED if name in self.columns else IGNORED))
+            for name in dict.fromkeys(name for header in headers for name in _names(header))
+            if not name.startswith("column_") or any(self.columns.get(name, ()))
         ]
-        if note := joined(*meanings_note(self.uses), *unused_note(self.uses), by="; "):
+        # A claimed column's meaning ends with its own name, so one note serves for all of a grid.
+        said = [
+            use._replace(meaning=use.meaning.removesuffix(f" on {use.column}")) for use in self.uses
+        ]
+        if note := joined(*meanings_note(said), *unused_note(said), by="; "):
             self.warn(f"{self.label}: {note}")
+
+
+@lru_cache(maxsize=256)
+def _names(header: Header) -> tuple[str, ...]:
+    """A header's names, each made distinct."""
+    names = header.names
+    return tuple(
+        f"{name} ({count + 1})"
+        if name and (count := names[:n].count(name))
+        else name or f"column_{n + 1}"
+        for n, name in enumerate(names)
+    )
+
+
+def _row_of_days(sheet: Sheet) -> int | None:
+    """The header of a grid: a row of days, or a fuller one just below it. None if there is none."""
+    found = None
+    for number, cells in islice(sheet.lines() if sheet.lines else (), MAX_ROWS_ABOVE_HEADER):
+        filled = [cell for cell in cells[1:] if cell.strip()]
+        days = {cell for cell in filled if names_a_day(cell)}
+        is_days = len(days) > 1 and (len(days) > 4 or not all(map(str.isdigit, days)))
+        is_days &= not names_a_day(cells[0]) if cells else False
+        if found and not (is_days and any(map(str.isdigit, "".join(days)))):
+            return found
+        if is_days and (found or sum(map(names_a_day, filled)) * 2 > len(filled)):
+            if found or any(map(str.isdigit, "".join(days))):
+                return number
+            found = number
+        elif len(set(filled)) > 1:
+            return None
+    return found
+
+
+def _cells(record: Record, fields: Mapping[str, str]) -> dict[str, list[str]]:
+    cells: dict[str, list[str]] = {}
+    for name, cell in zip(_names(record.header), record.cells, strict=True):
+        for item in (cell if isinstance(cell, list) else [cell]) if name in fields else ():
+            try:
+                require_calculated(fields[name], item)
+            except InputError as error:
+                raise error.at(record.place) from None
+            if _says_something(fields[name], (text := cell_text(item)).strip().lower()):
+                cells.setdefault(fields[name], []).append(text)
+    return cells
 
 
 def _says_something(field_name: str, text: str) -> bool:
@@ -317,15 +307,4 @@ def _says_something(field_name: str, text: str) -> bool:
     is_meant = field_name in ("name", "shift") or (
         text == "none" and field_name in ("shifts", "available")
     )
-    return bool(text) and (is_meant or text not in _NOTHING)
-
-
-def _could_be_a_rule(cell: str) -> bool:
-    """A figure, a time, a date, a weekday or a mark, and not a word or a sentence."""
-    first = re.split(r"[\s,;/-]+", cell)[0]
-    is_figure = re.fullmatch(r"[^\w]*\d[\d\W]*(?:[a-zA-Z]{1,7}\b[\d\W]*){0,2}|\d+h\d+m?", cell)
-    return (
-        bool(is_figure)
-        or cell.lower() in YES | NO
-        or (len(first) > 2 and weekday_of(first) is not None and len(cell) < 30)
-    )
+    return bool(text) and (is_meant or text not in NOTHING)

@@ -4,71 +4,69 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, Place, quoted
 from queuectl.files.reading.columns.vocabulary import role_of
-from queuectl.files.reading.lists.entries import NO, YES, Entry, ListTable
+from queuectl.files.reading.lists.entries import Entry, ListTable
+from queuectl.files.reading.marks import has_marks, mark_of
 from queuectl.files.reading.times.calendar import weekday_of
 from queuectl.files.reading.times.moments import moment_of, numbered_moment
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.words import runs_of
 
-_ON_BREAK = ("b", "l", "break", "lunch")
+_DRAWN, _CLOCK, _COUNTER = "marks", "time", "the row's number or end"
 
 
-def has_marks(cells: Sequence[str]) -> bool:
-    """Whether a column holds only ones and zeros, or their like."""
-    return all(cell.strip().lower() in {"", "-", *YES, *NO, *_ON_BREAK} for cell in cells)
-
-
-def is_marked(cell: str) -> bool:
-    """Whether a mark says yes."""
-    return cell.strip().lower() in YES
-
-
-def matrix_entries(table: ListTable) -> list[Entry] | None:
-    """Each shift, as if it had been written with a start, an end and breaks.
-
-    None for a plain list.
-    """
-    columns = table.columns()
+def claim_matrix(table: ListTable) -> None:
+    """Take the columns of a matrix, if the table is one."""
+    columns = table.columns
     marks = {name: cells for name, cells in columns.items() if has_marks(cells)}
-    along = {name: start for name in marks if (start := _time_in(name)) is not None}
+    along = [name for name in marks if _time_in(name) is not None]
     if len(along) > 1:
-        entries = table.entries(dict.fromkeys(along, "marks"))
-        return [
-            _drawn(entry, list(along.values()), [marks[name][row] for name in along])
-            for row, entry in enumerate(entries)
-        ]
+        for name in along:
+            table.claim(name, _DRAWN)
+        return
     drawn = [
         name
         for name, cells in marks.items()
-        if any(map(is_marked, cells)) and table.field_of(name) in (None, "name")
-    ]
-    drawn = [
-        name
-        for name in drawn
+        if any(map(mark_of, cells)) and table.field_of(name) in (None, "name")
         if weekday_of(name) is None and not (table.field_of(name) and name.isalpha())
     ]
-    clocks = [
-        name for name, cells in columns.items() if name not in marks and _is_clock(name, cells)
-    ]
+    clocks = [n for n, cells in columns.items() if n not in marks and _is_clock(n, cells)]
     fields = {table.field_of(name) for name in columns if name not in (*drawn, *clocks)}
     if not drawn or not clocks or fields & {"name", "length"}:
-        return None
-    clock = max(clocks, key=lambda name: (":" in columns[name][0], table.field_of(name) != "end"))
+        return
     # Beside the marks there may be the number of each row, and its end.
     counters = [name for name, cells in columns.items() if name in clocks or _counts_up(cells)]
-    entries = table.entries(dict.fromkeys(counters, "time") | dict.fromkeys(drawn, "marks"))
-    starts = [_time_in(cell) or 0 for cell in columns[clock]]
+    timed = [name for name in clocks if not _counts_up(columns[name])]
+    unread = [name for name in table.unread() if role_of(name) == "time" and name not in counters]
+    if not timed and (unread or columns[clocks[0]][0].strip() == "1"):
+        name = [*unread, *clocks][0]
+        raise InputError(
+            f"the times in {quoted(name)} cannot be told from row numbers; write them as in 08:00",
+            place=table.label,
+        )
+    clock = max(timed or clocks, key=lambda name: table.field_of(name) != "end")
+    for name in (*counters, *drawn):
+        table.claim(name, _DRAWN if name in drawn else _CLOCK if name == clock else _COUNTER)
+
+
+def matrix_entries(table: ListTable) -> list[Entry] | None:
+    """Each shift of a matrix, as if it had a start, an end and breaks. None for a plain list."""
+    drawn = {name: table.columns[name] for name, k in table.fields().items() if k == _DRAWN}
+    if not drawn:
+        return None
+    entries, starts = table.entries(), [_time_in(cell) or 0 for cell in table.cells_of(_CLOCK)]
+    if not starts:
+        starts = [_time_in(name) or 0 for name in drawn]
+        rows = zip(entries, zip(*drawn.values(), strict=True), strict=True)
+        return [_drawn(entry, starts, marks) for entry, marks in rows]
     return [
         _drawn(
-            replace(
-                entries[0], place=f"{table.label}, column {quoted(name)}", cells={"name": [name]}
-            ),
+            replace(entries[0], place=Place(table.label).in_column(name), cells={"name": [name]}),
             starts,
-            marks[name],
+            marks,
         )
-        for name in drawn
+        for name, marks in drawn.items()
     ]
 
 
@@ -97,7 +95,7 @@ def _drawn(entry: Entry, starts: Sequence[int], marks: Sequence[str]) -> Entry:
     spans = [
         (first * step, (last + 1) * step)
         for first, last in runs_of(
-            (time - slots[0][0]) // step for time, mark in slots if is_marked(mark)
+            (time - slots[0][0]) // step for time, mark in slots if mark_of(mark)
         )
     ]
     cells: Mapping[str, Sequence[str]] = {"start": ["off"]}

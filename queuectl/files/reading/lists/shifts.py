@@ -1,20 +1,20 @@
 """Reading shifts as people write them. docs/files.md lists the forms."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.sources import Source
-from queuectl.files.reading.columns.headers import ColumnNames
 from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.lists import values
-from queuectl.files.reading.lists.entries import DAYS_OFF, Entry, ListTable, located
+from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.shift_breaks import breaks_of
-from queuectl.files.reading.lists.shift_matrix import has_marks, is_marked, matrix_entries
+from queuectl.files.reading.lists.shift_matrix import claim_matrix, matrix_entries
 from queuectl.files.reading.lists.shift_times import BREAK_HOURS, SHIFT_HOURS, Opening, TimeReader
-from queuectl.files.reading.options import ClockKind, ReadOptions
+from queuectl.files.reading.lists.words import DAYS_OFF
+from queuectl.files.reading.marks import has_marks, mark_of
+from queuectl.files.reading.options import ClockKind
 from queuectl.files.reading.times.calendar import Calendar, weekday_of
 from queuectl.files.reading.times.half_days import NOON
 from queuectl.files.reading.times.moments import moment_of
@@ -24,37 +24,37 @@ from queuectl.model.shifts import ShiftKind, Window
 from queuectl.model.words import listing
 
 MAX_SHIFT_ROWS = 5_000
+_LONGEST_RUN = 10**6
 
 
-def read_shifts(
-    source: Source,
-    options: ReadOptions,
-    columns: ColumnNames | None,
-    opening: Opening | None,
-    warn: Callable[[str], None],
-) -> list[ShiftKind]:
+def claim_marks(table: ListTable) -> None:
+    """Take the columns of marks: those of a matrix, or one for each weekday."""
+    claim_matrix(table)
+    for name, cells in table.unread().items():
+        if weekday_of(name) is not None and has_marks(cells):
+            table.claim(name, f"days on {name}")
+
+
+def read_shifts(table: ListTable, opening: Opening | None) -> list[ShiftKind]:
     """Every row, or an error for the first that cannot be read.
 
     With no `opening`, times are optional.
     """
-    table = ListTable(source, "shifts", options, warn, "--shift-column", columns)
-    entries = matrix_entries(table)
-    if entries is None:
-        days = {
-            name: f"on {name}"
-            for name, cells in table.columns().items()
-            if weekday_of(name) is not None and has_marks(cells)
-        }
-        entries = [_with_marked_days(entry, list(days)) for entry in table.entries(days)]
+    options, warn = table.options, table.warn
+    if (entries := matrix_entries(table)) is None:
+        days = [name for name, field in table.fields().items() if field == f"days on {name}"]
+        entries = [_with_marked_days(entry, days) for entry in table.entries()]
     if len(entries) > MAX_SHIFT_ROWS:
-        raise InputError(f"is past the limit of {MAX_SHIFT_ROWS:,} shifts", place=source.label)
+        raise InputError(f"is past the limit of {MAX_SHIFT_ROWS:,} shifts", place=table.label)
     entries = list(map(_with_range_split, entries))
     times = (entry.text(name) for entry in entries for name in ("start", "end"))
     is_24 = options.clock is ClockKind.TWENTY_FOUR or (
         options.clock is None and any(map(_is_past_noon, times))
     )
     reader = _KindReader(
-        values.calendar_of(entries, options, opening.dates if opening else ()),
+        values.calendar_of(
+            (e.text("date") for e in entries), options, opening.dates if opening else ()
+        ),
         TimeReader(opening, is_24),
     )
     kinds: list[ShiftKind] = []
@@ -71,15 +71,18 @@ def read_shifts(
                         f"{quoted(kind.name)} is that of an earlier shift", field="name"
                     )
                 kind = replace(kind, name=f"{kind.name} ({len(earlier) + 1})")
+            if earlier and _runs_of(kind) != _runs_of(earlier[0]):
+                cause = f"and max_in_row must be those of the earlier {quoted(kind.name)}"
+                raise InputError(cause, field="min_in_row")
             earlier.append(kind)
             kinds.append(kind)
     unpriced = [k.name for k in kinds if k.cost is None and k.hourly_cost is None]
     if 0 < len(unpriced) < len(kinds):
         reader.clock.guesses.append(f"with no cost, an hour of {listing(unpriced)} costs 1")
     for guess in dict.fromkeys(filter(None, (*reader.clock.guesses, reader.calendar.guess))):
-        warn(f"{source.label}: {guess}")
+        warn(f"{table.label}: {guess}")
     if not kinds:
-        raise InputError("has no shifts", place=source.label)
+        raise InputError("has no shifts", place=table.label)
     return kinds
 
 
@@ -87,7 +90,7 @@ def _with_marked_days(entry: Entry, columns: Sequence[str]) -> Entry:
     """A column of marks for each weekday says the same as a column of `days`."""
     if not columns:
         return entry
-    days = " ".join(name for name in columns if is_marked(entry.text(f"on {name}")))
+    days = " ".join(name for name in columns if mark_of(entry.text(f"days on {name}")))
     return replace(
         entry, cells={**entry.cells, **({"days": [days]} if days else {"start": ["off"]})}
     )
@@ -130,6 +133,10 @@ def _with_range_split(entry: Entry) -> Entry:
     )
 
 
+def _runs_of(kind: ShiftKind) -> tuple[int | None, int | None]:
+    return kind.min_in_row, kind.max_in_row
+
+
 def _is_past_noon(text: str) -> bool:
     return bool(re.fullmatch(r"(?:1[3-9]|2[0-4]|00?)(?:[:.h]?\d\d(?::00)?)?", text))
 
@@ -156,10 +163,10 @@ class _KindReader:
     def kind(self, entry: Entry) -> ShiftKind | None:
         """None for a day off."""
         times = [entry.text(name) for name in ("start", "end", "length")]
-        is_blank = not any(time.strip("0:") for time in times)
-        if plain(times[0] or times[2]) in DAYS_OFF or (
-            is_blank and plain(entry.text("name")) in {*DAYS_OFF, "o", "x"}
-        ):
+        is_blank = not any(time.strip("0:.") for time in times)
+        is_named_so = plain(entry.text("name")) in {*DAYS_OFF, "o", "x"}
+        lasts_no_time = bool(times[2] or entry.text("paid_hours")) and not times[0]
+        if plain(times[0] or times[2]) in DAYS_OFF or (is_blank and (is_named_so or lasts_no_time)):
             return None
         starts, lengths, ends = self.clock.times(entry)
         if entry.text("cost") and entry.text("hourly_cost"):
@@ -183,7 +190,11 @@ class _KindReader:
             else None,
             not_next=tuple(entry.cells.get("not_next", ())),
             place=entry.place,
+            min_in_row=entry.count("min_in_row", _LONGEST_RUN),
+            max_in_row=entry.count("max_in_row", _LONGEST_RUN),
         )
+        if kind.max_in_row is not None and (least := kind.min_in_row or 0) > kind.max_in_row:
+            raise InputError(f"{least} is above max_in_row, {kind.max_in_row}", field="min_in_row")
         if kind.every is not None and kind.every < 60:
             raise InputError("must be at least a minute", field="every")
         if days := entry.text("days"):

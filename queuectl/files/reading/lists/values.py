@@ -9,7 +9,6 @@ from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.columns.vocabulary import in_english_units, plain
 from queuectl.files.reading.fields import Plain
-from queuectl.files.reading.lists.entries import Entry
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.times.calendar import Calendar, read_calendar, weekday_of
 from queuectl.files.reading.times.moments import moment_of, numbered_moment, serial_moment
@@ -110,10 +109,10 @@ def date_texts(text: str) -> list[list[str]]:
 
 
 def calendar_of(
-    entries: Iterable[Entry], options: ReadOptions, known: Sequence[datetime.date] = ()
+    cells: Iterable[str], options: ReadOptions, known: Sequence[datetime.date] = ()
 ) -> Calendar:
-    """The dates of a list. Those that are `known` from another file settle their order."""
-    texts = (end for entry in entries for part in date_texts(entry.text("date")) for end in part)
+    """The dates in some cells. Those that are `known` from another file settle their order."""
+    texts = (end for cell in set(cells) for part in date_texts(cell) for end in part)
     return read_calendar(texts, options.date_format, known)
 
 

@@ -49,7 +49,7 @@ def read_calendar(
     texts = set(texts) - {""}
     if date_format is not None:
         found = {text: _by_format(text, date_format) for text in texts}
-        doubt = f"does not fit --date-format {date_format}"
+        doubt = f"does not fit the format {date_format}"
         return Calendar({text: date for text, date in found.items() if date}, doubt=doubt)
     readings = {
         order: {text: date for text in texts if (date := _in_order(text, order))}

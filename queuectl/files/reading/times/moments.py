@@ -13,6 +13,10 @@ from queuectl.model.rows import maker_of
 
 _NOON = DAY // 2
 _LONGEST_DATE = 40
+_NAMED_TIMES = {
+    **dict.fromkeys(("midnight", "12midnight", "medianoche", "minuit", "mitternacht"), "12:00 AM"),
+    **dict.fromkeys(("noon", "12noon", "midday", "mediodia", "midi"), "12:00 PM"),
+}
 
 _TIME = (
     r"(\d{1,2})(?:[:h.](\d{2})(?::(\d{2})(?:[.,]\d+)?)?|h|(?=\s*[ap]))"
@@ -118,6 +122,7 @@ def span_between(start: int, end: int) -> int:
 @lru_cache(maxsize=4096)
 def _parsed(text: str) -> Moment | None:
     tidy = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
+    tidy = _NAMED_TIMES.get(plain(tidy), tidy)
     if len(halves := tidy.split(" - ")) == 2 and all(len(half) > 12 for half in halves):
         start, stop = map(moment_of, halves)
         if start and stop:
@@ -132,6 +137,8 @@ def _parsed(text: str) -> Moment | None:
     offset = (
         None if sign is None else int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0))
     )
+    if offset is None and re.search(r"(?:z|utc)\s*$", tidy, re.IGNORECASE):
+        offset = 0
     seconds, length = _seconds(*first), None
     if seconds is None:
         return None

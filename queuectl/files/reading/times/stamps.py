@@ -2,13 +2,17 @@
 
 import datetime
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from queuectl.files.formats.records import CellBlock, ClockText, DateText
+from queuectl.files.reading.columns.vocabulary import plain
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.times.calendar import read_calendar
 from queuectl.files.reading.times.columns import TimeColumns
 from queuectl.files.reading.times.half_days import NOON
 from queuectl.files.reading.times.moments import Moment, day_text, span_between
-from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.rows import maker_of
 from queuectl.model.words import joined
 
@@ -50,25 +54,35 @@ new_stamp = maker_of(Stamp)
 class Stamper:
     """Stamps the blocks of one pass over a table, in order: a blank date is the one above it."""
 
-    def __init__(self, sheet: str) -> None:
-        self._sheet = sheet
+    def __init__(self, sheet: str, options: ReadOptions) -> None:
+        self._sheet, self._options = sheet, options
         self._above: dict[str, str] = {}
+        self.offsets: set[int | None] = set()  # from UTC, of a history's times as they were written
 
     def stamps(self, block: CellBlock, columns: TimeColumns, *, has_lengths: bool) -> list[Stamp]:
         """Each row's stamp. With `has_lengths`, a column of ends gives each row's interval."""
         days, queues = self.carried(block, columns.dates), self.carried(block, columns.queues)
+        if columns.queues and self._options.queues_are_roles:
+            queues = [text.strip() for text in texts_of(block, columns.queues[0])]
         cells = texts_of(block, columns.time)
         moments = [columns.read(cell) if cell else None for cell in cells]
         if has_lengths and columns.end is not None:
             ends = map(columns.read, texts_of(block, columns.end))
             moments = [_ending_at(*pair) for pair in zip(moments, ends, strict=True)]
-        stamps = []
+        if columns.time is not None and plain(block.header.names[columns.time]).endswith("utc"):
+            moments = [each and each._replace(offset=each.offset or 0) for each in moments]
+        if self._options.is_history:
+            self.offsets |= {moment.offset for moment in moments if moment}
+        stamps, zone = [], self._options.time_zone
         for day, queue, cell, moment in zip(days, queues, cells, moments, strict=True):
             shown = cell.strip()
             if moment and type(cell) in (ClockText, DateText):
                 shown = joined(moment.day, clock_text(moment.seconds))
             when = f"{day} {shown}".strip() if day else shown
             day = (moment and moment.day) or day
+            if zone and moment and moment.offset is not None and day:
+                moment = _in_zone(moment, _date_of(day, self._options.date_format), zone)
+                day, when = moment.day, f"{moment.day} {clock_text(moment.seconds)}"
             stamps.append(new_stamp((self._sheet, day, queue, moment, when, None)))
         return stamps
 
@@ -94,10 +108,28 @@ def texts_of(block: CellBlock, position: int | None) -> list[str]:
     return [cell if isinstance(cell, str) else "" for cell in block.columns[position]]
 
 
+@lru_cache(maxsize=4096)
+def _date_of(day: str, date_format: str | None) -> datetime.date:
+    return read_calendar([day], date_format).require(day)
+
+
+def _in_zone(moment: Moment, date: datetime.date, zone: datetime.tzinfo) -> Moment:
+    """A moment that has an offset from UTC, on the local clock."""
+    midnight = datetime.datetime.combine(date, datetime.time(), datetime.UTC)
+    local = (midnight + datetime.timedelta(0, moment.seconds - (moment.offset or 0))).astimezone(
+        zone
+    )
+    return moment._replace(
+        day=local.date().isoformat(),
+        seconds=HOUR * local.hour + 60 * local.minute + local.second,
+        offset=round((local.utcoffset() or datetime.timedelta()).total_seconds()),
+    )
+
+
 def _ending_at(start: Moment | None, end: Moment | None) -> Moment | None:
     if start is None or end is None:
         return start
-    length = span_between(start.seconds, end.seconds)
-    if length > NOON and not end.is_certain and start.seconds < NOON + HOUR:
+    length = span_between(start.seconds, end.seconds) or DAY * (end.seconds > start.seconds)
+    if length > NOON and not end.is_certain and 0 < end.seconds < start.seconds < NOON + HOUR:
         length -= NOON  # from 12:30 to 1:00
     return start._replace(length=length or None)

@@ -37,7 +37,7 @@ class Timeline:
         self._put_on_calendar(options.date_format)
         dates = self.calendar.dates
         may_repeat |= len(set(dates.values())) < len(dates)
-        if may_repeat and not options.pool and (repeats := self._repeats()):
+        if may_repeat and not (options.pool or options.is_history) and (repeats := self._repeats()):
             self.notes.append(
                 f"{counted(len(repeats), 'row repeats', 'rows repeat')} the date and time of "
                 f"another, such as {quoted(min(stamps[n].when for n in repeats))}, and each is "

@@ -32,7 +32,7 @@ class MixAnnealer:
         self._stage, lines = best.stage, best.lines
         people, days = lines.shape
         weights, costs = np.zeros((people, ROSTER.places)), np.full((people, ROSTER.places), np.inf)
-        weights[:, 0], costs[:, 0] = 1, np.take_along_axis(self._stage.costs, lines, 1).sum(axis=1)
+        weights[:, 0], costs[:, 0] = 1, self._stage.line_costs(lines)
         share = np.zeros(self._stage.costs.shape)
         np.put_along_axis(share, lines, 1, axis=1)
         known = np.repeat(lines[:, None], ROSTER.places, axis=1).astype(np.uint32)
@@ -89,8 +89,9 @@ class MixAnnealer:
                 return
             own = self._stage.costs[person]
             priced = own - market.prices[market.option_rows] - habit * mix.share[person]
-            for line in self._pricers[person].cheapest(priced).lines[: ROSTER.lines_a_round]:
-                mix_kernel.add_line(mix, market, person, line, own[line].sum(), stiffness)
+            lines, penalties, _ = self._pricers[person].cheapest(priced)
+            for line, penalty in zip(lines[: ROSTER.lines_a_round], penalties, strict=False):
+                mix_kernel.add_line(mix, market, person, line, own[line].sum() + penalty, stiffness)
             mix_kernel.improve_mix(mix, market, person, stiffness, habit)
 
     def _rounded(self) -> Lines:

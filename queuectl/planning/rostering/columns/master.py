@@ -4,15 +4,16 @@ A *team* is a set of people who are alike, so that any of them can work any of i
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from queuectl.backends.checked import find_solution
 from queuectl.backends.highs import Relaxation
 from queuectl.clock import Clock
-from queuectl.model.arrays import Floats
+from queuectl.model.arrays import Flags, Floats
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Line, Lines
 from queuectl.planning.rostering.stage import BestRoster, Demand
@@ -23,12 +24,22 @@ _WORTH_ADDING = 1e-4  # the least that a new line must save, in units of cost
 _CLOSE_ENOUGH = 1e-4  # the bound's gap to the mix, where costs are not whole numbers
 
 
-class Master:
-    """It has a variable for each known line, with its `_owners` among the teams."""
+class Column(NamedTuple):
+    """A line, with the number of the team that it is for, and its whole cost."""
 
-    def __init__(self, best: BestRoster, pricers: Pricers) -> None:
+    owner: int
+    line: Line
+    cost: float
+
+
+class Master:
+    """The programme, with a variable for each known line. By default its teams are the stage's."""
+
+    def __init__(
+        self, best: BestRoster, pricers: Pricers, teams: Sequence[Sequence[int]] = ()
+    ) -> None:
         self._best, self._pricers, self._stage = best, pricers, best.stage
-        self._teams, demand = self._stage.teams, self._stage.demand
+        self._teams, demand = teams or self._stage.teams, self._stage.demand
         self._demand = demand.given(0 * demand.rows, self._stage.overflow_price)
         programme = self._demand.copy()
         for team in self._teams:
@@ -38,34 +49,70 @@ class Master:
         self._lines = np.zeros((0, self._stage.problem.days), np.intp)
         self._owners = np.zeros(0, np.intp)
         self._costs, self._shares, self._fixed = np.zeros((3, 0))
-        lines, self._has_new_lines = best.lines, False
-        self._add([(n, lines[member]) for n, team in enumerate(self._teams) for member in team])
+        lines, self._has_new_lines, self.is_solved = best.lines, False, False
+        costs, members = self._stage.line_costs(lines), enumerate(self._teams)
+        self._add([Column(n, lines[each], costs[each]) for n, team in members for each in team])
 
     def find_bound(self, clock: Clock) -> bool:
         """Add lines until none would help. False if the time ran out first."""
-        best, centre, highest, effort = self._best, np.zeros(0), -math.inf, 1
+        for bound in self.bounds(clock):
+            self._best.raise_bound(bound)
+            if self._best.is_closed or self.is_near(self._best.bound):
+                break
+        return self.is_solved and bool(clock.remaining())
+
+    def bounds(self, clock: Clock) -> Iterator[float]:
+        """Add lines until none would help, and after each round give the best bound so far."""
+        centre, highest, effort = np.zeros(0), -math.inf, 1
         while self._solve(clock):
-            cost, prices = self._relaxation.cost, self._relaxation.prices
-            tolerance = _WHOLE if self._demand.has_whole_costs else _CLOSE_ENOUGH * cost
-            if best.is_closed or cost - max(best.bound, highest) <= tolerance:
-                return True
-            calmer = (
-                (ROSTER.smoothing * centre + (1 - ROSTER.smoothing) * prices,)
-                if len(centre)
-                else ()
-            )
+            yield highest
+            prices, smoothing = self._relaxation.prices, ROSTER.smoothing
+            calmer = [smoothing * centre + (1 - smoothing) * prices] if len(centre) else []
             for trial in (*calmer, prices):
                 bound, found = self._price(trial, effort, clock)
                 if bound > highest:
                     highest, centre = bound, trial
-                    best.raise_bound(bound)
                 if found:
                     break
             if not found and effort == ROSTER.wide_effort:
-                return bool(clock.remaining())
+                break
             effort = effort if found else ROSTER.wide_effort
             self._add(found)
-        return False
+        yield highest
+
+    def is_near(self, bound: float) -> bool:
+        """Whether more lines could not raise a bound, since it has reached the mix's cost."""
+        cost = self._relaxation.cost
+        return cost - bound <= (_WHOLE if self._demand.has_whole_costs else _CLOSE_ENOUGH * cost)
+
+    def restrict(self, costs: Floats) -> bool:
+        """From now on allow only the options that have finite `costs`, in teams of one.
+
+        False if that leaves someone for whom no line is found.
+        """
+        changed = np.flatnonzero((costs != self._stage.costs).any(axis=1)).tolist()
+        was_allowed, self._stage = self._allowed(), replace(self._stage, costs=costs)
+        for number in np.flatnonzero(was_allowed != (is_allowed := self._allowed())).tolist():
+            most = math.inf if is_allowed[number] else 0
+            self._relaxation.set_range(self._first_line + number, 0, most)
+        found = []
+        for person in changed:
+            lines, penalties, _ = self._pricers[person].cheapest(costs[person], ROSTER.wide_effort)
+            if len(lines):
+                found.append(Column(person, lines[0], costs[person, lines[0]].sum() + penalties[0]))
+        self._add(found)
+        self._has_new_lines = False  # the dual simplex suits new ranges
+        return len(found) == len(changed)
+
+    def _allowed(self) -> Flags:
+        own = self._stage.costs[self._owners[:, None], self._lines]
+        return np.asarray(np.isfinite(own).all(axis=1))
+
+    def option_shares(self) -> Floats:
+        """For each team and option, how much of it the mix takes."""
+        shares = np.zeros((len(self._teams), self._stage.costs.shape[1]))
+        np.add.at(shares, (self._owners[:, None], self._lines), self._shares[:, None])
+        return shares
 
     def dive(self, clock: Clock) -> Lines | None:
         """Round the people on each shift, as the demand likes best, and then find their lines.
@@ -100,10 +147,11 @@ class Master:
     def _lines_for(self, demand: Demand, clock: Clock) -> Lines:
         start = BestRoster(replace(self._stage, demand=demand), self._best.lines, 0)
         inner, is_used = Master(start, self._pricers), self._shares > 0
-        inner._add(list(zip(self._owners[is_used].tolist(), self._lines[is_used], strict=True)))
+        used = self._owners[is_used].tolist(), self._lines[is_used], self._costs[is_used]
+        inner._add(list(map(Column, *used)))
         inner.find_bound(clock)
         inner._fix_lines(clock)
-        return inner._rounded()
+        return inner.rounded()
 
     def _fix_lines(self, clock: Clock) -> None:
         """Fix the lines that the mix is surest of, mend the mix, and so on until it is a roster."""
@@ -135,7 +183,8 @@ class Master:
         return [*rows[line[line < len(rows)]].tolist(), self._first_team + owner]
 
     def _solve(self, clock: Clock) -> bool:
-        if not self._relaxation.solve(clock, primal=self._has_new_lines):
+        self.is_solved = self._relaxation.solve(clock, primal=self._has_new_lines)
+        if not self.is_solved:
             return False
         self._shares, self._has_new_lines = self._relaxation.values[self._first_line :], False
         return True
@@ -146,30 +195,26 @@ class Master:
         earned = self._stage.option_prices(prices)[lines].sum(axis=1)
         return np.asarray(prices[self._first_team + owners] + earned - costs)
 
-    def _price(
-        self, prices: Floats, effort: int, clock: Clock
-    ) -> tuple[float, list[tuple[int, Line]]]:
+    def _price(self, prices: Floats, effort: int, clock: Clock) -> tuple[float, list[Column]]:
         """The bound at some prices, if no line is fixed, and the lines found that would save."""
         fixed = np.bincount(self._owners, self._fixed, len(self._teams))
         owners = {team[0]: n for n, team in enumerate(self._teams) if fixed[n] < len(team)}
         sizes = {person: len(self._teams[owner]) for person, owner in owners.items()}
         bound, lines = self._pricers.at(self._stage, self._demand, prices, sizes, clock, effort)
         found = []
-        for person, own in lines.items():
-            savings = self._savings(owners[person], own, self._stage.costs[person][own].sum(axis=1))
+        for person, (own, penalties, _) in lines.items():
+            costs = self._stage.costs[person][own].sum(axis=1) + penalties
+            saving = np.flatnonzero(self._savings(owners[person], own, costs) > _WORTH_ADDING)
             found += [
-                (owners[person], line)
-                for line in own[savings > _WORTH_ADDING][: ROSTER.lines_a_round]
+                Column(owners[person], own[n], costs[n]) for n in saving[: ROSTER.lines_a_round]
             ]
         return bound, found
 
-    def _add(self, owned: Sequence[tuple[int, Line]]) -> None:
-        if not (distinct := {(owner, line.tobytes()): line for owner, line in owned}):
+    def _add(self, columns: Sequence[Column]) -> None:
+        if not (distinct := {(each.owner, each.line.tobytes()): each for each in columns[::-1]}):
             return
         self._drop_dear_lines()
-        owners, lines = np.array([key[0] for key in distinct]), np.array(list(distinct.values()))
-        people = np.array([self._teams[owner][0] for owner in owners])
-        costs = self._stage.costs[people[:, None], lines].sum(axis=1)
+        owners, lines, costs = map(np.array, zip(*distinct.values(), strict=True))
         entries = list(map(self._rows_of, owners.tolist(), lines))
         self._relaxation.add_variables(costs.tolist(), entries)
         self._lines, self._owners = np.vstack((self._lines, lines)), np.append(self._owners, owners)
@@ -189,8 +234,8 @@ class Master:
         self._costs, self._shares = self._costs[is_kept], self._shares[is_kept]
         self._fixed = self._fixed[is_kept]
 
-    def _rounded(self) -> Lines:
-        """Each team's members get its most used lines."""
+    def rounded(self) -> Lines:
+        """The roster in which each team's members get its most used lines."""
         lines = self._best.lines.copy()
         for owner, team in enumerate(self._teams):
             own = np.flatnonzero(self._owners == owner)

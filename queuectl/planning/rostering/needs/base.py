@@ -1,17 +1,18 @@
 """The interface between the search for a roster and each kind of need."""
 
 import datetime
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Protocol
 
+from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.roster import Assignment
 from queuectl.model.shifts import Breaks, Shift
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.rules import StatedRule
+from queuectl.planning.rostering.rules.forms import StatedRule
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.costs import Amounts, CostScale
 
@@ -21,7 +22,8 @@ class Coverage:
     """How a roster's assignments meet the needs, measured without any solver.
 
     `failures` say in words what is missed that has no price, and `missing` adds it up in `unit`.
-    `short` has a flat row for each place where people are missing, and `days` each date's figures.
+    `short` has a flat row for each place where people are missing, and `days` has the figures of
+    each date and role.
     """
 
     cost: Fraction = Fraction(0)
@@ -29,13 +31,16 @@ class Coverage:
     missing: float = 0.0
     unit: str = ""
     short: Sequence[dict[str, Any]] = ()
-    days: Mapping[datetime.date, dict[str, Any]] = field(default_factory=dict)
+    days: Mapping[tuple[datetime.date, str], dict[str, Any]] = field(default_factory=dict)
     service_level: float | None = None
     back_room_hours: float | None = None
 
 
 class Needs(Protocol):
-    """`shifts` are those on offer on the `days` from the `first` date, in order of their day."""
+    """What a roster must cover.
+
+    `shifts` are those on offer on the `days` from the `first` date, in order of their day.
+    """
 
     first: datetime.date
     days: int
@@ -54,15 +59,43 @@ class Needs(Protocol):
         """For each shift, the breaks of each of its people."""
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
-        """For a finished roster."""
+        """How a finished roster meets them."""
 
 
-def short_row(date: datetime.date, **cells: Any) -> dict[str, Any]:
+def in_each_role(shifts: Iterable[Shift], roles: Sequence[str]) -> list[Shift]:
+    """The shifts, each with a copy for each role."""
+    return [replace(shift, role=role) for shift in shifts for role in roles]
+
+
+def add_shortfall(
+    programme: Programme, required: int, minimum: int, price: Fraction | None, scale: CostScale
+) -> tuple[list[int], list[int]]:
+    """The variables of one need's people too few: any that has no price, and any that has one."""
+    unpriced = required if price is None else minimum
+    return (
+        [programme.variable(unpriced)] if unpriced else [],
+        [programme.variable(required - unpriced, scale.units(price))]
+        if required > unpriced
+        else [],
+    )
+
+
+def unpriced_lack(lack: int, required: int, minimum: int, price: Fraction | None) -> int:
+    """Of the people too few for one need, those who have no price."""
+    return max(lack - (0 if price is None else required - minimum), 0)
+
+
+def for_role(words: str, role: str) -> str:
+    """A place in the needs, with its role if it has one."""
+    return f"{words} ({role})" if role else words
+
+
+def short_row(date: datetime.date, role: str, **cells: Any) -> dict[str, Any]:
     """A row of `Roster.short`, with every column."""
     names = "shift", "time", "required", "on_duty", "missing", "cost", "service_level", "message"
-    return {"date": date.isoformat(), **dict.fromkeys(names), **cells}
+    return {"date": date.isoformat(), **dict.fromkeys(names), **cells, "role": role}
 
 
 def limit_rule(shift: Shift) -> StatedRule:
     """The most people on a kind of shift."""
-    return StatedRule("", f"max {shift.kind.most} of {shift.kind.name}", shift.kind.place)
+    return StatedRule("max", "", f"max {shift.kind.most} of {shift.kind.name}", shift.kind.place)

@@ -10,9 +10,13 @@ import numpy as np
 from queuectl.clock import Clock
 from queuectl.model.durations import HOUR
 from queuectl.model.roster import Assignment
-from queuectl.model.words import listing
-from queuectl.planning.rostering.needs.base import Coverage, short_row
-from queuectl.planning.rostering.needs.timeline import TimedNeeds
+from queuectl.planning.rostering.needs.base import (
+    Coverage,
+    add_shortfall,
+    short_row,
+    unpriced_lack,
+)
+from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import Demand
@@ -32,25 +36,27 @@ class IntervalNeeds(TimedNeeds):
     def demand(self, people: int, scale: CostScale) -> Demand:
         """A row for each interval: its people, plus those too few, less those too many."""
         bare, on_duty = self.bare_demand(people)
+        people += int(self.cover.inherited.max())
         programme, hours = bare.programme, self.goal.back_room_hours
         step = math.gcd(*(math.ceil(each.seconds) for each in self.cover.intervals))
-        unpriced, undone, priced = dict[int, float](), dict[int, float](), []
+        unpriced, undone, priced = dict[int, float](), dict[int, float](), list[int]()
         for span in self.spans:
             spare = {}
             for number in span:
                 interval = self.cover.intervals[number]
                 required, length = interval.required or 0, math.ceil(interval.seconds) // step
-                under = programme.variable(required, scale.units(interval.under_cost))
+                free, paid = add_shortfall(
+                    programme, required, interval.minimum, interval.under_cost, scale
+                )
                 over = programme.variable(people, scale.units(interval.over_cost))
-                programme.require({on_duty[number]: 1, under: 1, over: -1}, required, required)
+                under = dict.fromkeys(free + paid, 1)
+                programme.require({on_duty[number]: 1, **under, over: -1}, required, required)
                 spare[over] = length
-                if interval.under_cost is None:
-                    unpriced[under] = length
-                    continue
-                priced.append(under)
-                if hours:  # or a shortfall could be bought, and passed off as back-room work
+                unpriced |= dict.fromkeys(free, length)
+                priced += paid
+                if hours and paid:  # or a shortfall could be bought, and passed off as such work
                     is_short = programme.variable(1)
-                    programme.require({under: 1, is_short: -required}, most=0)
+                    programme.require({**under, is_short: -required}, most=0)
                     programme.require({over: 1, is_short: people}, most=people)
             if hours:
                 least = math.ceil((hours - TIE_HOURS) * HOUR / step)
@@ -65,37 +71,40 @@ class IntervalNeeds(TimedNeeds):
         )
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
-        """By counting."""
-        intervals = self.cover.intervals
+        """The people in each interval are counted."""
+        intervals, hours = self.cover.intervals, self.cover.hours
         on_duty = self.on_duty(assignments)
-        hours = self.cover.hours
         lacks = np.array([each.required or 0 for each in intervals]) - on_duty
-        cost, short, failing = Fraction(0), [], []
+        cost, short, failing = Fraction(0), [], dict[int, float]()
         for number, (each, lack) in enumerate(zip(intervals, lacks.tolist(), strict=True)):
-            cost += max(lack, 0) * (each.under_cost or 0) + max(-lack, 0) * (each.over_cost or 0)
+            cost += max(-lack, 0) * (each.over_cost or 0)
             if lack > 0:
-                price = None if each.under_cost is None else float(lack * each.under_cost)
+                unpriced = unpriced_lack(lack, each.required or 0, each.minimum, each.under_cost)
+                cost += (price := (lack - unpriced) * (each.under_cost or 0))
                 cells = {"required": each.required, "on_duty": int(on_duty[number])}
-                cells |= {"time": each.label, "missing": lack, "cost": price}  # type: ignore[dict-item]
-                short.append(short_row(self.date_of(number), **cells))
-                failing += [number] if each.under_cost is None else []
+                cells["missing"], paid = lack, None if each.under_cost is None else float(price)
+                date = self.date_of(number)
+                short.append(short_row(date, each.role, time=each.label, cost=paid, **cells))
+                failing |= {number: unpriced * each.hours} if unpriced else {}
         missing, spare = hours * np.maximum(lacks, 0), hours * np.maximum(-lacks, 0)
         days = {
-            date: {"missing_hours": missing[span].sum(), "back_room_hours": spare[span].sum()}
-            for date, span in zip(self.dates, self.spans, strict=True)
+            (date, day.role): {
+                "missing_hours": float(missing[span].sum()),
+                "back_room_hours": float(spare[span].sum()),
+            }
+            for date, day, span in zip(self.dates, self.forecast, self.spans, strict=True)
         }
-        asked = self.goal.back_room_hours
-        undone = {
-            date: left
-            for date, day in days.items()
-            if (left := asked - day["back_room_hours"]) > 2 * TIE_HOURS
+        lefts = {
+            key: self.goal.back_room_hours - day["back_room_hours"] for key, day in days.items()
         }
-        failures = []
-        if failing:
-            failures.append(f"too few people are on duty at {self.places(failing)}")
-        if undone:
-            failures.append(f"the back-room hours do not fit on {listing(list(map(str, undone)))}")
-            short += [short_row(d, message=f"{h:g} back-room hours") for d, h in undone.items()]
-        total = float(missing[failing].sum() + sum(undone.values()))
-        figures = {date: {k: float(v) for k, v in day.items()} for date, day in days.items()}
-        return Coverage(cost, failures, total, "hours", short, figures, None, float(spare.sum()))
+        undone = {key: left for key, left in lefts.items() if left > 2 * TIE_HOURS}
+        failures = [f"too few people are on duty at {self.places(failing)}"] if failing else []
+        failures += undone_words(undone)
+        short += [
+            short_row(*key, message=f"{left:g} back-room hours") for key, left in undone.items()
+        ]
+        total = math.fsum([*failing.values(), *undone.values()])
+        # A person who is spare in a role may be one whom a row for everyone needs.
+        roles = {role for _, role in days}
+        done = None if "" in roles and len(roles) > 1 else float(spare.sum())
+        return Coverage(cost, failures, total, "hours", short, days, None, done)

@@ -5,16 +5,25 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY, HOUR
-from queuectl.model.roster import Assignment, ShiftNeed
-from queuectl.model.shifts import Breaks, Shift, ShiftKind
+from queuectl.model.roster import Assignment, RosterProblem, ShiftNeed
+from queuectl.model.shifts import Breaks, Shift, ShiftKind, breaks_in_turn
 from queuectl.model.words import counted, listing
-from queuectl.planning.rostering.needs.base import Coverage, limit_rule, short_row
+from queuectl.planning.rostering.needs.base import (
+    Coverage,
+    add_shortfall,
+    for_role,
+    in_each_role,
+    limit_rule,
+    short_row,
+    unpriced_lack,
+)
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines, require_small
 from queuectl.planning.rostering.stage import Demand
@@ -27,7 +36,9 @@ _STEP = HOUR // 2  # of windows and breaks, where no forecast gives one
 class ShiftNeeds:
     """The `Needs` of a table with a row for each date and shift."""
 
-    def __init__(self, needs: Sequence[ShiftNeed], kinds: Sequence[ShiftKind]) -> None:
+    def __init__(self, asked: RosterProblem) -> None:
+        needs = [need for need in asked.needs if isinstance(need, ShiftNeed)]
+        kinds, self._roles = asked.shifts, asked.offered_roles
         self._needs = sorted(needs, key=lambda need: need.date)
         dates = sorted({need.date for need in needs})
         self.first, self.days = dates[0], (dates[-1] - dates[0]).days + 1
@@ -36,7 +47,8 @@ class ShiftNeeds:
         for date in dates:
             day, offered = (date - self.first).days, _offered(kinds, date)
             own = expand(offered, _STEP, lambda kind, clock, length: clock)
-            shifts += [replace(each, start=day * DAY + each.start, day=day) for each in own]
+            dated = (replace(each, start=day * DAY + each.start, day=day) for each in own)
+            shifts += in_each_role(dated, self._roles)
             require_small(self.days, shifts=len(shifts))
         self.shifts: Sequence[Shift] = shifts
 
@@ -50,24 +62,39 @@ class ShiftNeeds:
             yield need.over_cost or Fraction(0), people
 
     def demand(self, people: int, scale: CostScale) -> Demand:
-        """A row for each date and kind: its people, plus those too few, less those too many."""
+        """A row for each date, kind and role: its people, plus those too few, less those too many.
+
+        Where there are roles, everyone on a shift is counted from the rows of its roles.
+        """
         programme, offered = Programme(), {self._key(shift): shift for shift in self.shifts}
-        needs = {key: ShiftNeed(*key, 0) for key in offered} | {n[:2]: n for n in self._needs}
-        rows, rules, unpriced, priced = {}, {}, {}, []
-        for key, need in needs.items():
-            under = programme.variable(need.required, scale.units(need.under_cost))
-            over = programme.variable(people, scale.units(need.over_cost))
-            rows[key] = len(programme.rows)
-            programme.require({under: 1, over: -1}, need.required, need.required)
-            if need.under_cost is None:
-                unpriced[under] = 1.0
-            else:
-                priced.append(under)
+        needs = {(need.date, need.shift, need.role): need for need in self._needs}
+        rows, rules, unpriced, priced = {}, {}, list[int](), list[int]()
+
+        def add_row(need: ShiftNeed, lacks: Mapping[int, int], known: int) -> dict[int, int]:
+            """Its people are `known`, less the `lacks`. Returns its own such terms."""
+            unders = add_shortfall(programme, need.required, need.minimum, need.under_cost, scale)
+            unpriced.extend(unders[0])
+            priced.extend(unders[1])
+            terms = dict.fromkeys(chain(*unders), 1)
+            terms[programme.variable(people, scale.units(need.over_cost))] = -1
+            others = {variable: -sign for variable, sign in lacks.items()}
+            programme.require(terms | others, need.required - known, need.required - known)
+            return terms
+
+        for key in dict.fromkeys([*offered, *(key[:2] for key in needs)]):
+            lacks, known = dict[int, int](), 0
+            for role in self._roles:
+                need = needs.get((*key, role)) if role or self._roles == [""] else None
+                rows[key, role] = len(programme.rows)
+                lacks |= add_row(need or ShiftNeed(*key, 0), {}, 0)
+                known += need.required if need else 0
+            if self._roles != [""] and (everyone := needs.get((*key, ""))):
+                add_row(everyone, lacks, known)
             if key in offered and (most := offered[key].kind.most) is not None:
                 rules[excess := programme.variable(people)] = limit_rule(offered[key])
-                programme.require({over: 1, under: -1, excess: -1}, most=most - need.required)
-        own_rows = np.array([rows[self._key(shift)] for shift in self.shifts], np.intp)
-        return Demand(programme, own_rows, list(rules), rules, [unpriced], priced)
+                programme.require(lacks | {excess: 1}, least=known - most)
+        own_rows = np.array([rows[self._key(shift), shift.role] for shift in self.shifts], np.intp)
+        return Demand(programme, own_rows, list(rules), rules, [dict.fromkeys(unpriced, 1)], priced)
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, and then the least cost."""
@@ -79,33 +106,35 @@ class ShiftNeeds:
         """No need says when, so the people of a shift take their breaks in turn."""
         found: dict[int, list[Breaks]] = defaultdict(list)
         for number in lines[lines < len(self.shifts)].tolist():
-            taken, turn = list[tuple[int, int]](), len(found[number])
-            for length, starts in self.shifts[number].breaks:
-                possible = [time for time in starts if not taken or time >= taken[-1][1]]
-                taken.append((time := possible[turn % len(possible)], time + length))
-            found[number].append(tuple(taken))
+            found[number].append(breaks_in_turn(self.shifts[number].breaks, len(found[number])))
         return found
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
-        """By counting."""
-        counts = Counter((each.date, each.shift.kind.name) for each in assignments)
+        """The people on each shift are counted."""
+        counts = Counter(
+            (each.date, each.shift.kind.name, role)
+            for each in assignments
+            for role in {"", each.shift.role}
+        )
         cost, short, failing, missing = Fraction(0), [], [], 0
-        by_date = Counter[datetime.date](dict.fromkeys((need.date for need in self._needs), 0))
-        for date, shift, required, under_cost, over_cost in self._needs:
-            lack = required - counts[date, shift]
-            cost += max(lack, 0) * (under_cost or 0) + max(-lack, 0) * (over_cost or 0)
+        lacks = dict.fromkeys(((need.date, need.role) for need in self._needs), 0)
+        for date, shift, required, under_cost, over_cost, role, minimum, _ in self._needs:
+            lack = required - counts[date, shift, role]
+            cost += max(-lack, 0) * (over_cost or 0)
             if lack <= 0:
                 continue
-            by_date[date] += lack
-            price = None if under_cost is None else float(lack * under_cost)
+            lacks[date, role] += lack
+            unpriced = unpriced_lack(lack, required, minimum, under_cost)
+            cost += (price := (lack - unpriced) * (under_cost or 0))
             cells = {"required": required, "on_duty": required - lack, "missing": lack}
-            short.append(short_row(date, shift=shift, cost=price, **cells))
-            if under_cost is None:
-                missing += lack
-                failing.append(f"{shift} on {date}")
+            paid = None if under_cost is None else float(price)
+            short.append(short_row(date, role, shift=shift, cost=paid, **cells))
+            if unpriced:
+                missing += unpriced
+                failing.append(for_role(f"{shift} on {date}", role))
         verb = "is" if missing == 1 else "are"
         failure = f"{counted(missing, 'shift')} {verb} not filled: {listing(failing)}"
-        days = {date: {"missing": lack} for date, lack in by_date.items()}
+        days = {key: {"missing": lack} for key, lack in lacks.items()}
         return Coverage(cost, [failure] if missing else [], missing, "shifts", short, days)
 
 

@@ -1,8 +1,10 @@
 """Needs that have times of day: all their intervals on one scale, and the shifts that work them."""
 
 import datetime
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise
 
@@ -11,61 +13,75 @@ import numpy as np
 from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
-from queuectl.model.forecast import Day, on_one_scale
-from queuectl.model.plan import DayGoal
-from queuectl.model.roster import Assignment
-from queuectl.model.shifts import Breaks, Shift, ShiftKind
+from queuectl.model.forecast import Day, on_one_scale, spans_of
+from queuectl.model.roster import Assignment, RosterProblem
+from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.words import listing, runs_of
-from queuectl.planning.rostering.needs.base import limit_rule
-from queuectl.planning.rostering.problem import MAX_ROSTER_SHIFTS, Lines, require_small
+from queuectl.planning.rostering.needs.base import for_role, in_each_role, limit_rule
+from queuectl.planning.rostering.problem import MAX_ROSTER_SHIFTS, Lines, crowds_of, require_small
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_over
 
 
 class TimedNeeds:
-    """`forecast` has the days with their times from the first midnight, cut for the shifts.
+    """Needs by time of day, with the shifts that can work them.
 
-    `spans` are the numbers of each one's intervals among all the `cover`'s.
+    `forecast` has the days, role by role, with their times from the first midnight and cut for the
+    shifts. `spans` are the numbers of each one's intervals among all the `cover`'s.
     """
 
-    def __init__(self, days: Sequence[Day], kinds: Sequence[ShiftKind], goal: DayGoal) -> None:
-        self.goal, self.dates = goal, [day.date for day in days if day.date]
-        self.first = self.dates[0]
-        days = on_one_scale(days)
-        self.days = (days[-1].intervals[-1].start or 0) // DAY + 1
+    def __init__(self, asked: RosterProblem) -> None:
+        days, dates = [each for each in asked.needs if isinstance(each, Day)], asked.dates
+        self.goal, self.first, self.days = asked.goal, dates[0], len(dates)
         require_small(self.days)
-        shifts = list(islice(shifts_over(days, kinds), MAX_ROSTER_SHIFTS + 1))
-        require_small(self.days, shifts=len(shifts))
-        self.shifts: Sequence[Shift] = shifts
-        self.forecast = [cut_for(day, shifts_during(day, shifts).values()) for day in days]
+        days = on_one_scale(sorted(days, key=lambda day: (day.date, day.opens)))
+        shifts = list(islice(shifts_over(days, asked.shifts), MAX_ROSTER_SHIFTS + 1))
+        self.shifts: Sequence[Shift] = in_each_role(shifts, asked.offered_roles)
+        require_small(self.days, shifts=len(self.shifts))
+        # The last shifts of the roster before may run on into this one.
+        before = asked.before.assignments if asked.before else ()
+        running_on = [each for each in before if each.counted_from(self.first).end > 0]
+        worked = (each.counted_from(self.first) for each in (*running_on, *(asked.given or ())))
+        working = [*self.shifts, *worked]
+        roles = ["", *asked.roles]
+        days.sort(key=lambda day: roles.index(day.role))
+        self.forecast = [cut_for(day, shifts_during(day, working).values()) for day in days]
+        self.dates = [day.date for day in days if day.date]
         ends = accumulate((len(day.intervals) for day in self.forecast), initial=0)
         self.spans = [range(*pair) for pair in pairwise(ends)]
-        present = 1 - (goal.targets.shrinkage or Fraction(0))
+        self._intervals = [each for day in self.forecast for each in day.intervals]
+        self._is_max_soft = "max" in asked.soft
         self.cover = Cover(
-            [each for day in self.forecast for each in day.intervals], shifts, present
+            self._intervals,
+            list(map(_without_max, self.shifts)) if self._is_max_soft else self.shifts,
+            1 - (asked.goal.targets.shrinkage or Fraction(0)),
+            inherited=self._at_work(running_on),
         )
 
     def bare_demand(self, people: int) -> tuple[Demand, list[int]]:
         """A demand that asks for nothing yet, with the variable of each interval's people."""
-        programme = Programme()
-        for shift in self.shifts:
+        programme, shifts = Programme(), self.cover.shifts
+        for shift in shifts:
             programme.variable(people if shift.kind.most is None else min(people, shift.kind.most))
         on_duty, first, rules = self.cover.completed(programme).on_duty, len(programme.rows), {}
-        for number, shift in enumerate(self.shifts):
+        for number, shift in enumerate(shifts):
             terms = {number: -1}
             if shift.kind.most is not None:
                 rules[excess := programme.variable(people)] = limit_rule(shift)
                 terms[excess] = -1
             programme.require(terms, 0, 0)
+        for crowd in crowds_of(self.shifts) if self._is_max_soft else ():
+            rules[excess := programme.variable(people)] = limit_rule(shift := self.shifts[crowd[0]])
+            programme.require(dict.fromkeys(crowd, 1) | {excess: -1}, most=shift.kind.most or 0)
         return Demand(programme, first + np.arange(len(self.shifts)), list(rules), rules), on_duty
 
     def on_duty_in(self, values: Sequence[float]) -> Counts:
-        """In a solution of any demand that was built on the bare one."""
+        """The people on duty, in a solution of any demand that was built on the bare one."""
         return self.cover.on_duty(np.array(values[: self.cover.size], np.intp))
 
     def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
-        """As the demand placed them."""
+        """The breaks, as the demand placed them."""
         people = self.cover.people(np.array(values[: self.cover.size], np.intp))
         found = defaultdict(list)
         for number, breaks in sorted(people.elements()):
@@ -73,16 +89,27 @@ class TimedNeeds:
         return found
 
     def on_duty(self, assignments: Sequence[Assignment]) -> Counts:
-        """Counted from the assignments' own times, with none of the solvers' tables."""
-        starts = np.array([each.start for each in self.cover.intervals])
-        ends = np.array([each.end for each in self.cover.intervals])
-        at_work = np.zeros(len(starts), np.intp)
-        for _, _, shift, breaks in assignments:
-            edges = [0, *(time for pair in breaks for time in pair), shift.length]
-            for first, last in zip(edges[::2], edges[1::2], strict=True):
-                begin = starts.searchsorted(shift.start + first)
-                at_work[begin : ends.searchsorted(shift.start + last, "right")] += 1
+        """The people on duty in each interval, counted with none of the solvers' tables."""
+        at_work = self._at_work(assignments) + self.cover.inherited
         return np.array([int(people * self.cover.present) for people in at_work.tolist()])
+
+    def _at_work(self, assignments: Sequence[Assignment]) -> Counts:
+        at_work = np.zeros(len(self._intervals), np.intp)
+        for span in spans_of(each.role for each in self._intervals):
+            intervals, own = (
+                self._intervals[span.start : span.stop],
+                at_work[span.start : span.stop],
+            )
+            starts, ends = [each.start or 0 for each in intervals], [each.end for each in intervals]
+            for each in assignments:
+                shift = each.counted_from(self.first)
+                edges = [0, *(time for pair in each.breaks for time in pair), shift.length]
+                for first, last in zip(edges[::2], edges[1::2], strict=True):
+                    begin = bisect_left(starts, shift.start + first)
+                    own[begin : bisect_right(ends, shift.start + last)] += shift.serves(
+                        intervals[0].role
+                    )
+        return at_work
 
     def date_of(self, number: int) -> datetime.date:
         """The date on which an interval starts."""
@@ -92,11 +119,24 @@ class TimedNeeds:
         """Some intervals, with those in a row on one date as one."""
         intervals, by_date = self.cover.intervals, defaultdict(list)
         for number in numbers:
-            by_date[self.date_of(number)].append(number)
+            by_date[self.date_of(number), intervals[number].role].append(number)
         return listing(
             [
-                f"{date} {intervals[a].label}" + (f" to {intervals[b].label}" if b > a else "")
-                for date, own in by_date.items()
+                for_role(
+                    f"{date} {intervals[a].label}" + (f" to {intervals[b].label}" if b > a else ""),
+                    role,
+                )
+                for (date, role), own in by_date.items()
                 for a, b in runs_of(own)
             ]
         )
+
+
+def undone_words(undone: Iterable[tuple[datetime.date, str]]) -> list[str]:
+    """The failure of the dates and roles that lack back-room hours, if there are any."""
+    days = [for_role(str(date), role) for date, role in undone]
+    return [f"the back-room hours do not fit on {listing(days)}"] if days else []
+
+
+def _without_max(shift: Shift) -> Shift:
+    return replace(shift, kind=replace(shift.kind, most=None))

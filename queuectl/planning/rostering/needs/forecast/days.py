@@ -14,9 +14,8 @@ from queuectl.model.arrays import Counts
 from queuectl.model.forecast import spans_of
 from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment
-from queuectl.model.words import listing
 from queuectl.planning.rostering.needs.base import Coverage, short_row
-from queuectl.planning.rostering.needs.timeline import TimedNeeds
+from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
 from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
 from queuectl.planning.shifts.carried.model import CarriedDay, chained
 from queuectl.planning.shifts.carried.problem import TeamDay
@@ -49,7 +48,8 @@ class QueueDays(TimedNeeds):
     @cached_property
     def _runs(self) -> list[range]:
         """The numbers of the days that follow one another without a pause."""
-        pauses = (after.opens != day.closes for day, after in pairwise(self.forecast))
+        pairs = pairwise(self.forecast)
+        pauses = ((after.role, after.opens) != (day.role, day.closes) for day, after in pairs)
         return spans_of(accumulate(pauses, initial=0))
 
     @cached_property
@@ -130,7 +130,8 @@ class QueueDays(TimedNeeds):
         models = self.real(on_duty, clock)
         for model, span, date in zip(models, self.spans, self.dates, strict=True):
             plan = model.measure(on_duty[span], clock, is_given=True)
-            days[date] = {
+            role = model.intervals[0].role
+            days[date, role] = {
                 "calls": math.fsum(each.calls for each in model.intervals),
                 "service_level": plan.service_level,
                 "wait": plan.delay,
@@ -148,14 +149,13 @@ class QueueDays(TimedNeeds):
                         "on_duty": each.workers,
                         "service_level": each.figures["service_level"],
                     }
-                    row = short_row(self.date_of(number), time=each.interval.label, **cells)
+                    row = short_row(self.date_of(number), role, time=each.interval.label, **cells)
                     short.append(row | {"message": failure})
             if asked and (left := asked - (plan.back_room_hours or 0)) > 2 * TIE_HOURS:
-                undone[date] = left
-                short.append(short_row(date, message=f"{left:.1f} back-room hours"))
+                undone[date, role] = left
+                short.append(short_row(date, role, message=f"{left:.1f} back-room hours"))
         failures = [f"{cause} {self.places(numbers)}" for cause, numbers in failing.items()]
-        if undone:
-            failures.append(f"the back-room hours do not fit on {listing(list(map(str, undone)))}")
+        failures += undone_words(undone)
         levels = [day for day in days.values() if day["service_level"] is not None]
         calls = math.fsum(day["calls"] or 0 for day in levels)
         answered = math.fsum((day["calls"] or 0) * (day["service_level"] or 0) for day in levels)

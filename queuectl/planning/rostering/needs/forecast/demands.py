@@ -75,8 +75,11 @@ class Necessary:
 
     def _add_least_cost(self, number: int) -> None:
         days, day = self._days, self._days.forecast[number]
-        shifts = {n: _part_in(day, each) for n, each in shifts_during(day, days.shifts).items()}
-        cover = Cover(day.intervals, list(shifts.values()), days.cover.present)
+        during, inherited = shifts_during(day, days.cover.shifts), days.cover.inherited
+        shifts = {n: _part_in(day, each) for n, each in during.items()}
+        cover = Cover(
+            day.intervals, [*shifts.values()], days.cover.present, 0, inherited[days.spans[number]]
+        )
         search = ShiftSearch(cover, self._clock, 0)
         with self._clock.share(1):
             replace(days.alone[number], clock=self._clock).choose_shifts(search, only_cost=True)
@@ -97,7 +100,7 @@ class Necessary:
         return replace(self._bare, programme=programme, shortfalls=[dict.fromkeys(lacks, 1.0)])
 
     def cut_off(self, on_duty: Counts, failing: Collection[int]) -> bool:
-        """StatedRule out the head counts of days that fail. False if none can be."""
+        """Rule out the head counts of days that fail. False if none can be."""
         days, has_cut = self._days, False
         team_days = days.team_days(days.alone, self._variables, self._clock)
         for number, (day, firsts) in enumerate(team_days):

@@ -48,7 +48,7 @@ class ForecastNeeds(QueueDays):
         necessary = demands.Necessary(self, len(start), clock)
         if is_trial:
             known = BestRoster(searcher.stage(necessary.demand()), start, 0)
-            first = Found(known.stage, start, known.values, 0, has_shortfall=True)
+            first = Found(start, known.values, 0, has_shortfall=True)
             rounds = None
             with clock.phase(1):
                 if known.values:
@@ -72,7 +72,6 @@ class ForecastNeeds(QueueDays):
             rounds.raise_bound()
         best = rounds.best.found
         return Found(
-            searcher.with_same_counts(best.lines),
             best.lines,
             best.values,
             rounds.bound,
@@ -127,7 +126,7 @@ class _Rounds:
         on_duty = self._days.on_duty_in(found.values)
         missed, lacking, late, undone, _ = outcome = self._days.outcome(on_duty, self._clock)
         penalty = demands.HOUR_PRICE * undone + (demands.CALL_PRICE * late if missed else 0)
-        score = found.stage.cost_of(found.lines) + penalty * self._searcher.dearest
+        score = self._searcher.cost_of(found.lines) + penalty * self._searcher.dearest
         return _Trial(found, on_duty, outcome, (bool(missed or lacking), bool(missed), score))
 
     def _start_from_plans(self) -> None:

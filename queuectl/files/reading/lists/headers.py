@@ -1,0 +1,43 @@
+"""The headers of a list: which field each one gives, and which of them name a day."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from queuectl.files.reading.columns.headers import Headers
+from queuectl.files.reading.columns.vocabulary import WEEKDAYS, parse_name, plain
+from queuectl.files.reading.lists.words import HEADERS
+from queuectl.files.reading.times.moments import is_date
+
+_DAY_OF_THE_MONTH = re.compile(r"(?:([^\W\d]+)\W*)?(?:3[01]|[12]\d|0?[1-9])(?:st|nd|rd|th|\.)?")
+
+
+class ListHeaders(Headers):
+    """The usual headers of one kind of list, and those that the user has `mapped`."""
+
+    def __init__(self, kind: str, mapped: Mapping[str, Sequence[str]]) -> None:
+        super().__init__({})
+        self._names = {k: field for k, field in HEADERS[kind].items() if field not in mapped}
+        self._chosen = {plain(h): field for field, headers in mapped.items() for h in headers}
+
+    def field(self, header: str) -> str | None:
+        words, _, per = parse_name(header)
+        whole_name = plain(re.sub(r"[(\[].*[)\]]", "", header))
+        names: Sequence[str] = (
+            ("".join(words) + "perhour",) if per == 3600 else (whole_name, "".join(words))
+        )
+        # "Cost (per week)" is no cost of a shift, though "Max hours (per week)" is what it says.
+        if "per" in words and "per" not in whole_name and words[-1] != "shift":
+            names = (plain(header),)
+        found = (self._names.get(each) for name in names for each in (name, _unnumbered(name)))
+        return self._chosen.get(plain(header)) or next(filter(None, found), None)
+
+
+def _unnumbered(name: str) -> str:
+    return re.sub(r"(?<=\D)\d{1,2}$", "", name)
+
+
+def names_a_day(header: str) -> bool:
+    """Whether a header is a weekday, a date, or a day of the month, as in `Mon 1`."""
+    text = " ".join(re.sub(r" \(\d+\)$", "", header).split())
+    short = _DAY_OF_THE_MONTH.fullmatch(text)
+    return is_date(text) or bool(short and plain(short[1] or "mon") in WEEKDAYS)

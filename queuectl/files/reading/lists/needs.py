@@ -1,0 +1,78 @@
+"""Reading the people who are required on each shift."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+
+from queuectl.errors import InputError, Place, quoted
+from queuectl.files.reading.lists import values
+from queuectl.files.reading.lists.context import Known, money
+from queuectl.files.reading.lists.entries import Entry, ListTable, located
+from queuectl.files.reading.lists.grids import day_columns
+from queuectl.files.reading.lists.names import Names
+from queuectl.files.reading.times.calendar import Calendar
+from queuectl.files.reading.weekly import Weeks
+from queuectl.model.instance import MAX_WORKERS
+from queuectl.model.roster import ShiftNeed
+
+_ON = "required on "  # starts the field of a day's own column
+
+
+def claim_day_columns(table: ListTable) -> None:
+    """Take a column for each weekday or date as the people required, where no other says that."""
+    if {"required", "date"}.isdisjoint(table.fields().values()):
+        for header in day_columns(table):
+            table.claim(header, _ON + header)
+
+
+def read_needs(tables: Sequence[ListTable], known: Known, weeks: Weeks) -> list[ShiftNeed]:
+    """The needs of every table. Those that are given by weekday fall in the `weeks`."""
+    needs: dict[tuple[datetime.date, str, str], ShiftNeed] = {}
+    for table in tables:
+        entries = [each for entry in table.entries() for each in _by_day(entry)]
+        roles = Names([*(key[2] for key in needs), *(e.text("role") for e in entries)], "roles")
+        calendar = values.calendar_of((entry.text("date") for entry in entries), table.options)
+        for entry in entries:
+            with located(entry.place):
+                for date in _dates(entry, calendar, weeks):
+                    need = _need(entry, date, known, roles.find(entry.text("role")) or "")
+                    if (earlier := needs.setdefault((*need[:2], need.role), need)) is not need:
+                        row, what = Place.of(earlier.place).last, quoted(need.shift)
+                        raise InputError(f"{what} on {date} is already in {row}", field="shift")
+        if not entries:
+            raise InputError("has no needs", place=table.label)
+        if calendar.guess:
+            table.warn(f"{table.label}: {calendar.guess}")
+    return list(needs.values())
+
+
+def _by_day(entry: Entry) -> Iterator[Entry]:
+    """An entry for each day that has a column of its own, or else the entry itself."""
+    days = [field for field in entry.cells if field.startswith(_ON)]
+    for field in days:
+        yield entry.with_cells(date=field.removeprefix(_ON), required=entry.text(field))
+    if not days:
+        yield entry
+
+
+def _dates(entry: Entry, calendar: Calendar, weeks: Weeks) -> list[datetime.date]:
+    text = entry.text("date") or entry.text("weekday")
+    if any(map(str.isdigit, text)):
+        return weeks.dated(values.dates_in(text, calendar))
+    if not text and weeks.first is None:
+        entry.require("date")
+    return weeks.dates_of(values.weekdays_of("date", text) if text else range(7))
+
+
+def _need(entry: Entry, date: datetime.date, known: Known, role: str) -> ShiftNeed:
+    shift = known.shift_names.require("shift", entry.require("shift"))
+    if not entry.text("minimum"):
+        entry.require("required")
+    minimum = math.ceil(entry.number("minimum") or 0)
+    required = math.ceil(entry.number("required") or 0) if entry.text("required") else minimum
+    if required > MAX_WORKERS:
+        raise InputError(f"is above the limit of {MAX_WORKERS:,}", field="required")
+    if minimum > required:
+        raise InputError(f"{minimum} is above required, {required}", field="minimum")
+    prices = money(entry, "under_cost"), money(entry, "over_cost")
+    return ShiftNeed(date, shift, required, *prices, role, minimum, entry.place)

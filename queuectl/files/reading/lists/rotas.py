@@ -1,0 +1,178 @@
+"""Reading a rota that exists: a row for each shift worked, or a grid of people by dates.
+
+A cell of a grid has a shift's name, its times or both, and perhaps breaks and a role.
+"""
+
+import datetime
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+from queuectl.errors import InputError, Place, quoted
+from queuectl.files.reading.columns.vocabulary import WEEKDAYS, plain
+from queuectl.files.reading.lists import values
+from queuectl.files.reading.lists.context import Known
+from queuectl.files.reading.lists.entries import Entry, ListTable, located
+from queuectl.files.reading.lists.grids import claim_names, dates_of_labels, day_columns
+from queuectl.files.reading.lists.names import Names
+from queuectl.files.reading.lists.shift_times import is_bare
+from queuectl.files.reading.lists.words import DAYS_OFF, DOUBTS, GRID_TOTALS
+from queuectl.files.reading.marks import is_blank, mark_of
+from queuectl.files.reading.times.half_days import NOON
+from queuectl.model.durations import DAY
+from queuectl.model.roster import EarlierAssignment
+from queuectl.model.shifts import ShiftKind
+from queuectl.planning.shifts.expanding import is_on_offer
+
+_ON = "shift on "
+_TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
+_TIMES = re.compile(rf"(?<![\w:])({_TIME}){values.DASH}({_TIME})", re.IGNORECASE)
+_BREAKS = re.compile(rf"\bbreak:? ({_TIME}{values.DASH}{_TIME})", re.IGNORECASE)
+
+
+class RotaRows(NamedTuple):
+    """The shifts of a rota, and all the `dates` that it tells of, each with its first place."""
+
+    shifts: list[EarlierAssignment]
+    dates: dict[datetime.date, str]
+
+
+def claim_rota_grid(table: ListTable) -> None:
+    """Take each column that is named for a day, unless the rows have dates of their own."""
+    if "date" not in table.fields().values() and (days := day_columns(table)):
+        for header in days:
+            table.claim(header, _ON + header)
+        claim_names(table)
+
+
+def read_rota(table: ListTable, known: Known, firsts: Iterable[datetime.date]) -> RotaRows:
+    """Every shift of a rota. A grid with no full dates starts on one of the `firsts`."""
+    rota, seen = RotaRows([], {}), dict[tuple[str, datetime.date], str]()
+    roles = Names(known.roles, "roles of the needs")
+    for entry, date in _days_worked(table, known, firsts):
+        with located(entry.place):
+            rota.dates.setdefault(date, entry.place)
+            if (shift := _shift_of(entry, date, known, roles)) is None:
+                continue
+            if seen.setdefault((shift.name, date), entry.place) != entry.place:
+                raise InputError(f"{quoted(shift.name)} has a second shift on {date}", field="date")
+            rota.shifts.append(shift)
+    return rota
+
+
+def _days_worked(
+    table: ListTable, known: Known, firsts: Iterable[datetime.date]
+) -> Iterator[tuple[Entry, datetime.date]]:
+    """An entry with a `shift` for each person and date, whichever way the table lies."""
+    entries = table.entries()
+    if not (headers := [name for name, field in table.fields().items() if field == _ON + name]):
+        calendar = values.calendar_of((e.text("date") for e in entries), table.options, known.dates)
+        if calendar.guess:
+            table.warn(f"{table.label}: {calendar.guess}")
+        for entry in entries:
+            with located(entry.place):
+                dates = values.dates_in(entry.require("date"), calendar)
+                entry.require("start" if entry.text("end") else "shift")
+            yield from ((entry, date) for date in dates)
+        return
+    with located(table.label):
+        dates = dates_of_labels(table, headers, firsts)
+    for entry in entries:
+        cells = [entry.text(_ON + header) for header in headers]
+        if not _is_a_margin(entry.text("name"), cells, known):
+            for header, date, cell in zip(headers, dates, cells, strict=True):
+                place = Place.of(entry.place).in_column(header)
+                yield replace(entry, place=place).with_cells(shift=cell), date
+
+
+def _is_a_margin(name: str, cells: Sequence[str], known: Known) -> bool:
+    """Whether a grid's row has the days' totals, or their weekdays, and is no person's."""
+    if known.person_names.has(name):
+        return False
+    return plain(name) in GRID_TOTALS or (
+        not name and all(plain(c) in ("", *WEEKDAYS) for c in cells)
+    )
+
+
+def _shift_of(
+    entry: Entry, date: datetime.date, known: Known, roles: Names
+) -> EarlierAssignment | None:
+    """What an entry says was worked, or None for a day off."""
+    written, cell = entry.require("name"), entry.text("shift")
+    breaks, times = entry.text("break"), (entry.text("start"), entry.text("end"))
+    role = entry.text("role")
+    if not known.shift_names.has(cell):
+        if _is_off(cell, known) and not any(times):
+            return None
+        breaks = " ".join(_BREAKS.findall(cell)) or breaks
+        cell = _BREAKS.sub("", cell)
+        if len(ranges := list(_TIMES.finditer(cell))) == 1 and not any(times):
+            times, cell = (ranges[0][1], ranges[0][2]), _TIMES.sub("", cell)
+        cell, stated = _name_and_role(cell, known)
+        role = stated or role
+    start, end = _clock_times(times, known.kinds)
+    name = known.person_names.find(written) or written
+    shift = _kind_name(cell, start, end, date, known)
+    own = known.people[name].roles if name in known.people else [role]
+    if role and known.roles and not (roles.has(role) or Names(own, "").has(role)):
+        roles.require("role", role)
+    return EarlierAssignment(
+        name, date, shift, start, end, breaks, roles.find(role) or "", entry.place
+    )
+
+
+def _is_off(cell: str, known: Known) -> bool:
+    words = set(map(plain, [cell, *cell.split()]))
+    is_leave = not words.isdisjoint(DAYS_OFF) and words.isdisjoint(DOUBTS)
+    is_code = known.rest_codes.has(cell) or plain(cell) in ("x", "o", "do", "rd")
+    is_no = mark_of(cell) is False and plain(cell) != "n"
+    return is_blank(cell) or is_code or is_no or (is_leave and not re.search(r"\d", cell))
+
+
+def _name_and_role(cell: str, known: Known) -> tuple[str, str]:
+    """A cell's shift and role, as in `early (Nurse)`, or as in our own grid, each on a line."""
+    lines = list(filter(None, (line.strip(" ,") for line in cell.splitlines())))
+    text = " ".join(lines)
+    found = re.fullmatch(r"(.*?)\s*(?:\((.*)\)|\bas (.*))", text)
+    if known.shift_names.has(text) or not found:
+        return text, ""
+    return found[1], found[2] or found[3] or ""
+
+
+def _clock_times(
+    times: tuple[str, str], kinds: Sequence[ShiftKind]
+) -> tuple[int | None, int | None]:
+    """In `9-5` the end is in the afternoon, and a start is too if a shift then fits."""
+    start, end = (
+        values.time_of_day(field, text) % DAY if text else None
+        for field, text in zip(("start", "end"), times, strict=True)
+    )
+    if start is None or end is None:
+        return start, end
+    starts, ends = (
+        [t, (t + NOON) % DAY] if is_bare(x) else [t]
+        for t, x in zip((start, end), times, strict=True)
+    )
+    for first, last in product(starts, ends):
+        if any(kind.has_times(first, last) for kind in kinds):
+            return first, last
+    return start, min(ends, key=lambda time: (time - start) % DAY or DAY)
+
+
+def _kind_name(
+    text: str, start: int | None, end: int | None, date: datetime.date, known: Known
+) -> str:
+    """The kind by its name or else by its times, or "" for times that no kind has."""
+    kinds = sorted(known.kinds, key=lambda kind: not is_on_offer(kind, date, date.weekday()))
+    timed = [] if start is None or end is None else [k for k in kinds if k.has_times(start, end)]
+    name = known.shift_names.find(text) if text else None
+    if name is None and (start is None or end is None):
+        return known.shift_names.require("shift", text)
+    if name is None:
+        return timed[0].name if timed else ""
+    if timed and all(kind.name != name for kind in timed):
+        cause = f"is {quoted(name)}, but has the times of {quoted(timed[0].name)}; correct one"
+        raise InputError(cause, field="shift")
+    return name

@@ -1,0 +1,123 @@
+"""From the rows of a rota to the shifts that were worked, with their real times and breaks."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from queuectl.errors import InputError, quoted
+from queuectl.files.reading.lists import values
+from queuectl.files.reading.lists.context import Known
+from queuectl.files.reading.lists.entries import located
+from queuectl.files.reading.lists.rotas import RotaRows
+from queuectl.model.durations import DAY, HOUR, clock_text
+from queuectl.model.people import Person
+from queuectl.model.roster import Assignment, EarlierAssignment, Rota
+from queuectl.model.shifts import Break, Breaks, Shift, ShiftKind, Window, breaks_in_turn
+from queuectl.model.words import listing
+from queuectl.planning.shifts.expanding import break_orders, is_on_offer
+
+Warn = Callable[[str], None]
+_BREAK_STEP = HOUR // 2
+
+
+def kept_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignment]:
+    """The shifts to keep. People who have left, and dates that are gone, get a note."""
+    _note_leavers(rota, known, warn)
+    return _inside(rota, known, warn)
+
+
+def given_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[Assignment]:
+    """The shifts to measure. Everyone in them must be among the people, for their wage."""
+    shifts = _inside(rota, known, warn)
+    for each in shifts:
+        with located(each.place):
+            known.person_names.require("name", each.name)
+            own = [role for role in known.people[each.name].roles if role in known.roles]
+            if len(own) > 1 and not each.role:
+                cause = f"is missing, and {each.name} may work as {listing(own, last='or')}"
+                raise InputError(cause, field="role", advice=f"write it, as in early ({own[0]})")
+    return _assignments(shifts, known, warn)
+
+
+def shifts_before(rota: RotaRows, known: Known, warn: Warn) -> Rota:
+    """What was worked before the roster, which it must not overlap."""
+    first = known.dates[0]
+    for each in rota.shifts:
+        if each.date >= first:
+            cause = f"{each.date} is not before the roster, which starts on {first}"
+            raise InputError(cause, field="date", place=each.place)
+    if not (dates := [date for date in rota.dates if date < first]):
+        raise InputError("has no date before this roster")
+    if (first - max(dates)).days > 1:
+        warn(f"ends on {max(dates)}, so the days from then to {first} count as days off")
+    _note_leavers(rota, known, warn)
+    return Rota(min(dates), _assignments(rota.shifts, known, warn))
+
+
+def _note_leavers(rota: RotaRows, known: Known, warn: Warn) -> None:
+    for name in dict.fromkeys(each.name for each in rota.shifts if each.name not in known.people):
+        warn(f"{quoted(name)} is no longer among the people")
+
+
+def _inside(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignment]:
+    inside = [each for each in rota.shifts if known.dates[0] <= each.date <= known.dates[-1]]
+    if not inside:
+        raise InputError("has no shift on any date of this roster")
+    if len(inside) < len(rota.shifts):
+        warn("dates outside this roster are left out")
+    return inside
+
+
+def _assignments(rows: Sequence[EarlierAssignment], known: Known, warn: Warn) -> list[Assignment]:
+    assignments, turns = [], Counter[tuple[datetime.date, str, int]]()
+    for row in rows:
+        person = known.people.get(row.name) or Person(row.name)
+        own = [role for role in person.roles if role in known.roles]
+        with located(row.place):
+            shift = _shift(row, known.kinds)
+            breaks = _stated_breaks(row.breaks, shift)
+        if not row.shift:
+            warn(f"no shift runs {shift.kind.name}, so an hour of it costs 1")
+        if breaks:
+            shift = replace(shift, breaks=[Break(end - start, [start]) for start, end in breaks])
+        else:
+            breaks = breaks_in_turn(shift.breaks, turns[key := (row.date, row.shift, shift.start)])
+            turns[key] += 1
+            if any(len(each.starts) > 1 for each in shift.breaks):
+                warn("where it does not say when a break is, people take theirs in turn")
+        shift = replace(shift, role=row.role or (own[0] if len(own) == 1 else ""))
+        assignments.append(Assignment(person, row.date, shift, breaks))
+    return assignments
+
+
+def _shift(row: EarlierAssignment, kinds: Sequence[ShiftKind]) -> Shift:
+    """A row's own times overrule those of its kind."""
+    named = [kind for kind in kinds if kind.name == row.shift]
+    kind = max(named, key=lambda k: is_on_offer(k, row.date, row.date.weekday()), default=None)
+    if row.start is not None and row.end is not None:
+        start, length = row.start, (row.end - row.start) % DAY or DAY
+        name = f"{clock_text(start)}-{clock_text(row.end)}"
+        kind = kind or ShiftKind(name, Window(start, start), Window(length, length))
+    elif kind is None or kind.has_windows or kind.lengths is None:
+        cause = f"is missing; {quoted(row.shift)} has several times, so give its start and end"
+        raise InputError(cause, field="start")
+    else:
+        start, length = kind.starts.first if kind.starts else 0, kind.lengths.first
+    orders = break_orders(kind.breaks, start, length, kind.every or _BREAK_STEP)
+    return Shift(kind, start, length, next(iter(orders), ()))
+
+
+def _stated_breaks(text: str, shift: Shift) -> Breaks:
+    """Breaks as in `11:00-11:30 14:00-14:15`, in seconds from the start of their shift."""
+    breaks = []
+    for part in filter(None, re.split(r"[\s,;]+", re.sub(values.DASH, "-", text))):
+        times = [values.time_of_day("break", each) for each in part.split("-")]
+        start = (times[0] - shift.start) % DAY
+        end = start + (times[-1] - times[0]) % DAY
+        if len(times) != 2 or end > shift.length:
+            cause = f"must be times inside the shift, as in 11:00-11:30, got {quoted(text)}"
+            raise InputError(cause, field="break")
+        breaks.append((start, end))
+    return tuple(sorted(breaks))

@@ -1,0 +1,67 @@
+"""When a queue is open on a coming day, and its service times, from the same weekday of late."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.history import History
+from queuectl.planning.forecasting.calendar import Calendar
+from queuectl.planning.forecasting.tuning import MODEL
+
+_BUSY = 10  # calls on a usual day, from which a day with none was closed
+
+
+class OpenHours(NamedTuple):
+    """Some `columns` of a history that lie side by side, with the times that each is open."""
+
+    columns: Counts
+    starts: Counts
+    seconds: Floats
+    service_times: Floats
+
+
+def usual_hours(history: History, calendar: Calendar, day: int, known: int) -> OpenHours | None:
+    """The hours of a day's weekday in the first `known` rows, or None if it is mostly closed.
+
+    Special days say nothing of that, and nor does a week with no counts at all.
+    """
+    days = history.days[max(known - 14 * MODEL.open_weeks, 0) : known]
+    latest = days[-1] - (days[-1] - day) % 7
+    alike = latest - 7 * np.unique((days[-1] - days) // 7)
+    alike = alike[alike >= history.days[0]]
+    is_ordinary = ~calendar.is_special[alike - calendar.first]
+    alike = (alike[is_ordinary] if is_ordinary.any() else alike)[: MODEL.open_weeks]
+    rows, weights = history.days.searchsorted(alike), MODEL.week_kept ** np.arange(len(alike))
+    was_open = history.days[rows] == alike
+    if not was_open.any() or weights @ was_open < MODEL.open_share * weights.sum():
+        return None
+    rows, weights = rows[was_open], weights[was_open]
+    return hours_of(history, rows, weights)
+
+
+def hours_of(history: History, rows: Counts, weights: Floats) -> OpenHours:
+    """The hours that most of some rows were open."""
+    shares = weights @ (history.seconds[rows] > 0) / weights.sum()
+    first, last = np.flatnonzero(shares >= min(MODEL.open_share, shares.max()))[[0, -1]]
+    columns = np.arange(first, last + 1)
+    starts, seconds = history.starts[columns], np.full(len(columns), float(history.step))
+    # The queue may open or close in the middle of an interval.
+    late = min(history.opens[rows, first].min() - starts[0], history.step)
+    starts[0], seconds[0] = starts[0] + late, seconds[0] - late
+    seconds[-1] = min(history.seconds[rows, last].max(), seconds[-1])
+    timed, work = history.timed[rows].sum(axis=0), history.work[rows].sum(axis=0)
+    mean = work.sum() / timed.sum() if timed.any() else np.nan
+    times = np.divide(work, timed, out=np.full(len(timed), mean), where=timed > 0)
+    return OpenHours(columns, starts, seconds, times[columns])
+
+
+def closed_days(history: History, calendar: Calendar, known_until: int) -> dict[int, bool]:
+    """For each known special day on a weekday that is open, whether the queue was closed."""
+    found, totals = {}, history.calls.sum(axis=1)
+    for day in sorted(calendar.names):
+        before = [row for n in (7, 14, 21) if (row := history.row_of(day - n)) is not None]
+        if before and day <= known_until:
+            row = history.row_of(day)
+            found[day] = row is None or (not totals[row] and totals[before].mean() >= _BUSY)
+    return found

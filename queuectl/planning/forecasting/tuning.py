@@ -1,0 +1,57 @@
+"""The tuning of the forecast. Each value holds for every history.
+
+A *spread* is how large an effect is expected to be before any data is seen: the standard deviation
+of the logarithm of its factor. An effect is drawn toward none as far as the history's noise leaves
+it in doubt. A *memory* is the days after which a day weighs half as much.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ForecastModelTuning:
+    """What is expected of a history, and how much of it is used."""
+
+    holiday_spread: float = 0.5  # of any holiday
+    name_spread: float = 0.25  # of one holiday beyond that
+    event_spread: float = 0.5
+    near_spread: float = 0.1  # of the days beside a holiday, and round Christmas
+    season_spread: float = 0.03  # of each wave of the year
+    month_spread: float = 0.02  # of each spell round the turn of a month
+    least_weekday_spread: float = 0.03
+    level_spread: float = 0.2  # of the level's change from one knot to the next
+    knot_days: int = 182
+    waves: int = 6
+    days_for_seasons: int = 400
+
+    calendar_memory: float = 730.0
+    level_memories: tuple[float, ...] = (5.0, 20.0, 60.0)
+    shape_memories: tuple[float, ...] = (45.0, 500.0)
+    longest_history: int = 1830  # days
+    outlier_deviations: float = 3.0  # a day this far off has half its weight
+    median_days: int = 9  # in the running median that tells an odd day from a new level
+
+    # A weekday or an hour is open if it was so in this share of the latest weeks, by weight.
+    open_share: float = 0.4
+    open_weeks: int = 8
+    week_kept: float = 0.8  # an older week weighs this much of the next
+    retired_days: int = 14  # with no count, while other queues have them
+
+    # Once the history is so many days long, past forecasts share one fit for so many.
+    shared_fits: tuple[tuple[int, int], ...] = ((0, 1), (56, 7), (500, 28))
+    measured_days: int = 364  # for the error and the surge
+
+    # A day of a year ago is worth a note if it was off by this factor, and these deviations.
+    unusual_factor: float = 1.15
+    unusual_deviations: float = 3.0
+    named_factor: float = 1.05  # from which a day beside a holiday is named too
+
+    # Before the history says otherwise, a day's level is off by this much, and this share of what
+    # the morning shows of it lasts. That belief counts as so many days.
+    day_spread: float = 0.05
+    lasting_share: float = 0.8
+    belief_days: float = 5.0
+    fading_seconds: float = 7200.0  # in which the part of a surprise that fades is halved
+
+
+MODEL = ForecastModelTuning()

@@ -1,0 +1,166 @@
+"""The figures and lists of any roster, worked out from its assignments alone."""
+
+import datetime
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from queuectl.model.durations import clock_text
+from queuectl.model.people import Person, Request
+from queuectl.model.result import Status
+from queuectl.model.roster import RULE_UNITS, Assignment, Roster, RosterProblem
+from queuectl.model.words import counted, joined, listing
+from queuectl.planning.rostering import checker
+from queuectl.planning.rostering.checker import Breach
+from queuectl.planning.rostering.needs.base import Coverage
+
+Row = dict[str, Any]
+
+
+def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: Coverage) -> Roster:
+    """A roster with nothing proved of it: `feasible`, or else with a message of what it misses."""
+    refused, roles = checker.refused(assignments, asked.requests), asked.roles
+    breaches, soft = checker.breaches(asked, assignments), asked.soft
+    bent = [each for each in breaches if each.rule in soft]
+    broken = [each for each in breaches if each.rule not in soft]
+    cost = sum(each.shift.cost * each.person.wage for each in assignments) + coverage.cost
+    cost += sum(request.weight or 0 for request in refused)
+    cost += sum(soft[each.rule] * each.amount for each in bent)
+    unheld = [role for role in roles if not any(role in each.roles for each in asked.people)]
+    short = [_short_row(row, unheld, has_roles=bool(roles)) for row in coverage.short]
+    causes = list(coverage.failures)
+    if causes and (named := [role for role in unheld if any(r["role"] == role for r in short)]):
+        causes.append(f"nobody has the role {listing(named, last='or')}")
+    if broken:
+        rules = listing(list(dict.fromkeys(each.rule for each in broken)))
+        causes.append(f"it breaks {rules} in {counted(len(broken), 'place')}")
+    return Roster(
+        Status.INFEASIBLE if causes else Status.FEASIBLE,
+        joined(*causes, by="; "),
+        float(cost),
+        paid_hours=_hours(assignments),
+        service_level=coverage.service_level,
+        back_room_hours=coverage.back_room_hours,
+        assignments=[_assignment_row(each, has_roles=bool(roles)) for each in assignments],
+        short=short,
+        refused=list(map(_request_row, refused)),
+        people=_people_rows(asked.people, assignments, refused),
+        days=list(_day_rows(asked.dates, assignments, coverage)),
+        bent=[_breach_row(each) | _price_cells(each, soft[each.rule]) for each in bent],
+        broken=list(map(_breach_row, broken)),
+        roles=list(_role_rows(assignments, coverage)),
+    )
+
+
+def _hours(assignments: Sequence[Assignment]) -> float:
+    return float(sum(each.shift.paid_hours for each in assignments))
+
+
+def _assignment_row(assignment: Assignment, *, has_roles: bool) -> Row:
+    person, date, shift, breaks = assignment
+    is_timed = shift.kind.starts is not None
+    return {
+        "name": person.name,
+        "date": date.isoformat(),
+        "shift": shift.kind.name,
+        "start": clock_text(shift.start) if is_timed else None,
+        "end": clock_text(shift.end) if is_timed else None,
+        "break": shift.breaks_text(breaks) if is_timed else "",
+        "paid_hours": float(shift.paid_hours),
+    } | ({"role": shift.role} if has_roles else {})
+
+
+def _short_row(row: Row, unheld: Sequence[str], *, has_roles: bool) -> Row:
+    if row["role"] in unheld:
+        return row | {"message": "nobody has this role"}
+    return {name: cell for name, cell in row.items() if has_roles or name != "role"}
+
+
+def _request_row(request: Request) -> Row:
+    return {
+        "name": request.name,
+        "date": request.date.isoformat(),
+        "shift": request.shift,
+        "request": "work" if request.is_to_work else "off",
+        "weight": float(request.weight or 0),
+    }
+
+
+def _breach_row(breach: Breach) -> Row:
+    return {
+        "name": breach.name,
+        "rule": breach.rule,
+        "date": breach.date and breach.date.isoformat(),
+        "shift": breach.shift,
+        "amount": float(breach.amount),
+        "unit": RULE_UNITS.get(breach.rule, "shift"),
+    }
+
+
+def _price_cells(breach: Breach, price: Fraction) -> Row:
+    return {"price": float(price), "cost": float(price * breach.amount)}
+
+
+def _people_rows(
+    people: Sequence[Person], assignments: Sequence[Assignment], refused: Sequence[Request]
+) -> list[Row]:
+    own, refusals = defaultdict(list), Counter(request.name for request in refused)
+    for each in assignments:
+        own[each.person.name].append(each)
+    rows: list[Row] = [
+        {
+            "name": person.name,
+            "paid_hours": _hours(own[person.name]),
+            "shifts": len(own[person.name]),
+            "weekends": checker.weekends_of(each.date for each in own[person.name]),
+            "refused": refusals[person.name],
+            "pay": float(sum(each.shift.cost for each in own[person.name]) * person.wage),
+            "nights": sum(each.shift.is_night for each in own[person.name]),
+        }
+        for person in people
+    ]
+    for name in ("night", "weekend"):
+        total = sum(row[f"{name}s"] for row in rows)
+        for row in rows:
+            row[f"{name}_share"] = row[f"{name}s"] / total if total else None
+    return rows
+
+
+def _day_rows(
+    dates: Sequence[datetime.date], assignments: Sequence[Assignment], coverage: Coverage
+) -> Iterator[Row]:
+    own, figures = defaultdict(list), defaultdict(list)
+    for each in assignments:
+        own[each.date].append(each)
+    for (date, _), row in coverage.days.items():
+        figures[date].append(row)
+    names = next(iter(coverage.days.values()))
+    for date in dates:
+        row = {"date": date.isoformat(), "people": len(own[date]), "paid_hours": _hours(own[date])}
+        yield row | {name: _of_all_roles(name, figures[date]) for name in names}
+
+
+def _of_all_roles(name: str, rows: Sequence[Mapping[str, Any]]) -> Any:
+    """One of a day's figures, from that of each role."""
+    rows = [row for row in rows if row[name] is not None]
+    values = [row[name] for row in rows]
+    if len(values) < 2:
+        return next(iter(values), None)
+    if name in ("service_level", "wait"):
+        calls = math.fsum(row["calls"] for row in rows)
+        return math.fsum(row[name] * row["calls"] for row in rows) / calls if calls else None
+    if name == "standby":
+        return None
+    return min(values) if name == "headroom" else sum(values)
+
+
+def _role_rows(assignments: Sequence[Assignment], coverage: Coverage) -> Iterator[Row]:
+    own = defaultdict(list)
+    for each in assignments:
+        own[each.date, each.shift.role].append(each)
+    for date, role in sorted((key for key in coverage.days if key[1]), key=lambda key: key[0]):
+        worked = own[date, role]
+        row = {"date": date.isoformat(), "role": role, "people": len(worked)}
+        yield row | {"paid_hours": _hours(worked)} | coverage.days[date, role]

@@ -1,0 +1,147 @@
+"""Everyone's rules with their prices in whole units, and what any line pays for bending them."""
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from queuectl.errors import TooLargeError
+from queuectl.model.arrays import Floats
+from queuectl.planning.rostering.problem import Lines, NumberedProblem, crowds_of
+from queuectl.planning.rostering.rules.declared import Declarations
+from queuectl.planning.rostering.rules.forms import Ban, Clash, Form, Price, Run
+from queuectl.planning.rostering.rules.graph import Graph, GraphBuilder, Successions
+from queuectl.planning.shifts.costs import Amounts, CostScale
+
+
+def soft_amounts(problem: NumberedProblem) -> Amounts:
+    """Every price of a rule that may bend, with the most times that a roster could pay it."""
+    if not problem.soft:
+        return
+    declared = Declarations(problem)
+    for person in problem.people:
+        for form in (*declared.shared, *declared.bans(person), *declared.forms(person)):
+            if form.price:
+                yield form.price, form.most_beyond
+    if price := problem.soft.get("max"):
+        yield price, len(problem.people) * problem.days
+
+
+class Rulebook:
+    """The forms of each person, by their number. With no `scale`, the soft ones are left out."""
+
+    def __init__(self, problem: NumberedProblem, scale: CostScale | None = None) -> None:
+        self.problem, self._scale, self._declared = problem, scale, Declarations(problem)
+        self.has_prices = scale is not None and any(problem.soft.values())
+        self._units: dict[Price, float] = {None: math.inf}
+        self._shared = [form for form in self._declared.shared if self.units(form.price)]
+        self._own = [
+            [form for form in self._declared.forms(person) if self.units(form.price)]
+            for person in problem.people
+        ]
+        self._successions: dict[Hashable, Successions] = {}
+        self._graphs: dict[Hashable, tuple[Graph, list[tuple[int, ...]]]] = {}
+
+    def units(self, price: Price) -> float:
+        """A price in whole units of cost. That of a rule which must hold is infinite."""
+        if price not in self._units:
+            self._units[price] = float(self._scale.units(price)) if self._scale else 0.0
+        return self._units[price]
+
+    def bans(self, number: int) -> Iterator[Ban]:
+        """One person's bans."""
+        bans = self._declared.bans(self.problem.people[number])
+        return (ban for ban in bans if self.units(ban.price))
+
+    def ban_costs(self) -> Floats:
+        """What each person pays for each option's bans."""
+        costs = np.zeros((len(self.problem.people), len(self.problem.option_days)))
+        for number, own in enumerate(costs):
+            for ban in self.bans(number):
+                own[ban.options] += self.units(ban.price)
+        return costs
+
+    def forms(self, number: int) -> list[Form]:
+        """One person's other forms."""
+        return [*self._own[number], *self._shared]
+
+    def contract(self, number: int) -> Hashable:
+        """A value that is the same for people whose forms are."""
+        return _key(self._own[number])
+
+    @cached_property
+    def dearest(self) -> float:
+        """The highest price of bending a rule by one day's choice."""
+        return max(
+            (
+                self.units(form.price) * int(np.max(getattr(form, "amounts", 1)))
+                for forms in (self._shared, *self._own)
+                for form in forms
+                if form.price
+            ),
+            default=0.0,
+        )
+
+    def penalties(self, number: int, lines: Lines) -> Floats:
+        """What each line pays for the forms that it bends: infinity, if one of them must hold."""
+        paid = self._successions_of(number).cost(lines)
+        for form in self.forms(number):
+            if not isinstance(form, Clash):
+                beyond = form.beyond(lines)
+                paid += np.where(beyond > 0, self.units(form.price), 0) * beyond
+        return paid
+
+    def penalty(self, number: int, line: Lines) -> float:
+        """What one line pays, which is known to keep the rules that must hold."""
+        return float(self.penalties(number, line[None])[0]) if self.has_prices else 0.0
+
+    def crowding(self, lines: Lines) -> float:
+        """What a roster pays for its people beyond each kind of shift's `max`, if that is soft."""
+        problem = self.problem
+        if "max" not in problem.soft:
+            return 0.0
+        counts, crowds = problem.counts(lines), crowds_of(problem.shifts)
+        beyond = (max(counts[own].sum() - problem.shifts[own[0]].kind.most, 0) for own in crowds)
+        return float(self.units(problem.soft["max"]) * sum(beyond))
+
+    def graph(self, number: int) -> tuple[Graph, int]:
+        """A person's graph and first state. People whose runs differ only so far share one."""
+        if (key := self._graph_keys[number]) not in self._graphs:
+            alike = (self._own[n] for n, other in enumerate(self._graph_keys) if other == key)
+            starts = sorted(set(map(_so_far, alike)))
+            builder = GraphBuilder(
+                self.problem, self._own[number], self._successions_of(number), self.units
+            )
+            try:
+                self._graphs[key] = builder.graph(starts), starts
+            except TooLargeError as error:
+                raise error.at(self.problem.people[number].place) from None
+        graph, starts = self._graphs[key]
+        return graph, starts.index(_so_far(self._own[number]))
+
+    @cached_property
+    def _graph_keys(self) -> list[Hashable]:
+        return [
+            _key([form._replace(so_far=0) if isinstance(form, Run) else form for form in forms])
+            for forms in map(GraphBuilder.kept, self._own)
+        ]
+
+    def _successions_of(self, number: int) -> Successions:
+        key = _key([form for form in self._own[number] if isinstance(form, Clash)])
+        if key not in self._successions:
+            clashes = [form for form in self.forms(number) if isinstance(form, Clash)]
+            self._successions[key] = Successions(self.problem, clashes, self.units)
+        return self._successions[key]
+
+
+def _key(forms: Sequence[Form]) -> Hashable:
+    """A form's arrays follow from its rule's words and its other fields."""
+    return tuple(
+        (form.rule.words, *(each for each in form[2:] if not isinstance(each, np.ndarray)))
+        for form in forms
+    )
+
+
+def _so_far(forms: Sequence[Form]) -> tuple[int, ...]:
+    return tuple(form.so_far for form in forms if isinstance(form, Run))

@@ -1,0 +1,164 @@
+"""What would help a roster that is short: one more person, or one more trained in a role.
+
+Each trial changes the staff, and searches briefly from the roster that was found. So what it
+reports can be had, and a longer search might find more.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from queuectl.clock import Clock
+from queuectl.control import NO_CONTROL
+from queuectl.model.people import Person
+from queuectl.model.roster import Roster
+from queuectl.model.words import listing
+from queuectl.planning.rostering import outcome
+from queuectl.planning.rostering.needs.base import Coverage, Needs
+from queuectl.planning.rostering.ordering import Found, Searcher
+from queuectl.planning.rostering.problem import Lines
+from queuectl.planning.rostering.repair import with_best_line
+from queuectl.planning.rostering.search import first_lines
+from queuectl.planning.rostering.tuning import ROSTER
+
+_VISIBLE_GAIN = 0.0005  # in the service level
+_VISIBLE_SAVING = 0.005  # in money
+
+
+class _Result(NamedTuple):
+    """How a roster meets the needs, and all that it costs."""
+
+    coverage: Coverage
+    cost: float
+
+    @property
+    def rank(self) -> tuple[bool, float, float, float]:
+        """The lower, the better."""
+        failures, level = self.coverage.failures, self.coverage.service_level or 0
+        return bool(failures), self.coverage.missing, -level if failures else 0, self.cost
+
+
+def with_trials(
+    roster: Roster, coverage: Coverage, searcher: Searcher, needs: Needs, found: Found, clock: Clock
+) -> Roster:
+    """The roster with its `training` and, if it does not hold, its `one_more_person`."""
+    trials, dates = _Trials(searcher, needs, found, coverage, clock), defaultdict(set)
+    for row in coverage.short:
+        dates[row["role"]].add(row["date"])
+    roles = [role for role in dates if role]
+    if coverage.failures:
+        with clock.share(1 / (1 + len(roles))):
+            roster = replace(roster, one_more_person=trials.one_more(roles))
+    rows: list[dict[str, Any] | None] = []
+    for number, role in enumerate(roles):
+        with clock.share(1 / (len(roles) - number)):
+            rows.append(trials.training(role, dates[role]))
+    return replace(roster, training=list(filter(None, rows)))
+
+
+class _Trials:
+    """The trials from one roster."""
+
+    def __init__(
+        self, searcher: Searcher, needs: Needs, found: Found, coverage: Coverage, clock: Clock
+    ) -> None:
+        self._searcher, self._problem, self._needs = searcher, searcher.problem, needs
+        self._lines, self._clock = found.lines, clock
+        self._before = self._result(searcher, found.lines, coverage)
+
+    def one_more(self, roles: Sequence[str]) -> str | None:
+        """One more person in the short roles, on the contract of whoever works most."""
+        problem = self._problem
+        model = problem.people[int(problem.paid_seconds[self._lines].sum(axis=1).argmax())]
+        searcher = self._with(
+            [*problem.people, replace(model, name="", roles=roles or model.roles)]
+        )
+        [line] = first_lines(searcher.alone, [len(problem.people)])
+        if line is None or not (after := self._tried(searcher, np.vstack((self._lines, line)))):
+            return None
+        role = f", who can work as {listing(roles)}," if roles else ""
+        return f"One more person with the contract of {model.name}{role} {self._gain(after)}."
+
+    def training(self, role: str, dates: set[str]) -> dict[str, Any] | None:
+        """The best of a few people who lack a role, as a row of `Roster.training`."""
+        results, trainees = {}, self._trainees(role, dates)
+        for done, number in enumerate(trainees):
+            people = list(self._problem.people)
+            # Someone with no role can still work with none.
+            people[number] = replace(people[number], roles=[*(people[number].roles or [""]), role])
+            with self._clock.share(1 / (len(trainees) - done)):
+                if self._clock.remaining() and (
+                    after := self._tried(self._with(people), self._lines, number)
+                ):
+                    results[people[number].name] = after
+        if not results:
+            return None
+        name = min(results, key=lambda name: results[name].rank)
+        before, after = self._before, results[name]
+        return {
+            "role": role,
+            "name": name,
+            "holds": not after.coverage.failures,
+            "missing_made_up": before.coverage.missing - after.coverage.missing,
+            "saving": before.cost - after.cost,
+            "message": f"Training {name} as {role} {self._gain(after)}.",
+        }
+
+    def _trainees(self, role: str, dates: set[str]) -> list[int]:
+        """Those who lack a role and are free on most of its short dates, and then work least."""
+        problem, costs = self._problem, self._searcher.alone.costs
+        days = [day for day in range(problem.days) if problem.date(day).isoformat() in dates]
+
+        def promise(number: int) -> tuple[int, int, int]:
+            open_days = [
+                day for day in days if np.isfinite(costs[number, problem.shifts_on(day)]).any()
+            ]
+            free = sum(self._lines[number, day] == problem.off(day) for day in open_days)
+            return -free, -len(open_days), int(problem.paid_seconds[self._lines[number]].sum())
+
+        lacking = [n for n, person in enumerate(problem.people) if role not in person.roles]
+        return sorted(lacking, key=promise)[: ROSTER.trainees]
+
+    def _with(self, people: Sequence[Person]) -> Searcher:
+        problem = replace(self._problem, people=people, earlier=None)
+        return replace(self._searcher, problem=problem, control=NO_CONTROL)
+
+    def _tried(
+        self, searcher: Searcher, lines: Lines, trainee: int | None = None
+    ) -> _Result | None:
+        needs, clock = self._needs, self._clock
+        if trainee is not None and not self._before.coverage.failures:
+            # A search of a large roster would not even get to this in the time.
+            demand = needs.demand(len(lines), searcher.scale)
+            for terms in demand.shortfalls:
+                demand = demand.capped(terms, 0)
+            lines = with_best_line(searcher.stage(demand), lines, trainee, clock)
+        found = needs.search(searcher, lines, clock, is_trial=True)
+        if not found.values:
+            return None
+        with clock.extended(ROSTER.trial_seconds):
+            coverage = needs.coverage(outcome.assignments_of(searcher.problem, needs, found), clock)
+        return self._result(searcher, found.lines, coverage)
+
+    @staticmethod
+    def _result(searcher: Searcher, lines: Lines, coverage: Coverage) -> _Result:
+        own = searcher.in_money(searcher.cost_of(lines), lines)
+        return _Result(coverage, own + float(coverage.cost))
+
+    def _gain(self, result: _Result) -> str:
+        (before, old_cost), (after, new_cost), gains = self._before, result, []
+        if before.failures and not after.failures:
+            gains.append("be enough")
+        old, new = before.service_level, after.service_level
+        if old is not None and new is not None and new > old + _VISIBLE_GAIN:
+            gains.append(f"raise the service level from {old:.1%} to {new:.1%}")
+        if after.failures and after.missing < before.missing:
+            gained, total = round(before.missing - after.missing, 1), round(before.missing, 1)
+            part = f"{gained:g} of" if after.missing else "all"
+            gains.append(f"make up {part} the {total:g} missing {before.unit}")
+        if not (before.failures or after.failures) and new_cost < old_cost - _VISIBLE_SAVING:
+            gains.append(f"lower the cost by {old_cost - new_cost:,.2f}")
+        return f"would {listing(gains)}" if gains else "did not help in a short trial"
