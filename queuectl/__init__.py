@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from queuectl import moved
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
 _HOMES = {

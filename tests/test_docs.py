@@ -113,7 +113,7 @@ def test_no_help_names_a_folder_that_an_install_lacks():
 
 def test_a_page_that_cannot_be_had_gets_a_note(cli, tmp_path):
     cli("examples", tmp_path)
-    errors = cli("forecast", tmp_path / "history.csv", "--output", tmp_path / "week.html")[1]
+    errors = cli("read", tmp_path / "history.csv", "--output", tmp_path / "week.html")[1]
     assert "week.html gets CSV, since this command writes no page" in errors
     assert (tmp_path / "week.html").read_text().startswith("date,time,")
 

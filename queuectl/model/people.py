@@ -40,7 +40,7 @@ class Person:
         min_shifts, max_shifts: Shifts in the whole roster.
         whole_weekends: Whether they work both Saturday and Sunday, or neither.
         same_shift: "week" for one kind of shift in each week.
-        weekly_shifts: The most of some kinds of shift in each week.
+        weekly_shifts: Further kinds that are allowed, each with the most in a week.
         not_shifts: The kinds that are not allowed.
         unavailable: As `available`, for when they cannot work.
     """

@@ -45,15 +45,12 @@ _COLUMNS = (
 class Forecast(Rows):
     """Rows for `staff`, `plan` and `roster`, and in `queues` all that is known of each one's.
 
-    `error` and `surge` are those of the least accurate queue.
+    `accuracy` says how each queue's forecasts fared on its own history. `error` and `surge` are
+    those of the least accurate queue.
     """
 
     queues: Mapping[str, QueueForecast]
-
-    @property
-    def accuracy(self) -> dict[str, Accuracy]:
-        """How each queue's forecasts fared on its own history."""
-        return {name: each.accuracy for name, each in self.queues.items() if each.accuracy}
+    accuracy: Mapping[str, Accuracy]
 
     @property
     def special_days(self) -> dict[str, list[SpecialDay]]:
@@ -101,6 +98,7 @@ def forecast_from(inputs: Inputs, table: Table, given: Keywords) -> Forecast:
     ]
     forecast = Forecast(Rows.of(used, rows).columns)
     forecast.queues, forecast.notes = queues, inputs.notes
+    forecast.accuracy = {name: each.accuracy for name, each in queues.items() if each.accuracy}
     return forecast
 
 

@@ -31,6 +31,11 @@ _LISTS: dict[str, tuple[str, str, Callable[[ListTable], None]]] = {
 }
 
 
+def columns_keyword(name: str) -> str:
+    """The keyword that maps the columns of a table."""
+    return _LISTS[name][1]
+
+
 def open_list(
     inputs: Inputs, name: str, table: Table | Source, given: Keywords, options: ReadOptions
 ) -> ListTable:

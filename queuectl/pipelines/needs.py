@@ -152,7 +152,9 @@ def _survey(
         if not goal.targets.are_set:
             table = ListTable(source, "needs", options, lambda note: None, "--column", own)
             headers = {field: header for header, field in table.fields().items()}
-            is_timed = any("time" in (options.headers.field(h), role_of(h)) for h in table.columns)
+            is_timed = "time" in mapped or any(
+                "time" in (options.headers.field(h), role_of(h)) for h in table.columns
+            )
             has_shifts = "shift" in headers or not (is_timed or table.has_times())
             role = "" if "queue" in mapped or options.pool else headers.get("role", "")
             return has_shifts and not is_timed, role

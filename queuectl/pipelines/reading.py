@@ -35,8 +35,11 @@ def open_for_reading(inputs: Inputs, table: AnyTable, given: Keywords) -> "ReadP
         try:
             with inputs.holding_notes():
                 return ReadPipeline(inputs, sources, given)
-        except InputError:
-            if kind or len(sources) > 1 or not (kind := likeliest_kind(sources[0], given)):
+        except InputError as error:
+            if kind or len(sources) > 1:
+                raise
+            lacks_fields = isinstance(error, MissingColumnError)
+            if not (kind := likeliest_kind(sources[0], given, may_fail=lacks_fields)):
                 raise
         inputs.note(f"{sources[0].label}: read as {kind}; --as names another kind")
     return read_list(inputs, inputs.source(sources, str(kind)), given, str(kind))

@@ -3,14 +3,15 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.account import IGNORED, UNUSED, ColumnUse
+from queuectl.files.reading.account import ColumnUse
 from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.lists.availability import hours_of
 from queuectl.files.reading.lists.availability_table import read_availability
@@ -26,12 +27,13 @@ from queuectl.files.reading.weekly import Weeks
 from queuectl.model.cells import NumberText
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.numbers import decimal_text
+from queuectl.model.roster import EarlierAssignment
 from queuectl.model.rows import Rows
 from queuectl.model.shifts import BreakRule, ShiftKind, Window
 from queuectl.model.words import joined
 from queuectl.pipelines.inputs import Inputs
 from queuectl.pipelines.keywords import Keywords, read_options
-from queuectl.pipelines.lists import RotaTables, open_list
+from queuectl.pipelines.lists import RotaTables, columns_keyword, open_list
 from queuectl.pipelines.values import day_text, person_row, request_row
 
 Row = dict[str, Any]
@@ -50,36 +52,42 @@ def read_list(inputs: Inputs, source: Source, given: Keywords, kind: str) -> Rea
     """A list of one of the `KINDS`."""
     if kind not in KINDS:
         raise InputError(f"must be forecast, {', '.join(KINDS)}, got {quoted(kind)}", field="as")
-    name, options = "given" if kind == "rota" else kind, read_options({**given, "columns": None})
-    mapped = dict.fromkeys(("columns", "shift_columns", "request_columns"), given.get("columns"))
-    mapped[f"{name}_columns"] = given.get("columns")
-    if kind == "rota":
-        rota = RotaTables(inputs, name, source, mapped, options)
-        table, found = rota.tables[0], [each._asdict() for each in rota.read(Known()).shifts]
-        rows = [row | {"breaks": None, "break": row["breaks"]} | _clocks(row) for row in found]
-    else:
-        table = open_list(inputs, name, source, mapped, options)
-        rows = list(_READERS[kind](table))
+    table, read = _open(inputs, source, given, kind)
+    rows = list(read())
     cells = [{name: _cell(value) for name, value in row.items() if name != "place"} for row in rows]
     names = dict.fromkeys(name for row in cells for name in row)
     filled = [name for name in names if any(row.get(name) for row in cells)]
     return ReadList(kind, Rows.of(filled, cells), table.uses)
 
 
-def likeliest_kind(source: Source, given: Keywords) -> str | None:
+def likeliest_kind(source: Source, given: Keywords, *, may_fail: bool) -> str | None:
     """The kind that understands most of a list's columns, or else the one that its name says.
 
-    None if it is no list at all.
+    One that can read it comes first. Only with `may_fail` is another taken, for its error.
     """
-    named, understood = [kind for kind in KINDS if kind[:5] in plain(source.path.stem)], {}
+    scores = {}
     for kind in KINDS:
-        with ExitStack() as cleanup:
-            try:
-                uses = read_list(Inputs(cleanup, (), None), source, given, kind).uses
-            except InputError:
-                continue
-        understood[kind] = sum(use.meaning not in (UNUSED, IGNORED) for use in uses), kind in named
-    return max(understood, key=understood.__getitem__, default=next(iter(named), None))
+        with ExitStack() as cleanup, suppress(InputError):
+            inputs, is_named = Inputs(cleanup, (), None), kind[:5] in plain(source.path.stem)
+            fields = _open(inputs, source, given, kind)[0].fields().values()
+            if may_fail and (is_named or ("name" in fields and len(fields) > 1)):
+                scores[kind] = False, len(fields), is_named
+            read_list(inputs, source, given, kind)
+            scores[kind] = True, len(fields), is_named
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _open(
+    inputs: Inputs, source: Source, given: Keywords, kind: str
+) -> tuple[ListTable, Callable[[], Iterator[Row]]]:
+    """A table, and what reads its rows. `--column` maps its columns, whatever its kind."""
+    name, options = "given" if kind == "rota" else kind, read_options({**given, "columns": None})
+    mapped = {columns_keyword(name): given.get("columns")}
+    if kind == "rota":
+        rota = RotaTables(inputs, name, source, mapped, options)
+        return rota.tables[0], lambda: map(_worked_row, rota.read(Known()).shifts)
+    table = open_list(inputs, name, source, mapped, options)
+    return table, partial(_READERS[kind], table)
 
 
 def _people(table: ListTable) -> Iterator[Row]:
@@ -160,8 +168,10 @@ def _break(rule: BreakRule) -> str:
     return joined(_length(rule.length), _window(rule.after, _length), by=" after ")
 
 
-def _clocks(row: Row) -> Row:
-    return {name: None if row[name] is None else clock_text(row[name]) for name in ("start", "end")}
+def _worked_row(worked: EarlierAssignment) -> Row:
+    start, end = (None if time is None else clock_text(time) for time in (worked.start, worked.end))
+    row = {"name": worked.name, "date": worked.date, "shift": worked.shift}
+    return row | {"start": start, "end": end, "break": worked.breaks, "role": worked.role}
 
 
 def _cell(value: object) -> object:

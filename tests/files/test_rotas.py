@@ -304,3 +304,15 @@ def test_read_shows_each_list_as_it_was_understood(name, kind, first, cli):
 def test_what_read_writes_is_a_clean_input(table, save, cli):
     clean = cli("read", save(TEAM[table]), "--as", table, "--format csv")[0]
     assert cost_of(save, **{table: clean}) == cost_of(save)
+
+
+def test_a_header_that_only_looks_like_a_field_gives_way(save):
+    needs = "day,shift_id,shift_name,required\n" + "".join(f"{d},7,early,1\n" for d in DATES)
+    requests = "name,date,day,request,leave type\nP1,2027-03-01,Mon,off,Annual"
+    tables = BASE | {"needs": save(needs, "needs.csv"), "requests": save(requests)}
+    assert queuectl.roster(**tables).cost == 248
+
+
+def test_a_row_of_counts_is_not_taken_for_days_of_the_month(save):
+    rows = queuectl.read_table(save("shift,Mon,Tue,Wed,Thu,Fri\nearly,3,4,5,6,7"), kind="needs")
+    assert rows["required"] == [3, 4, 5, 6, 7]

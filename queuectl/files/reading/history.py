@@ -118,6 +118,9 @@ class _Queue:
         is_untimed = starts == _NO_TIME
         if is_untimed.all() or (np.isnan(seconds).all() and np.ptp(starts) == 0 == starts[0]):
             apart = np.diff(np.unique(days))
+            if len(apart) + 1 < len(days):
+                cause = "is missing, and a date has several rows; give --column time=HEADER"
+                raise self._row(0).error("time", f"{cause}, or --column queue=HEADER")
             if (len(apart) and apart.min() >= 7) or (seconds > DAY).any():
                 raise self._row(0).error(
                     "date", f"the rows are a week or more apart, but {_COARSE}"

@@ -17,7 +17,7 @@ class ForecastModelTuning:
     event_spread: float = 0.5
     near_spread: float = 0.1  # of the days beside a holiday, and round Christmas
     season_spread: float = 0.03  # of each wave of the year
-    month_spread: float = 0.02  # of each spell round the turn of a month
+    month_spread: float = 0.01  # of each of the overlapping spells round the turn of a month
     least_weekday_spread: float = 0.03
     level_spread: float = 0.2  # of the level's change from one knot to the next
     knot_days: int = 182
@@ -29,6 +29,9 @@ class ForecastModelTuning:
     shape_memories: tuple[float, ...] = (45.0, 500.0)
     longest_history: int = 1830  # days
     outlier_deviations: float = 3.0  # a day this far off has half its weight
+    level_deviations: float = (
+        8.0  # the same in the level, since a merely busy day is part of a mean
+    )
     median_days: int = 9  # in the running median that tells an odd day from a new level
 
     # A weekday or an hour is open if it was so in this share of the latest weeks, by weight.

@@ -88,15 +88,15 @@ class Volume:
             means,
         )
 
-    def _trust(self, off: Floats) -> Floats:
-        return np.asarray(1 / (1 + (off / (MODEL.outlier_deviations * self.noise)) ** 4))
+    def _trust(self, off: Floats, deviations: float = MODEL.outlier_deviations) -> Floats:
+        return np.asarray(1 / (1 + (off / (deviations * self.noise)) ** 4))
 
     def level(self, days: Counts, calls: Floats, weights: Floats) -> float:
         """The level of the latest of some days, which may go on past those that were fitted."""
         rows = days - self._calendar.first
         left = np.log(calls + _ADDED) - self.effects[rows]
         # A special day was fitted to itself, so it says little of the level.
-        trust = self._trust(_off_the_median(left)) * np.where(
+        trust = self._trust(_off_the_median(left), MODEL.level_deviations) * np.where(
             self._calendar.is_special[rows], 0.1, 1
         )
         weights = (

@@ -5,8 +5,9 @@ A cell of a grid is a mark, a word, some hours, or the shifts that can be worked
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from queuectl.errors import InputError, Place, quoted
@@ -131,16 +132,17 @@ def _cell(entry: Entry, text: str, known: Known) -> Said:
 
 def with_availability(known: Known, said: Iterable[Said]) -> tuple[list[Person], list[Request]]:
     """The people, each bound by what is said of them too, and the shifts that this rules out."""
-    by_name, people, requests = defaultdict(list), [], list[Request]()
+    by_name: dict[str, dict[DayKey, list[Said]]] = defaultdict(lambda: defaultdict(list))
+    people, requests = [], list[Request]()
     for each in said:
         if each.hours and any(kind.starts is None for kind in known.kinds):
             cause = "has times of day, but some shifts have no start"
             raise InputError(cause, field=_FIELD, place=each.place)
-        by_name[each.name].append(each)
+        by_name[each.name][each.day].append(each)
     for person in known.people.values():
         if own := by_name.get(person.name):
             days = {date: _of_a_date(own, date) for date in known.dates}
-            person = _bound(person, days, has_yes=any(each.can for each in own))
+            person = _bound(person, days, has_yes=any(each.can for each in chain(*own.values())))
             requests += (
                 each for date, day in days.items() for each in _shifts_off(day, date, known)
             )
@@ -148,11 +150,10 @@ def with_availability(known: Known, said: Iterable[Said]) -> tuple[list[Person],
     return people, requests
 
 
-def _of_a_date(said: Sequence[Said], date: datetime.date) -> list[Said]:
+def _of_a_date(said: Mapping[DayKey, list[Said]], date: datetime.date) -> list[Said]:
     """A yes for a date overrules all that is said of its weekday."""
-    dated = [each for each in said if each.day == date]
-    is_overruled = any(each.can for each in dated)
-    return dated if is_overruled else dated + [each for each in said if each.day == date.weekday()]
+    dated = said.get(date, [])
+    return dated if any(each.can for each in dated) else dated + said.get(date.weekday(), [])
 
 
 def _bound(person: Person, days: dict[datetime.date, list[Said]], *, has_yes: bool) -> Person:

@@ -1,16 +1,15 @@
 """Reading a list: its header, and an entry for each row. Every column is accounted for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import islice
 
 from queuectl.errors import InputError, quoted, unreadable
 from queuectl.files.formats.detect import open_sheets
-from queuectl.files.formats.limits import MAX_ROWS_ABOVE_HEADER
 from queuectl.files.formats.records import Header, Record, Sheet
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.account import IGNORED, UNUSED, ColumnUse, meanings_note, unused_note
@@ -18,9 +17,10 @@ from queuectl.files.reading.columns.headers import ColumnNames, field_named
 from queuectl.files.reading.columns.tables import records_of
 from queuectl.files.reading.columns.vocabulary import NOTHING, is_total, parse_name, plain, role_of
 from queuectl.files.reading.fields import Plain, read_field, require_calculated
-from queuectl.files.reading.lists.headers import ListHeaders, names_a_day
+from queuectl.files.reading.lists.headers import ListHeaders
 from queuectl.files.reading.lists.unknown import Columns, require_understood
 from queuectl.files.reading.lists.words import FIELDS
+from queuectl.files.reading.marks import has_marks
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.times.moments import moment_of
@@ -29,6 +29,7 @@ from queuectl.model.numbers import decimal_text, whole
 from queuectl.model.words import joined
 
 _REPEATABLE = ("break", "break_start", "break_end", "roles")
+_RANKED = ("shift", "request", "date", "role")  # of whose headers the plainest one wins
 _CURRENCY = "$€£¥ \u00a0"
 _TEXT_FIELDS = ("name", "start", "end", "date", "last_date")
 MAX_ENTRIES = 200_000
@@ -125,14 +126,14 @@ class ListTable:
                     warn(f"{self.label}: sheet {name} is skipped: it is no list of {kind}")
 
     def _records(self, sheet: Sheet) -> Iterator[Record]:
-        return records_of(sheet, self._headers, _row_of_days(sheet))
+        return records_of(sheet, self._headers, self._headers.row_of_days(sheet))
 
     def _score(self, sheet: Sheet) -> int:
         """Higher for the sheets that are this kind of list. One of its name wins."""
         if (first := next(self._records(sheet), None)) is None:
             return -1
         fields = set(map(self._headers.field, first.header.names)) - {None}
-        is_grid = self.kind in ("assignments", "availability") and _row_of_days(sheet)
+        is_grid = self.kind in ("assignments", "availability") and self._headers.row_of_days(sheet)
         return 4 if plain(sheet.name) == self.kind else 3 if is_grid else min(len(fields), 3)
 
     def _read(self, source: Source, sheet: Sheet) -> None:
@@ -166,7 +167,19 @@ class ListTable:
         names = _names(self.records[0].header) if self.records else ()
         number = f"#{names.index(name) + 1}" if name in names else ""
         numbered = next((k for k, headers in self._mapped.items() if number in headers), None)
-        return self._claimed.get(name) or numbered or self._headers.field(name)
+        usual = None if name in self._outranked else self._headers.field(name)
+        return self._claimed.get(name) or numbered or usual
+
+    @cached_property
+    def _outranked(self) -> set[str]:
+        """The columns that only look like a field: `shift_id` beside `shift`, or marks as names."""
+        rivals = defaultdict(list)
+        for name in self.columns:
+            rivals[self._headers.field(name)].append(name)
+        outranked = {n for n in rivals["name"] if has_marks(self.columns[n]) and rivals["name"][1:]}
+        for field_name in _RANKED:
+            outranked.update(sorted(rivals[field_name], key=self._headers.place_in_list)[1:])
+        return outranked
 
     def claim(self, name: str, meaning: str) -> None:
         """Give a column a field of the reader's own."""
@@ -268,25 +281,6 @@ def _names(header: Header) -> tuple[str, ...]:
         else name or f"column_{n + 1}"
         for n, name in enumerate(names)
     )
-
-
-def _row_of_days(sheet: Sheet) -> int | None:
-    """The header of a grid: a row of days, or a fuller one just below it. None if there is none."""
-    found = None
-    for number, cells in islice(sheet.lines() if sheet.lines else (), MAX_ROWS_ABOVE_HEADER):
-        filled = [cell for cell in cells[1:] if cell.strip()]
-        days = {cell for cell in filled if names_a_day(cell)}
-        is_days = len(days) > 1 and (len(days) > 4 or not all(map(str.isdigit, days)))
-        is_days &= not names_a_day(cells[0]) if cells else False
-        if found and not (is_days and any(map(str.isdigit, "".join(days)))):
-            return found
-        if is_days and (found or sum(map(names_a_day, filled)) * 2 > len(filled)):
-            if found or any(map(str.isdigit, "".join(days))):
-                return number
-            found = number
-        elif len(set(filled)) > 1:
-            return None
-    return found
 
 
 def _cells(record: Record, fields: Mapping[str, str]) -> dict[str, list[str]]:

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
+from queuectl.files.formats.limits import MAX_ROWS_ABOVE_HEADER
+from queuectl.files.formats.records import Sheet
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.vocabulary import WEEKDAYS, parse_name, plain
 from queuectl.files.reading.lists.words import HEADERS
@@ -30,6 +33,31 @@ class ListHeaders(Headers):
             names = (plain(header),)
         found = (self._names.get(each) for name in names for each in (name, _unnumbered(name)))
         return self._chosen.get(plain(header)) or next(filter(None, found), None)
+
+    def place_in_list(self, header: str) -> int:
+        """How early the vocabulary lists a header. Its plainest words come first."""
+        known = list(self._names)
+        return known.index(plain(header)) if plain(header) in known else len(known)
+
+    def row_of_days(self, sheet: Sheet) -> int | None:
+        """The header of a grid: its row of dates, or else of weekdays. None if it has neither."""
+        weekdays = None
+        for number, cells in islice(sheet.lines() if sheet.lines else (), MAX_ROWS_ABOVE_HEADER):
+            corner, filled = "".join(cells[:1]), [cell for cell in cells[1:] if cell.strip()]
+            days = {cell for cell in filled if names_a_day(cell)}
+            is_days = len(days) > (4 if all(map(str.isdigit, days)) else 1)
+            is_days &= 2 * sum(cell in days for cell in filled) > len(filled)
+            is_days &= not names_a_day(corner)
+            has_dates = is_days and any(map(str.isdigit, "".join(days)))
+            if weekdays:
+                is_a_header = not corner.strip() or self.field(corner) == "name"
+                return number if has_dates and is_a_header else weekdays
+            if has_dates:
+                return number
+            if not is_days and len(set(filled)) > 1:
+                return None
+            weekdays = number if is_days else None
+        return weekdays
 
 
 def _unnumbered(name: str) -> str:

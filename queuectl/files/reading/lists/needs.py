@@ -31,7 +31,7 @@ def read_needs(tables: Sequence[ListTable], known: Known, weeks: Weeks) -> list[
     for table in tables:
         entries = [each for entry in table.entries() for each in _by_day(entry)]
         roles = Names([*(key[2] for key in needs), *(e.text("role") for e in entries)], "roles")
-        calendar = values.calendar_of((entry.text("date") for entry in entries), table.options)
+        calendar = values.calendar_of(map(_day_text, entries), table.options)
         for entry in entries:
             with located(entry.place):
                 for date in _dates(entry, calendar, weeks):
@@ -55,8 +55,12 @@ def _by_day(entry: Entry) -> Iterator[Entry]:
         yield entry
 
 
+def _day_text(entry: Entry) -> str:
+    return entry.text("date") or entry.text("weekday")
+
+
 def _dates(entry: Entry, calendar: Calendar, weeks: Weeks) -> list[datetime.date]:
-    text = entry.text("date") or entry.text("weekday")
+    text = _day_text(entry)
     if any(map(str.isdigit, text)):
         return weeks.dated(values.dates_in(text, calendar))
     if not text and weeks.first is None:

@@ -40,7 +40,8 @@ def roles_of(
     splitter = _Splitter(
         needed,
         [cell for cell in cells if len(cell.split()) == 1],
-        has_titles=has_separators or all(parse_name(h).words[-1] in ONE_ROLE for h in headers),
+        has_titles=has_separators
+        or all(ONE_ROLE.intersection(parse_name(h).words) for h in headers),
     )
     marks = [c[0] for e in entries for k, c in e.cells.items() if k.startswith(_MARKED)]
     is_cross_no = crosses_say_no(marks)

@@ -71,10 +71,12 @@ def _days_worked(
         calendar = values.calendar_of((e.text("date") for e in entries), table.options, known.dates)
         if calendar.guess:
             table.warn(f"{table.label}: {calendar.guess}")
+        fields = table.fields().values()
         for entry in entries:
             with located(entry.place):
                 dates = values.dates_in(entry.require("date"), calendar)
-                entry.require("start" if entry.text("end") else "shift")
+                if entry.text("end") or not ("shift" in fields or "start" in fields):
+                    entry.require("start" if entry.text("end") else "shift")
             yield from ((entry, date) for date in dates)
         return
     with located(table.label):

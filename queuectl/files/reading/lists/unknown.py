@@ -60,8 +60,8 @@ def require_understood(tables: Sequence[Columns], apart: Sequence[Columns] = ())
 
 def _causes(table: Columns, tables: Sequence[Columns]) -> Iterator[str]:
     for header, cells in table.cells.items():
-        filled = [] if header in table.fields else _filled(cells)
-        if not filled or _repeats_a_field(table, cells):
+        filled = [] if header in table.fields else _filled(_less_own_names(table, cells))
+        if not filled or _repeats_the_weekday(table, cells):
             continue
         link = _link(table, header, filled, tables)
         if link or (not table.only_links and _looks_like_a_rule(table, header, filled)):
@@ -76,18 +76,21 @@ def _filled(cells: Sequence[str]) -> list[str]:
     return sorted({cell.strip() for cell in set(cells) if not is_blank(cell)})[:_MOST_JUDGED]
 
 
-def _repeats_a_field(table: Columns, cells: Sequence[str]) -> bool:
-    """Whether a column only says each row's name again, or the weekday of its date."""
-    for header, field in table.fields.items():
-        if field not in ("name", "date"):
-            continue
-        pairs = set(zip(cells, table.cells[header], strict=True))
-        if all(folded(cell) in ("", folded(own)) for cell, own in pairs):
-            return True
-        if field == "date" and all(plain(cell) in WEEKDAYS for cell, _ in pairs):
-            texts = {f"{cell} {own}" for cell, own in pairs}
-            return len(read_calendar(texts).dates) == len(texts)
-    return False
+def _less_own_names(table: Columns, cells: Sequence[str]) -> Sequence[str]:
+    """The cells that do not just say their row's name or shift again."""
+    for header in (header for header, field in table.fields.items() if field in ("name", "shift")):
+        pairs = zip(cells, table.cells[header], strict=True)
+        cells = ["" if folded(cell) == folded(own) else cell for cell, own in pairs]
+    return cells
+
+
+def _repeats_the_weekday(table: Columns, cells: Sequence[str]) -> bool:
+    """Whether a column has only the weekday of each row's date."""
+    dates = next((table.cells[h] for h, field in table.fields.items() if field == "date"), None)
+    if dates is None or not all(plain(cell) in WEEKDAYS for cell in set(cells)):
+        return False
+    texts = {f"{cell} {date}" for cell, date in zip(cells, dates, strict=True)}
+    return len(read_calendar(texts).dates) == len(texts)
 
 
 def _link(table: Columns, header: str, filled: Sequence[str], tables: Sequence[Columns]) -> str:

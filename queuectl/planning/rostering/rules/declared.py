@@ -6,7 +6,7 @@ What was worked before the first day shortens a run or a week's limit, or bans s
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise, takewhile
 
 import numpy as np
@@ -48,6 +48,10 @@ class Declarations:
         self._ends = np.array([shift.end for shift in shifts])
         self._is_timed = np.array([shift.kind.starts is not None for shift in shifts], bool)
         self._roles = np.array([shift.role for shift in shifts], object)
+        # Everyone's forms share these arrays, of which a long roster has many.
+        self._step = int(np.gcd.reduce(problem.paid_seconds))
+        self._paid_time = cache(lambda unit: problem.paid_seconds // unit)
+        self._count_of = cache(lambda *names: self._of_kind(*names).astype(np.intp))
         self._rest = StatedRule("min_rest", "", f"--min-rest {problem.min_rest / HOUR:g}h", "")
 
     @cached_property
@@ -150,7 +154,7 @@ class Declarations:
 
     def _limits(self, person: Person) -> Iterator[Limit]:
         problem, begun = self._problem, self._begun_week(person)
-        whole, ones = range(problem.days), self._works.astype(np.intp)
+        whole, ones = range(problem.days), self._count_of(*self._kinds)
         known = min(len(problem.past_of(person)), problem.first.weekday())
         for week in problem.weeks:
             done = 0 if week.start else sum(each.paid_seconds for each in begun)
@@ -165,20 +169,19 @@ class Declarations:
         for name, most in (person.shifts or {}).items():
             if most:
                 rule = StatedRule("shifts", person.name, f"shifts {name}={most}", person.place)
-                yield from self._limit(rule, whole, ones * self._of_kind(name), most)
+                yield from self._limit(rule, whole, self._count_of(name), most)
         for name, most in (person.weekly_shifts or {}).items():
             rule = StatedRule("shifts", person.name, f"shifts {name}={most}/week", person.place)
-            amounts, done = ones * self._of_kind(name), sum(s.kind.name == name for s in begun)
+            amounts, done = self._count_of(name), sum(s.kind.name == name for s in begun)
             for week in problem.weeks:
                 yield from self._limit(rule, week, amounts, most - (0 if week.start else done))
 
     def _hours(self, person: Person, name: str, days: range, done: int = 0) -> Iterator[Limit]:
         """A limit on hours, counted in the longest unit that it and every shift are made of."""
         if (hours := getattr(person, name)) is not None:
-            seconds, left = self._problem.paid_seconds, round(hours * HOUR) - done
-            unit = math.gcd(int(np.gcd.reduce(seconds)), left) or 1
-            rule = _rule_of(person, name)
-            yield from self._limit(rule, days, seconds // unit, left // unit, Fraction(unit, HOUR))
+            rule, left = _rule_of(person, name), round(hours * HOUR) - done
+            amounts = self._paid_time(unit := math.gcd(self._step, left) or 1)
+            yield from self._limit(rule, days, amounts, left // unit, Fraction(unit, HOUR))
 
     def _limit(
         self, rule: StatedRule, days: range, amounts: Counts, value: int, unit: Fraction | int = 1
