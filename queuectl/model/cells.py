@@ -26,7 +26,7 @@ class Spaced(tuple[int, ...]):
 
     @cached_property
     def text(self) -> str:
-        """As a cell."""
+        """The numbers as a cell."""
         return " ".join(map(str, self))
 
 

@@ -51,7 +51,8 @@ class NeedsTables:
     ) -> None:
         self._inputs, self._goal, self.places = inputs, goal, dict[str, str]()
         sources, self._lists, self._days = inputs.sources(table, "needs"), [], list[DayRows]()
-        is_by_shift, self._role = _survey(sources[0], given, options, goal)
+        is_by_shift, role = _survey(sources[0], given, options, goal)
+        self._has_roles = has_roles = bool(role) and not goal.targets.are_set
         if is_by_shift:
             self._lists = [open_list(inputs, "needs", each, given, options) for each in sources]
             if goal.back_room_hours or goal.targets.shrinkage:
@@ -62,12 +63,12 @@ class NeedsTables:
             return
         options = PlanPipeline.reading(options, goal, has_shifts=True)
         options = replace(options, extra_fields=() if goal.targets.are_set else _HEAD_COUNT_FIELDS)
-        if self._role:
-            headers = Headers({**options.headers.mapped, "queue": [self._role]})
-            options = replace(options, headers=headers, queues_are_roles=True)
+        if has_roles or (role and role_of(role) != "queue"):
+            headers = Headers({**options.headers.mapped, "queue": [role]})
+            options = replace(options, headers=headers, queues_are_roles=has_roles)
         self._reader = InstanceReader(sources, options, inputs.note)
         rows = (row for block in self._reader for row in block)
-        self._days = days_of(rows, may_pause=bool(self._role))
+        self._days = days_of(rows, may_pause=has_roles)
 
     @property
     def labels(self) -> list[str]:
@@ -128,11 +129,11 @@ class NeedsTables:
         """A lone queue that nobody has as a role is everyone's. Several need roles."""
         days, roles = [each for each in problem.needs if isinstance(each, Day)], problem.roles
         held = {role for person in problem.people for role in person.roles}
-        if not (days and roles) or held & set(roles) or (held and self._role):
+        if not (days and roles) or held & set(roles) or (held and self._has_roles):
             return problem
         if len({day.role for day in days}) == 1:
             return replace(problem, needs=[_in_role(day, "") for day in days])
-        if held or self._role:
+        if held or self._has_roles:
             return problem
         raise InputError(
             f"there are {listing(list(map(quoted, roles)))}, but nobody has a role; give the "
@@ -149,15 +150,14 @@ def _survey(
     mapped = {plain(field): headers for field, headers in (given.get("columns") or {}).items()}
     own: ColumnNames = {field: mapped[field] for field in ("shift", "role") if field in mapped}
     with suppress(InputError):
-        if not goal.targets.are_set:
-            table = ListTable(source, "needs", options, lambda note: None, "--column", own)
-            headers = {field: header for header, field in table.fields().items()}
-            is_timed = "time" in mapped or any(
-                "time" in (options.headers.field(h), role_of(h)) for h in table.columns
-            )
-            has_shifts = "shift" in headers or not (is_timed or table.has_times())
-            role = "" if "queue" in mapped or options.pool else headers.get("role", "")
-            return has_shifts and not is_timed, role
+        table = ListTable(source, "needs", options, lambda note: None, "--column", own)
+        headers = {field: header for header, field in table.fields().items()}
+        is_timed = "time" in mapped or any(
+            "time" in (options.headers.field(h), role_of(h)) for h in table.columns
+        )
+        has_shifts = "shift" in headers or not (is_timed or table.has_times())
+        role = "" if "queue" in mapped or options.pool else headers.get("role", "")
+        return has_shifts and not (is_timed or goal.targets.are_set), role
     return False, ""
 
 

@@ -67,7 +67,7 @@ def read_problem(inputs: Inputs, table: Table, given: Keywords) -> RosterProblem
     )
     weeks = _weeks(given, options)
     kinds = read_shifts(lists["shifts"], needs.opening(weeks))
-    known = Known(kinds, lists["shifts"].cells_of("name"))
+    known = Known(kinds, lists["shifts"])
     problem = RosterProblem(needs.read(known, weeks), known.kinds, (), goal, min_rest, soft=soft)
     known.dates, known.roles = problem.dates, problem.roles
     people = read_people(lists["people"], known)

@@ -17,7 +17,6 @@ _COLOURS = (
     *("#fdf0a6", "#bfe3f7", "#f9c9a8", "#d3c4ee", "#c5e8b7"),
     *("#f7c4d8", "#b5e6df", "#e2d6bd", "#d9dde2", "#e4eea0"),
 )
-_LONGEST_CODE = 9  # characters of a name that stands for its times in the terminal
 
 
 class Kind(NamedTuple):
@@ -64,13 +63,13 @@ class Grid:
         return self.kinds[assignment["shift"]].colour if assignment else ""
 
     def short_lines(self, assignment: Row) -> list[str]:
-        """A short name that stands for its times, or else those as in `9-17:30`, and any role."""
+        """Its times as in `9-17:30`, its kind if there are others or no times, and any role."""
         kind, ends = self.kinds[assignment["shift"]], (assignment["start"], assignment["end"])
-        is_code = not ends[0] or (
-            kind.times not in ("", kind.name) and len(kind.name) <= _LONGEST_CODE
-        )
-        times = (each.removeprefix("0").removesuffix(":00") for each in ends)
-        return [kind.name if is_code else "-".join(times), *filter(None, [assignment.get("role")])]
+        times = "-".join(each.removeprefix("0").removesuffix(":00") for each in ends if each)
+        is_telling = len(self.kinds) > 1 and kind.name != kind.times
+        return [
+            *filter(None, (times, kind.name * (is_telling or not times), assignment.get("role")))
+        ]
 
 
 def day_label(day: Row) -> str:

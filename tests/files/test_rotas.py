@@ -316,3 +316,16 @@ def test_a_header_that_only_looks_like_a_field_gives_way(save):
 def test_a_row_of_counts_is_not_taken_for_days_of_the_month(save):
     rows = queuectl.read_table(save("shift,Mon,Tue,Wed,Thu,Fri\nearly,3,4,5,6,7"), kind="needs")
     assert rows["required"] == [3, 4, 5, 6, 7]
+
+
+def test_a_rota_may_use_the_shifts_codes(save):
+    shifts = save("code,name,start,end\nE,early,07:00,15:00\nN,late,13:00,21:00\nR,rest,,", "s.csv")
+    tables = BASE | {"shifts": shifts}
+    rota = save("name,Mon,Tue,Wed\nP1,E,E,R\nP2,N,rest,E\nP3,R,N,late")
+    assert queuectl.roster(**tables, given=rota).cost == 656
+    marks = save("name,Mon,Tue,Wed\nP1,N,Y,Y\nP2,Y,N,Y\nP3,Y,Y,N")
+    assert queuectl.roster(**tables, availability=marks).cost == 656
+    nights = queuectl.roster(**tables, availability=save("name,Mon,Tue,Wed\nP1,N,N,E N"))
+    assert {each["shift"] for each in nights.assignments if each["name"] == "P1"} == {"late"}
+    with pytest.raises(InputError, match="'N' may be a mark or a shift"):
+        queuectl.roster(**tables, availability=save("name,Mon,Tue,Wed\nP1,N,Y,E"))

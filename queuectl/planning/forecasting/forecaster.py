@@ -41,10 +41,12 @@ class Fit(NamedTuple):
 
 
 class Forecaster:
-    """Forecasts from a `history`, each with the fit that there was at the time."""
+    """Forecasts from a `history`, each with the fit that there was at the time.
+
+    `last` is the last day of any queue's history.
+    """
 
     def __init__(self, history: History, calendar: Calendar, last: int) -> None:
-        """`last` is the last day of any queue's history."""
         self.history, self.calendar, self.fit = history, calendar, cache(self._fit)
         rows = history.days - calendar.first
         self._closures = closed_days(history, calendar, last)

@@ -180,7 +180,7 @@ class _Line:
                 yield Breach("shifts", None, counts[name] - most, name)
 
     def _week(self, days: Sequence[Date]) -> Iterator[Breach]:
-        """Of a week that had begun, only what the roster adds can be too much."""
+        """A week's rules. If it had begun, only what the roster adds can be too much."""
         person, date = self._person, max(days[0], self._first)
         worked = [each for each in self._all if days[0] <= each.date <= days[-1]]
         own = [each for each in worked if each.date >= date]
@@ -214,7 +214,7 @@ class _Line:
     def _run(
         self, days: Sequence[Date], name: str, least: int | None, most: int | None
     ) -> Iterator[Breach]:
-        """A run that ended on the eve of the roster is judged, and earlier ones are not."""
+        """A run's rules. One that ended on the eve of the roster is judged, and no earlier one."""
         is_at_an_end = days[0] == self._known[0] or days[-1] == self._known[-1]
         if least is not None and not is_at_an_end and days[-1] >= self._first - _ONE_DAY:
             yield Breach(f"min_{name}", days[0], least - len(days))

@@ -109,7 +109,7 @@ class Searcher:
         return replace(found, has_shortfall=has_shortfall, is_short=is_short)
 
     def cheapest(self, demand: Demand, lines: Lines, clock: Clock, *, is_quick: bool) -> Found:
-        """A quick search is one step of a forecast's, so its cost is not shown."""
+        """The cheapest roster. A quick search is a step of a forecast's, and shows no cost."""
         best = BestRoster(self.stage(demand), lines, 0 if self.change_cost else self.gap)
 
         def show() -> None:
@@ -123,11 +123,19 @@ class Searcher:
         return Found(best.lines, best.values, best.bound)
 
     def _no_worse_than_earlier(self, demand: Demand) -> Demand:
-        """Or the fewest changes would leave an absent person's shifts open, and pay for that."""
+        """The demand with no more priced shortfall than the earlier roster had, if that can be.
+
+        Otherwise the fewest changes would leave an absent person's shifts open, and pay for that.
+        """
         problem = self.problem
         if problem.earlier is None or not demand.priced_shortfalls:
             return demand
-        worked = [like[0] for each in problem.earlier if (like := problem.options_like(each))]
+        roles = {person.name: person.roles for person in problem.people}
+        worked = [
+            max(like, key=lambda n: problem.shifts[n].role in roles.get(each.name, ()))
+            for each in problem.earlier
+            if (like := problem.options_like(each))
+        ]
         before = demand.given(problem.counts(np.array(worked, np.intp)), self.dearest)
         before.most = [max(most, len(worked)) for most in before.most]
         with side_clock() as clock:

@@ -43,7 +43,7 @@ class Demand:
 
     @classmethod
     def of_counts(cls, rows: Counts, counts: Sequence[float], spare: int = 0) -> "Demand":
-        """It asks for some people in each row, and takes up to `spare` more."""
+        """A demand that asks for some people in each row, and takes up to `spare` more."""
         programme, overflow = Programme(), []
         for count in counts:
             if spare:
@@ -53,13 +53,13 @@ class Demand:
         return cls(programme, rows, overflow)
 
     def minimising(self, terms: Mapping[int, float]) -> "Demand":
-        """With another cost."""
+        """This demand with another cost."""
         programme = self.programme.copy()
         programme.costs = [terms.get(n, 0) for n in range(len(programme.costs))]
         return replace(self, programme=programme)
 
     def bending(self, price: float) -> "Demand":
-        """With a price on each person beyond its `rules`, which then need not hold."""
+        """This demand with a price on each person beyond its `rules`, which then need not hold."""
         programme = self.programme.copy()
         for variable in self.rules:
             programme.costs[variable] = price
@@ -67,7 +67,7 @@ class Demand:
         return replace(self, programme=programme, overflow=overflow, rules={})
 
     def capped(self, terms: Mapping[int, float], most: float) -> "Demand":
-        """With a sum kept to at most this."""
+        """This demand with a sum kept to at most this."""
         if not most:
             return replace(self, overflow=[*self.overflow, *terms])
         programme = self.programme.copy()

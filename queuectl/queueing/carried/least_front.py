@@ -36,7 +36,7 @@ class LeastFront:
                 self._with_trips[row.start : row.stop] = [np.zeros(1)] * len(row)
 
     def seconds(self, number: int, workers: int | Counts, serving: float | Floats) -> Floats:
-        """For an interval with at least these workers, who serve for at least these seconds."""
+        """The bound of an interval with at least these workers, and these seconds of service."""
         with_trips = self._with_trips[number].take(workers, mode="clip")
         return np.asarray(np.maximum(serving / self._cap, with_trips))
 

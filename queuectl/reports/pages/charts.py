@@ -57,7 +57,8 @@ class Axis:
     def _line(self, heights: Sequence[float]) -> str:
         spans = zip([math.nan, *heights], heights, pairwise(self.edges), strict=False)
         return "".join(
-            f"{f'M{left:.3f} ' if math.isnan(before) else 'V'}{100 - 100 * height:.2f}H{right:.3f}"
+            f"M{left:.3f} {100 - 100 * height:.2f}" * math.isnan(before)
+            + f"V{100 - 100 * height:.2f}H{right:.3f}"
             for before, height, (left, right) in spans
             if not math.isnan(height)
         )

@@ -13,7 +13,7 @@ from queuectl.reports.roster_grid import Grid, Row, day_label
 from queuectl.reports.roster_words import facts_of, headline
 from queuectl.reports.terminal.text import column_table, facts, new_table, spaced
 
-_MOST_LISTED = 20  # rows of a list, or kinds in the key
+_MOST_LISTED = 20  # rows of a list
 
 
 def roster_tables(roster: Roster) -> list[RenderableType]:
@@ -21,12 +21,10 @@ def roster_tables(roster: Roster) -> list[RenderableType]:
     if not roster.people:
         return [one_line(headline(roster))]
     grid, has_breaks = Grid(roster), any(each["break"] for each in roster.assignments)
-    keys = [_coloured([k.key], k.colour) for k in grid.kinds.values() if k.key != k.name]
     return spaced(
         one_line(headline(roster)),
         facts(*((label, one_line(text)) for label, text in facts_of(roster))),
         *(_week(grid, days) for days in grid.weeks()),
-        Text("  ").join(keys) if 0 < len(keys) <= _MOST_LISTED else None,
         "The page, the workbook and the CSV have each person's breaks." if has_breaks else "",
         column_table(tables.people_columns(roster)),
         column_table(tables.day_columns(roster.days)),

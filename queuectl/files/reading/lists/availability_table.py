@@ -22,7 +22,12 @@ from queuectl.files.reading.lists.availability import (
 )
 from queuectl.files.reading.lists.context import Known
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
-from queuectl.files.reading.lists.grids import claim_names, dates_of_labels, day_columns
+from queuectl.files.reading.lists.grids import (
+    claim_names,
+    dates_of_labels,
+    day_columns,
+    require_only,
+)
 from queuectl.files.reading.lists.words import DAYS_OFF
 from queuectl.files.reading.marks import crosses_say_no, is_blank, mark_of
 from queuectl.files.reading.times.calendar import weekday_of
@@ -57,6 +62,8 @@ def claim_grid(table: ListTable) -> None:
 def read_availability(table: ListTable, known: Known) -> list[Said]:
     """All that a table says. A staff list says nothing here unless it has a grid."""
     if days := [header for header, field in table.fields().items() if field == _ON + header]:
+        if table.kind == "availability":
+            require_only(table, days, ["name"])
         return list(_grid(table, days, known))
     return list(_rows(table, known)) if table.kind == "availability" else []
 
@@ -68,8 +75,8 @@ def _rows(table: ListTable, known: Known) -> Iterator[Said]:
     for entry in entries:
         with located(entry.place):
             said = _cell(entry, entry.require(_FIELD) if has_marks else "yes", known)
-            for text in filter(None, map(entry.text, ("hours", "shift"))):
-                more = _cell(entry, text, known)
+            for field in filter(entry.text, ("hours", "shift")):
+                more = _cell(entry, entry.text(field), known, is_a_shift=field == "shift")
                 hours, shifts = [*said.hours, *more.hours], [*said.shifts, *more.shifts]
                 said = said._replace(can=said.can and more.can, hours=hours, shifts=shifts)
             if plain(entry.text("start")) in DAYS_OFF:
@@ -91,12 +98,13 @@ def _grid(table: ListTable, headers: Sequence[str], known: Known) -> Iterator[Sa
             days = dates_of_labels(table, headers, known.dates_around())
     cells = [cell for header in headers for cell in table.columns[header]]
     is_cross_no, found, blanks = crosses_say_no(cells), list[Said](), list[Said]()
+    are_shifts = _are_shifts(table, cells, known)
     for row, entry in enumerate(table.entries()):
         for header, day in zip(headers, days, strict=True):
             with located(place := Place.of(entry.place).in_column(header)):
                 cell = table.columns[header][row].strip()
                 is_no = (cell and is_blank(cell)) or (is_cross_no and plain(cell) == "x")
-                said = _cell(entry, "no" if is_no else cell or "yes", known)
+                said = _cell(entry, "no" if is_no else cell or "yes", known, is_a_shift=are_shifts)
             (found if cell else blanks).append(said._replace(day=day, place=place))
     meanings = {said.can for said in found}
     if blanks and len(meanings) > 1:
@@ -114,9 +122,26 @@ def _grid(table: ListTable, headers: Sequence[str], known: Known) -> Iterator[Sa
         yield from (Said(name, date, False) for date in lacking)
 
 
-def _cell(entry: Entry, text: str, known: Known) -> Said:
+def _are_shifts(table: ListTable, cells: Sequence[str], known: Known) -> bool:
+    """Whether a cell such as `N`, which is both a mark and a shift, is the shift in this grid."""
+    marks = {cell for cell in set(cells) if mark_of(cell) is not None}
+    shifts = {cell for cell in set(cells) if _lists_shifts(cell, known)}
+    has_letters = any(len(cell.strip()) == 1 and mark_of(cell) for cell in marks - shifts)
+    has_words = any(len(cell.strip()) > 1 and mark_of(cell) is False for cell in marks)
+    if (both := marks & shifts) and bool(shifts - marks or has_words) == has_letters:
+        cause = f"{quoted(min(both))} may be a mark or a shift; write yes and no in full"
+        raise InputError(cause, field=_FIELD, place=table.label)
+    return not has_letters
+
+
+def _lists_shifts(cell: str, known: Known) -> bool:
+    names = [name for name, _ in known.shift_names.items(cell)]
+    return bool(names) and all(map(known.shift_names.has, names))
+
+
+def _cell(entry: Entry, text: str, known: Known, *, is_a_shift: bool = False) -> Said:
     name = known.person_names.require("name", entry.require("name"))
-    if known.shift_names.has(text) and plain(text) not in ("yes", "no"):
+    if known.shift_names.has(text) and (is_a_shift or mark_of(text) is None):
         return Said(name, 0, True, (), [known.shift_names.require(_FIELD, text)], entry.place)
     if (mark := False if plain(text) in DAYS_OFF else mark_of(text)) is not None:
         return Said(name, 0, mark, place=entry.place)

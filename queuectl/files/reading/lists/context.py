@@ -1,12 +1,13 @@
 """What the readers of a roster's lists share: the shifts that they name, and their dates."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from queuectl.errors import InputError
-from queuectl.files.reading.lists.entries import Entry, located
+from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.names import Names
 from queuectl.model.people import Person
 from queuectl.model.shifts import ShiftKind
@@ -17,10 +18,14 @@ _MOST_MONEY = 10**12
 class Known:
     """What the other tables have said so far. A list that is read alone knows of none."""
 
-    def __init__(self, kinds: Sequence[ShiftKind] | None = None, codes: Iterable[str] = ()) -> None:
-        """`codes` are all the names in the table of shifts, of which some may be days off."""
-        self.rest_codes = Names(codes, "days off")
-        self.shift_names = Names(None if kinds is None else (k.name for k in kinds), "shifts")
+    def __init__(
+        self, kinds: Sequence[ShiftKind] | None = None, table: ListTable | None = None
+    ) -> None:
+        codes, days_off = _codes(table, kinds or ()) if table else ({}, [])
+        self.shift_names = Names(
+            None if kinds is None else (k.name for k in kinds), "shifts", codes
+        )
+        self.rest_codes = Names(days_off, "days off")
         self.kinds = [self._with_not_next(kind) for kind in kinds or ()]
         self.people: dict[str, Person] = {}
         self.person_names = Names(None, "people")
@@ -43,6 +48,19 @@ class Known:
             [self.dates[0] - datetime.timedelta(n) for n in range(1, 32)] if self.dates else []
         )
         return [*self.dates[:1], *earlier[:6], *self.dates[1:], *earlier[6:]]
+
+
+def _codes(table: ListTable, kinds: Sequence[ShiftKind]) -> tuple[dict[str, str], list[str]]:
+    """The kind that each code or second name in a table of shifts stands for, and its days off."""
+    columns = [table.columns[h] for h, field in table.fields().items() if field in ("name", "code")]
+    names, meanings, days_off = {kind.name for kind in kinds}, defaultdict(set), list[str]()
+    for cells in zip(*columns, strict=True):
+        texts = [cell.strip() for cell in cells if cell.strip()]
+        if (name := next((text for text in texts if text in names), None)) is None:
+            days_off += texts
+        for text in texts if name else ():
+            meanings[text].add(name)
+    return {code: str(own.pop()) for code, own in meanings.items() if len(own) == 1}, days_off
 
 
 def money(entry: Entry, name: str) -> Fraction | None:

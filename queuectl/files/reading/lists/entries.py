@@ -31,7 +31,7 @@ from queuectl.model.words import joined
 _REPEATABLE = ("break", "break_start", "break_end", "roles")
 _RANKED = ("shift", "request", "date", "role")  # of whose headers the plainest one wins
 _CURRENCY = "$€£¥ \u00a0"
-_TEXT_FIELDS = ("name", "start", "end", "date", "last_date")
+_TEXT_FIELDS = ("name", "code", "start", "end", "date", "last_date")
 MAX_ENTRIES = 200_000
 
 

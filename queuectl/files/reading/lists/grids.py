@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain
@@ -18,8 +18,17 @@ def day_columns(table: ListTable) -> list[str]:
     return [header for header in table.unread() if names_a_day(header)]
 
 
+def require_only(table: ListTable, days: Sequence[str], fields: Collection[str]) -> None:
+    """Refuse a grid that has a column for any other field, which it would drop."""
+    for header, field in table.fields().items():
+        if header not in days and field not in fields:
+            cause = f"column {quoted(header)} does not go with a column for each day"
+            advice = f"write it in the days' cells, or give --ignore-column {quoted(header)}"
+            raise InputError(cause, field=field, place=table.label, advice=advice)
+
+
 def claim_names(table: ListTable) -> None:
-    """A grid's first column has the names, whatever its corner says."""
+    """Take a grid's first column for its names, whatever its corner says."""
     first = next(iter(table.columns))
     if "name" not in table.fields().values() and first in table.unread():
         table.claim(first, "name")

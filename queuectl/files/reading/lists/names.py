@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from queuectl.errors import InputError, quoted
@@ -21,16 +21,20 @@ def folded(name: str) -> str:
 class Names:
     """The names of one list, which another may write in a different case. `what` they are.
 
-    With None, that list is not at hand, and any name is taken as it stands.
+    With None, that list is not at hand, and any name is taken as it stands. `codes` are other ways
+    to write some of them.
     """
 
-    def __init__(self, names: Iterable[str] | None, what: str) -> None:
+    def __init__(
+        self, names: Iterable[str] | None, what: str, codes: Mapping[str, str] | None = None
+    ) -> None:
         self._names, self._what, self._is_open = (
             list(dict.fromkeys(names or ())),
             what,
             names is None,
         )
-        self._known = {folded(n): n for n in self._names[::-1]} | {n: n for n in self._names}
+        self._known = {folded(code): name for code, name in (codes or {}).items()}
+        self._known |= {folded(n): n for n in self._names[::-1]} | {n: n for n in self._names}
 
     def has(self, text: str) -> bool:
         """Whether the list is at hand, and has this name."""

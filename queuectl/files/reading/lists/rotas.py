@@ -15,7 +15,12 @@ from queuectl.files.reading.columns.vocabulary import WEEKDAYS, plain
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.context import Known
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
-from queuectl.files.reading.lists.grids import claim_names, dates_of_labels, day_columns
+from queuectl.files.reading.lists.grids import (
+    claim_names,
+    dates_of_labels,
+    day_columns,
+    require_only,
+)
 from queuectl.files.reading.lists.names import Names
 from queuectl.files.reading.lists.shift_times import is_bare
 from queuectl.files.reading.lists.words import DAYS_OFF, DOUBTS, GRID_TOTALS
@@ -79,6 +84,7 @@ def _days_worked(
                     entry.require("start" if entry.text("end") else "shift")
             yield from ((entry, date) for date in dates)
         return
+    require_only(table, headers, ("name", "role", "paid_hours"))
     with located(table.label):
         dates = dates_of_labels(table, headers, firsts)
     for entry in entries:
@@ -146,7 +152,7 @@ def _name_and_role(cell: str, known: Known) -> tuple[str, str]:
 def _clock_times(
     times: tuple[str, str], kinds: Sequence[ShiftKind]
 ) -> tuple[int | None, int | None]:
-    """In `9-5` the end is in the afternoon, and a start is too if a shift then fits."""
+    """A shift's two times. In `9-5` the end is after noon, as is a start if a shift then fits."""
     start, end = (
         values.time_of_day(field, text) % DAY if text else None
         for field, text in zip(("start", "end"), times, strict=True)

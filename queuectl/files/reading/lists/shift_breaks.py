@@ -23,7 +23,7 @@ _BREAK_SEPARATOR = (
 
 
 def breaks_of(entry: Entry, kind: ShiftKind, reader: TimeReader) -> list[BreakRule]:
-    """From the columns of breaks, and of their starts and ends."""
+    """A shift's breaks, from the columns of breaks and of their starts and ends."""
     texts = [
         part
         for text in entry.cells.get("break", ())

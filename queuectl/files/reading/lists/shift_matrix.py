@@ -113,6 +113,6 @@ def _drawn(entry: Entry, starts: Sequence[int], marks: Sequence[str]) -> Entry:
 
 
 def _clock(seconds: int) -> str:
-    """With its half of the day, so that it is never guessed at again."""
+    """A time with its half of the day, so that it is never guessed at again."""
     hour, rest = divmod(seconds % DAY, HOUR)
     return f"{hour % 12 or 12}{clock_text(rest)[2:]} {'PM' if hour >= 12 else 'AM'}"

@@ -31,7 +31,7 @@ class Opening:
     dates: Sequence[datetime.date] = ()
 
     def share_inside(self, start: int, length: int) -> float:
-        """Of a shift, the share that falls within the hours."""
+        """The share of a shift that falls within the hours."""
         if self.closes - self.opens >= DAY:
             return 1.0
         laps = (start + lap for lap in (-DAY, 0, DAY))
@@ -57,7 +57,7 @@ class TimeReader:
     guesses: list[str] = field(default_factory=list)
 
     def length(self, entry: Entry, name: str, text: str, most_hours: int = SHIFT_HOURS) -> int:
-        """In seconds."""
+        """A length in seconds, with a note of any unit that was guessed."""
         length, guess = values.length_of(name, text, entry.plain, entry.units.get(name), most_hours)
         if guess:
             self.guesses.append(

@@ -24,6 +24,7 @@ from queuectl.model.shifts import ShiftKind, Window
 from queuectl.model.words import listing
 
 MAX_SHIFT_ROWS = 5_000
+_LONGEST_CODE = 3  # characters of a name that, with no times, stands for a day off
 _LONGEST_RUN = 10**6
 
 
@@ -161,12 +162,12 @@ class _KindReader:
     clock: TimeReader
 
     def kind(self, entry: Entry) -> ShiftKind | None:
-        """None for a day off."""
+        """An entry's kind of shift, or None for a day off."""
         times = [entry.text(name) for name in ("start", "end", "length")]
         is_blank = not any(time.strip("0:.") for time in times)
         is_named_so = plain(entry.text("name")) in {*DAYS_OFF, "o", "x"}
-        lasts_no_time = bool(times[2] or entry.text("paid_hours")) and not times[0]
-        if plain(times[0] or times[2]) in DAYS_OFF or (is_blank and (is_named_so or lasts_no_time)):
+        is_a_code = not times[0] and (times[2] or 0 < len(entry.text("name")) <= _LONGEST_CODE)
+        if plain(times[0] or times[2]) in DAYS_OFF or (is_blank and (is_named_so or is_a_code)):
             return None
         starts, lengths, ends = self.clock.times(entry)
         if entry.text("cost") and entry.text("hourly_cost"):

@@ -105,7 +105,7 @@ def _link(table: Columns, header: str, filled: Sequence[str], tables: Sequence[C
             is_names = other.fields.get(name) == "name" and other.kind in ("people", "shifts")
             if (other is table and not is_names) or (_is_note(header) and not is_names):
                 continue
-            own = filled if is_names and not _is_counter(header) else texts
+            own = filled if is_names and not (_is_counter(header) or table.only_links) else texts
             is_constant = len({*map(folded, cells), *map(folded, table.cells[header])}) == 1
             if own and not is_constant and _match(own, _filled(cells), is_names=is_names):
                 matches = f"matches {quoted(name)} of {other.label}"

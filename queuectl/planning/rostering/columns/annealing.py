@@ -109,7 +109,7 @@ class MixAnnealer:
 def _market_of(
     programme: Programme, option_rows: np.ndarray, lines: Lines
 ) -> tuple[Market, Floats]:
-    """With each row scaled so that its largest coefficient is at most 1. Returns the scales too."""
+    """The market, with each row scaled so that no coefficient is above 1, and those scales."""
     scales = np.array([1 / max([1, *map(abs, row.terms.values())]) for row in programme.rows])
     columns: list[list[tuple[int, float]]] = [[] for _ in programme.costs]
     for number, row in enumerate(programme.rows):

@@ -26,7 +26,7 @@ Ban = tuple[int, Counts]
 
 
 class _Node(NamedTuple):
-    """Of equal bounds, the newest node comes first, which leads down to rosters."""
+    """An open node. Of equal bounds the newest comes first, which leads down to rosters."""
 
     bound: float
     age: int

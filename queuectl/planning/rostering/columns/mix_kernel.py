@@ -108,7 +108,7 @@ def improve_mix(mix: Mix, market: Market, person: int, stiffness: float, habit: 
 def add_line(
     mix: Mix, market: Market, person: int, line: Counts, cost: float, stiffness: float
 ) -> None:
-    """It takes the place of the line that has gone unused longest, or else of the lightest."""
+    """Add a line, in place of the one that has gone unused longest, or else the lightest."""
     lines, weights, ages = mix.lines[person], mix.weights[person], mix.ages[person]
     place = heaviest = 0
     for other in range(len(weights)):

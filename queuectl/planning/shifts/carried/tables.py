@@ -136,7 +136,7 @@ def add_slacks(
 
 
 def back_room_rows(problem: TeamDay, sizes: Counts) -> Iterator[Constraint]:
-    """With blending, the back-room hours, as a straight line in each team's size."""
+    """The back-room hours with blending, as a straight line in each team's size."""
     if not problem.duties:
         return
     done = problem.back_room(problem.workers(sizes))

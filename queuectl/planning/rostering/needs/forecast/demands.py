@@ -58,7 +58,7 @@ class Necessary:
         self._cuts: dict[int, Cuts] = {}
 
     def add_days(self) -> None:
-        """As many as the time allows. Then it `has_every_day`, if not yet their least costs."""
+        """Add the rows of as many days as the time allows, and then their least costs."""
         days = self._days
         team_days = days.team_days(days.alone, self._variables, self._clock)
         for (day, firsts), span in zip(team_days, days.spans, strict=True):
@@ -92,7 +92,7 @@ class Necessary:
             self._programme.require(costs, min(search.bound, search.cost) * (1 - _ROUNDING))
 
     def demand(self) -> Demand:
-        """Its shortfall is what the rows lack, in people."""
+        """The rows as a demand, whose shortfall is what the rows lack, in people."""
         programme = self._programme.copy()
         rows, programme.rows = programme.rows[self._first_row :], programme.rows[: self._first_row]
         programme.rows += [row for row in rows if row.most < math.inf]

@@ -32,11 +32,11 @@ class ForecastNeeds(QueueDays):
     """The `Needs` of a forecast."""
 
     def amounts(self, people: int) -> Amounts:
-        """A forecast prices nothing."""
+        """No prices, since a forecast has none."""
         return []
 
     def demand(self, people: int, scale: CostScale) -> Demand:
-        """Only the shifts' own limits.
+        """A demand with only the shifts' own limits.
 
         Making the days loads the kernel, before any clock starts.
         """
@@ -44,7 +44,7 @@ class ForecastNeeds(QueueDays):
         return self.bare_demand(people)[0]
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
-        """See the module's description."""
+        """The best roster, by the steps that the module describes."""
         necessary = demands.Necessary(self, len(start), clock)
         if is_trial:
             known = BestRoster(searcher.stage(necessary.demand()), start, 0)
@@ -141,7 +141,7 @@ class _Rounds:
             self.best = min(self.best, self._measured(found), key=lambda each: each.rank)
 
     def find_better(self) -> None:
-        """Until the rounds settle, or stop helping."""
+        """Go on with rounds until they settle, or stop helping."""
         days, searcher, clock, last = self._days, self._searcher, self._clock, self.best
         is_short = last.found.has_shortfall or not self._necessary.is_possible
         sizes, short_days = np.maximum(last.on_duty, self._necessary.floors), set[int]()
