@@ -172,6 +172,7 @@ def test_a_years_leave_is_cut_to_the_roster(save):
         "P1,early,early,AL\nP2,late,,Early\nP3,,late,late",
         "name,1/3/2027,2/3/2027,3/3/2027,Total\n"
         "P1,7-3,7am-3pm,,16\nP2,1-9,x,07:00-15:00,16\nP3,,late,late,16",
+        "name,46447,46448,46449\nP1,early,early,\nP2,late,,early\nP3,,late,late",
         "name,Mon,Tue,Wed\n"
         "P1,07:00-15:00,07:00-15:00,off\nP2,13:00-21:00,off,07:00-15:00\nP3,off,late,late",
     ],

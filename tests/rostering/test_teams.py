@@ -99,6 +99,15 @@ def test_a_role_may_be_soft():
     assert (roster.cost, [row["rule"] for row in roster.bent]) == (17, ["roles"])
 
 
+def test_a_roster_that_is_short_above_its_minimum_is_kept_as_it_is():
+    rows, people = [in_role("", 2, under_cost=5, minimum=1)], [Person("P1"), Person("P2")]
+    before = queuectl.roster(rows, DAY_AND_NIGHT, people)
+    assert (before.cost, queuectl.roster(rows, DAY_AND_NIGHT, people, keep=before).changes) == (
+        17,
+        0,
+    )
+
+
 def test_last_nights_shift_covers_the_first_morning():
     rows = [{"date": MONDAY, "time": f"{hour:02}:00", "required": 1} for hour in range(24)]
     after = [{"name": "P1", "date": "2027-02-28", "shift": "night"}]

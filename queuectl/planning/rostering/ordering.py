@@ -138,6 +138,10 @@ class Searcher:
         ]
         before = demand.given(problem.counts(np.array(worked, np.intp)), self.dearest)
         before.most = [max(most, len(worked)) for most in before.most]
+        # A shortfall below a minimum has no price, and must not stand in for one that has.
+        dearest = max(before.costs)
+        for variable in (variable for terms in demand.shortfalls[:1] for variable in terms):
+            before.costs[variable] = 2 * dearest + 1
         with side_clock() as clock:
             values = find_solution(before, clock, math.inf)
         if values is None:

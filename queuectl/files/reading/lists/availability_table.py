@@ -86,8 +86,8 @@ def _rows(table: ListTable, known: Known) -> Iterator[Said]:
                 said = said._replace(hours=[*said.hours, window])
             days = days_in("date", entry.require("date"), calendar)
             yield from (said._replace(day=day) for day in days)
-    if calendar.guess:
-        table.warn(f"{table.label}: {calendar.guess}")
+    for note in filter(None, (calendar.guess, "" if entries else "has no rows")):
+        table.warn(f"{table.label}: {note}")
 
 
 def _grid(table: ListTable, headers: Sequence[str], known: Known) -> Iterator[Said]:

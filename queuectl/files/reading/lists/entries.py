@@ -53,6 +53,10 @@ class Entry:
         cell = next(iter(self.cells.get(name, ())), "")
         return cell.strip() if type(cell) is str else cell
 
+    def has_column(self, name: str) -> bool:
+        """Whether its table has a column for a field."""
+        return name in self.units
+
     def require(self, name: str) -> str:
         """A field's cell, which must be filled."""
         if not self.text(name):
@@ -200,7 +204,7 @@ class ListTable:
     def has_times(self) -> bool:
         """Whether any column is named for a time of day, or holds them, or may count periods."""
         unread = self.unread().items()
-        return not unread or any(
+        return not self.records or any(
             role_of(name)
             or moment_of(name)
             or plain(name).startswith("interval")

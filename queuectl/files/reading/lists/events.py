@@ -29,8 +29,8 @@ def read_events(table: ListTable) -> list[Event]:
                 raise InputError(f"is above the limit of {_LARGEST_FACTOR:,}", field="factor")
             dates = values.dates_in(f"{first}..{last}" if last else first, calendar)
             events += (Event(date, str(entry.require("name")), factor) for date in dates)
-    if calendar.guess:
-        table.warn(f"{table.label}: {calendar.guess}")
+    for note in filter(None, (calendar.guess, "" if entries else "has no events")):
+        table.warn(f"{table.label}: {note}")
     return list(dict.fromkeys(events))
 
 

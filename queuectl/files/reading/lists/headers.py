@@ -9,7 +9,7 @@ from queuectl.files.formats.records import Sheet
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.vocabulary import WEEKDAYS, parse_name, plain
 from queuectl.files.reading.lists.words import HEADERS
-from queuectl.files.reading.times.moments import is_date
+from queuectl.files.reading.times.moments import is_date, serial_moment
 
 _DAY_OF_THE_MONTH = re.compile(r"(?:([^\W\d]+)\W*)?(?:3[01]|[12]\d|0?[1-9])(?:st|nd|rd|th|\.)?")
 
@@ -45,7 +45,7 @@ class ListHeaders(Headers):
         for number, cells in islice(sheet.lines() if sheet.lines else (), MAX_ROWS_ABOVE_HEADER):
             corner, filled = "".join(cells[:1]), [cell for cell in cells[1:] if cell.strip()]
             days = {cell for cell in filled if names_a_day(cell)}
-            is_days = len(days) > (4 if all(map(str.isdigit, days)) else 1)
+            is_days = len(days) > (4 if all(len(day) < 3 and day.isdigit() for day in days) else 1)
             is_days &= 2 * sum(cell in days for cell in filled) > len(filled)
             is_days &= not names_a_day(corner)
             has_dates = is_days and any(map(str.isdigit, "".join(days)))
@@ -68,4 +68,5 @@ def names_a_day(header: str) -> bool:
     """Whether a header is a weekday, a date, or a day of the month, as in `Mon 1`."""
     text = " ".join(re.sub(r" \(\d+\)$", "", header).split())
     short = _DAY_OF_THE_MONTH.fullmatch(text)
-    return is_date(text) or bool(short and plain(short[1] or "mon") in WEEKDAYS)
+    is_serial = len(text) == 5 and text.isdigit() and serial_moment(text) is not None
+    return is_serial or is_date(text) or bool(short and plain(short[1] or "mon") in WEEKDAYS)

@@ -70,7 +70,7 @@ def _dates(entry: Entry, calendar: Calendar, weeks: Weeks) -> list[datetime.date
 
 def _need(entry: Entry, date: datetime.date, known: Known, role: str) -> ShiftNeed:
     shift = known.shift_names.require("shift", entry.require("shift"))
-    if not entry.text("minimum"):
+    if entry.has_column("required") or not entry.text("minimum"):
         entry.require("required")
     minimum = math.ceil(entry.number("minimum") or 0)
     required = math.ceil(entry.number("required") or 0) if entry.text("required") else minimum

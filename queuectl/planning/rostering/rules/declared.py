@@ -65,6 +65,14 @@ class Declarations:
         for name, is_banned in self._banned_shifts(person):
             rule = StatedRule(name, person.name, _BAN_WORDS.get(name, name), person.place)
             yield Ban(rule, self._price(rule), np.flatnonzero(is_banned))
+        if (
+            "roles" in problem.soft
+            and person.roles
+            and set(person.roles) <= set(problem.roles) - {""}
+        ):
+            # At a price they may take another role, but they never work in none.
+            rule = StatedRule("", person.name, _BAN_WORDS["roles"], person.place)
+            yield Ban(rule, None, np.flatnonzero(self._roles == ""))
         for request in problem.requests_by_name[person.name]:
             if request.weight is None:
                 rule = StatedRule("", person.name, _request_words(request), request.place)
