@@ -63,7 +63,7 @@ class NeedsTables:
             return
         options = PlanPipeline.reading(options, goal, has_shifts=True)
         options = replace(options, extra_fields=() if goal.targets.are_set else _HEAD_COUNT_FIELDS)
-        if has_roles or (role and role_of(role) != "queue"):
+        if role:
             headers = Headers({**options.headers.mapped, "queue": [role]})
             options = replace(options, headers=headers, queues_are_roles=has_roles)
         self._reader = InstanceReader(sources, options, inputs.note)
@@ -156,7 +156,8 @@ def _survey(
             "time" in (options.headers.field(h), role_of(h)) for h in table.columns
         )
         has_shifts = "shift" in headers or not (is_timed or table.has_times())
-        role = "" if "queue" in mapped or options.pool else headers.get("role", "")
+        has_queues = goal.targets.are_set and "queue" in map(role_of, table.columns)
+        role = "" if has_queues or "queue" in mapped or options.pool else headers.get("role", "")
         return has_shifts and not (is_timed or goal.targets.are_set), role
     return False, ""
 

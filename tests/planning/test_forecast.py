@@ -263,3 +263,10 @@ def test_the_page_keeps_names_as_text(cli, save, tmp_path):
     text = page.read_text()
     assert (text.count("<figure>"), "&lt;b&gt;sale" in text, "nan" in text) == (4, True, False)
     assert "Chance alone would give" in text
+
+
+def test_a_few_calls_a_day_are_forecast_at_their_mean():
+    calls = np.random.default_rng(0).poisson(0.5, 400)
+    dates = [MONDAY + datetime.timedelta(day) for day in range(400)]
+    rows = queuectl.forecast({"date": dates, "calls": calls}, past=200)
+    assert np.mean(rows["arrivals"]) == pytest.approx(calls.mean(), rel=0.2)

@@ -14,6 +14,8 @@ from queuectl.planning.forecasting.tuning import MODEL
 
 _LEAST_NOISE = 1e-4  # that of a history with none
 _DEVIATION_PER_MEDIAN = 1.4826
+_ANY_SIZE = 100.0  # the spread of the mean, of which nothing is expected
+_FITS = 2  # each weighs the days by what the last one left
 _ADDED = 0.5  # to each day's calls, so that a day with none has a logarithm
 # How much of its weekday's own effect a holiday is expected to lose, and the doubt of that.
 _WEEKDAY_LOST, _WEEKDAY_LOST_SPREAD = 0.5, 0.4
@@ -29,39 +31,36 @@ class Volume:
     def __init__(self, calendar: Calendar, days: Counts, calls: Floats, weights: Floats) -> None:
         self._calendar, rows, logs = calendar, days - calendar.first, np.log(calls + _ADDED)
         is_special = calendar.is_special[rows]
-        middles = _weekday_middles(weekdays_of(days), logs, ~is_special)
-        off = _off_the_median(logs - middles.mean(axis=1)[weekdays_of(days)])
-        self.noise = _noise(off[~is_special], len(np.unique(weekdays_of(days))))
-        # Where a weekday's two middle days disagree, the odd one is that which is less like others.
-        nearer = middles[range(7), np.abs(middles - np.median(logs)).argmin(axis=1)]
-        is_split = np.ptp(middles, axis=1) > MODEL.outlier_deviations * self.noise
-        weekdays = np.where(is_split, nearer, middles.mean(axis=1))
+        weekdays, self.noise = _first_look(weekdays_of(days), logs, ~is_special)
         self.oddness = _off_the_median(logs - weekdays[weekdays_of(days)])
         columns, spreads, means = self._design(days, weekdays)
-        knots = np.arange(days[0], days[-1], MODEL.knot_days)
-        level = np.clip((days[:, None] - knots) / MODEL.knot_days, 0, 1)
-        design = np.column_stack((columns[rows], level, np.ones(len(days))))
-        spreads = np.concatenate((spreads, np.full(len(knots), MODEL.level_spread), [100]))
-        used = np.flatnonzero(design.any(axis=0) & (spreads > 0))
-        design, targets = design[:, used] * spreads[used], logs - columns[rows] @ means
-        ages = weights * 0.5 ** ((days[-1] - days) / MODEL.calendar_memory)
-        is_explained = is_special | calendar.columns[rows][:, calendar.parts == Part.NEAR].any(
-            axis=1
-        )
-        self.trust, fitted = (
-            np.where(is_explained, 1, self._trust(self.oddness)),
-            np.zeros(len(spreads)),
-        )
-        for _ in range(2):
-            weighted = design.T * (ages * self.trust)
-            normal = weighted @ design + self.noise**2 * np.eye(len(used))
-            fitted[used] = spreads[used] * np.linalg.solve(normal, weighted @ targets)
-            factors = means + fitted[: len(means)]
+        is_near = calendar.columns[rows][:, calendar.parts == Part.NEAR].any(axis=1)
+        self.trust = np.where(is_special | is_near, 1, self._trust(self.oddness))
+        weights = weights * 0.5 ** ((days[-1] - days) / MODEL.calendar_memory)
+        targets = logs - columns[rows] @ means
+        for _ in range(_FITS):
+            factors = means + self._ridge(
+                days, columns[rows], spreads, targets, weights * self.trust
+            )
             self.effects = columns @ factors
             off = _off_the_median(logs - self.effects[rows])
             self.trust = np.where(is_special, 1, self._trust(off))
         is_usual = np.append(calendar.parts < Part.NEAR, False)
         self.usual = columns[:, is_usual] @ factors[is_usual]
+
+    def _ridge(
+        self, days: Counts, columns: Floats, spreads: Floats, targets: Floats, weights: Floats
+    ) -> Floats:
+        """Each column's effect, fitted beside a level that is linear between knots."""
+        knots = np.arange(days[0], days[-1], MODEL.knot_days)
+        level = np.clip((days[:, None] - knots) / MODEL.knot_days, 0, 1) * MODEL.level_spread
+        used = np.flatnonzero(columns.any(axis=0) & (spreads > 0))
+        constant = np.full(len(days), _ANY_SIZE)
+        design = np.column_stack((columns[:, used] * spreads[used], level, constant))
+        weighted, effects = design.T * weights, np.zeros(len(spreads))
+        normal = weighted @ design + self.noise**2 * np.eye(design.shape[1])
+        effects[used] = spreads[used] * np.linalg.solve(normal, weighted @ targets)[: len(used)]
+        return effects
 
     def _design(self, days: Counts, weekdays: Floats) -> tuple[Floats, Floats, Floats]:
         """The columns for every day of the calendar, with each one's spread and expected effect."""
@@ -110,6 +109,17 @@ class Volume:
         return max(level * float(np.exp(effect)) - _ADDED, 0.0)
 
 
+def _first_look(weekdays: Counts, logs: Floats, is_ordinary: Flags) -> tuple[Floats, float]:
+    """Each weekday's usual size and the noise about it, by medians that no odd day can move."""
+    middles = _weekday_middles(weekdays, logs, is_ordinary)
+    off = _off_the_median(logs - middles.mean(axis=1)[weekdays])
+    noise = _noise(off[is_ordinary], len(np.unique(weekdays)))
+    # Where a weekday's two middle days disagree, the odd one is that which is less like others.
+    nearer = middles[range(7), np.abs(middles - np.median(logs)).argmin(axis=1)]
+    is_split = np.ptp(middles, axis=1) > MODEL.outlier_deviations * noise
+    return np.where(is_split, nearer, middles.mean(axis=1)), noise
+
+
 def _weekday_middles(weekdays: Counts, logs: Floats, is_ordinary: Flags) -> Floats:
     """For each weekday, the two values that its median lies between."""
     middles = np.full((7, 2), np.median(logs))
@@ -131,5 +141,8 @@ def _noise(off: Floats, fitted: int) -> float:
     """The standard deviation of ordinary days, of which so many were used up in fitting."""
     if len(off) <= fitted:
         return _LEAST_NOISE
-    scale = _DEVIATION_PER_MEDIAN * np.median(np.abs(off)) * len(off) / (len(off) - fitted)
+    # With a few calls a day, most days may be exactly the usual one.
+    middle, upper = np.quantile(np.abs(off), (0.5, 0.8))
+    usual = middle if middle > _LEAST_NOISE else upper
+    scale = _DEVIATION_PER_MEDIAN * usual * len(off) / (len(off) - fitted)
     return max(float(scale), _LEAST_NOISE)

@@ -19,7 +19,7 @@ from queuectl.files.reading.columns.vocabulary import NOTHING, is_total, parse_n
 from queuectl.files.reading.fields import Plain, read_field, require_calculated
 from queuectl.files.reading.lists.headers import ListHeaders
 from queuectl.files.reading.lists.unknown import Columns, require_understood
-from queuectl.files.reading.lists.words import FIELDS
+from queuectl.files.reading.lists.words import FIELDS, SHEET_KINDS
 from queuectl.files.reading.marks import has_marks
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
@@ -117,6 +117,7 @@ class ListTable:
         self._headers, self._claimed = ListHeaders(kind, self._mapped), dict[str, str]()
         self.records: list[Record] = []
         self.uses: list[ColumnUse] = []
+        self.sheets = 0  # those that were read
         self._delimiter: str | None = None
         with located(source.label):
             found = open_sheets(source, self._headers.rank, options.encoding, warn)
@@ -138,10 +139,14 @@ class ListTable:
             return -1
         fields = set(map(self._headers.field, first.header.names)) - {None}
         is_grid = self.kind in ("assignments", "availability") and self._headers.row_of_days(sheet)
-        return 4 if plain(sheet.name) == self.kind else 3 if is_grid else min(len(fields), 3)
+        if plain(sheet.name) == self.kind:
+            return 5
+        if SHEET_KINDS.get(plain(sheet.name)) == self.kind and (is_grid or "name" in fields):
+            return 4
+        return 3 if is_grid else min(len(fields), 3)
 
     def _read(self, source: Source, sheet: Sheet) -> None:
-        self._delimiter = sheet.delimiter
+        self._delimiter, self.sheets = sheet.delimiter, self.sheets + 1
         for note in sheet.notes():
             self.warn(f"{self.label}: {note}")
         for record in self._records(sheet):

@@ -45,13 +45,13 @@ def dates_of_labels(
         if calendar.guess:
             table.warn(f"{table.label}: {calendar.guess}")
         return dates
-    for first in firsts:
+    for first in firsts if table.sheets == 1 else ():
         if dates := _placed(labels, first):
             table.warn(f"{table.label}: its days are read as {dates[0]} to {dates[-1]}")
             return dates
     raise InputError(
-        f"{quoted(labels[0])} to {quoted(labels[-1])} are no dates near the roster; "
-        "write them in full, as in 2027-03-01",
+        f"{quoted(labels[0])} to {quoted(labels[-1])} cannot be placed beside the roster; "
+        "write the dates in full, as in 2027-03-01",
         field="date",
     )
 

@@ -23,7 +23,7 @@ def soft_amounts(problem: NumberedProblem) -> Amounts:
     for person in problem.people:
         for form in (*declared.shared, *declared.bans(person), *declared.forms(person)):
             if form.price:
-                yield form.price, form.most_beyond
+                yield form.price, form.most_beyond(problem.days)
     if price := problem.soft.get("max"):
         yield price, len(problem.people) * problem.days
 

@@ -1,7 +1,8 @@
 """The few forms that every rule takes. The solvers know these, and no rule by its name.
 
 A form has a `price` for each unit by which a line goes beyond it, or None if it must hold. `beyond`
-counts those units for each of some lines, and `most_beyond` is the most that any line could have.
+counts those units for each of some lines, and `most_beyond` is the most that a line of so many
+days could have.
 """
 
 import math
@@ -41,9 +42,8 @@ class Ban(NamedTuple):
     price: Price
     options: Counts
 
-    @property
-    def most_beyond(self) -> int:
-        return len(self.options)
+    def most_beyond(self, days: int) -> int:
+        return min(len(self.options), days)
 
 
 class Clash(NamedTuple):
@@ -55,8 +55,7 @@ class Clash(NamedTuple):
     earlier: Counts
     later: Counts
 
-    @property
-    def most_beyond(self) -> int:
+    def most_beyond(self, days: int) -> int:
         return 1
 
 
@@ -70,8 +69,7 @@ class Limit(NamedTuple):
     least: int = 0
     most: float = math.inf
 
-    @property
-    def most_beyond(self) -> int:
+    def most_beyond(self, days: int) -> int:
         return max(self.least, len(self.days) * int(self.amounts.max()))
 
     def beyond(self, lines: Lines) -> Counts:
@@ -95,9 +93,8 @@ class Run(NamedTuple):
     is_least: bool
     so_far: int
 
-    @property
-    def most_beyond(self) -> int:
-        return len(self.inside) * max(self.length, 1)
+    def most_beyond(self, days: int) -> int:
+        return (days + 1) * max(self.length, 1)
 
     def step(self, so_far: int, is_inside: bool) -> tuple[int, int]:
         """The run after one more day, counted up to `length`, and the units that the day costs."""
@@ -124,8 +121,7 @@ class Weekends(NamedTuple):
     works: Flags
     most: int
 
-    @property
-    def most_beyond(self) -> int:
+    def most_beyond(self, days: int) -> int:
         return len(self.weekends)
 
     def beyond(self, lines: Lines) -> Counts:
@@ -140,8 +136,7 @@ class OneKind(NamedTuple):
     weeks: Sequence[range]
     kinds: Counts
 
-    @property
-    def most_beyond(self) -> int:
+    def most_beyond(self, days: int) -> int:
         return sum(map(len, self.weeks))
 
     def beyond(self, lines: Lines) -> Counts:
