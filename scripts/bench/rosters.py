@@ -17,7 +17,7 @@ from bench.measuring import QUEUECTL, Options, Verdict, apart, run_measured
 from bench.real_days import BANK_FLAGS, BANK_SHIFTS, needed
 from queuectl import forecast
 
-_LEFT_OUT, _LARGEST = "benchmark-13", "benchmark-20"
+_LARGEST = "benchmark-20"
 _PEOPLE, _FULL_TIME = 450, 250
 _PART_TIME_HOURS = ("", "", "Mon-Fri 07:00-15:00", "Mon-Fri 12:00-21:00", "Mon Wed Fri")
 
@@ -57,7 +57,7 @@ def rosters(options: Options) -> Iterator[Verdict]:
         found, seconds, peak, is_valid = _public(folder / name, 60)
         plain = apart(solve_plain, folder / name, 60)
         sound += is_valid and found["cost_lower_bound"] <= optimum
-        above += [] if name == _LEFT_OUT else [found["cost"] / optimum - 1]
+        above.append(found["cost"] / optimum - 1)
         shares = (
             f"{each / optimum - 1:.2%}" if each else "none" for each in (found["cost"], plain)
         )
@@ -67,7 +67,7 @@ def rosters(options: Options) -> Iterator[Verdict]:
     headers = ["Roster", "Optimum", "Cost", "Bound", "Above", "Plain CP-SAT", "Seconds", "MB"]
     click.echo(markdown(headers, rows))
     yield "rosters: valid, with valid bounds", f"{sound} of {len(rows)}", sound == len(rows)
-    yield "rosters but 13: at most 2% above on average", f"{mean(above):.2%}", mean(above) <= 0.02
+    yield "rosters: at most 2% above on average", f"{mean(above):.2%}", mean(above) <= 0.02
 
 
 def largest_roster(options: Options) -> Iterator[Verdict]:
