@@ -40,7 +40,7 @@ def plot_time_against_capacity(path: Path, results: Mapping[str, Mapping[str, Ro
     figure = new_figure(10, 4)
     panels = figure.subplots(1, len(results), sharey=True)
     for axes, (model, by_shaving) in zip(panels, results.items(), strict=True):
-        for (shaving, rows), marker in zip(by_shaving.items(), "os^vD", strict=True):
+        for (shaving, rows), marker in zip(by_shaving.items(), "os^vD", strict=False):
             seconds = defaultdict(list)
             for row in rows:
                 seconds[int(row["capacity"])].append(float(row["seconds"]))

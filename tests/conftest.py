@@ -36,8 +36,12 @@ def patient_clock(monkeypatch):
 
 
 @pytest.fixture
-def cli(capsys):
-    """The command, run in this process."""
-    from tests.support import in_process
+def cli():
+    """Run the command in this process, and return its output and its errors."""
+    from tests.support import queuectl
 
-    return lambda *parts, status=0: in_process(capsys, *parts, status=status)
+    def run(*parts, status=0):
+        done = queuectl(*parts, status=status)
+        return done.stdout, done.stderr
+
+    return run

@@ -1,4 +1,4 @@
-"""Reference data, and driving the installed command."""
+"""Reference data, and driving the command."""
 
 import csv
 import io
@@ -7,11 +7,14 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import openpyxl
 
 from queuectl import Instance
+from queuectl.cli.main import run
 from queuectl.clock import Clock
 from queuectl.model.instance import PARAMETERS
 from queuectl.model.result import Statistics
@@ -62,10 +65,26 @@ def command_line(parts):
     return words
 
 
-def queuectl(*parts, status=0, **options):
-    """Run the command, and check its exit status and that it left no traceback."""
-    options = {"env": ENVIRONMENT, "stdout": subprocess.PIPE, "timeout": 200} | options
-    done = subprocess.run(command_line(parts), stderr=subprocess.PIPE, encoding="utf-8", **options)
+def in_this_process(words):
+    """What `subprocess.run` would give, without the time that it takes to start Python."""
+    output, errors = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with redirect_stdout(output), redirect_stderr(errors), patch.dict(os.environ, COLUMNS="80"):
+        status = run(words[1:])
+    printed = (each.buffer.getvalue().decode() for each in (output, errors))
+    return subprocess.CompletedProcess(words, status, *printed)
+
+
+def queuectl(*parts, status=0, installed=False, **options):
+    """Run the command, and check its exit status and that it left no traceback.
+
+    It gets a process of its own if it is to be the `installed` one, or has options for that.
+    """
+    words = command_line(parts)
+    if installed or options:
+        options = {"env": ENVIRONMENT, "stdout": subprocess.PIPE, "timeout": 200} | options
+        done = subprocess.run(words, stderr=subprocess.PIPE, encoding="utf-8", **options)
+    else:
+        done = in_this_process(words)
     assert "Traceback" not in done.stderr
     assert done.returncode == status, done.stderr
     return done
@@ -109,16 +128,6 @@ def wait_until(condition):
         assert time.monotonic() < end
         time.sleep(0.02)
     return value
-
-
-def in_process(capsys, *parts, status=0):
-    """Run the command without starting Python again, and return its output and its errors."""
-    from queuectl.cli.main import run
-
-    found = run(command_line(parts)[1:])
-    printed = capsys.readouterr()
-    assert found == status, printed.err
-    return printed.out, printed.err
 
 
 def timed_instance(row):

@@ -1,4 +1,4 @@
-"""Files as people save them, through the installed command."""
+"""Files as people save them, through the command."""
 
 import datetime
 import json

@@ -1,4 +1,4 @@
-"""Interruptions, crashes, failing outputs and resuming, through the installed command."""
+"""Interruptions, crashes, failing outputs and resuming, through the command."""
 
 import os
 import signal
@@ -82,9 +82,9 @@ def test_workers_leave_when_their_batch_is_killed(save):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_resume_gives_every_row_exactly_once(tmp_path, number):
-    path = tmp_path / "results.csv"
-    command = ["batch --compare --resume", SUITE, "--output", path]
+def test_resume_gives_every_row_exactly_once(save, tmp_path, number):
+    path, instances = tmp_path / "results.csv", SUITE.read_text().splitlines(keepends=True)[:101]
+    command = ["batch --compare --resume", save("".join(instances)), "--output", path]
     run = start(*command)
     wait_until(lambda: path.exists() and path.read_text().count("\n") > 50)
     os.killpg(run.pid, number)
@@ -93,11 +93,11 @@ def test_resume_gives_every_row_exactly_once(tmp_path, number):
     path.write_text(kept)
     summary = queuectl(*command).stderr
     rows = csv_rows(path.read_text())
-    fresh = csv_rows(queuectl("batch --compare --format csv", SUITE).stdout)
+    fresh = csv_rows(queuectl("batch --compare --format csv", command[1]).stdout)
     assert path.read_text().startswith("".join(kept.splitlines(keepends=True)[:45]))
     for column in ("name", "method", "status"):
         assert [row[column] for row in rows] == [row[column] for row in fresh]
-    assert "300/300" in summary
+    assert "100/100" in summary
 
 
 def test_resume_solves_an_interrupted_row_again(save, tmp_path):

@@ -1,4 +1,4 @@
-"""`staff`, `sweep` and `simulate`, through the installed command."""
+"""`staff`, `sweep` and `simulate`, through the command."""
 
 import re
 

@@ -25,7 +25,7 @@ RESULT_COLUMNS = (
 
 
 def test_compare_shows_the_methods_and_the_policy():
-    table = queuectl("solve --compare", PAPER_FILE).stdout
+    table = queuectl("solve --compare", PAPER_FILE, installed=True).stdout
     assert re.findall(r"^(\w+) +(optimal|feasible) .*0\.306323", table, re.MULTILINE) == [
         ("p1", "feasible"),
         ("cp", "optimal"),
@@ -54,7 +54,7 @@ def test_38_workers_fit_80_columns_and_get_advice():
 
 
 def test_an_infeasible_instance_exits_3_and_dedicated_workers_rescue_it():
-    done = queuectl("solve --back-room-min 1", PAPER_FILE, status=3)
+    done = queuectl("solve --back-room-min 1", PAPER_FILE, status=3, installed=True)
     assert "0.648305" in done.stdout
     assert "--dedicated" in done.stdout
     [row] = results("solve --back-room-min 1 --dedicated", PAPER_FILE)

@@ -89,7 +89,8 @@ def test_idle_time_under_a_cap_is_no_back_room_work():
 
 def test_no_solver_prints_into_the_output():
     flags = f"{FLAGS} --back-room-hours 7.1 --switch-time 30s --shrinkage 33.333% --shifts"
-    [plan] = support.results("plan", FAULTS / "noise.csv", flags, FAULTS / "noise-shifts.csv")
+    command = "plan", FAULTS / "noise.csv", flags, FAULTS / "noise-shifts.csv"
+    [plan] = support.results(*command, installed=True)
     assert plan["status"] == "optimal"
 
 

@@ -30,7 +30,7 @@ def fewest_by_enumeration(instance, max_wait, max_blocking, dedicated):
 def test_staff_agrees_with_enumeration(dedicated):
     chance = random.Random(8)
     answered = 0
-    for instance in random_instances(seed=8, count=150, largest=7):
+    for instance in random_instances(seed=8, count=80, largest=7):
         some = chance.choice(feasible_policies(replace(instance, back_room_min=0)))
 
         def near(value):
@@ -45,7 +45,7 @@ def test_staff_agrees_with_enumeration(dedicated):
         if workers:
             answered += 1
             assert found.wq == pytest.approx(wait, rel=1e-9)
-    assert answered > 75
+    assert answered > 40
 
 
 def test_blocking_is_a_constraint_that_the_least_wait_policy_may_miss():

@@ -165,5 +165,10 @@ def best_roster(people_lines, judge):
     for chosen in product(*(lines.items() for lines in people_lines)):
         days = tuple(tuple(sorted(day)) for day in zip(*(line for line, _ in chosen), strict=True))
         cheapest[days] = min(cheapest.get(days, math.inf), sum(cost for _, cost in chosen))
-    judged = ((*judge(days), cost) for days, cost in cheapest.items())
-    return min(((short, priced + cost) for short, priced, cost in judged), default=None)
+    best = None
+    for days, cost in sorted(cheapest.items(), key=lambda pair: pair[1]):
+        if best and best <= (0, cost):  # the needs' part is never negative
+            break
+        short, priced = judge(days)
+        best = min(best or (math.inf, 0), (short, priced + cost))
+    return best

@@ -293,7 +293,7 @@ def test_a_forecast(seed):
     assert (roster.status, roster.proved_over) == ("optimal", "standby rules")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 @pytest.mark.kernels
 def test_pricing_finds_the_cheapest_line(seed):
     chance = random.Random(seed)

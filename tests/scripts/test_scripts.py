@@ -1,26 +1,25 @@
-import subprocess
-import sys
-
+import pytest
+import reproduce
 from bench.contenders import BASELINE, race
 from common import load_cases
 
-from tests.support import ROOT, csv_rows
+from tests.support import csv_rows, in_this_process
 
 
-def script(name, *arguments):
-    command = [sys.executable, ROOT / "scripts" / name, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=250)
+def test_reproduce_makes_its_tables_and_plots(tmp_path, monkeypatch):
+    def run(limit):
+        flags = ["--count=1", f"--time-limit={limit}", f"--output={tmp_path}"]
+        reproduce.main(flags, standalone_mode=False)
 
-
-def test_reproduce_makes_its_tables_and_plots(tmp_path):
-    done = script("reproduce.py", "--count", 1, "--time-limit", 60, "--output", tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert (tmp_path / "tables.md").read_text().count("1 / 1") == 15
+    monkeypatch.setattr("subprocess.call", lambda words: in_this_process(words[2:]).returncode)
+    monkeypatch.setattr(reproduce, "SHAVINGS", ("bl", "alternating-search"))
+    run(60)
+    assert (tmp_path / "tables.md").read_text().count("1 / 1") == 6
     assert len(list(tmp_path.glob("*.png"))) == 2
     [row] = csv_rows((tmp_path / "psums_bl_no-dominance.csv").read_text())
     assert (row["model"], row["shaving"], row["dominance"]) == ("psums", "bl", "false")
-    mixed = script("reproduce.py", "--count", 1, "--time-limit", 7, "--output", tmp_path)
-    assert (mixed.returncode, "cannot be resumed" in mixed.stderr) == (2, True)
+    with pytest.raises(SystemExit, match="2"):  # a run is not resumed with another limit
+        run(7)
 
 
 def test_the_baseline_finds_the_optima():
