@@ -1,6 +1,8 @@
 """The library on files, DataFrames and arrays. pandas comes with OR-Tools."""
 
 import datetime
+import re
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -96,6 +98,14 @@ def test_a_bad_row_warns_and_the_others_are_answered():
     assert rows["workers"][-2:] == [10, None]
 
 
+def test_a_row_that_is_too_large_spoils_no_other_of_its_block():
+    calls = np.array([50.0] * 401)
+    calls[137] = 10**6
+    rows = queuectl.staff({"arrivals": calls}, interval="30m", service_time="4m", **TARGETS)
+    assert rows["workers"] == [*[10] * 137, None, *[10] * 263]
+    assert "no head count up to the limit of 10,000" in rows["message"][137]
+
+
 def test_results_flatten():
     frame = pd.DataFrame(queuectl.flatten(queuectl.sweep(PAPER, {"back_room_min": [0.32, 0.5]})))
     assert (frame.policy[0], frame.wq[0], frame.back_room_min[1]) == (
@@ -103,3 +113,31 @@ def test_results_flatten():
         pytest.approx(PAPER_WQ),
         0.5,
     )
+
+
+def test_a_sweep_takes_rates_and_durations_for_either_kind_of_instance():
+    timed = Instance(6, 3, arrivals=15, interval="1s", service_time="1s", back_room_min=0.32)
+    [by_rates] = queuectl.sweep(timed, {"arrival_rate": [15], "service_rate": [3]})
+    [by_duration] = queuectl.sweep(Instance(6, 3, 15, 1, 0.32), {"service_time": [Fraction(1, 3)]})
+    assert [by_rates.wq, by_duration.wq] == pytest.approx([PAPER_WQ] * 2)
+
+
+def test_answers_are_short_in_a_notebook():
+    assert repr(PAPER) == (
+        "Instance(capacity=6, workers=3, arrival_rate=15, service_rate=3, back_room_min=0.32)"
+    )
+    assert repr(queuectl.solve(PAPER)).startswith("Result(status='optimal', ")
+    assert "policy=(0, 3, 4, 6), feasible=True, wq=0.306323" in repr(
+        queuectl.evaluate(PAPER, "0 3 4 6")
+    )
+    rows = queuectl.staff({"arrivals": [50, 60]}, interval="30m", service_time="4m", **TARGETS)
+    assert re.fullmatch(r"<2 rows of [\w, ]+ and \d+ more columns>", repr(rows))
+
+
+def test_a_batch_is_summarised_and_verified_strictly():
+    results = queuectl.batch([PAPER, Instance(6, 3, 15, 3, 0.5)])
+    overall = next(iter(queuectl.report(results)))
+    assert (overall["instances"], overall["optimum_proved"]) == (2, 2)
+    assert queuectl.verify(results, strict=True)["verdict"] == ["verified"] * 2
+    with pytest.raises(InputError, match="is refuted"):
+        queuectl.verify([row | {"wq": 0.1} for row in results], strict=True)

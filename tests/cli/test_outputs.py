@@ -10,6 +10,7 @@ from html.parser import HTMLParser
 import openpyxl
 import pytest
 
+from queuectl.cli.main import COMMANDS
 from tests.support import DATA, EASY_ROW, HEADER, INSTANCES, PAPER_FILE, csv_rows, untimed
 
 TWO_QUEUES = [
@@ -212,3 +213,28 @@ def test_several_days_in_parallel_and_a_bad_one_spoils_only_itself(cli, save):
     ]
     assert sum(shift["count"] * shift["paid_hours"] for shift in plans[0]["shifts"]) == 67
     assert (len(plans[0]["intervals"]), "row 22: time: the forecast has a gap" in err) == (16, True)
+
+
+def test_a_workbook_of_several_days_opens_on_their_sum(cli, save, tmp_path):
+    rows = [f"2027-03-0{day} {hour}:00,2" for day in (1, 2) for hour in (10, 11)]
+    needs, shifts = save("\n".join(["time,required", *rows])), "start,end\n10:00,12:00\n"
+    cli("plan", needs, "--shifts", save(shifts, "shifts.csv"), "--output", tmp_path / "plan.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx").active
+    assert sheet.title == "Overview"
+    assert {row[0]: row[1] for row in sheet.values}["Paid hours"] == 8
+
+
+def test_the_help_lists_every_command_and_an_unknown_one_is_refused(cli):
+    listed = re.findall(r"^  ([a-z]+)  ", cli("--help")[0], re.MULTILINE)
+    assert sorted(listed) == sorted(COMMANDS)
+    assert "No such command 'rota'" in cli("rota", status=2)[1]
+
+
+@pytest.mark.parametrize(("level", "misses"), [("70/20s", False), ("77.3/20s", True)])
+def test_a_main_rule_that_would_miss_the_target_alone_is_pointed_out(cli, level, misses):
+    """Together the two rules answer 77.62% in time, and the main one alone 76.89%."""
+    queue = "--arrivals 46 --interval 30m --service-time 4m --patience 5m --switch-time 1m"
+    out, _ = cli("staff --back-room-min 2.3 --service-level", level, queue)
+    words = " ".join(out.split())
+    assert "Second rule" in words
+    assert ("which misses the target" in words) == misses

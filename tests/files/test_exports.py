@@ -297,6 +297,55 @@ def test_a_log_in_any_order_over_midnight_with_queues_and_missing_durations(staf
     ]
 
 
+def test_a_logs_service_runs_from_the_answer_to_the_end(staff):
+    calls = ["09:01:00,09:02:00,09:05:00", "09:10:00,09:10:30,09:15:30", "09:20:00,,09:21:00"]
+    [row] = staff("Start,Answered,End\n" + "\n".join(calls), log=True, interval="30m")
+    assert (row["arrivals"], row["service_time"]) == (3, 240)
+
+
+def test_a_call_that_ends_before_it_starts_is_named(staff):
+    calls = ["09:01:00,09:05:00", "09:10:00,09:09:00"]
+    error, row = staff("Start,End\n" + "\n".join(calls), log=True, interval="30m")
+    assert "row 3, column 'End': end: '09:09:00' is before the call's start" in error["message"]
+    assert (row["arrivals"], row["service_time"]) == (2, 240)
+
+
+def test_a_day_of_over_twelve_hours_without_am_or_pm_is_read_by_its_order(save):
+    hours = [*range(7, 13), *range(1, 10)]
+    path = save("Time,Calls\n" + "".join(f"{hour}:00,9\n" for hour in hours))
+    with warnings.catch_warnings(action="ignore"):
+        [plan] = queuectl.plan(
+            path, 0, [{"start": "07:00", "end": "22:00"}], service_time="4m", max_wait="1m"
+        )
+    assert [each.interval.start // 3600 for each in plan.periods] == list(range(7, 22))
+
+
+@pytest.mark.parametrize(
+    ("header", "calls"),
+    [("Calls per interval", 12), ("Calls per 15 min", 24), ("Calls per hour", 6)],
+)
+def test_a_rate_in_the_header_is_converted_to_the_interval(staff, header, calls):
+    rows = staff(f"Time,{header},AHT in seconds\n8:00,12,200\n8:30,12,200\n")
+    assert (rows["arrivals"], rows["service_time"]) == ([calls] * 2, [200] * 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"columns": {"arrivals": "Nroth"}}, "did you mean 'North'"),
+        ({"columns": {"arrivals": "Elsewhere"}}, "no column is called 'Elsewhere'"),
+        ({"header_row": 9}, "row 9"),
+        ({"sheet": "Day"}, "is not a workbook"),
+        ({"log": True}, "--log needs --interval"),
+        ({"log": True, "interval": "7m"}, "interval"),
+    ],
+    ids=str,
+)
+def test_a_flag_that_does_not_fit_the_file(staff, options, cause):
+    with pytest.raises(InputError, match=cause):
+        staff("Time,North\n8:00,1\n8:30,1\n", **options)
+
+
 def test_a_logs_memory_does_not_grow_with_its_calls(save):
     def peak(calls):
         path = save(

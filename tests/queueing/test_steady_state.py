@@ -5,7 +5,7 @@ import pytest
 
 from queuectl import InputError, Instance, evaluate
 from queuectl.model.policy import fastest
-from queuectl.queueing.paper.exact import compare_mass, queue_ratio
+from queuectl.queueing.paper.exact import compare_costs, compare_mass, queue_ratio
 from queuectl.queueing.paper.weights import Runs, Weights
 from tests.oracle import exact, random_instances
 from tests.support import PAPER, instance_of, reference
@@ -40,6 +40,20 @@ def test_an_exact_tie_is_feasible_and_a_hair_more_is_not():
 def test_a_mass_that_only_approaches_the_limit_is_below_it():
     # 1/2 + 1/4 + ... falls short of 1 by 2**-5000.
     assert compare_mass(Fraction(2), (0, 5000), Fraction(1)) == -1
+
+
+@pytest.mark.parametrize("bits_at_once", [16, 100_000])
+def test_waits_are_compared_exactly_however_the_products_are_split(bits_at_once, monkeypatch):
+    monkeypatch.setattr("queuectl.queueing.paper.exact._BITS_AT_ONCE", bits_at_once)
+    chance = random.Random(2)
+    for instance in random_instances(seed=2, count=40, largest=30):
+        one, other = (
+            (*sorted(chance.sample(range(instance.capacity), instance.workers)), instance.capacity)
+            for _ in range(2)
+        )
+        wait, other_wait = exact(instance, one).wq, exact(instance, other).wq
+        assert compare_costs(instance.load, one, other) == (wait > other_wait) - (wait < other_wait)
+        assert compare_costs(instance.load, one, wait * instance.arrival_rate) == 0
 
 
 @pytest.mark.parametrize("row", reference("large.csv")[::3], ids=lambda row: row["name"])

@@ -4,7 +4,6 @@ import math
 import random
 from collections import Counter
 from fractions import Fraction
-from functools import cache
 from itertools import product
 
 import numpy as np
@@ -21,6 +20,7 @@ from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.roster import numbered
 from queuectl.planning.rostering.stage import BestRoster
+from queuectl.planning.rostering.tuning import RosterTuning
 from queuectl.planning.shifts.costs import CostScale
 from tests.rostering.brute_force import HOURS, RULES, SHIFT_RULES, Case, best_roster, dates_from
 
@@ -247,52 +247,6 @@ def test_two_periods_in_turn_break_no_rule_as_one(seed):
         assert not case.beyond(person, one[:cut] + other[cut:])
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_forecast(seed):
-    chance = random.Random(seed)
-    dates = dates_from(0, 2)
-    room = {"service_time": "10m", "patience": chance.choice(["5m", "20m"])}
-    shifts = [
-        {"name": "early", "start": "06:00", "end": "12:00"},
-        {"name": "late", "start": "14:00", "end": "22:00"},
-    ]
-    hours, per = range(6, 22, 2), chance.choice([None, "day"])
-    calls = [[0 if hour == 12 else chance.randint(1, 7) for hour in hours] for _ in dates]
-    people = [draw_person(chance, name, []) for name in "ABCD"]
-
-    @cache
-    def holds(number, day):
-        workers = [
-            day.count("early") if hour < 12 else day.count("late") * (hour > 12) for hour in hours
-        ]
-        table = {
-            "time": [f"{hour:02}:00" for hour in hours],
-            "calls": calls[number],
-            "workers": workers,
-        }
-        rows = queuectl.evaluate(table, carry_over=True, target_time="60s", **room)
-        pairs = [
-            (n, level) for n, level in zip(calls[number], rows["service_level"], strict=True) if n
-        ]
-        mean = sum(n * level for n, level in pairs) / sum(calls[number])
-        return min(level for _, level in pairs) >= (0.35 if per else 0.7) and mean >= 0.7
-
-    def judge(days):
-        return sum(not holds(n, tuple(sorted(day))) for n, day in enumerate(days)), 0
-
-    lines = list(map(Case(dates, ["early", "late"], people, rest=8).priced_lines, people))
-    forecast = [
-        {"date": date, "time": f"{hour:02}:00", "calls": count}
-        for date, own in zip(dates, calls, strict=True)
-        for hour, count in zip(hours, own, strict=True)
-    ]
-    roster = queuectl.roster(
-        forecast, shifts, people, min_rest="8h", service_level="70/60s", per=per, **room
-    )
-    assert (0, roster.cost) == best_roster(lines, judge)
-    assert (roster.status, roster.proved_over) == ("optimal", "standby rules")
-
-
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.kernels
 def test_pricing_finds_the_cheapest_line(seed):
@@ -336,6 +290,25 @@ def test_the_columns_bound_holds_and_their_rosters_come_near_it(seed):
     MixAnnealer(annealed, Pricers(stage.rules), np.random.default_rng(0)).cool(60, Clock(600))
     assert 0.9 * least <= dived.bound <= least <= dived.cost <= 1.5 * least
     assert annealed.bound <= least <= annealed.cost <= 1.1 * least
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dropping_dear_lines_leaves_the_bound_as_it_is(seed, monkeypatch):
+    chance = random.Random(seed)
+    case = draw_case(chance, {"max_total_hours", "min_days_off_in_row"}, days=14, names="ABCDEF")
+    needs, _ = needs_by_shift(chance, case.dates, case.kinds)
+    stage = stage_of([row | {"under_cost": 40} for row in needs], case)
+
+    def bound_and_lines(**tuning):
+        monkeypatch.setattr(f"{Master.__module__}.ROSTER", RosterTuning(**tuning))
+        master = Master(best := BestRoster(stage, stage.problem.idle, 0), Pricers(stage.rules))
+        assert master.find_bound(Clock(600))
+        return best.bound, len(master._lines)
+
+    bound, lines = bound_and_lines(most_lines_a_row=1000)
+    thinned_bound, thinned_lines = bound_and_lines(most_lines_a_row=1, lines_kept_a_row=1)
+    assert thinned_bound == pytest.approx(bound)
+    assert thinned_lines < lines
 
 
 @pytest.mark.kernels

@@ -120,6 +120,22 @@ def test_each_days_back_room_hours_get_done():
     assert [(day["people"], day["back_room_hours"]) for day in roster.days] == [(3, 16), (3, 16)]
 
 
+def test_a_shortfall_that_is_paid_for_is_no_back_room_work():
+    needs = [{"date": WEEK[0], "time": f"{h}:00", "required": 1} for h in range(9, 17)]
+    cheap = [row | {"under_cost": 0.1} for row in needs]
+    roster = queuectl.roster(cheap, DAY, named(3), back_room_hours=8)
+    assert (roster.status, roster.cost, roster.days[0]["back_room_hours"]) == ("optimal", 16, 8)
+
+
+def test_a_forecasts_back_room_hours_that_too_few_people_leave_undone():
+    forecast = [{"date": WEEK[0], "time": f"{hour}:00", "calls": 3} for hour in range(9, 17)]
+    goal = {"service_time": "4m", "service_level": "50/5m", "back_room_hours": 10}
+    roster = queuectl.roster(forecast, DAY, named(1), **goal)
+    assert roster.status == "infeasible"
+    # One person is busy for a fifth of eight hours, so 6.4 of the 10 get done.
+    assert [row["message"] for row in roster.short] == ["3.6 back-room hours"]
+
+
 def test_breaks_are_placed_so_that_the_room_is_never_empty():
     needs = [{"date": WEEK[0], "time": f"{hour}:00", "required": 1} for hour in range(9, 17)]
     roster = queuectl.roster(needs, [DAY[0] | {"break": "1h after 3h..4h"}], named(3))

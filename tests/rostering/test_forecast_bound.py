@@ -1,0 +1,74 @@
+"""The bound on a roster for a forecast, against trying every roster."""
+
+import random
+from functools import cache
+
+import pytest
+
+import queuectl
+from queuectl.planning.rostering.needs.forecast.demands import Necessary
+from tests.rostering.brute_force import Case, best_roster, dates_from
+
+DATES, HOURS = dates_from(0, 2), range(6, 22, 2)
+SHIFTS = [
+    {"name": "early", "start": "06:00", "end": "12:00"},
+    {"name": "late", "start": "14:00", "end": "22:00"},
+]
+
+
+def roster_and_least_cost(seed, back_room_hours=0):
+    """Two drawn days: our roster, and the least cost of one whose days both hold."""
+    chance = random.Random(seed)
+    room = {"service_time": "10m", "patience": chance.choice(["5m", "20m"])}
+    per = chance.choice([None, "day"])
+    calls = [[0 if hour == 12 else chance.randint(1, 7) for hour in HOURS] for _ in DATES]
+    people = [{"name": name, "wage": chance.randint(1, 3)} for name in "ABCDE"]
+
+    @cache
+    def holds(number, day):
+        early, late = day.count("early"), day.count("late")
+        table = {
+            "time": [f"{hour:02}:00" for hour in HOURS],
+            "calls": calls[number],
+            "workers": [early if hour < 12 else late * (hour > 12) for hour in HOURS],
+        }
+        rows = queuectl.evaluate(table, carry_over=True, target_time="60s", **room)
+        levels = zip(calls[number], rows["service_level"], strict=True)
+        pairs = [(n, level) for n, level in levels if n]
+        mean = sum(n * level for n, level in pairs) / sum(calls[number])
+        is_served = min(level for _, level in pairs) >= (0.35 if per else 0.7) and mean >= 0.7
+        return is_served and 2 * sum(rows["back_room"]) >= back_room_hours
+
+    def judge(days):
+        return sum(not holds(n, tuple(sorted(day))) for n, day in enumerate(days)), 0
+
+    lines = list(map(Case(DATES, ["early", "late"], people, rest=8).priced_lines, people))
+    forecast = [
+        {"date": date, "time": f"{hour:02}:00", "calls": count}
+        for date, own in zip(DATES, calls, strict=True)
+        for hour, count in zip(HOURS, own, strict=True)
+    ]
+    goal = {"service_level": "70/60s", "per": per, "back_room_hours": back_room_hours}
+    roster = queuectl.roster(forecast, SHIFTS, people, min_rest="8h", **goal, **room)
+    days_missed, least = best_roster(lines, judge)
+    assert not days_missed
+    return roster, least
+
+
+@pytest.mark.parametrize("back_room_hours", [0, 18])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_roster_is_that_of_enumeration(seed, back_room_hours, patient_clock):
+    roster, least = roster_and_least_cost(seed, back_room_hours)
+    assert (roster.status, roster.proved_over, roster.cost) == ("optimal", "standby rules", least)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cuts_alone_close_the_gap(seed, monkeypatch, patient_clock):
+    """Without each day's rows and least cost, the first roster is empty and the bound is 0."""
+
+    def no_rows(necessary):
+        necessary.has_every_day = True
+
+    monkeypatch.setattr(Necessary, "add_days", no_rows)
+    roster, least = roster_and_least_cost(seed)
+    assert (roster.status, roster.cost) == ("optimal", least)
