@@ -9,9 +9,11 @@ from queuectl.files.formats.records import Sheet
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.vocabulary import WEEKDAYS, parse_name, plain
 from queuectl.files.reading.lists.words import HEADERS
+from queuectl.files.reading.marks import has_marks, mark_of
 from queuectl.files.reading.times.moments import is_date, serial_moment
 
 _DAY_OF_THE_MONTH = re.compile(r"(?:([^\W\d]+)\W*)?(?:3[01]|[12]\d|0?[1-9])(?:st|nd|rd|th|\.)?")
+_LONGEST_TICK = len("yes")  # a longer word for yes may also be a header
 
 
 class ListHeaders(Headers):
@@ -33,6 +35,12 @@ class ListHeaders(Headers):
             names = (plain(header),)
         found = (self._names.get(each) for name in names for each in (name, _unnumbered(name)))
         return self._chosen.get(plain(header)) or next(filter(None, found), None)
+
+    def rank(self, cells: Sequence[str]) -> tuple[int, int]:
+        """A row of marks is data, even if its name is a header's word, as a shift called Day is."""
+        others = cells[1:]
+        has_a_tick = any(mark_of(cell) and len(cell.strip()) <= _LONGEST_TICK for cell in others)
+        return (0, 0) if has_a_tick and has_marks(others) else super().rank(cells)
 
     def place_in_list(self, header: str) -> int:
         """How early the vocabulary lists a header. Its plainest words come first."""

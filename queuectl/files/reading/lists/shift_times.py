@@ -82,6 +82,8 @@ class TimeReader:
                     entry, starts.first, starts.first + lengths.first, is_end_fixed=True
                 )[0]
                 starts = Window(start, start)
+            elif starts is not None:
+                self._require_halves(entry, starts, None)
             return starts, lengths, None
         if not entry.text("end"):
             raise InputError("is missing; give an end or a length", field="end")
@@ -91,6 +93,7 @@ class TimeReader:
         if starts.first < starts.last or ends.first < ends.last:
             if lengths is not None:
                 raise InputError("with a window, give either an end or a length", field="length")
+            self._require_halves(entry, starts, ends)
             lap = DAY if ends.last <= starts.first else 0
             return starts, None, Window(ends.first + lap, ends.last + lap)
         start, end = self._in_halves(entry, starts.first, ends.first, is_end_fixed=False)
@@ -100,6 +103,24 @@ class TimeReader:
                 "is the same as the start; write 00:00 and 24:00 for a whole day", field="end"
             )
         return Window(start % DAY, start % DAY), Window(length, length), None
+
+    def _require_halves(self, entry: Entry, starts: Window, ends: Window | None) -> None:
+        """Refuse windows of bare times that make more sense with some in the afternoon."""
+        texts = [text for name in ("start", "end") if (text := entry.text(name))]
+        times = [time for text in texts for time in values.window_ends(text)]
+        if self.is_24_hours or any(time.startswith("0") or not is_bare(time) for time in times):
+            return
+        is_open = partial((self.opening or Opening()).share_inside, length=1)
+        is_too_early = is_open(starts.last + NOON) and not (
+            is_open(starts.first) or is_open(starts.last)
+        )
+        ends_go_back = ends is not None and (ends.first < starts.first or ends.last >= DAY)
+        if is_too_early or ends_go_back or starts.last >= DAY:
+            raise InputError(
+                f"{quoted(' to '.join(texts))} may mean the afternoon; write it as in "
+                "13:00..15:00 or 1pm..3pm, or give --clock 24 to take it as it stands",
+                field="end" if ends_go_back else "start",
+            )
 
     def _in_halves(
         self, entry: Entry, start: int, end: int, *, is_end_fixed: bool

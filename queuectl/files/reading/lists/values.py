@@ -67,9 +67,14 @@ def length_of(
     return round(length), guess
 
 
+def window_ends(text: str) -> list[str]:
+    """The texts on each side of `..`, or the one text."""
+    return re.split(r"\s*(?:\.{2,3}|…)\s*", text) if type(text) is str else [text]
+
+
 def window_of(field: str, text: str, read: Callable[[str], int], *, wraps: bool = False) -> Window:
     """One value, or two with `..` between them. Times of day may run on past midnight."""
-    parts = re.split(r"\s*(?:\.{2,3}|…)\s*", text) if type(text) is str else [text]
+    parts = window_ends(text)
     if len(parts) > 2:
         raise InputError(
             f"a window has two ends, as in 07:00..12:30, got {quoted(text)}", field=field
