@@ -3,6 +3,7 @@ import signal
 import time
 from functools import partial
 
+import highspy
 import pytest
 
 pytest.register_assert_rewrite("tests.oracle", "tests.support")
@@ -33,6 +34,12 @@ def ticking_clock(monkeypatch):
 def patient_clock(monkeypatch):
     """A hundred seconds count as one, so no time limit ends a search that would close."""
     monkeypatch.setattr("queuectl.clock.perf_counter", lambda: time.perf_counter() / 100)
+    set_option = highspy.Highs.setOptionValue
+
+    def set_patiently(highs, name, value):  # HiGHS has a clock of its own
+        return set_option(highs, name, 100 * value if name == "time_limit" else value)
+
+    monkeypatch.setattr(highspy.Highs, "setOptionValue", set_patiently)
 
 
 @pytest.fixture
