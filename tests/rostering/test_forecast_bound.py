@@ -7,6 +7,7 @@ import pytest
 
 import queuectl
 from queuectl.planning.rostering.needs.forecast.demands import Necessary
+from queuectl.planning.rostering.needs.forecast.search import _Rounds
 from tests.rostering.brute_force import Case, best_roster, dates_from
 
 DATES, HOURS = dates_from(0, 2), range(6, 22, 2)
@@ -70,5 +71,21 @@ def test_cuts_alone_close_the_gap(seed, monkeypatch, patient_clock):
         necessary.has_every_day = True
 
     monkeypatch.setattr(Necessary, "add_days", no_rows)
+    roster, least = roster_and_least_cost(seed)
+    assert (roster.status, roster.cost) == ("optimal", least)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_cuts_go_on_after_a_first_roster_that_holds(seed, monkeypatch, patient_clock):
+    """That one gives no cut, but the cheaper one that the next search finds does."""
+    raise_bound = _Rounds.raise_bound
+
+    def from_the_best(rounds):
+        assert rounds.best.holds
+        rounds._first = rounds.best
+        raise_bound(rounds)
+
+    monkeypatch.setattr(Necessary, "add_days", lambda necessary: None)
+    monkeypatch.setattr(_Rounds, "raise_bound", from_the_best)
     roster, least = roster_and_least_cost(seed)
     assert (roster.status, roster.cost) == ("optimal", least)

@@ -182,11 +182,14 @@ class _Rounds:
         necessary, last = self._necessary, self._first
         if last.found.is_short or not necessary.is_possible:
             return
-        has_new_rows = True
-        while has_new_rows and not self._is_closed:
+        is_searched_out = False  # whether the rows as they stand have had their last search
+        while not self._is_closed:
             self._clock.check()
             failing = {*last.outcome.missed, *last.outcome.lacking}
             has_new_rows = necessary.is_small and necessary.cut_off(last.on_duty, failing)
+            if is_searched_out and not has_new_rows:
+                return
+            is_searched_out = not has_new_rows
             demand = necessary.demand()
             found = self._searcher.cheapest(
                 demand.capped(demand.shortfalls[0], 0),
