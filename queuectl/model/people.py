@@ -68,6 +68,10 @@ class Person:
     not_shifts: Sequence[str] = ()
     unavailable: Hours | None = None
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.place, str):
+            raise TypeError(f"a wage is given by name, as in Person({self.name!r}, wage=20)")
+
 
 @dataclass(frozen=True)
 class Request:

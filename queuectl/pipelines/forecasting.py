@@ -128,7 +128,9 @@ def _problem(
         all(each.is_daily for each in histories.values()),
     )
     for history in histories.values() if params.as_of is not None else ():
-        if history.is_daily or ((params.as_of or 0) - history.starts[0]) % history.step:
+        if history.is_daily:
+            raise InputError("needs a history with times of day, not daily totals", field="as_of")
+        if ((params.as_of or 0) - history.starts[0]) % history.step:
             cause = f"must be the start of an interval, and these last {length_text(history.step)}"
             raise InputError(cause, field="as_of")
     if has_shape and (params.is_past or not is_daily):

@@ -1,15 +1,22 @@
 """Opening the lists that commands take, each with the columns that its reader claims."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.lists.availability_table import claim_grid
 from queuectl.files.reading.lists.context import Known
 from queuectl.files.reading.lists.entries import ListTable
 from queuectl.files.reading.lists.headers import names_a_day
-from queuectl.files.reading.lists.needs import claim_day_columns
-from queuectl.files.reading.lists.rotas import RotaRows, claim_rota_grid, read_rota
+from queuectl.files.reading.lists.ids import claim_id_as_name, claim_ids
+from queuectl.files.reading.lists.names import Names
+from queuectl.files.reading.lists.needs import claim_day_columns, claim_shift_columns
+from queuectl.files.reading.lists.rotas import (
+    RotaRows,
+    claim_people_columns,
+    claim_rota_grid,
+    read_rota,
+)
 from queuectl.files.reading.lists.saved_rosters import saved_roster
 from queuectl.files.reading.lists.shifts import claim_marks
 from queuectl.files.reading.options import ReadOptions
@@ -18,6 +25,7 @@ from queuectl.pipelines.keywords import Keywords
 
 _MOST_DAYS_BETWEEN = 60  # from a grid with no full dates to the roster that comes after it
 ROTAS = ("keep", "after", "given")
+_OF_PEOPLE = ("people", "requests", "availability", "assignments")  # lists with their names
 # For each table: the kind of list that it is, the keyword that maps its columns, and its claims.
 _LISTS: dict[str, tuple[str, str, Callable[[ListTable], None]]] = {
     "needs": ("needs", "columns", claim_day_columns),
@@ -44,8 +52,23 @@ def open_list(
     kind, keyword, claim = _LISTS[name]
     flag = f"--{keyword.replace('_', '-').removesuffix('s')}"
     opened = ListTable(source, kind, options, inputs.note, flag, given.get(keyword))
+    if kind in _OF_PEOPLE:
+        claim_id_as_name(opened)
     claim(opened)
     return opened
+
+
+def link_lists(people: ListTable, shifts: ListTable, others: Sequence[ListTable]) -> None:
+    """Claim the columns that only the people or the shifts explain: their ids, and their names."""
+    claim_ids(people, "name", (table for table in others if table.kind in _OF_PEOPLE))
+    claim_ids(shifts, "shift", others)
+    person_names = Names(map(str.strip, people.cells_of("name")), "people")
+    shift_names = Names(map(str.strip, [*shifts.cells_of("name"), *shifts.cells_of("code")]), "")
+    for table in others:
+        if table.kind == "needs":
+            claim_shift_columns(table, shift_names)
+        elif table.kind == "assignments":
+            claim_people_columns(table, person_names)
 
 
 class RotaTables:

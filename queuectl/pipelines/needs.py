@@ -44,17 +44,20 @@ def shared_columns(given: Keywords) -> ColumnNames:
 
 
 class NeedsTables:
-    """The tables of needs. Once they are read, `places` has the first row of each role."""
+    """The tables of needs, which are `lists` if they are by shift.
+
+    Once they are read, `places` has the first row of each role.
+    """
 
     def __init__(
         self, inputs: Inputs, table: Table, given: Keywords, options: ReadOptions, goal: DayGoal
     ) -> None:
         self._inputs, self._goal, self.places = inputs, goal, dict[str, str]()
-        sources, self._lists, self._days = inputs.sources(table, "needs"), [], list[DayRows]()
+        sources, self.lists, self._days = inputs.sources(table, "needs"), [], list[DayRows]()
         is_by_shift, role = _survey(sources[0], given, options, goal)
         self._has_roles = has_roles = bool(role) and not goal.targets.are_set
         if is_by_shift:
-            self._lists = [open_list(inputs, "needs", each, given, options) for each in sources]
+            self.lists = [open_list(inputs, "needs", each, given, options) for each in sources]
             if goal.back_room_hours or goal.targets.shrinkage:
                 name = "back_room_hours" if goal.back_room_hours else "shrinkage"
                 raise InputError(
@@ -73,13 +76,13 @@ class NeedsTables:
     @property
     def labels(self) -> list[str]:
         """The roles or queues that the needs name."""
-        cells = [cell.strip() for table in self._lists for cell in table.cells_of("role")]
+        cells = [cell.strip() for table in self.lists for cell in table.cells_of("role")]
         cells += [stamp.queue for day in self._days if (stamp := day.rows[0].stamp)]
         return list(filter(None, dict.fromkeys(cells)))
 
     def understanding(self) -> Iterator[Columns]:
         """The columns of each table. One that has calls is an export, with figures to spare."""
-        yield from (table.understanding() for table in self._lists)
+        yield from (table.understanding() for table in self.lists)
         rows = [row for day in self._days for row in day.rows]
         for label, uses in self._reader.column_uses.items() if rows else ():
             own = [row for row in rows if row.source == label]
@@ -96,13 +99,13 @@ class NeedsTables:
 
     def opening(self, weeks: Weeks) -> Opening | None:
         """The hours of needs by time of day."""
-        return None if self._lists else opening_of(self._dated_days(weeks))
+        return None if self.lists else opening_of(self._dated_days(weeks))
 
     def read(self, known: Known, weeks: Weeks) -> Sequence[ShiftNeed] | Sequence[Day]:
         """The needs, in which each queue is a role so far."""
-        if not self._lists:
+        if not self.lists:
             return self._dated_days(weeks)
-        needs = read_needs(self._lists, known, weeks)
+        needs = read_needs(self.lists, known, weeks)
         self.places = {need.role: need.place for need in needs[::-1]}
         return needs
 

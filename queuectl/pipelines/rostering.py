@@ -27,7 +27,7 @@ from queuectl.model.numbers import exact, whole
 from queuectl.model.roster import DEFAULT_MIN_REST, RULE_UNITS, Roster, RosterProblem
 from queuectl.pipelines.inputs import Inputs, Table
 from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
-from queuectl.pipelines.lists import ROTAS, RotaTables, open_list
+from queuectl.pipelines.lists import ROTAS, RotaTables, link_lists, open_list
 from queuectl.pipelines.needs import NeedsTables, shared_columns
 from queuectl.planning.rostering.problem import MAX_DAYS, require_small
 from queuectl.planning.rostering.roster import make_roster
@@ -60,14 +60,16 @@ def read_problem(inputs: Inputs, table: Table, given: Keywords) -> RosterProblem
         if given.get(name) is not None
     }
     claim_role_marks(lists["people"], needs.labels)
-    others = (each for rota in rotas.values() for each in rota.tables)
+    others = [each for rota in rotas.values() for each in rota.tables]
+    wishes = [lists[name] for name in ("requests", "availability") if name in lists]
+    link_lists(lists["people"], lists["shifts"], [*needs.lists, *wishes, *others])
     require_understood(
         [*needs.understanding(), *(each.understanding() for each in lists.values())],
         apart=[each.understanding() for each in others],
     )
     weeks = _weeks(given, options)
     kinds = read_shifts(lists["shifts"], needs.opening(weeks))
-    known = Known(kinds, lists["shifts"])
+    known = Known(kinds, lists["shifts"], lists["people"])
     problem = RosterProblem(needs.read(known, weeks), known.kinds, (), goal, min_rest, soft=soft)
     known.dates, known.roles = problem.dates, problem.roles
     people = read_people(lists["people"], known)

@@ -31,6 +31,8 @@ OPTIONAL = {
 }
 ALTERNATIVES = {"arrival_rate": "arrivals", "service_rate": "service_time"}
 _SIMPLE = re.compile(r"[0-9]{1,9}(?:\.([0-9]{1,2}))?")
+# In any language: #N/A, #DIV/0!, #NAME?, #NV, and LibreOffice's Err:502.
+_FAILED_FORMULA = re.compile(r"#(?:N/?[ADV]|[¡¿]?[^\W\d]+(?:/0)?[!?])|Err:\d{3}")
 _COUNTS = {"capacity": (1, MAX_CAPACITY), "workers": (0, MAX_WORKERS)}
 
 
@@ -112,7 +114,13 @@ def read_field(
 
 
 def require_calculated(field: str, cell: object) -> None:
-    """Refuse a formula whose value the workbook does not hold."""
+    """Refuse a formula whose value the workbook does not hold, or that failed."""
+    if isinstance(cell, str) and field != "name" and _FAILED_FORMULA.fullmatch(cell.strip()):
+        raise ColumnError(
+            f"is the spreadsheet's error {quoted(cell.strip())}, so its value is not known",
+            advice="mend the formula, or type the value",
+            field=field,
+        )
     if isinstance(cell, Uncalculated):
         raise ColumnError(
             "is a formula that was never calculated",

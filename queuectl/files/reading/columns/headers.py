@@ -106,6 +106,10 @@ class Headers:
             )
         return score, len(names) if score else 0
 
+    def could_be_lower_half(self, cells: Sequence[str]) -> bool:
+        """Whether the row below a header has the words of one too."""
+        return sum(self.weight(cell.strip()) > 0 for cell in cells) > 1
+
     def lookalike(self, field: str, headers: Iterable[str], likeness: float = 0.7) -> str | None:
         """The unrecognised header that is most likely a misspelling of `field`."""
         others = {plain(h): h for h in headers if len(h) < 200 and self.field(h) is None}

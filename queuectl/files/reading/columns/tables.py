@@ -198,7 +198,7 @@ def _continues(cells: Sequence[str], headers: Headers) -> bool:
         return True
     if all(map(is_unit, filled)) and [cells[0].strip()] != filled:  # a lone name may be "H"
         return True
-    return sum(headers.weight(cell) > 0 for cell in filled) > 1 and _section_line(filled) is None
+    return headers.could_be_lower_half(cells) and _section_line(filled) is None
 
 
 def _joined(rows: Sequence[Sequence[str]]) -> Header:

@@ -5,7 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.reading.lists.values import DASH, dates_in, time_of_day, weekdays_of
+from queuectl.files.reading.columns.vocabulary import plain
+from queuectl.files.reading.lists.dates import is_range_of_days, whole_days_in
+from queuectl.files.reading.lists.values import DASH, time_of_day, weekdays_of
+from queuectl.files.reading.lists.words import BESIDE_MARTES
 from queuectl.files.reading.marks import mark_of
 from queuectl.files.reading.times.calendar import Calendar
 from queuectl.files.reading.times.half_days import NOON
@@ -15,7 +18,9 @@ from queuectl.model.shifts import Window
 DayKey = int | datetime.date
 _TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
 # The parts of a date are no hours.
-_HOURS = re.compile(rf"(?<![\d:./-])(?!\d{{4}}-\d\d?-)({_TIME}){DASH}({_TIME})(?![\d:/-])", re.I)
+_NO_DATE = r"(?<![\d:./\u2013-])(?!\d{4}[\u2013-]\d\d?[\u2013-])"
+_HOURS = re.compile(rf"{_NO_DATE}({_TIME}){DASH}({_TIME})(?![\d:/-])", re.IGNORECASE)
+_MAR = re.compile(rf"\bmar\.? (\d\d?{DASH}\d\d?)", re.IGNORECASE)
 
 
 def availability_of(field: str, text: str, calendar: Calendar) -> dict[DayKey, list[Window]]:
@@ -24,6 +29,9 @@ def availability_of(field: str, text: str, calendar: Calendar) -> dict[DayKey, l
         return {day: [] for day in range(7)} if mark else {}
     found: list[tuple[DayKey, Sequence[Window]]] = []
     for part in parts_of(text):
+        if mar := _MAR.fullmatch(part.strip()):
+            cause = f"{quoted(mar[0])} may be days of March or hours of a Tuesday"
+            raise InputError(cause, field=field, advice=f"write {mar[1]} March, or Tue {mar[1]}")
         named, windows = split_hours(field, part)
         if named or windows:
             days = days_in(field, named, calendar) if named else range(7)
@@ -33,18 +41,21 @@ def availability_of(field: str, text: str, calendar: Calendar) -> dict[DayKey, l
 
 def parts_of(text: str) -> list[str]:
     """A cell's parts, each with its own days. New days may follow hours after a mere comma."""
+    if any(plain(word) in BESIDE_MARTES for word in re.findall(r"[^\W\d]+", text)):
+        text = _MAR.sub(r"martes \1", text)
     return re.split(r"[;\n]|(?<=[\dmM]),\s*(?=[^\W\d]|\d+[-/.]\d+[-/.]\d)", text)
 
 
 def split_hours(field: str, text: str) -> tuple[str, list[Window]]:
     """The words of a cell, and its ranges of hours."""
-    windows = [window_between(field, *found.groups()) for found in _HOURS.finditer(text)]
-    return re.sub(r"\band\b", " ", _HOURS.sub(" ", text)).strip(" ,:;&/\n"), windows
+    ranges = () if is_range_of_days(text) else _HOURS.finditer(text)
+    return without_hours(text), [window_between(field, *found.groups()) for found in ranges]
 
 
 def without_hours(text: str) -> str:
     """The words of a cell."""
-    return _HOURS.sub(" ", text).strip(" ,:;&/\n")
+    words = text if is_range_of_days(text) else _HOURS.sub(" ", text)
+    return re.sub(r"\band\b", " ", words).strip(" ,:;&/\n")
 
 
 def days_in(field: str, text: str, calendar: Calendar) -> Iterable[DayKey]:
@@ -52,7 +63,7 @@ def days_in(field: str, text: str, calendar: Calendar) -> Iterable[DayKey]:
     if not any(map(str.isdigit, text)):
         return weekdays_of(field, text)
     try:
-        return dates_in(text, calendar)
+        return whole_days_in(text, calendar)
     except InputError as error:
         raise InputError(error.cause, field=field) from None
 

@@ -11,8 +11,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from queuectl.errors import InputError, Place, quoted
-from queuectl.files.reading.columns.vocabulary import plain
-from queuectl.files.reading.lists import values
+from queuectl.files.reading.columns.vocabulary import WEEKDAYS, parse_name, plain
 from queuectl.files.reading.lists.availability import (
     DayKey,
     days_in,
@@ -21,15 +20,16 @@ from queuectl.files.reading.lists.availability import (
     window_between,
 )
 from queuectl.files.reading.lists.context import Known
+from queuectl.files.reading.lists.dates import calendar_of
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.grids import (
     claim_names,
     dates_of_labels,
-    day_columns,
     require_only,
 )
-from queuectl.files.reading.lists.words import DAYS_OFF
-from queuectl.files.reading.marks import crosses_say_no, is_blank, mark_of
+from queuectl.files.reading.lists.headers import names_a_day
+from queuectl.files.reading.lists.words import AVAILABLE, DAYS_OFF
+from queuectl.files.reading.marks import crosses_say_no, is_blank, is_yes, mark_of
 from queuectl.files.reading.times.calendar import weekday_of
 from queuectl.model.people import Hours, Person, Request, hours_on
 from queuectl.model.shifts import Window
@@ -53,10 +53,18 @@ class Said(NamedTuple):
 
 def claim_grid(table: ListTable) -> None:
     """Take each column that is named for a weekday or a date."""
-    for header in (days := day_columns(table)):
+    for header in (days := [each for each in table.unread() if names_a_day(_day_of(each))]):
         table.claim(header, _ON + header)
     if days:
         claim_names(table)
+
+
+def _day_of(header: str) -> str:
+    """A header less any word for availability beside its weekday, as in `avail_mon`."""
+    words = parse_name(header).words
+    days = [word for word in words if word in WEEKDAYS]
+    is_marked = len(days) == 1 and all(w in days or w in AVAILABLE for w in words)
+    return days[0] if is_marked else header
 
 
 def read_availability(table: ListTable, known: Known) -> list[Said]:
@@ -70,7 +78,7 @@ def read_availability(table: ListTable, known: Known) -> list[Said]:
 
 def _rows(table: ListTable, known: Known) -> Iterator[Said]:
     entries = table.entries()
-    calendar = values.calendar_of((e.text("date") for e in entries), table.options, known.dates)
+    calendar = calendar_of((e.text("date") for e in entries), table.options, known.dates)
     has_marks = _FIELD in table.fields().values()
     for entry in entries:
         with located(entry.place):
@@ -79,6 +87,8 @@ def _rows(table: ListTable, known: Known) -> Iterator[Said]:
                 more = _cell(entry, entry.text(field), known, is_a_shift=field == "shift")
                 hours, shifts = [*said.hours, *more.hours], [*said.shifts, *more.shifts]
                 said = said._replace(can=said.can and more.can, hours=hours, shifts=shifts)
+            if is_yes("unavailable", entry.text("unavailable")):
+                said = said._replace(can=False)
             if plain(entry.text("start")) in DAYS_OFF:
                 said = said._replace(can=False)
             elif entry.text("start") or entry.text("end"):
@@ -92,15 +102,17 @@ def _rows(table: ListTable, known: Known) -> Iterator[Said]:
 
 def _grid(table: ListTable, headers: Sequence[str], known: Known) -> Iterator[Said]:
     """An empty cell is the opposite of the filled ones, and so is a day that has no column."""
-    days: Sequence[DayKey] = [each for each in map(weekday_of, headers) if each is not None]
+    labels = list(map(_day_of, headers))
+    days: Sequence[DayKey] = [each for each in map(weekday_of, labels) if each is not None]
     if len(days) < len(headers):
         with located(table.label):
-            days = dates_of_labels(table, headers, known.dates_around())
+            days = dates_of_labels(table, labels, known.dates_around())
     cells = [cell for header in headers for cell in table.columns[header]]
     is_cross_no, found, blanks = crosses_say_no(cells), list[Said](), list[Said]()
     are_shifts = _are_shifts(table, cells, known)
     for row, entry in enumerate(table.entries()):
-        for header, day in zip(headers, days, strict=True):
+        own = table.headers_of(row)
+        for header, day in (pair for pair in zip(headers, days, strict=True) if pair[0] in own):
             with located(place := Place.of(entry.place).in_column(header)):
                 cell = table.columns[header][row].strip()
                 is_no = (cell and is_blank(cell)) or (is_cross_no and plain(cell) == "x")

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -19,9 +19,14 @@ class Known:
     """What the other tables have said so far. A list that is read alone knows of none."""
 
     def __init__(
-        self, kinds: Sequence[ShiftKind] | None = None, table: ListTable | None = None
+        self,
+        kinds: Sequence[ShiftKind] | None = None,
+        shifts: ListTable | None = None,
+        people: ListTable | None = None,
     ) -> None:
-        codes, days_off = _codes(table, kinds or ()) if table else ({}, [])
+        codes, days_off = _codes(shifts, {k.name for k in kinds or ()}) if shifts else ({}, [])
+        names = {name.strip() for name in people.cells_of("name")} if people else set()
+        self._person_codes = _codes(people, names)[0] if people else {}
         self.shift_names = Names(
             None if kinds is None else (k.name for k in kinds), "shifts", codes
         )
@@ -40,7 +45,7 @@ class Known:
     def learn_people(self, people: Sequence[Person]) -> None:
         """From now on, a name must be one of these."""
         self.people = {person.name: person for person in people}
-        self.person_names = Names(self.people, "people")
+        self.person_names = Names(self.people, "people", self._person_codes)
 
     def dates_around(self) -> list[datetime.date]:
         """The dates on which a grid that overlaps the roster could start, the likeliest first."""
@@ -50,10 +55,10 @@ class Known:
         return [*self.dates[:1], *earlier[:6], *self.dates[1:], *earlier[6:]]
 
 
-def _codes(table: ListTable, kinds: Sequence[ShiftKind]) -> tuple[dict[str, str], list[str]]:
-    """The kind that each code or second name in a table of shifts stands for, and its days off."""
+def _codes(table: ListTable, names: Collection[str]) -> tuple[dict[str, str], list[str]]:
+    """The name that each code or second name in a table stands for, and those that have none."""
     columns = [table.columns[h] for h, field in table.fields().items() if field in ("name", "code")]
-    names, meanings, days_off = {kind.name for kind in kinds}, defaultdict(set), list[str]()
+    meanings, days_off = defaultdict(set), list[str]()
     for cells in zip(*columns, strict=True):
         texts = [cell.strip() for cell in cells if cell.strip()]
         if (name := next((text for text in texts if text in names), None)) is None:

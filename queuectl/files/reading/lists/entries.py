@@ -18,6 +18,7 @@ from queuectl.files.reading.columns.tables import records_of
 from queuectl.files.reading.columns.vocabulary import NOTHING, is_total, parse_name, plain, role_of
 from queuectl.files.reading.fields import Plain, read_field, require_calculated
 from queuectl.files.reading.lists.headers import ListHeaders
+from queuectl.files.reading.lists.layouts import under_their_own_dates, with_whole_names
 from queuectl.files.reading.lists.unknown import Columns, require_understood
 from queuectl.files.reading.lists.words import FIELDS, SHEET_KINDS
 from queuectl.files.reading.marks import has_marks
@@ -149,7 +150,8 @@ class ListTable:
         self._delimiter, self.sheets = sheet.delimiter, self.sheets + 1
         for note in sheet.notes():
             self.warn(f"{self.label}: {note}")
-        for record in self._records(sheet):
+        records = under_their_own_dates(self._records(sheet), self._headers)
+        for record in with_whole_names(records, self._headers):
             place, first = source.locate(record.place), cell_text(next(iter(record.cells), ""))
             if is_total(first) and re.search("total|gesamt|summe", first, re.IGNORECASE):
                 self.warn(f"{place}: left out as totals")
@@ -170,6 +172,10 @@ class ListTable:
                         columns[name] = [""] * len(self.records)
                     columns[name][row] = cell_text(record.cells[position])
         return columns
+
+    def headers_of(self, row: int) -> frozenset[str]:
+        """The columns that a row has. In a grid with a block for each week, that is not all."""
+        return frozenset(_names(self.records[row].header))
 
     def field_of(self, name: str) -> str | None:
         """The field that a column holds: by a reader's claim, the user's word or its header."""

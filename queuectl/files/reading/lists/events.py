@@ -8,6 +8,7 @@ import numpy as np
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import PercentText
 from queuectl.files.reading.lists import values
+from queuectl.files.reading.lists.dates import calendar_of, dates_in
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.history import DayShape, Event
@@ -20,14 +21,14 @@ def read_events(table: ListTable) -> list[Event]:
     """An event for each date of each row."""
     entries, events = table.entries(), list[Event]()
     cells = (entry.text(name) for entry in entries for name in ("date", "last_date"))
-    calendar = values.calendar_of(cells, table.options)
+    calendar = calendar_of(cells, table.options)
     for entry in entries:
         with located(entry.place):
             first, last = entry.require("date"), entry.text("last_date")
             factor = _share(entry, "factor") if entry.text("factor") else None
             if factor is not None and factor > _LARGEST_FACTOR:
                 raise InputError(f"is above the limit of {_LARGEST_FACTOR:,}", field="factor")
-            dates = values.dates_in(f"{first}..{last}" if last else first, calendar)
+            dates = dates_in(f"{first}..{last}" if last else first, calendar)
             events += (Event(date, str(entry.require("name")), factor) for date in dates)
     for note in filter(None, (calendar.guess, "" if entries else "has no events")):
         table.warn(f"{table.label}: {note}")

@@ -18,12 +18,12 @@ def day_columns(table: ListTable) -> list[str]:
     return [header for header in table.unread() if names_a_day(header)]
 
 
-def require_only(table: ListTable, days: Sequence[str], fields: Collection[str]) -> None:
+def require_only(table: ListTable, own: Sequence[str], fields: Collection[str]) -> None:
     """Refuse a grid that has a column for any other field, which it would drop."""
     for header, field in table.fields().items():
-        if header not in days and field not in fields:
-            cause = f"column {quoted(header)} does not go with a column for each day"
-            advice = f"write it in the days' cells, or give --ignore-column {quoted(header)}"
+        if header not in own and field not in fields:
+            cause = f"column {quoted(header)} does not go with a grid"
+            advice = f"write it in the grid's cells, or give --ignore-column {quoted(header)}"
             raise InputError(cause, field=field, place=table.label, advice=advice)
 
 

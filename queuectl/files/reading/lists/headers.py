@@ -1,18 +1,19 @@
 """The headers of a list: which field each one gives, and which of them name a day."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from queuectl.files.formats.limits import MAX_ROWS_ABOVE_HEADER
 from queuectl.files.formats.records import Sheet
 from queuectl.files.reading.columns.headers import Headers
 from queuectl.files.reading.columns.vocabulary import WEEKDAYS, parse_name, plain
-from queuectl.files.reading.lists.words import HEADERS
+from queuectl.files.reading.lists.words import HEADERS, NEGATIONS, OWN_PERIODS, PERIODS
 from queuectl.files.reading.marks import has_marks, mark_of
 from queuectl.files.reading.times.moments import is_date, serial_moment
 
 _DAY_OF_THE_MONTH = re.compile(r"(?:([^\W\d]+)\W*)?(?:3[01]|[12]\d|0?[1-9])(?:st|nd|rd|th|\.)?")
+_BRACKETS = re.compile(r"[(\[].*[)\]]")
 _LONGEST_TICK = len("yes")  # a longer word for yes may also be a header
 
 
@@ -21,12 +22,13 @@ class ListHeaders(Headers):
 
     def __init__(self, kind: str, mapped: Mapping[str, Sequence[str]]) -> None:
         super().__init__({})
+        self._kind = kind
         self._names = {k: field for k, field in HEADERS[kind].items() if field not in mapped}
         self._chosen = {plain(h): field for field, headers in mapped.items() for h in headers}
 
     def field(self, header: str) -> str | None:
         words, _, per = parse_name(header)
-        whole_name = plain(re.sub(r"[(\[].*[)\]]", "", header))
+        whole_name = plain(_BRACKETS.sub("", header))
         names: Sequence[str] = (
             ("".join(words) + "perhour",) if per == 3600 else (whole_name, "".join(words))
         )
@@ -34,13 +36,23 @@ class ListHeaders(Headers):
         if "per" in words and "per" not in whole_name and words[-1] != "shift":
             names = (plain(header),)
         found = (self._names.get(each) for name in names for each in (name, _unnumbered(name)))
-        return self._chosen.get(plain(header)) or next(filter(None, found), None)
+        usual = next(filter(None, found), None)
+        is_changed = usual is not None and _brackets_change(header, usual)
+        return self._chosen.get(plain(header)) or (None if is_changed else usual)
 
     def rank(self, cells: Sequence[str]) -> tuple[int, int]:
         """A row of marks is data, even if its name is a header's word, as a shift called Day is."""
         others = cells[1:]
         has_a_tick = any(mark_of(cell) and len(cell.strip()) <= _LONGEST_TICK for cell in others)
-        return (0, 0) if has_a_tick and has_marks(others) else super().rank(cells)
+        if has_a_tick and has_marks(others):
+            return 0, 0
+        once_each = {self.field(cell) or cell: cell for cell in cells}  # as in `Doctor, Nurse`
+        return super().rank([*once_each.values()])[0], super().rank(cells)[1]
+
+    def could_be_lower_half(self, cells: Sequence[str]) -> bool:
+        """Not a person's row, though `Nurse`, `Day` and `Available` are the words of headers."""
+        is_named = self._kind != "shifts" and bool(cells[0].strip())
+        return not is_named and super().could_be_lower_half(cells)
 
     def place_in_list(self, header: str) -> int:
         """How early the vocabulary lists a header. Its plainest words come first."""
@@ -68,8 +80,24 @@ class ListHeaders(Headers):
         return weekdays
 
 
+def _brackets_change(header: str, field: str) -> bool:
+    """Whether a header is not of its field after all: `Max hours (month)`, `Shifts (excluded)`."""
+    words = {plain(word) for text in _BRACKETS.findall(header) for word in re.split(r"\W", text)}
+    if field in ("shifts", "available", "roles"):
+        return len(words - {""}) < 3 and "yes" not in words and not words.isdisjoint(NEGATIONS)
+    return is_for_another_period(words, field)
+
+
+def is_for_another_period(words: Iterable[str], field: str) -> bool:
+    """Whether some words of a header name a period that a field is not for."""
+    periods = {PERIODS[word] for word in words if word in PERIODS}
+    return field in OWN_PERIODS and not periods <= OWN_PERIODS[field]
+
+
 def _unnumbered(name: str) -> str:
-    return re.sub(r"(?<=\D)\d{1,2}$", "", name)
+    """A header less the number that tells it from its like. `Nurse 1` is somebody, and keeps it."""
+    stem = re.sub(r"(?<=\D)\d{1,2}$", "", name)
+    return name if stem != "name" and HEADERS["people"].get(stem) == "name" else stem
 
 
 def names_a_day(header: str) -> bool:

@@ -2,36 +2,47 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from queuectl.errors import InputError, Place, quoted
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.context import Known, money
+from queuectl.files.reading.lists.dates import calendar_of, dates_in
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.grids import day_columns
 from queuectl.files.reading.lists.names import Names
 from queuectl.files.reading.times.calendar import Calendar
+from queuectl.files.reading.times.moments import is_date
 from queuectl.files.reading.weekly import Weeks
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.roster import ShiftNeed
 
-_ON = "required on "  # starts the field of a day's own column
+# How the field starts of a column that has the people required on one date, or for one shift.
+_OWN_COLUMNS = {"date": "required on ", "shift": "required for "}
 
 
 def claim_day_columns(table: ListTable) -> None:
     """Take a column for each weekday or date as the people required, where no other says that."""
     if {"required", "date"}.isdisjoint(table.fields().values()):
         for header in day_columns(table):
-            table.claim(header, _ON + header)
+            table.claim(header, _OWN_COLUMNS["date"] + header)
+
+
+def claim_shift_columns(table: ListTable, shifts: Names) -> None:
+    """The same for a column for each shift."""
+    if {"required", "shift"}.isdisjoint(table.fields().values()):
+        for header in filter(shifts.has, table.columns):
+            if not any(map(is_date, table.columns[header])):  # "Day" may be a shift, or the day
+                table.claim(header, _OWN_COLUMNS["shift"] + header)
 
 
 def read_needs(tables: Sequence[ListTable], known: Known, weeks: Weeks) -> list[ShiftNeed]:
     """The needs of every table. Those that are given by weekday fall in the `weeks`."""
     needs: dict[tuple[datetime.date, str, str], ShiftNeed] = {}
     for table in tables:
-        entries = [each for entry in table.entries() for each in _by_day(entry)]
+        entries = [each for entry in table.entries() for each in _one_by_one(entry)]
         roles = Names([*(key[2] for key in needs), *(e.text("role") for e in entries)], "roles")
-        calendar = values.calendar_of(map(_day_text, entries), table.options)
+        calendar = calendar_of(map(_day_text, entries), table.options)
         for entry in entries:
             with located(entry.place):
                 for date in _dates(entry, calendar, weeks):
@@ -46,13 +57,14 @@ def read_needs(tables: Sequence[ListTable], known: Known, weeks: Weeks) -> list[
     return list(needs.values())
 
 
-def _by_day(entry: Entry) -> Iterator[Entry]:
-    """An entry for each day that has a column of its own, or else the entry itself."""
-    days = [field for field in entry.cells if field.startswith(_ON)]
-    for field in days:
-        yield entry.with_cells(date=field.removeprefix(_ON), required=entry.text(field))
-    if not days:
-        yield entry
+def _one_by_one(entry: Entry) -> list[Entry]:
+    """An entry for each day or shift that has a column of its own, or else the entry itself."""
+    return [
+        entry.with_cells(**{name: field.removeprefix(start)}, required=entry.text(field))
+        for name, start in _OWN_COLUMNS.items()
+        for field in entry.cells
+        if field.startswith(start)
+    ] or [entry]
 
 
 def _day_text(entry: Entry) -> str:
@@ -62,7 +74,7 @@ def _day_text(entry: Entry) -> str:
 def _dates(entry: Entry, calendar: Calendar, weeks: Weeks) -> list[datetime.date]:
     text = _day_text(entry)
     if any(map(str.isdigit, text)):
-        return weeks.dated(values.dates_in(text, calendar))
+        return weeks.dated(dates_in(text, calendar))
     if not text and weeks.first is None:
         entry.require("date")
     return weeks.dates_of(values.weekdays_of("date", text) if text else range(7))

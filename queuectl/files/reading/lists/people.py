@@ -12,10 +12,10 @@ from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.columns.vocabulary import in_english_units, plain
 from queuectl.files.reading.lists.availability import availability_of, parts_of, without_hours
 from queuectl.files.reading.lists.context import Known, money
+from queuectl.files.reading.lists.dates import calendar_of
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.names import folded
 from queuectl.files.reading.lists.roles import roles_of
-from queuectl.files.reading.lists.values import calendar_of
 from queuectl.files.reading.lists.words import WEEKLY
 from queuectl.files.reading.marks import is_yes
 from queuectl.files.reading.times.calendar import Calendar
@@ -48,6 +48,8 @@ def read_people(table: ListTable, known: Known) -> list[Person]:
     if not people:
         raise InputError("has no people", place=table.label)
     _judge_empty_wages(table, entries)
+    if calendar.guess:
+        table.warn(f"{table.label}: {calendar.guess}")
     return list(people.values())
 
 

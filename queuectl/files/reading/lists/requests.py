@@ -1,14 +1,16 @@
 """Reading requests, and leave: by date, from one date to another, or in words."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from queuectl.errors import InputError, Place, quoted
 from queuectl.files.reading.columns.vocabulary import parse_name, plain
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.context import Known, money
+from queuectl.files.reading.lists.dates import calendar_of, whole_days_in
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
-from queuectl.files.reading.lists.words import DAYS_OFF, DOUBTS, TO_WORK
+from queuectl.files.reading.lists.words import APPROVED, DAYS_OFF, DOUBTS, PENDING, REFUSED, TO_WORK
+from queuectl.files.reading.marks import mark_of
 from queuectl.files.reading.times.calendar import Calendar
 from queuectl.model.people import Request
 from queuectl.model.words import listing
@@ -18,9 +20,9 @@ def read_requests(table: ListTable, known: Known) -> list[Request]:
     """A request for each date of each row. Leave may lie outside the roster, and is left out."""
     entries, requests, outside = table.entries(), list[Request](), []
     cells = (entry.text(name) for entry in entries for name in ("date", "last_date"))
-    calendar = values.calendar_of(cells, table.options, known.dates)
+    calendar = calendar_of(cells, table.options, known.dates)
     has_wishes, has_ends = (name in table.fields().values() for name in ("request", "last_date"))
-    for entry in entries:
+    for entry in _not_refused(table, entries):
         with located(entry.place):
             wish = entry.require("request") if has_wishes else ""
             own = list(_requests(entry, calendar, known, is_to_work=_is_to_work(wish)))
@@ -37,6 +39,26 @@ def read_requests(table: ListTable, known: Known) -> list[Request]:
     for note in filter(None, notes):
         table.warn(f"{table.label}: {note}")
     return requests
+
+
+def _not_refused(table: ListTable, entries: Sequence[Entry]) -> list[Entry]:
+    """The rows that still stand by their `status`. One that awaits an answer does."""
+    kept, refused, pending = list[Entry](), list[str](), list[str]()
+    for entry in entries:
+        status, row = entry.text("status"), Place.of(entry.place).last
+        if plain(status) in REFUSED or mark_of(status) is False:
+            refused.append(row)
+            continue
+        if plain(status) in PENDING:
+            pending.append(row)
+        elif status and not (plain(status) in APPROVED or mark_of(status)):
+            cause = f"must be approved, pending or rejected, got {quoted(status)}"
+            raise InputError(cause, field="status", place=entry.place)
+        kept.append(entry)
+    for what, rows in (("left out as refused", refused), ("taken though still pending", pending)):
+        if rows:
+            table.warn(f"{table.label}: {what}: {listing(rows)}")
+    return kept
 
 
 def _is_to_work(wish: str) -> bool:
@@ -66,4 +88,4 @@ def _dates(entry: Entry, calendar: Calendar, known: Known) -> list[datetime.date
     if known.dates and not (last or any(map(str.isdigit, first))):
         weekdays = values.weekdays_of("date", first)
         return [date for date in known.dates if date.weekday() in weekdays]
-    return values.dates_in(f"{first}..{last}" if last else first, calendar)
+    return whole_days_in(f"{first}..{last}" if last else first, calendar)

@@ -14,6 +14,7 @@ from queuectl.errors import InputError, Place, quoted
 from queuectl.files.reading.columns.vocabulary import WEEKDAYS, plain
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.context import Known
+from queuectl.files.reading.lists.dates import calendar_of, dates_in
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.grids import (
     claim_names,
@@ -29,9 +30,11 @@ from queuectl.files.reading.times.half_days import NOON
 from queuectl.model.durations import DAY
 from queuectl.model.roster import EarlierAssignment
 from queuectl.model.shifts import ShiftKind
+from queuectl.model.words import joined
 from queuectl.planning.shifts.expanding import is_on_offer
 
-_ON = "shift on "
+_ON, _OF = "shift on ", "shift of "  # start the fields of a date's column, and of a person's
+_DAY_OR_NIGHT = ("day", "night")  # as in "Study day", though a shift may have that name
 _TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
 _TIMES = re.compile(rf"(?<![\w:])({_TIME}){values.DASH}({_TIME})", re.IGNORECASE)
 _BREAKS = re.compile(rf"\bbreak:? ({_TIME}{values.DASH}{_TIME})", re.IGNORECASE)
@@ -50,6 +53,15 @@ def claim_rota_grid(table: ListTable) -> None:
         for header in days:
             table.claim(header, _ON + header)
         claim_names(table)
+
+
+def claim_people_columns(table: ListTable, people: Names) -> None:
+    """Take each column that is named for a person, where the rows have dates and no names."""
+    fields = table.fields().values()
+    if "date" in fields and "name" not in fields and any(map(people.has, table.unread())):
+        for header, cells in table.unread().items():
+            if people.has(header) or not all(plain(cell) in ("", *WEEKDAYS) for cell in cells):
+                table.claim(header, _OF + header)
 
 
 def read_rota(table: ListTable, known: Known, firsts: Iterable[datetime.date]) -> RotaRows:
@@ -73,14 +85,17 @@ def _days_worked(
     """An entry with a `shift` for each person and date, whichever way the table lies."""
     entries = table.entries()
     if not (headers := [name for name, field in table.fields().items() if field == _ON + name]):
-        calendar = values.calendar_of((e.text("date") for e in entries), table.options, known.dates)
+        calendar = calendar_of((e.text("date") for e in entries), table.options, known.dates)
         if calendar.guess:
             table.warn(f"{table.label}: {calendar.guess}")
         fields = table.fields().values()
+        if people := [name for name, field in table.fields().items() if field == _OF + name]:
+            require_only(table, people, ["date"])
+            entries = [_cell_as_entry(e, _OF, name, name=name) for e in entries for name in people]
         for entry in entries:
             with located(entry.place):
-                dates = values.dates_in(entry.require("date"), calendar)
-                if entry.text("end") or not ("shift" in fields or "start" in fields):
+                dates = dates_in(entry.require("date"), calendar)
+                if entry.text("end") or not (people or "shift" in fields or "start" in fields):
                     entry.require("start" if entry.text("end") else "shift")
             yield from ((entry, date) for date in dates)
         return
@@ -90,9 +105,14 @@ def _days_worked(
     for entry in entries:
         cells = [entry.text(_ON + header) for header in headers]
         if not _is_a_margin(entry.text("name"), cells, known):
-            for header, date, cell in zip(headers, dates, cells, strict=True):
-                place = Place.of(entry.place).in_column(header)
-                yield replace(entry, place=place).with_cells(shift=cell), date
+            for header, date in zip(headers, dates, strict=True):
+                yield _cell_as_entry(entry, _ON, header), date
+
+
+def _cell_as_entry(row: Entry, start: str, header: str, **cells: str) -> Entry:
+    """One cell of a grid, whose column's field has this `start`, as a row with that `shift`."""
+    place = Place.of(row.place).in_column(header)
+    return replace(row, place=place).with_cells(shift=row.text(start + header), **cells)
 
 
 def _is_a_margin(name: str, cells: Sequence[str], known: Known) -> bool:
@@ -119,6 +139,8 @@ def _shift_of(
         if len(ranges := list(_TIMES.finditer(cell))) == 1 and not any(times):
             times, cell = (ranges[0][1], ranges[0][2]), _TIMES.sub("", cell)
         cell, stated = _name_and_role(cell, known)
+        if _is_leave(joined(cell, "" if roles.has(stated) else stated), known):
+            return None
         role = stated or role
     start, end = _clock_times(times, known.kinds)
     name = known.person_names.find(written) or written
@@ -132,11 +154,21 @@ def _shift_of(
 
 
 def _is_off(cell: str, known: Known) -> bool:
-    words = set(map(plain, [cell, *cell.split()]))
-    is_leave = not words.isdisjoint(DAYS_OFF) and words.isdisjoint(DOUBTS)
     is_code = known.rest_codes.has(cell) or plain(cell) in ("x", "o", "do", "rd")
     is_no = mark_of(cell) is False and plain(cell) != "n"
-    return is_blank(cell) or is_code or is_no or (is_leave and not re.search(r"\d", cell))
+    return is_blank(cell) or is_code or is_no
+
+
+def _is_leave(text: str, known: Known) -> bool:
+    """Whether a cell's words are for leave. Any times beside them are those that were missed."""
+    words = re.findall(r"[^\s()]+", "" if known.shift_names.has(text) else text)
+    own = set(map(plain, [text, *words] if words else ()))
+    if own.isdisjoint(DAYS_OFF) or not own.isdisjoint(DOUBTS) or re.search(r"\d", text):
+        return False
+    if any(known.shift_names.has(word) and plain(word) not in _DAY_OR_NIGHT for word in words):
+        cause = f"{quoted(text)} has both a shift and a word for leave; keep the one that holds"
+        raise InputError(cause, field="shift")
+    return True
 
 
 def _name_and_role(cell: str, known: Known) -> tuple[str, str]:

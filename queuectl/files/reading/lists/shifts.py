@@ -8,6 +8,7 @@ from fractions import Fraction
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.lists import values
+from queuectl.files.reading.lists.dates import calendar_of, dates_in
 from queuectl.files.reading.lists.entries import Entry, ListTable, located
 from queuectl.files.reading.lists.shift_breaks import breaks_of
 from queuectl.files.reading.lists.shift_matrix import claim_matrix, matrix_entries
@@ -53,9 +54,7 @@ def read_shifts(table: ListTable, opening: Opening | None) -> list[ShiftKind]:
         options.clock is None and any(map(_is_past_noon, times))
     )
     reader = _KindReader(
-        values.calendar_of(
-            (e.text("date") for e in entries), options, opening.dates if opening else ()
-        ),
+        calendar_of((e.text("date") for e in entries), options, opening.dates if opening else ()),
         TimeReader(opening, is_24),
     )
     kinds: list[ShiftKind] = []
@@ -186,7 +185,7 @@ class _KindReader:
             every=self.clock.length(entry, "every", entry.text("every"), BREAK_HOURS)
             if entry.text("every")
             else None,
-            dates=frozenset(values.dates_in(entry.text("date"), self.calendar))
+            dates=frozenset(dates_in(entry.text("date"), self.calendar))
             if entry.text("date")
             else None,
             not_next=tuple(entry.cells.get("not_next", ())),

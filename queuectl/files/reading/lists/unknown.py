@@ -1,8 +1,8 @@
 """Judging the columns that no reader understands. One that could change the answer is an error.
 
 That is one with figures, times, days or marks, or with a name such as "skill". It is also one whose
-cells name shifts or people, or match a column of another table. Any other is a note. One error
-names all such columns of all the tables.
+cells name shifts or people, match a column of another table, or qualify their row, as "half day"
+does. Any other is a note. One error names all such columns of all the tables.
 """
 
 import difflib
@@ -13,6 +13,7 @@ from typing import NamedTuple
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.columns.vocabulary import HARMLESS, WEEKDAYS, parse_name, plain
 from queuectl.files.reading.lists import words
+from queuectl.files.reading.lists.headers import is_for_another_period
 from queuectl.files.reading.lists.names import Names, folded
 from queuectl.files.reading.marks import is_blank, mark_of
 from queuectl.files.reading.times.calendar import read_calendar
@@ -24,6 +25,13 @@ _FIGURE = re.compile(r"[^\w]*\d[\d\W]*(?:(?:[a-zA-Z]{1,7}\b|after\b)[\d\W]*){0,2
 _BREAK = re.compile(r"\d\w* after \d")
 _PAY = {"wage", "rate", "salary", "pay", "cost"}
 _OPPOSITES = {"available": "unavailable", "shifts": "not_shifts"}
+# For each kind of list, the words that would make something else of a row.
+_QUALIFIERS = {
+    "requests": words.DOUBTS | words.REFUSED | words.WISHES | words.TO_WORK,
+    "availability": words.DOUBTS | words.REFUSED | words.WISHES,
+    "assignments": words.REFUSED | words.DAYS_OFF,
+}
+_LONGEST_LABEL = 3  # words
 _MOST_JUDGED = 2_000  # of a column's distinct cells
 _MOST_NAMED = 40  # columns in one error
 
@@ -151,11 +159,28 @@ def _is_counter(header: str) -> bool:
 def _looks_like_a_rule(table: Columns, header: str, filled: Sequence[str]) -> bool:
     own = parse_name(header).words
     is_label = bool(own) and own[-1] in HARMLESS and words.WEIGHTY.isdisjoint(own[:-1])
+    if _turns_its_rows_round(table, filled):
+        return True
     if plain(header) in HARMLESS or is_label or _is_note(header) or own[-1:] == ("id",):
         return False
     is_weighty = len(filled) > 1 and not words.WEIGHTY.isdisjoint(own)
-    is_wish = table.kind == "requests" and any(plain(cell) in words.TO_WORK for cell in filled)
-    return bool(is_weighty or is_wish or _close_field(table, header) or any(map(_is_rule, filled)))
+    # An event is for every queue, so even one value would narrow it.
+    is_weighty |= table.kind == "events" and not words.WEIGHTY.isdisjoint(own)
+    is_weighty |= any(_says(cell, _QUALIFIERS.get(table.kind, frozenset())) for cell in filled)
+    return bool(is_weighty or _close_field(table, header) or any(map(_is_rule, filled)))
+
+
+def _turns_its_rows_round(table: Columns, filled: Sequence[str]) -> bool:
+    """Whether a column tells of leave, in rows that would be read as days on which one can work."""
+    if table.kind != "availability" or any("available" in each for each in table.fields.values()):
+        return False
+    return any(_says(cell, words.DAYS_OFF) for cell in filled)
+
+
+def _says(cell: str, some: frozenset[str]) -> bool:
+    """Whether a cell is a label, and no sentence, with one of some words."""
+    own = re.findall(r"[^\W\d_]+", cell)
+    return len(own) <= _LONGEST_LABEL and not some.isdisjoint(map(plain, [cell, *own]))
 
 
 def _is_rule(cell: str) -> bool:
@@ -174,12 +199,13 @@ def _is_rule(cell: str) -> bool:
 
 def _close_field(table: Columns, header: str) -> str | None:
     """The field that a header may be a misspelling of. Never its opposite, or another limit."""
-    name, own = plain(header), set(parse_name(header).words)
-    for close in difflib.get_close_matches(name, words.FIELDS[table.kind], 1, _MISSPELT):
+    name, own, fields = plain(header), set(parse_name(header).words), words.FIELDS[table.kind]
+    for close in difflib.get_close_matches(name, fields, 1, _MISSPELT):
         is_negative = not words.NEGATIONS.isdisjoint(own) or name.startswith(("un", "not", "non"))
         field = _OPPOSITES[close] if is_negative and close in _OPPOSITES else close
         is_alike = all((part in name) == (part in field) for part in words.TELLING)
-        if is_alike and is_negative == field.startswith(("un", "not")):
+        is_alike &= not is_for_another_period(own - {"shift"}, field)
+        if is_alike and field in fields and is_negative == field.startswith(("un", "not")):
             return None if field in table.fields.values() else field
     return None
 

@@ -1,16 +1,14 @@
 """The values that lists hold: times of day, lengths of time, windows, and days of the week."""
 
-import datetime
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.columns.vocabulary import in_english_units, plain
 from queuectl.files.reading.fields import Plain
-from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.times.calendar import Calendar, read_calendar, weekday_of
+from queuectl.files.reading.times.calendar import weekday_of
 from queuectl.files.reading.times.moments import moment_of, numbered_moment, serial_moment
 from queuectl.model.cells import NumberText
 from queuectl.model.durations import DAY, HOUR, has_unit, seconds
@@ -102,33 +100,3 @@ def weekdays_of(field: str, text: str) -> frozenset[int]:
         else:
             days.update(ends)
     return frozenset(days)
-
-
-def date_texts(text: str) -> list[list[str]]:
-    """The dates in a cell, which semicolons part. Each is one text, or the two ends of a range."""
-    return [
-        re.split(r"\s*\.\.\s*|\s+(?:to|-)\s+", part.strip())
-        for part in text.split(";")
-        if part.strip()
-    ]
-
-
-def calendar_of(
-    cells: Iterable[str], options: ReadOptions, known: Sequence[datetime.date] = ()
-) -> Calendar:
-    """The dates in some cells. Those that are `known` from another file settle their order."""
-    texts = (end for cell in set(cells) for part in date_texts(cell) for end in part)
-    return read_calendar(texts, options.date_format, known)
-
-
-def dates_in(text: str, calendar: Calendar) -> list[datetime.date]:
-    """Every date that a cell names."""
-    dates = []
-    for part in date_texts(text):
-        first, last = calendar.require(part[0]), calendar.require(part[-1])
-        if not 0 <= (last - first).days <= 10 * 366:
-            raise InputError(
-                f"{quoted(text)} must run forward, over at most ten years", field="date"
-            )
-        dates += [first + datetime.timedelta(n) for n in range((last - first).days + 1)]
-    return dates

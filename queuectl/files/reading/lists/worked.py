@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from queuectl.errors import InputError, quoted
+from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.context import Known
 from queuectl.files.reading.lists.entries import located
@@ -57,8 +58,19 @@ def shifts_before(rota: RotaRows, known: Known, warn: Warn) -> Rota:
 
 
 def _note_leavers(rota: RotaRows, known: Known, warn: Warn) -> None:
+    """Someone who has left gets a note, unless they are only spelt in another way."""
+    places = {each.name: each.place for each in rota.shifts[::-1]}
+    absent = {key: name for name in known.people.keys() - places.keys() for key in _spellings(name)}
     for name in dict.fromkeys(each.name for each in rota.shifts if each.name not in known.people):
+        for same in filter(None, map(absent.get, _spellings(name))):
+            cause = f"{quoted(name)} is not among the people; did you mean {quoted(same)}?"
+            raise InputError(cause, field="name", place=places[name])
         warn(f"{quoted(name)} is no longer among the people")
+
+
+def _spellings(name: str) -> set[str]:
+    """A name without its accents and punctuation, with its words as they stand and in order."""
+    return {plain(name), "".join(sorted(map(plain, re.split(r"[\s,]+", name))))} - {""}
 
 
 def _inside(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignment]:

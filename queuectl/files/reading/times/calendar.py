@@ -100,6 +100,15 @@ def _by_format(text: str, date_format: str) -> datetime.date | None:
     return None
 
 
+def _is_several_days(text: str, months: Sequence[str]) -> bool:
+    """Whether numbers that could pass for a date's are days, as in `1-2 March` or `1-2/3`."""
+    if not months:
+        return bool(re.search(r"(?<!\d)\d\d?(?:-\d\d?[/.]|/\d\d?-)\d\d?(?!\d)", text))
+    is_numeric = re.search(r"\d([-/.])\d+\1\d", text)  # beside it, "mar" is a Tuesday
+    days = rf"(?<!\d)\d\d?\D+\d\d?\D*{months[-1]}|{months[-1]}\.? \d\d?\s*(?:[-\u2013&]|to|and)"
+    return not is_numeric and (len(re.findall(r"\d+", text)) > 2 or bool(re.search(days, text)))
+
+
 def _in_order(text: str, order: str) -> datetime.date | None:
     tidy = without_accents(day_text(text)).casefold()
     if (serial := serial_moment(tidy)) and serial.day:
@@ -109,6 +118,8 @@ def _in_order(text: str, order: str) -> datetime.date | None:
     numbers = re.findall(r"\d{1,4}", tidy)
     words = re.findall(r"[a-z]{2,}", re.sub(r"(?<=\d)(st|nd|rd|th)", "", tidy))
     months = [word for word in words if word in MONTHS]
+    if _is_several_days(tidy, months):
+        return None
     if len(numbers) == 2 and months:
         words.remove(months[-1])
         numbers, order = (
