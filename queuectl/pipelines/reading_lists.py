@@ -23,6 +23,7 @@ from queuectl.files.reading.lists.people import read_people
 from queuectl.files.reading.lists.requests import read_requests
 from queuectl.files.reading.lists.roles import claim_role_marks
 from queuectl.files.reading.lists.shifts import read_shifts
+from queuectl.files.reading.marks import has_marks
 from queuectl.files.reading.weekly import Weeks
 from queuectl.model.cells import NumberText
 from queuectl.model.durations import DAY, HOUR, clock_text
@@ -30,7 +31,7 @@ from queuectl.model.numbers import decimal_text
 from queuectl.model.roster import EarlierAssignment
 from queuectl.model.rows import Rows
 from queuectl.model.shifts import BreakRule, ShiftKind, Window
-from queuectl.model.words import joined
+from queuectl.model.words import joined, listing
 from queuectl.pipelines.inputs import Inputs
 from queuectl.pipelines.keywords import Keywords, read_options
 from queuectl.pipelines.lists import RotaTables, columns_keyword, open_list
@@ -92,6 +93,10 @@ def _open(
 
 def _people(table: ListTable) -> Iterator[Row]:
     claim_role_marks(table, ())
+    marked = [name for name, cells in table.unread().items() if any(cells) and has_marks(cells)]
+    if len(marked) > 1 and "roles" not in table.fields().values():
+        claim_role_marks(table, marked)
+        table.warn(f"{table.label}: {listing(marked)} are roles only where the needs name them")
     people, known = read_people(table, Known()), Known()
     known.learn_people(people)
     said = defaultdict(list)

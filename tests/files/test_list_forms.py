@@ -241,3 +241,9 @@ def test_a_date_with_no_year_may_be_in_the_next_one(roster):
     found = roster(needs=needs, requests="name,date\nP1,1 Jan")
     days = {datetime.date.fromisoformat(a["date"]).day: a["name"] for a in found.assignments}
     assert days == {31: "P1", 1: "P2"}
+
+
+def test_read_shows_columns_of_marks_as_roles_with_no_needs_at_hand(save):
+    rows = queuectl.read_table(save("name,Till,Phone\nP1,x,\nP2,x,x"), kind="people")
+    assert rows["roles"] == ["Till", "Till; Phone"]
+    assert any("roles only where the needs name them" in note for note in rows.notes)
