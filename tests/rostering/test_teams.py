@@ -165,3 +165,18 @@ def test_a_title_is_not_taken_for_the_role_in_it():
     people = [{"name": f"P{n}", "position": "Assistant Manager", "wage": 1} for n in (1, 2)]
     people.append({"name": "P3", "position": "Manager", "wage": 9})
     assert queuectl.roster([in_role("Manager")], DAY_AND_NIGHT, people).cost == 108
+
+
+def test_one_more_person_is_like_someone_who_can_work_on_the_short_day(patient_clock):
+    people = [Person("P1", unavailable="Wed"), Person("P2", max_shifts=1)]
+    rows = [*needs(2, day=1), {"date": "2027-03-03", "shift": "day", "required": 2}]
+    roster = queuectl.roster(rows, DAY_AND_NIGHT, people)
+    assert roster.one_more_person == "One more person with the contract of P2 would be enough."
+
+
+def test_a_trainee_at_their_limit_hands_a_shift_to_a_colleague(patient_clock):
+    people = [Person("P1", roles="till", max_shifts=1)]
+    people.append(Person("P2", wage=2, roles="till", unavailable="Mon"))
+    rows = [in_role("baker"), in_role("till") | {"date": "2027-03-02"}]
+    [row] = queuectl.roster(rows, DAY_AND_NIGHT, people).training
+    assert (row["name"], row["holds"]) == ("P1", True)

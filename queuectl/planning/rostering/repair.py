@@ -1,6 +1,7 @@
 """CP-SAT on a roster: the whole of a small one, or a few people and days of any."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -22,9 +23,9 @@ def any_line(alone: Stage, number: int) -> Line | None:
     return None if values is None else built.lines_in(values)[number]
 
 
-def with_best_line(stage: Stage, lines: Lines, number: int, clock: Clock) -> Lines:
-    """A roster in which one person is planned again, while the others keep their lines."""
-    built = RosterProgramme(stage, lines, {number: np.isfinite(stage.costs[number])})
+def planned_again(stage: Stage, lines: Lines, people: Iterable[int], clock: Clock) -> Lines:
+    """A roster in which some people are planned again, while the others keep their lines."""
+    built = RosterProgramme(stage, lines, {n: np.isfinite(stage.costs[n]) for n in people})
     values = solve_on_cpsat(built.programme, clock, ROSTER.repair_seconds, for_bound=False).values
     return lines if values is None else built.lines_in(values)
 

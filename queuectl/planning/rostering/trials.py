@@ -20,8 +20,9 @@ from queuectl.planning.rostering import outcome
 from queuectl.planning.rostering.needs.base import Coverage, Needs
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
-from queuectl.planning.rostering.repair import with_best_line
+from queuectl.planning.rostering.repair import planned_again
 from queuectl.planning.rostering.search import first_lines
+from queuectl.planning.rostering.stage import BestRoster
 from queuectl.planning.rostering.tuning import ROSTER
 
 _VISIBLE_GAIN = 0.0005  # in the service level
@@ -51,7 +52,8 @@ def with_trials(
     roles = [role for role in dates if role]
     if coverage.failures:
         with clock.share(1 / (1 + len(roles))):
-            roster = replace(roster, one_more_person=trials.one_more(roles))
+            words = trials.one_more(roles, set().union(*dates.values()))
+            roster = replace(roster, one_more_person=words)
     rows: list[dict[str, Any] | None] = []
     for number, role in enumerate(roles):
         with clock.share(1 / (len(roles) - number)):
@@ -69,15 +71,21 @@ class _Trials:
         self._lines, self._clock = found.lines, clock
         self._before = self._result(searcher, found.lines, coverage)
 
-    def one_more(self, roles: Sequence[str]) -> str | None:
-        """One more person in the short roles, on the contract of whoever works most."""
-        problem = self._problem
-        model = problem.people[int(problem.paid_seconds[self._lines].sum(axis=1).argmax())]
+    def one_more(self, roles: Sequence[str], dates: set[str]) -> str | None:
+        """One more person in the short roles, like whoever can work on most of the short dates.
+
+        Of those, it is the one who works most.
+        """
+        problem, hours = self._problem, self._problem.paid_seconds[self._lines].sum(axis=1)
+        ranks = [(len(self._open_days(n, dates)), own) for n, own in enumerate(hours.tolist())]
+        model = problem.people[ranks.index(max(ranks))]
         searcher = self._with(
             [*problem.people, replace(model, name="", roles=roles or model.roles)]
         )
         [line] = first_lines(searcher.alone, [len(problem.people)])
-        if line is None or not (after := self._tried(searcher, np.vstack((self._lines, line)))):
+        if line is None:
+            return None
+        if not (after := self._tried(searcher, np.vstack((self._lines, line)), len(self._lines))):
             return None
         role = f", who can work as {listing(roles)}," if roles else ""
         return f"One more person with the contract of {model.name}{role} {self._gain(after)}."
@@ -109,39 +117,55 @@ class _Trials:
 
     def _trainees(self, role: str, dates: set[str]) -> list[int]:
         """Those who lack a role and are free on most of its short dates, and then work least."""
-        problem, costs = self._problem, self._searcher.alone.costs
-        days = [day for day in range(problem.days) if problem.date(day).isoformat() in dates]
+        problem = self._problem
 
         def promise(number: int) -> tuple[int, int, int]:
-            open_days = [
-                day for day in days if np.isfinite(costs[number, problem.shifts_on(day)]).any()
-            ]
+            open_days = self._open_days(number, dates)
             free = sum(self._lines[number, day] == problem.off(day) for day in open_days)
             return -free, -len(open_days), int(problem.paid_seconds[self._lines[number]].sum())
 
         lacking = [n for n, person in enumerate(problem.people) if role not in person.roles]
         return sorted(lacking, key=promise)[: ROSTER.trainees]
 
+    def _open_days(self, number: int, dates: set[str]) -> list[int]:
+        """Of some dates, the days on which someone may take a shift."""
+        problem, costs = self._problem, self._searcher.alone.costs[number]
+        days = (day for day in range(problem.days) if problem.date(day).isoformat() in dates)
+        return [day for day in days if np.isfinite(costs[problem.shifts_on(day)]).any()]
+
     def _with(self, people: Sequence[Person]) -> Searcher:
         problem = replace(self._problem, people=people, earlier=None)
         return replace(self._searcher, problem=problem, control=NO_CONTROL)
 
-    def _tried(
-        self, searcher: Searcher, lines: Lines, trainee: int | None = None
-    ) -> _Result | None:
+    def _tried(self, searcher: Searcher, lines: Lines, changed: int) -> _Result | None:
         needs, clock = self._needs, self._clock
-        if trainee is not None and not self._before.coverage.failures:
-            # A search of a large roster would not even get to this in the time.
-            demand = needs.demand(len(lines), searcher.scale)
-            for terms in demand.shortfalls:
-                demand = demand.capped(terms, 0)
-            lines = with_best_line(searcher.stage(demand), lines, trainee, clock)
+        lines = self._first_step(searcher, lines, changed)
         found = needs.search(searcher, lines, clock, is_trial=True)
         if not found.values:
             return None
         with clock.extended(ROSTER.trial_seconds):
             coverage = needs.coverage(outcome.assignments_of(searcher.problem, needs, found), clock)
         return self._result(searcher, found.lines, coverage)
+
+    def _first_step(self, searcher: Searcher, lines: Lines, changed: int) -> Lines:
+        """Put the person who has `changed` to use, which a search might not get to in the time."""
+        demand, clock = self._needs.demand(len(lines), searcher.scale), self._clock
+        if not self._before.coverage.failures:
+            for terms in demand.shortfalls:
+                demand = demand.capped(terms, 0)
+            return planned_again(searcher.stage(demand), lines, [changed], clock)
+        if not (shortfall := next(filter(None, demand.shortfalls), None)):
+            return lines
+        stage = searcher.hard_stage(demand.minimising(shortfall))
+        best = BestRoster(stage, lines, 0)
+        # Each colleague in turn, from whoever works least, may take over what they give up.
+        others = stage.problem.paid_seconds[lines].sum(axis=1).argsort().tolist()
+        with clock.share(ROSTER.pairs_share):
+            for other in (changed, *others):
+                if best.is_closed or not clock.remaining():
+                    break
+                best.offer(planned_again(stage, best.lines, {changed, other}, clock))
+        return best.lines
 
     @staticmethod
     def _result(searcher: Searcher, lines: Lines, coverage: Coverage) -> _Result:

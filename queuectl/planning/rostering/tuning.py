@@ -29,6 +29,7 @@ class RosterTuning:
     trials_share: float = 0.15
     trial_seconds: float = 1.0
     trainees: int = 3  # the people who are tried in each short role
+    pairs_share: float = 0.7  # of a trial, for planning its person again with each colleague
 
     # Pricing keeps so many partial lines, and more where it has limits that its table leaves out.
     narrow_beam: int = 4
