@@ -270,3 +270,9 @@ def test_a_few_calls_a_day_are_forecast_at_their_mean():
     dates = [MONDAY + datetime.timedelta(day) for day in range(400)]
     rows = queuectl.forecast({"date": dates, "calls": calls}, past=200)
     assert np.mean(rows["arrivals"]) == pytest.approx(calls.mean(), rel=0.2)
+
+
+def test_a_queue_that_grows_is_followed():
+    rows = queuectl.forecast(history(26, lambda day, half: round(100 * 1.01**day)), days=3)
+    latest = 100 * 1.01 ** (7 * 25 + 4)
+    assert 0.9 * latest < rows["arrivals"][0] < 1.03 * latest

@@ -16,10 +16,9 @@ from queuectl.planning.forecasting.forecaster import DayForecast, Forecaster
 from queuectl.planning.forecasting.same_day import SameDay
 from queuectl.planning.forecasting.special_days import special_day, unusual_note
 from queuectl.planning.forecasting.spreading import spreader
-from queuectl.planning.forecasting.tuning import MODEL
+from queuectl.planning.forecasting.tuning import LEAD_DAYS, MODEL
 
 LEAST_WEEKS = 2  # one to forecast from, and one to measure that forecast on
-_LEAD = 7  # days by which a past forecast's data is older than its day
 _MOST_WEEKS_UNMEASURED = 4  # at a history's start, where a forecast has little to go on
 
 
@@ -110,7 +109,7 @@ class _Queue:
         return [day for each in made if (day := self._intervals(each, is_past=True))]
 
     def _known_by(self, day: int, is_past: bool) -> int:
-        return day - 1 if self._same_day else day - _LEAD if is_past else self._last
+        return day - 1 if self._same_day else day - LEAD_DAYS if is_past else self._last
 
     def _made(self, days: Sequence[int], *, is_past: bool) -> Iterator[DayForecast]:
         for day in days:

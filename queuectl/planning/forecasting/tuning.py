@@ -7,6 +7,8 @@ it in doubt. A *memory* is the days after which a day weighs half as much.
 
 from dataclasses import dataclass
 
+LEAD_DAYS = 7  # by which a past forecast's data is older than its day
+
 
 @dataclass(frozen=True)
 class ForecastModelTuning:
@@ -26,6 +28,11 @@ class ForecastModelTuning:
 
     calendar_memory: float = 730.0
     level_memories: tuple[float, ...] = (5.0, 20.0, 60.0)
+    # The moving averages count alike while their squared errors, over such a memory, are within
+    # this factor of the least. Beyond that, one counts less by this power of the excess.
+    judging_margin: float = 1.25
+    judging_power: float = 3.0
+    judging_memory: float = 28.0
     shape_memories: tuple[float, ...] = (45.0, 500.0)
     longest_history: int = 1830  # days
     outlier_deviations: float = 3.0  # a day this far off has half its weight

@@ -2,7 +2,8 @@
 
 The logarithm of each day's calls is fitted by ridge regression on the calendar, beside a level that
 is linear between knots. A day that is far from its neighbours for no known reason weighs little.
-The present level is the mean of a few moving averages of what the calendar leaves.
+The present level is a mean of a few moving averages of what the calendar leaves, which leans to the
+short one while the level is on the move.
 """
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.planning.forecasting.calendar import Calendar, Part, weekdays_of
-from queuectl.planning.forecasting.tuning import MODEL
+from queuectl.planning.forecasting.tuning import LEAD_DAYS, MODEL
 
 _LEAST_NOISE = 1e-4  # that of a history with none
 _DEVIATION_PER_MEDIAN = 1.4826
 _ANY_SIZE = 100.0  # the spread of the mean, of which nothing is expected
+_OLDEST = 2000  # days, at which a weight is negligible and still above 0
 _FITS = 2  # each weighs the days by what the last one left
 _ADDED = 0.5  # to each day's calls, so that a day with none has a logarithm
 # How much of its weekday's own effect a holiday is expected to lose, and the doubt of that.
@@ -98,15 +100,24 @@ class Volume:
         trust = self._trust(_off_the_median(left), MODEL.level_deviations) * np.where(
             self._calendar.is_special[rows], 0.1, 1
         )
-        weights = (
-            weights * trust * 0.5 ** ((days[-1] - days) / np.array(MODEL.level_memories)[:, None])
-        )
-        return float(np.mean(weights @ np.exp(left) / weights.sum(axis=1)))
+        return _mixed_averages(days, left, weights * trust)
 
     def calls(self, level: float, day: int, *, as_usual: bool = False) -> float:
         """A day's calls at a level: as the calendar has it, or as if it were not special."""
         effect = (self.usual if as_usual else self.effects)[day - self._calendar.first]
         return max(level * float(np.exp(effect)) - _ADDED, 0.0)
+
+
+def _mixed_averages(days: Counts, logs: Floats, weights: Floats) -> float:
+    """A mean of moving averages, in which one counts less if it has missed the latest days."""
+    ages = np.minimum(days[-1] - days, _OLDEST)
+    kept = weights * 0.5 ** (ages / np.array(MODEL.level_memories)[:, None])
+    averages = np.cumsum(kept * np.exp(logs), axis=1) / np.cumsum(kept, axis=1)
+    earlier = days.searchsorted(days - LEAD_DAYS, "right") - 1
+    judged = weights * 0.5 ** (ages / MODEL.judging_memory) * (earlier >= 0)
+    errors = (np.log(averages[:, earlier]) - logs) ** 2 @ judged + _LEAST_NOISE**2
+    shares = np.maximum(errors / errors.min() / MODEL.judging_margin, 1) ** -MODEL.judging_power
+    return float(shares @ averages[:, -1] / shares.sum())
 
 
 def _first_look(weekdays: Counts, logs: Floats, is_ordinary: Flags) -> tuple[Floats, float]:
