@@ -30,7 +30,7 @@ class ForecastModelTuning:
     level_memories: tuple[float, ...] = (5.0, 20.0, 60.0)
     # The moving averages count alike while their squared errors, over such a memory, are within
     # this factor of the least. Beyond that, one counts less by this power of the excess.
-    judging_margin: float = 1.25
+    judging_margin: float = 2.0
     judging_power: float = 3.0
     judging_memory: float = 28.0
     shape_memories: tuple[float, ...] = (45.0, 500.0)

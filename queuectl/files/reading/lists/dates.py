@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import chain
 
 from queuectl.errors import InputError, quoted
@@ -71,10 +72,11 @@ def whole_days_in(text: str, calendar: Calendar) -> list[datetime.date]:
 
 def is_range_of_days(text: str) -> bool:
     """Whether a text such as `1-5 March` has days of a month where it could have hours."""
-    return len(ends := _ends(text.strip())) == 2 and all(map(_names_a_month, ends))
+    return _names_a_month(text) and [*map(_names_a_month, _ends(text.strip()))] == [True, True]
 
 
-def _parts(text: str) -> list[list[str]]:
+@lru_cache(maxsize=4096)  # a long list has few dates
+def _parts(text: str) -> Sequence[Sequence[str]]:
     """The dates in a cell. Each is one text, or the two ends of a range."""
     return [_ends(part.strip()) for part in _BETWEEN_DATES.split(text) if part.strip()]
 

@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.lists.words import WEEKLY
@@ -13,6 +13,7 @@ _SEPARATORS = r"\s,;|/"
 _LIMIT = rf"(?:\s*=\s*([^{_SEPARATORS}]*(?:\s*/\s*(?:{'|'.join(sorted(WEEKLY))})\b)?))?"
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A name without what differs between two ways of typing or saving it."""
     return " ".join(unicodedata.normalize("NFKC", name).removeprefix("'").split()).casefold()
