@@ -136,7 +136,7 @@ def test_leave_stands_by_its_status(roster):
         ("requests", "duration", "Half day"),
         ("requests", "priority", "low"),
         ("availability", "reason", "Annual leave"),
-        ("given", "state", "cancelled"),
+        ("given", "verdict", "cancelled"),
     ],
 )
 def test_a_column_that_qualifies_its_row_is_not_dropped(table, header, cell, roster):
@@ -247,3 +247,19 @@ def test_read_shows_columns_of_marks_as_roles_with_no_needs_at_hand(save):
     rows = queuectl.read_table(save("name,Till,Phone\nP1,x,\nP2,x,x"), kind="people")
     assert rows["roles"] == ["Till", "Till; Phone"]
     assert any("roles only where the needs name them" in note for note in rows.notes)
+
+
+@pytest.mark.parametrize("first", ["role,shift", "note,shift"])
+def test_counts_beside_an_empty_cell_are_no_row_of_dates(first, save):
+    needs = save(f"{first},Mon,Tue,Wed,Thu,Fri\n,late,1,1,1,1,1\n,early,1,2,3,4,5")
+    assert queuectl.read_table(needs, kind="needs")["required"] == [1, 1, 1, 1, 1, 1, 2, 3, 4, 5]
+
+
+def test_a_lone_mark_is_no_row_of_dates(save):
+    rows = queuectl.read_table(save("name,Mon,Tue\nP1,1,1\nNurse,1,"), kind="availability")
+    assert set(rows["name"]) == {"P1", "Nurse"}
+
+
+def test_blocks_under_bare_days_of_the_month(roster):
+    rota = "name,19,20,21,22,23\nP1,early,,,,\nname,24,25,26,27,28\nP1,,,,,late\nP2,,,,,late"
+    assert roster(after=rota).cost == 576

@@ -276,3 +276,9 @@ def test_a_queue_that_grows_is_followed():
     rows = queuectl.forecast(history(26, lambda day, half: round(100 * 1.01**day)), days=3)
     latest = 100 * 1.01 ** (7 * 25 + 4)
     assert 0.88 * latest < rows["arrivals"][0] < 1.03 * latest
+
+
+def test_daily_totals_have_no_rest_of_the_day():
+    days = [{"date": MONDAY + datetime.timedelta(n), "calls": 400} for n in range(28)]
+    with pytest.raises(InputError, match="as_of: needs a history with times of day"):
+        queuectl.forecast(days, as_of="12:00")

@@ -31,7 +31,13 @@ def _is_a_row_of_dates(record: Record, days: list[int], headers: ListHeaders) ->
         return False
     dates = [text for n in days if (text := cell_text(record.cells[n]).strip())]
     is_dated = all(names_a_day(text) and any(map(str.isdigit, text)) for text in dates)
-    return is_dated and len(set(dates)) == len(dates) > 0
+    # Small numbers are counts or marks, unless the grid's own days are written so.
+    is_alike = _are_small_numbers(dates) <= _are_small_numbers(record.header.names[n] for n in days)
+    return is_dated and is_alike and len(set(dates)) == len(dates) > 0
+
+
+def _are_small_numbers(cells: Iterable[str]) -> bool:
+    return all(len(cell) < 3 and cell.isdigit() for cell in cells)
 
 
 def with_whole_names(records: Iterable[Record], headers: ListHeaders) -> Iterator[Record]:
