@@ -338,3 +338,20 @@ def test_every_kernel_of_a_day_takes_part_in_a_small_plan(monkeypatch):
             <= row["service_level"]
             <= row["service_level_high"] + 0.1
         )
+
+
+def test_a_large_room_with_no_time_for_its_bound_still_steps_down(monkeypatch, patient_clock):
+    """Its first plan is 14% dearer. As that of separate teams, it would overstate the saving."""
+    calls = [500, 900, 1800, 2000, 2000, 1900, 1800, 1700, 1200, 700]
+    day = {"time": [f"{7 + n // 2}:{n % 2 * 3}0" for n in range(10)], "calls": calls}
+    shifts = [{"name": "short", "start": "07:00..09:00", "length": "3h"}]
+    goal = {"service_time": "4m", "patience": "5m", "service_level": "80/20s", "per": "day"}
+    [bounded] = queuectl.plan(day, 0, shifts, **goal, gap=0.01)
+
+    def out_of_time(*arguments):
+        raise OutOfTimeError
+
+    monkeypatch.setattr(choosing, "relax", out_of_time)
+    [plan] = queuectl.plan(day, 0, shifts, **goal)
+    assert (plan.status, plan.cost_lower_bound) == ("feasible", 0)
+    assert plan.cost <= 1.01 * bounded.cost_lower_bound

@@ -32,12 +32,13 @@ def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.
     guess = start.sizes if start else guess
     lasts = start is not None and problem.at_best(guess, guess).min(initial=0) < -CARRIED.far_off
     guess = steps.lagging_sizes(problem, floors) if lasts else guess
-    region = steps.Region(floors, CARRIED.first_roots if lasts else math.inf)
+    fall = math.inf if relaxation else CARRIED.fall_without_floors
+    region = steps.Region(floors, CARRIED.first_roots if lasts else math.inf, fall)
     has_rounds = relaxation is not None and are_affordable(problem)
     is_for_annealing = lasts and has_rounds and problem.is_small
     with clock.share(CARRIED.share_before_rounds if has_rounds else 1):
         if not is_for_annealing:
-            with clock.share(1 if lasts else CARRIED.steps_share):
+            with clock.share(CARRIED.steps_share if relaxation and not lasts else 1):
                 steps.find_cheaper(problem, guess, region)
         if relaxation and problem.is_small and not (lasts or search.is_closed):
             with clock.share(

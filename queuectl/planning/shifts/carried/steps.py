@@ -27,14 +27,18 @@ _WORTHWHILE_HEADROOM = 0.001
 
 
 class Region(NamedTuple):
-    """Where steps may go: to no less than the `floors`, and by so many `roots` of a team's size."""
+    """Where steps may go: to no less than the `floors`, and by so many `roots` of a team's size.
+
+    `fall` is a further limit, in roots too, on a step down.
+    """
 
     floors: Counts
     roots: float = math.inf
+    fall: float = math.inf
 
     def least(self, sizes: Counts) -> Counts:
         """The smallest teams that one step from these reaches."""
-        least: Counts = np.maximum(sizes - reach_of(sizes, self.roots), self.floors)
+        least: Counts = np.maximum(sizes - reach_of(sizes, min(self.roots, self.fall)), self.floors)
         return least
 
 
@@ -118,10 +122,10 @@ def find_cheaper(problem: TeamProblem, sizes: Counts, region: Region) -> None:
     Where the queue lasts, effects do not add up, so a step is trusted only so far. That distance
     shrinks after a plan that fails.
     """
-    search, failures, has_found, (floors, roots) = problem.search, 0, False, region
+    search, failures, has_found, (floors, roots, fall) = problem.search, 0, False, region
     while failures < CARRIED.most_failures and not search.is_closed:
         only_adds = not has_found and failures >= CARRIED.failures_before_adding
-        region = Region(np.maximum(sizes, floors) if only_adds else floors, roots)
+        region = Region(np.maximum(sizes, floors) if only_adds else floors, roots, fall)
         programme = _holding(problem, sizes, region)
         if search.best is not None:
             programme = programme.then_minimise(

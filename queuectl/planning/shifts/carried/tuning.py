@@ -40,6 +40,8 @@ class CarriedTuning:
     first_roots: float = 0.5
     trust_growth: float = 1.5
     trust_decay: float = 0.6
+    # In roots, where the bound had no time to give floors. More could starve a team past mending.
+    fall_without_floors: float = 2.0
     # What one step's programme may take: a share, at most, and at most with limited trust.
     step_share: float = 0.2
     step_seconds: float = 4.0
