@@ -64,6 +64,7 @@ class Output:
         self._file = file
         self._label = label
         self._encoding = encoding
+        self._has_a_section = False
 
     def write(self, text: str) -> None:
         """Write text as it is."""
@@ -91,6 +92,11 @@ class Output:
             for part in parts:
                 self.console.print(part)
         self.write("".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
+
+    def show_section(self, *parts: RenderableType) -> None:
+        """The same, after an empty line if another section came before."""
+        self.show(*([""] if self._has_a_section else []), *parts)
+        self._has_a_section = True
 
     def _abandon(self) -> None:
         """Otherwise the buffer is flushed once more on the way out, and fails aloud."""

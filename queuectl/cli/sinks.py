@@ -94,16 +94,12 @@ class EachRow(Generic[Value]):
     output: Output
     tables: Callable[[Row, Value], list[RenderableType]]
     hide: str = ""
-    _has_shown: bool = False
 
     def add(self, answers: Answers[Value]) -> None:
         """Show a row's answer, or its error."""
         row, value = answers.rows.row(0), answers.value
         parts = [one_line(answers.faults[0].message)] if value is None else self.tables(row, value)
-        self.output.show(
-            *([""] if self._has_shown else []), heading(row, hide=self.hide), "", *parts
-        )
-        self._has_shown = True
+        self.output.show_section(heading(row, hide=self.hide), "", *parts)
 
     def finish(self) -> None:
         """Nothing is held back."""

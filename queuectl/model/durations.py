@@ -12,6 +12,8 @@ Duration = Number | timedelta
 
 HOUR = 3_600
 DAY = 86_400
+NOON = DAY // 2
+WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 UNIT_SECONDS = {
     name: seconds
     for names, seconds in (
@@ -124,3 +126,8 @@ def clock_text(seconds: int) -> str:
     """08:30, with the seconds only where there are some."""
     minutes, rest = divmod(seconds % DAY, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def offset_text(seconds: int) -> str:
+    """An offset from UTC, as in -05:00."""
+    return ("-" if seconds < 0 else "+") + clock_text(abs(seconds))

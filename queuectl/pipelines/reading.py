@@ -9,7 +9,7 @@ from queuectl.files.reading.columns.headers import EXTRA_FIELDS, FIELDS
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.rows import Row, RowBlock
 from queuectl.files.writing.results import Schema, Survey
-from queuectl.model.durations import clock_text
+from queuectl.model.durations import clock_text, offset_text
 from queuectl.model.instance import Instance
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
@@ -113,9 +113,6 @@ def _cells(row: Row) -> dict[str, object]:
         cells["date"] = stamp.date.isoformat() if stamp.date else stamp.day or stamp.sheet
         cells["queue"] = joined(stamp.sheet if stamp.day else "", stamp.queue)
         if moment := stamp.moment:
-            offset = (
-                moment.offset
-                and f"{'-' if moment.offset < 0 else '+'}{clock_text(abs(moment.offset))}"
-            )
-            cells["time"] = clock_text(moment.seconds) + (f" UTC{offset}" if offset else "")
+            zone = f" UTC{offset_text(moment.offset)}" if moment.offset else ""
+            cells["time"] = clock_text(moment.seconds) + zone
     return cells

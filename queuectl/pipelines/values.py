@@ -10,7 +10,7 @@ from queuectl.files.reading.columns.headers import FIELDS
 from queuectl.files.reading.fields import field_text, fields_of
 from queuectl.files.writing.results import answer_cells
 from queuectl.model.cells import Cells
-from queuectl.model.durations import clock_text
+from queuectl.model.durations import WEEKDAY_NAMES, clock_text
 from queuectl.model.instance import Instance
 from queuectl.model.people import Hours, Person, Request
 from queuectl.model.plan import Plan
@@ -22,7 +22,6 @@ from queuectl.model.staffing import Staffing
 from queuectl.model.words import joined
 
 Value = Instance | Person | Request | ShiftOffer | Result | Plan | Roster
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def rows_of(items: Iterable[object]) -> Iterator[object]:
@@ -121,4 +120,4 @@ def _hours_text(hours: Hours | str | None) -> str | None:
 
 def day_text(day: int | datetime.date) -> str:
     """A weekday or a date, as a list writes it."""
-    return _WEEKDAYS[day] if isinstance(day, int) else day.isoformat()
+    return WEEKDAY_NAMES[day] if isinstance(day, int) else day.isoformat()

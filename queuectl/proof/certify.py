@@ -11,6 +11,7 @@ from queuectl.errors import InputError, TooLargeError
 from queuectl.model.instance import Instance
 from queuectl.model.result import Result, Status
 from queuectl.model.settings import Settings
+from queuectl.model.words import joined
 from queuectl.proof import checker
 from queuectl.proof.checker import ExactInstance
 from queuectl.queueing.paper.weights import Runs, Weights
@@ -51,9 +52,7 @@ def with_certificate(result: Result) -> Result:
     try:
         return replace(result, certificate=certificate_for(row, problem, result.price))
     except TooLargeError as error:
-        return replace(
-            result, message="; ".join(filter(None, (result.message, f"no certificate: {error}")))
-        )
+        return replace(result, message=joined(result.message, f"no certificate: {error}", by="; "))
 
 
 def verdict_on(row: Row) -> tuple[str, str]:

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle, groupby
 from typing import Any, NamedTuple
 
+from queuectl.model.durations import WEEKDAY_NAMES
 from queuectl.model.roster import Roster
 from queuectl.model.words import joined
 from queuectl.reports.phrases import figure
 
 Row = Mapping[str, Any]
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # Pale enough for dark text, and in the order of a day: morning, noon, evening and night come first.
 _COLOURS = (
     *("#fdf0a6", "#bfe3f7", "#f9c9a8", "#d3c4ee", "#c5e8b7"),
@@ -75,7 +75,7 @@ class Grid:
 def day_label(day: Row) -> str:
     """A day as `Mon 1`."""
     date = datetime.date.fromisoformat(day["date"])
-    return f"{_WEEKDAYS[date.weekday()]} {date.day}"
+    return f"{WEEKDAY_NAMES[date.weekday()]} {date.day}"
 
 
 def cell_lines(assignment: Row | None) -> str:

@@ -71,7 +71,6 @@ class _BestOfMethods:
         self._methods, self._plot = methods, plot
         self._output: Output | None = None
         self._gathered: list[Result | None] = []
-        self._has_shown = False
 
     def shown_on(self, output: Output) -> "_BestOfMethods":
         self._output = output
@@ -88,11 +87,10 @@ class _BestOfMethods:
             results, key=lambda r: (r.status is not Status.OPTIMAL, r.wq or 0.0), default=None
         )
         if output is not None:
-            output.show(*([""] if self._has_shown else []), heading(row), "")
+            output.show_section(heading(row), "")
             if len(results) > 1:
                 output.show(comparison(row, results), "")
             output.show(*answer(row, best) if best else [one_line(answers.faults[0].message)])
-            self._has_shown = True
         if best is None or is_interrupted:
             return
         if best.wq is None:

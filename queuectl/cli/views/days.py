@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from rich.console import RenderableType
 
 from queuectl.cli.output import Output
-from queuectl.files.writing.writers import RowWriter
+from queuectl.cli.sinks import RowSink
 from queuectl.model.plan import Plan
 from queuectl.model.result import Status
-from queuectl.model.rows import Columns, Rows
+from queuectl.model.rows import Columns
 from queuectl.pipelines.base import Answers
 
 
@@ -25,30 +25,25 @@ class EachDay:
     def add(self, answers: Answers[Plan]) -> None:
         """Show a day."""
         assert answers.value is not None
-        self.output.show(*([""] if self._plans else []), *self.tables(answers.value))
+        self.output.show_section(*self.tables(answers.value))
         self._plans.append(answers.value)
 
     def finish(self) -> None:
         """Show the overview."""
         if self.overview and len(self._plans) > 1:
-            self.output.show("", *self.overview(self._plans))
+            self.output.show_section(*self.overview(self._plans))
 
 
-class PlanObjects:
+class PlanObjects(RowSink):
     """JSON with an object for each plan."""
 
     def __init__(self, output: Output, form: str) -> None:
-        self._names = list(Plan("", Status.ERROR).as_dict())
-        self._writer = RowWriter(output.write, form, self._names)
+        super().__init__(output, form, list(Plan("", Status.ERROR).as_dict()))
 
     def add(self, answers: Answers[Plan]) -> None:
         """Write a plan."""
         assert answers.value is not None
-        self._writer.add(Rows.of(self._names, [answers.value.as_dict()]).columns)
-
-    def finish(self) -> None:
-        """Close the list."""
-        self._writer.finish()
+        self.write({name: [cell] for name, cell in answers.value.as_dict().items()})
 
 
 @dataclass

@@ -59,11 +59,6 @@ class Searcher:
         # Everyone on their own, with no needs to meet.
         self.alone = Stage.of(rules, nothing, money + self.change_cost * problem.changes)
 
-    @property
-    def dearest(self) -> float:
-        """The most that one option costs."""
-        return self.alone.dearest
-
     def stage(self, demand: Demand) -> Stage:
         """The stage of the search that makes the roster's cost least."""
         return self.alone.under(demand)
@@ -136,7 +131,7 @@ class Searcher:
             for each in problem.earlier
             if (like := problem.options_like(each))
         ]
-        before = demand.given(problem.counts(np.array(worked, np.intp)), self.dearest)
+        before = demand.given(problem.counts(np.array(worked, np.intp)), self.alone.dearest)
         before.most = [max(most, len(worked)) for most in before.most]
         # A shortfall below a minimum has no price, and must not stand in for one that has.
         dearest = max(before.costs)

@@ -7,19 +7,17 @@ from collections.abc import Iterable, Sequence
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.lists.dates import is_range_of_days, whole_days_in
-from queuectl.files.reading.lists.values import DASH, time_of_day, weekdays_of
+from queuectl.files.reading.lists.values import DASH, TIME, time_of_day, weekdays_of
 from queuectl.files.reading.lists.words import BESIDE_MARTES
 from queuectl.files.reading.marks import mark_of
 from queuectl.files.reading.times.calendar import Calendar
-from queuectl.files.reading.times.half_days import NOON
-from queuectl.model.durations import DAY
+from queuectl.model.durations import DAY, NOON
 from queuectl.model.shifts import Window
 
 DayKey = int | datetime.date
-_TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
 # The parts of a date are no hours.
 _NO_DATE = r"(?<![\d:./\u2013-])(?!\d{4}[\u2013-]\d\d?[\u2013-])"
-_HOURS = re.compile(rf"{_NO_DATE}({_TIME}){DASH}({_TIME})(?![\d:/-])", re.IGNORECASE)
+_HOURS = re.compile(rf"{_NO_DATE}({TIME}){DASH}({TIME})(?![\d:/-])", re.IGNORECASE)
 _MAR = re.compile(rf"\bmar\.? (\d\d?{DASH}\d\d?)", re.IGNORECASE)
 
 

@@ -26,8 +26,7 @@ from queuectl.files.reading.lists.names import Names
 from queuectl.files.reading.lists.shift_times import is_bare
 from queuectl.files.reading.lists.words import DAYS_OFF, DOUBTS, GRID_TOTALS
 from queuectl.files.reading.marks import is_blank, mark_of
-from queuectl.files.reading.times.half_days import NOON
-from queuectl.model.durations import DAY
+from queuectl.model.durations import DAY, NOON
 from queuectl.model.roster import EarlierAssignment
 from queuectl.model.shifts import ShiftKind
 from queuectl.model.words import joined
@@ -35,9 +34,8 @@ from queuectl.planning.shifts.expanding import is_on_offer
 
 _ON, _OF = "shift on ", "shift of "  # start the fields of a date's column, and of a person's
 _DAY_OR_NIGHT = ("day", "night")  # as in "Study day", though a shift may have that name
-_TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
-_TIMES = re.compile(rf"(?<![\w:])({_TIME}){values.DASH}({_TIME})", re.IGNORECASE)
-_BREAKS = re.compile(rf"\bbreak:? ({_TIME}{values.DASH}{_TIME})", re.IGNORECASE)
+_TIMES = re.compile(rf"(?<![\w:])({values.TIME}){values.DASH}({values.TIME})", re.IGNORECASE)
+_BREAKS = re.compile(rf"\bbreak:? ({values.TIME}{values.DASH}{values.TIME})", re.IGNORECASE)
 
 
 class RotaRows(NamedTuple):

@@ -11,9 +11,8 @@ from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.entries import Entry
 from queuectl.files.reading.lists.shift_times import BREAK_HOURS, TimeReader, is_bare
-from queuectl.files.reading.times.half_days import NOON
 from queuectl.files.reading.times.moments import moment_of
-from queuectl.model.durations import DAY, HOUR, clock_text
+from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.shifts import BreakRule, ShiftKind
 
 MAX_MOVING_BREAKS = 4  # each order of them may be a shift of its own

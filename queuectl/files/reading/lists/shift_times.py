@@ -11,8 +11,7 @@ from queuectl.errors import InputError, ZeroError, quoted
 from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.entries import Entry
-from queuectl.files.reading.times.half_days import NOON
-from queuectl.model.durations import DAY, HOUR, clock_text
+from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.shifts import Window
 from queuectl.model.words import listing
 

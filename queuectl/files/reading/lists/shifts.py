@@ -17,9 +17,8 @@ from queuectl.files.reading.lists.words import DAYS_OFF
 from queuectl.files.reading.marks import has_marks, mark_of
 from queuectl.files.reading.options import ClockKind
 from queuectl.files.reading.times.calendar import Calendar, weekday_of
-from queuectl.files.reading.times.half_days import NOON
 from queuectl.files.reading.times.moments import moment_of
-from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.durations import HOUR, NOON, clock_text
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.shifts import ShiftKind, Window
 from queuectl.model.words import listing

@@ -16,6 +16,7 @@ from queuectl.model.numbers import exact
 from queuectl.model.shifts import Window
 
 DASH = r"\s*(?:[-\u2010-\u2015\u2212~]|\b(?:to|till|until|bis|a|à)\b)\s*"
+TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
 _EVERY_DAY = {"all": range(7), "daily": range(7), "everyday": range(7), "any": range(7)}
 _NAMED_DAYS = _EVERY_DAY | {"weekdays": range(5), "weekend": (5, 6), "weekends": (5, 6)}
 

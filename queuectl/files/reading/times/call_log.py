@@ -21,7 +21,7 @@ from queuectl.files.reading.times.moments import Moment, is_date
 from queuectl.files.reading.times.stamps import Stamp, texts_of
 from queuectl.files.reading.times.timeline import afternoon_note
 from queuectl.model.cells import NumberText, cell_text
-from queuectl.model.durations import DAY, HOUR, clock_text
+from queuectl.model.durations import DAY, HOUR, NOON, clock_text, offset_text
 from queuectl.model.words import counted, joined, listing
 
 _MOST_FAULTS_KEPT = 100
@@ -151,7 +151,7 @@ class CallCounter:
             (queue, day, start), count = key, counts[key]
             time = clock_text(start + (count.offset or 0))
             if count.offset:
-                time += f":00{'-' if count.offset < 0 else '+'}{clock_text(abs(count.offset))}"
+                time += f":00{offset_text(count.offset)}"
             mean = round(count.nanoseconds / _NANOSECONDS / count.timed, 9) if count.timed else 0
             row = {"date": day, "time": time} if days_apart else {"time": joined(day, time)}
             row |= {"queue": queue} if queues else {}
@@ -181,7 +181,7 @@ class CallCounter:
         self._counts = defaultdict(_Count)
         for (queue, day, start), count in counts.items():
             date = calendar.dates.get(day)
-            later = half_days.NOON if HOUR <= start < morning else 0
+            later = NOON if HOUR <= start < morning else 0
             total = self._counts[queue, day if date is None else spelling[date], start + later]
             total.offset = count.offset
             total.calls += count.calls

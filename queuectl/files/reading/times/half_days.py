@@ -9,9 +9,8 @@ from itertools import pairwise
 
 from queuectl.files.reading.options import ClockKind
 from queuectl.files.reading.times.moments import Moment
-from queuectl.model.durations import DAY, HOUR
+from queuectl.model.durations import HOUR, NOON
 
-NOON = DAY // 2
 _LONGEST_LUNCH = 2 * HOUR
 # A pause this long between the early times and the morning's is a night, in any spelling.
 _SHORTEST_NIGHT = 3 * HOUR

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from queuectl.files.formats.records import ClockText
 from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain
-from queuectl.model.durations import DAY
+from queuectl.model.durations import DAY, NOON
 from queuectl.model.rows import maker_of
 
-_NOON = DAY // 2
 _LONGEST_DATE = 40
 _NAMED_TIMES = {
     **dict.fromkeys(("midnight", "12midnight", "medianoche", "minuit", "mitternacht"), "12:00 AM"),
@@ -149,10 +148,10 @@ def _parsed(text: str) -> Moment | None:
         if last[3] and not first[3]:
             # In 11:30-12:00PM only the end says which half of the day it is.
             seconds = min(
-                (seconds % _NOON, seconds % _NOON + _NOON), key=lambda s: (end - s) % DAY or DAY
+                (seconds % NOON, seconds % NOON + NOON), key=lambda s: (end - s) % DAY or DAY
             )
-        elif not last[3] and end < seconds <= _NOON + 3600 and end:
-            end += _NOON
+        elif not last[3] and end < seconds <= NOON + 3600 and end:
+            end += NOON
         length = span_between(seconds, end)
     is_certain = bool(day or length or first[3] or offset is not None)
     return Moment(day, seconds, offset, length, is_certain, bool(first[3] or last[3]))

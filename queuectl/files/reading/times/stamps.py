@@ -10,9 +10,8 @@ from queuectl.files.reading.columns.vocabulary import plain
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.times.calendar import read_calendar
 from queuectl.files.reading.times.columns import TimeColumns
-from queuectl.files.reading.times.half_days import NOON
 from queuectl.files.reading.times.moments import Moment, day_text, span_between
-from queuectl.model.durations import DAY, HOUR, clock_text
+from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.rows import maker_of
 from queuectl.model.words import joined
 

@@ -14,7 +14,7 @@ from queuectl.files.reading.times import half_days
 from queuectl.files.reading.times.calendar import read_calendar
 from queuectl.files.reading.times.stamps import Stamp, new_stamp
 from queuectl.files.reading.times.steps import Steps
-from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.durations import HOUR, NOON, clock_text
 from queuectl.model.words import counted, joined
 
 
@@ -84,7 +84,7 @@ class Timeline:
         for n in later:
             moment = stamps[n].moment
             assert moment is not None
-            stamps[n] = stamps[n]._replace(moment=moment._replace(seconds=bare[n] + half_days.NOON))
+            stamps[n] = stamps[n]._replace(moment=moment._replace(seconds=bare[n] + NOON))
         if later and stated is None:
             self.notes.append(afternoon_note(min(bare[n] for n in later)))
 
@@ -150,5 +150,5 @@ def afternoon_note(time: int) -> str:
     """Says that a 12-hour clock was guessed."""
     return (
         f"the times are read on a 12-hour clock, so that {clock_text(time)} is "
-        f"{clock_text(time + half_days.NOON)}; --clock 24 takes them as they stand"
+        f"{clock_text(time + NOON)}; --clock 24 takes them as they stand"
     )

@@ -178,9 +178,9 @@ def priced(
             if number in short_days and condition.target not in INTERVAL_TARGETS:
                 row = row._replace(least=sum(k * programme.most[n] for n, k in row.terms.items()))
             late = _add_elastic(programme, _scaled(row, condition.calls))
-            programme.costs[late] = CALL_PRICE * searcher.dearest
+            programme.costs[late] = CALL_PRICE * searcher.alone.dearest
         for row in back_room:
-            programme.costs[_add_elastic(programme, row)] = HOUR_PRICE * searcher.dearest
+            programme.costs[_add_elastic(programme, row)] = HOUR_PRICE * searcher.alone.dearest
     return bare
 
 

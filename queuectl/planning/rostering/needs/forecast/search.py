@@ -126,7 +126,7 @@ class _Rounds:
         on_duty = self._days.on_duty_in(found.values)
         missed, lacking, late, undone, _ = outcome = self._days.outcome(on_duty, self._clock)
         penalty = demands.HOUR_PRICE * undone + (demands.CALL_PRICE * late if missed else 0)
-        score = self._searcher.cost_of(found.lines) + penalty * self._searcher.dearest
+        score = self._searcher.cost_of(found.lines) + penalty * self._searcher.alone.dearest
         return _Trial(found, on_duty, outcome, (bool(missed or lacking), bool(missed), score))
 
     def _start_from_plans(self) -> None:
