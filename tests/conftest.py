@@ -6,7 +6,7 @@ from functools import partial
 import highspy
 import pytest
 
-pytest.register_assert_rewrite("tests.oracle", "tests.support")
+pytest.register_assert_rewrite("tests.answers", "tests.oracle", "tests.support")
 
 # A suite that is started in the background has Ctrl-C ignored, and would pass that on to commands.
 signal.signal(signal.SIGINT, signal.default_int_handler)
