@@ -104,9 +104,9 @@ class Day:
         return self.queue == before.queue and has_times and meets
 
 
-def on_one_scale(days: Sequence[Day]) -> list[Day]:
-    """The days with their intervals numbered by day, and timed from the first one's midnight."""
-    scaled, seconds = list[Day](), 0
+def on_one_scale(days: Sequence[Day], seconds: int = 0) -> list[Day]:
+    """The days with their intervals numbered by day, and the first one's midnight at `seconds`."""
+    scaled = list[Day]()
     for number, day in enumerate(days):
         seconds += DAY * day.days_after(days[number - 1]) if number else 0
         intervals = [

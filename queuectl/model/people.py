@@ -21,8 +21,9 @@ def hours_on(hours: Hours, date: datetime.date) -> Sequence[Window] | None:
 class Person:
     """Someone who can be given shifts, with the rules of their contract.
 
-    A rule that is None does not apply. In a list for `roster`, each field may also be given as its
-    cell in a table would be: `wage=18.5`, `available="Mon-Fri 09:00-15:00"`.
+    A rule that is None does not apply, except that `max_days_in_row` is 6 if nobody has one. In a
+    list for `roster`, each field may also be given as its cell in a table would be:
+    `wage=18.5`, `available="Mon-Fri 09:00-15:00"`.
 
     Attributes:
         name: It must be different for each person.

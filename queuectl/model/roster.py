@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from queuectl.model.cells import as_json
@@ -16,10 +17,11 @@ from queuectl.model.result import Scope, Status
 from queuectl.model.shifts import Breaks, Shift, ShiftKind
 
 DEFAULT_MIN_REST = "11h"
+DEFAULT_MAX_DAYS_IN_ROW = 6
 ASSIGNMENT_COLUMNS = ("name", "date", "shift", "start", "end", "break")
 # The sheets of a roster's workbook that are read back.
 GRID_SHEET, LIST_SHEET, PEOPLE_SHEET, DAYS_SHEET = "Roster", "Assignments", "People", "Days"
-# A week with fewer of its days in the roster has no least hours.
+# A week of which fewer days are known has no least hours, unless the site is closed on the others.
 FULL_WEEK_DAYS = 5
 SATURDAY = 5
 # Each rule that may be soft, with what its price is for.
@@ -67,7 +69,10 @@ class Assignment(NamedTuple):
 
 
 class EarlierAssignment(NamedTuple):
-    """A row of the roster to keep. Its times are in seconds from midnight, if it has any."""
+    """A row of the roster to keep. Its times are in seconds from midnight, if it has any.
+
+    Its `role` is "" for work in none of the needs' roles, and None where that is not known.
+    """
 
     name: str
     date: datetime.date
@@ -75,7 +80,7 @@ class EarlierAssignment(NamedTuple):
     start: int | None = None
     end: int | None = None
     breaks: str = ""
-    role: str = ""
+    role: str | None = None
     place: str = ""
 
 
@@ -94,6 +99,9 @@ class RosterProblem:
     targets, of calls. `min_rest` is in seconds, and `earlier` is a roster to change little.
     `soft` has the price of each rule that may bend, and `before` is what was worked until now.
     With a `given` roster, nothing is chosen, and that one is measured.
+
+    Of the `earlier` shifts, some had `begun` before the needs do. `max_days_in_row` binds anyone
+    who has none of their own. The roster takes in all of any `period`, closed days too.
     """
 
     needs: Sequence[ShiftNeed] | Sequence[Day]
@@ -106,6 +114,10 @@ class RosterProblem:
     soft: Mapping[str, Fraction] = field(default_factory=dict)
     before: Rota | None = None
     given: Sequence[Assignment] | None = None
+    begun: Sequence[Assignment] = ()
+    max_days_in_row: int | None = None
+    period: Sequence[datetime.date] = ()
+    zone: datetime.tzinfo | None = None
 
     @property
     def roles(self) -> list[str]:
@@ -119,17 +131,34 @@ class RosterProblem:
         has_others = any(not each.roles or {*each.roles} - {*needed} for each in self.people)
         return [*needed, ""] if has_others else needed
 
-    @property
-    def dates(self) -> list[datetime.date]:
-        """Every date from the first of the needs to the last."""
-        known = [
+    @cached_property
+    def _open_dates(self) -> set[datetime.date]:
+        return {
             each.date + datetime.timedelta(start // DAY)
             for each in self.needs
             for start in (0, each.intervals[-1].start or 0 if isinstance(each, Day) else 0)
             if each.date
-        ]
+        }
+
+    @cached_property
+    def dates(self) -> list[datetime.date]:
+        """Every date from the first of the needs or the period to the last."""
+        known = [*self._open_dates, *self.period]
         first = min(known)
         return [first + datetime.timedelta(day) for day in range((max(known) - first).days + 1)]
+
+    @cached_property
+    def closed_weekdays(self) -> frozenset[int]:
+        """Those that never have any needs, in a roster that is long enough to show it."""
+        if len(self.dates) < 7:
+            return frozenset()
+        return frozenset(range(7)) - {date.weekday() for date in self._open_dates}
+
+    @cached_property
+    def opens(self) -> int | None:
+        """When needs by time of day begin on the first date, in seconds from its midnight."""
+        days = (each for each in self.needs if isinstance(each, Day))
+        return min((day.opens for day in days if day.date == self.dates[0]), default=None)
 
 
 @dataclass(frozen=True)
@@ -173,6 +202,16 @@ class Roster:
     roles: Sequence[dict[str, Any]] = ()
     training: Sequence[dict[str, Any]] = ()
     is_given: bool = False
+
+    @property
+    def holds(self) -> bool:
+        """Whether it does all that was asked."""
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+    @property
+    def is_an_answer(self) -> bool:
+        """Whether it is a roster that holds, or one that is known to be short."""
+        return bool(self.people) and self.status is not Status.ERROR
 
     def as_dict(self) -> dict[str, Any]:
         """Its fields, less the notes."""

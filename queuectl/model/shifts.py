@@ -6,10 +6,11 @@ Times of day are in seconds from midnight, and a break's are from the start of i
 import datetime
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from queuectl.model.clocks import utc_offset
 from queuectl.model.durations import DAY, HOUR, Duration, clock_text
 from queuectl.model.numbers import Number
 
@@ -137,7 +138,10 @@ def breaks_in_turn(breaks: Sequence[Break], turn: int) -> Breaks:
 
 @dataclass(frozen=True, eq=False)
 class Shift:
-    """One start and length of a kind. Its `breaks` are taken in order, and never overlap."""
+    """One start and length of a kind. Its `breaks` are taken in order, and never overlap.
+
+    Its times are on the local clock, which is ahead of UTC by its `offsets` at its start and end.
+    """
 
     kind: ShiftKind
     start: int
@@ -145,6 +149,8 @@ class Shift:
     breaks: Sequence[Break] = ()
     day: int = 0  # in a roster, whose times count from its first midnight
     role: str = ""  # in a roster, which has a copy of each shift for each role
+    offsets: tuple[int, int] = (0, 0)
+    holders: frozenset[str] = frozenset()  # those who have begun it; then nobody else may take it
 
     @property
     def end(self) -> int:
@@ -152,9 +158,27 @@ class Shift:
         return self.start + self.length
 
     @property
+    def real_start(self) -> int:
+        """On a scale that no change of the clocks disturbs."""
+        return self.start - self.offsets[0]
+
+    @property
+    def real_end(self) -> int:
+        """On the scale of `real_start`."""
+        return self.end - self.offsets[1]
+
+    def in_zone(self, date: datetime.date, zone: datetime.tzinfo | None) -> "Shift":
+        """The shift as it is when it starts on a date, by the clock of a time zone."""
+        if zone is None or self.kind.starts is None:
+            return self
+        start = self.start % DAY
+        offsets = utc_offset(date, start, zone), utc_offset(date, start + self.length, zone)
+        return replace(self, offsets=offsets)
+
+    @property
     def paid_seconds(self) -> int:
-        """Its length less its breaks."""
-        return self.length - sum(each.length for each in self.breaks)
+        """The time that really passes in it, less its breaks."""
+        return max(self.real_end - self.real_start - sum(each.length for each in self.breaks), 0)
 
     @property
     def paid_hours(self) -> Fraction:

@@ -13,6 +13,7 @@ from queuectl.files.formats.sources import Source, find_sources, opened_sources,
 from queuectl.files.reading.fields import fields_of
 from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.options import ReadOptions
+from queuectl.files.writing.replacing import partial_of
 from queuectl.model.instance import Instance
 from queuectl.model.plan import Plan
 from queuectl.model.result import Result
@@ -106,7 +107,8 @@ class Inputs:
             return opened
         if not (items and all(isinstance(each, str | os.PathLike) for each in items)):
             return [memory_source(list(rows_of(items)), label)]
-        skipped = self._outputs[0] if is_resumed else None
+        own = self._outputs[0] if is_resumed and self._outputs else None
+        skipped = (own, partial_of(own)) if own else ()
         sources = find_sources(map(str, map(os.fspath, items)), self._cleanup, skipped)  # type: ignore[arg-type]
         for output in self._outputs:
             refuse_overwrite(output, sources)

@@ -23,6 +23,7 @@ from queuectl.files.reading.rows import Row
 from queuectl.files.reading.weekly import Weeks
 from queuectl.model.cells import cell_text
 from queuectl.model.forecast import Day
+from queuectl.model.people import Person
 from queuectl.model.plan import DayGoal
 from queuectl.model.roster import RosterProblem, ShiftNeed
 from queuectl.model.words import listing
@@ -132,6 +133,8 @@ class NeedsTables:
         """A lone queue that nobody has as a role is everyone's. Several need roles."""
         days, roles = [each for each in problem.needs if isinstance(each, Day)], problem.roles
         held = {role for person in problem.people for role in person.roles}
+        if days and held and self._reader.options.pool:
+            self._require_every_queue(problem.people)
         if not (days and roles) or held & set(roles) or (held and self._has_roles):
             return problem
         if len({day.role for day in days}) == 1:
@@ -144,6 +147,27 @@ class NeedsTables:
             field="queue",
             place=self.places[roles[-1]],
         )
+
+    def _require_every_queue(self, people: Sequence[Person]) -> None:
+        """Queues may be added up only if the people's roles do not keep them apart."""
+        apart = InstanceReader(self._reader.sources, replace(self._reader.options, pool=False))
+        stamps = (stamp for block in apart for stamp in block.stamps or () if stamp)
+        queues = list(dict.fromkeys(stamp.queue for stamp in stamps if stamp.queue))
+        lacks = [
+            (person, [queue for queue in queues if not Names(person.roles, "roles").has(queue)])
+            for person in people
+        ]
+        if all(own == queues for _, own in lacks):
+            return
+        for person, own in lacks:
+            if own:
+                raise InputError(
+                    f"{person.name} does not have {listing(list(map(quoted, own)))}, but with "
+                    "--pool anyone answers any call",
+                    field="roles",
+                    place=person.place,
+                    advice="leave --pool out, or give everyone all the queues",
+                )
 
 
 def _survey(

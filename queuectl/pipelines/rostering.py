@@ -11,20 +11,31 @@ from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import cell_of
 from queuectl.files.reading.lists.availability_table import read_availability, with_availability
 from queuectl.files.reading.lists.context import Known
-from queuectl.files.reading.lists.entries import located
+from queuectl.files.reading.lists.entries import ListTable, located
 from queuectl.files.reading.lists.people import read_people
 from queuectl.files.reading.lists.requests import read_requests
 from queuectl.files.reading.lists.roles import claim_role_marks, judge_roles
 from queuectl.files.reading.lists.shifts import read_shifts
 from queuectl.files.reading.lists.unknown import require_understood
-from queuectl.files.reading.lists.worked import given_shifts, kept_shifts, shifts_before
+from queuectl.files.reading.lists.worked import (
+    begun_shifts,
+    given_shifts,
+    kept_shifts,
+    shifts_before,
+)
 from queuectl.files.reading.numerals import Numerals
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.times.calendar import read_calendar
 from queuectl.files.reading.weekly import Weeks
 from queuectl.model.durations import DAY, HOUR, duration_text, has_unit, seconds
 from queuectl.model.numbers import exact, whole
-from queuectl.model.roster import DEFAULT_MIN_REST, RULE_UNITS, Roster, RosterProblem
+from queuectl.model.roster import (
+    DEFAULT_MAX_DAYS_IN_ROW,
+    DEFAULT_MIN_REST,
+    RULE_UNITS,
+    Roster,
+    RosterProblem,
+)
 from queuectl.pipelines.inputs import Inputs, Table
 from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
 from queuectl.pipelines.lists import ROTAS, RotaTables, link_lists, open_list
@@ -33,6 +44,7 @@ from queuectl.planning.rostering.problem import MAX_DAYS, require_small
 from queuectl.planning.rostering.roster import make_roster
 
 _MOST_REST = 7 * DAY
+_MOST_DAYS_IN_ROW = 10**6
 _MOST_PRICE = 10**12
 
 
@@ -70,8 +82,18 @@ def read_problem(inputs: Inputs, table: Table, given: Keywords) -> RosterProblem
     weeks = _weeks(given, options)
     kinds = read_shifts(lists["shifts"], needs.opening(weeks))
     known = Known(kinds, lists["shifts"], lists["people"])
-    problem = RosterProblem(needs.read(known, weeks), known.kinds, (), goal, min_rest, soft=soft)
-    known.dates, known.roles = problem.dates, problem.roles
+    problem = RosterProblem(
+        needs.read(known, weeks),
+        known.kinds,
+        (),
+        goal,
+        min_rest,
+        soft=soft,
+        max_days_in_row=_max_days_in_row(given.get("max_days_in_row"), lists["people"]),
+        period=weeks.dates,
+        zone=options.time_zone,
+    )
+    known.dates, known.roles, known.zone = problem.dates, problem.roles, problem.zone
     people = read_people(lists["people"], known)
     require_small(len(known.dates), len(people))
     problem = needs.with_people(replace(problem, people=people))
@@ -94,10 +116,13 @@ def _with_rotas(
 ) -> RosterProblem:
     if keep := rotas.get("keep"):
         with located(keep.label):
-            problem = replace(problem, earlier=kept_shifts(keep.read(known), known, keep.warn))
+            kept = kept_shifts(keep.read(known), known, keep.warn)
+            begun = begun_shifts(kept, known, problem.opens or 0, keep.warn)
+            problem = replace(problem, earlier=kept, begun=begun)
     if after := rotas.get("after"):
         with located(after.label):
-            problem = replace(problem, before=shifts_before(after.read(known), known, after.warn))
+            before = shifts_before(after.read(known), known, problem.opens, after.warn)
+            problem = replace(problem, before=before)
     if own := rotas.get("given"):
         with located(own.label):
             problem = replace(problem, given=given_shifts(own.read(known), known, own.warn))
@@ -114,6 +139,13 @@ def _min_rest(given: Any, options: ReadOptions) -> int:
     if not 0 <= rest <= _MOST_REST:
         raise InputError(f"must be from 0 to {_MOST_REST // HOUR} hours, as in 11h", field=name)
     return round(rest)
+
+
+def _max_days_in_row(given: Any, people: ListTable) -> int | None:
+    """A list that has the column says it all, and there an empty cell is no limit."""
+    if given is not None:
+        return whole("max_days_in_row", given, 1, _MOST_DAYS_IN_ROW)
+    return None if "max_days_in_row" in people.fields().values() else DEFAULT_MAX_DAYS_IN_ROW
 
 
 def _soft(

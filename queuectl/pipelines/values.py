@@ -83,6 +83,8 @@ def request_row(request: Request) -> dict[str, Any]:
 def person_row(person: Person) -> dict[str, Any]:
     """A person as a row of a staff list."""
     row = _given_fields(person)
+    if person.max_days_in_row is None:  # the column would stand in place of the default
+        del row["max_days_in_row"]
     weekly = [f"{name}={most}/week" for name, most in (row.pop("weekly_shifts") or {}).items()]
     return row | {
         "shifts": joined(_shifts_text(person.shifts), *weekly, by="; ") or None,

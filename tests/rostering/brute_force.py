@@ -128,6 +128,8 @@ class Case:
         found["not_shifts"] += line.count(person.get("not_shifts"))
         for name in {"available", "unavailable"} & set(person):
             found[name] += sum(not IS_ALLOWED[person[name]](d.weekday(), s) for d, s in worked)
+        if not any("max_days_in_row" in each for each in self.people):
+            person = person | {"max_days_in_row": 6}
         runs = [("days_in_row", person, bool), ("days_off_in_row", person, "".__eq__)]
         for name, rules, is_inside in runs + [
             ("in_row", v, k.__eq__) for k, v in self.in_row.items()

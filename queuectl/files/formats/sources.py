@@ -3,7 +3,7 @@
 import os
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -55,7 +55,7 @@ class Source:
 
 
 def find_sources(
-    paths: Iterable[str], cleanup: ExitStack, skip: Path | None = None
+    paths: Iterable[str], cleanup: ExitStack, skip: Collection[Path] = ()
 ) -> list[Source]:
     """Files, the data files of directories by name, and `-`. Directories leave out `skip`."""
     sources = []
@@ -123,7 +123,7 @@ def _unpacked(source: Source, cleanup: ExitStack) -> list[Source]:
         return [replace(source, problem=f"cannot be read: {error.strerror}")]
 
 
-def _list(directory: Path, skip: Path | None) -> list[Source]:
+def _list(directory: Path, skip: Collection[Path]) -> list[Source]:
     files = [
         Source(str(path), path)
         for path in sorted(directory.iterdir())
@@ -131,7 +131,7 @@ def _list(directory: Path, skip: Path | None) -> list[Source]:
         if path.suffix.lower() in ENDINGS
         and not path.name.startswith((".", "~$"))
         and not path.is_dir()
-        and (skip is None or path.resolve() != skip.resolve())
+        and not any(path.resolve() == each.resolve() for each in skip)
     ]
     return files or [Source(str(directory), directory, f"has no {', '.join(ENDINGS)} files")]
 

@@ -14,12 +14,18 @@ class Weeks:
     first: datetime.date | None = None
     count: int | None = None
 
+    @property
+    def dates(self) -> list[datetime.date]:
+        """All of them, or none without a first date."""
+        if self.first is None:
+            return []
+        return [self.first + datetime.timedelta(n) for n in range(7 * (self.count or 1))]
+
     def dates_of(self, weekdays: Collection[int]) -> list[datetime.date]:
         """The dates that fall on some weekdays, where 0 is Monday."""
         if self.first is None:
             raise InputError("is only a weekday; give the first date with --from", field="date")
-        dates = (self.first + datetime.timedelta(n) for n in range(7 * (self.count or 1)))
-        return [date for date in dates if date.weekday() in weekdays]
+        return [date for date in self.dates if date.weekday() in weekdays]
 
     def dated(self, dates: Iterable[datetime.date]) -> list[datetime.date]:
         """Dates that the needs state themselves, which the flags must not contradict."""

@@ -7,13 +7,13 @@ import datetime
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations, groupby, pairwise
+from itertools import combinations, groupby, pairwise, permutations
 from typing import NamedTuple
 
 from queuectl.model.durations import DAY, HOUR
 from queuectl.model.people import Person, Request, hours_on
 from queuectl.model.roster import FULL_WEEK_DAYS, SATURDAY, Assignment, RosterProblem
-from queuectl.model.shifts import Shift
+from queuectl.model.shifts import BreakRule, Breaks, Shift
 
 Date = datetime.date
 _ONE_DAY = datetime.timedelta(1)
@@ -134,7 +134,9 @@ class _Line:
             begin in rule.starts and end - begin == rule.length
             for (begin, end), rule in zip(breaks, shift.breaks, strict=True)
         )
-        if not is_placed or any(one[1] > other[0] for one, other in pairwise(breaks)):
+        overlap = any(one[1] > other[0] for one, other in pairwise(breaks))
+        # Whoever has begun a shift took its breaks as they did.
+        if overlap or not is_placed or not (shift.holders or _has_its_breaks(shift, breaks)):
             yield "break"
 
     def _is_unavailable(self, date: Date, shift: Shift) -> bool:
@@ -157,7 +159,8 @@ class _Line:
                     yield Breach("not_next", other.date, 1, name)
                 if one.shift.kind.starts is not None and other.shift.kind.starts is not None:
                     apart = days * DAY + other.shift.start % DAY - one.shift.start % DAY
-                    lack = self._problem.min_rest - (apart - one.shift.length)
+                    gained = one.shift.offsets[1] - other.shift.offsets[0]  # by the clocks' change
+                    lack = self._problem.min_rest - (apart - one.shift.length + gained)
                     yield Breach("min_rest", other.date, Fraction(lack, HOUR), name)
 
     def _beyond(self, rule: str, value: Fraction | int) -> Fraction | int:
@@ -184,7 +187,8 @@ class _Line:
         person, date = self._person, max(days[0], self._first)
         worked = [each for each in self._all if days[0] <= each.date <= days[-1]]
         own = [each for each in worked if each.date >= date]
-        if len(days) >= FULL_WEEK_DAYS:
+        unknown = set(range(7)) - {day.weekday() for day in days}
+        if len(days) >= FULL_WEEK_DAYS or unknown <= self._problem.closed_weekdays:
             yield Breach("min_hours", date, self._beyond("min_hours", _hours(worked)))
         yield Breach("max_hours", date, min(self._beyond("max_hours", _hours(worked)), _hours(own)))
         counts, own_counts = _counts(worked), _counts(own)
@@ -203,8 +207,10 @@ class _Line:
         person = self._person
         for works, run in groupby(self._known, self._kinds.__contains__):
             name = "days_in_row" if works else "days_off_in_row"
-            lengths = getattr(person, f"min_{name}"), getattr(person, f"max_{name}")
-            yield from self._run(list(run), name, *lengths)
+            least, most = getattr(person, f"min_{name}"), getattr(person, f"max_{name}")
+            if works and most is None:
+                most = self._problem.max_days_in_row
+            yield from self._run(list(run), name, least, most)
         kinds = {kind.name: kind for kind in self._problem.shifts}
         for name, run in groupby(self._known, lambda date: self._kinds.get(date, "")):
             if kind := kinds.get(name):
@@ -220,6 +226,35 @@ class _Line:
             yield Breach(f"min_{name}", days[0], least - len(days))
         if most is not None and (beyond := [day for day in days[most:] if day >= self._first]):
             yield Breach(f"max_{name}", beyond[0], len(beyond))
+
+
+def _has_its_breaks(shift: Shift, breaks: Breaks) -> bool:
+    """Whether each break of its kind is taken, in full and in time. More may be taken too.
+
+    A shift whose own times leave no room for a break does without it.
+    """
+    windows = [(*_starts_of(rule, shift), rule.length) for rule in shift.kind.breaks]
+    due = [(first, last, length) for first, last, length in windows if first <= last]
+    return any(
+        all(
+            first <= start <= last and end - start >= length
+            for (first, last, length), (start, end) in zip(due, taken, strict=True)
+        )
+        for taken in permutations(breaks, len(due))
+    )
+
+
+def _starts_of(rule: BreakRule, shift: Shift) -> tuple[float, float]:
+    """The first and last times at which a break may start, from the start of its shift."""
+    first: float
+    last: float
+    if rule.at is not None:
+        first = last = (rule.at - shift.start) % DAY
+    elif rule.after is not None:
+        first, last = rule.after
+    else:
+        first, last = shift.length / 4, 3 * shift.length / 4 - rule.length
+    return first, min(last, shift.length - rule.length)
 
 
 def _hours(assignments: Iterable[Assignment]) -> Fraction:

@@ -43,7 +43,7 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
         paid_hours=_hours(assignments),
         service_level=coverage.service_level,
         back_room_hours=coverage.back_room_hours,
-        assignments=[_assignment_row(each, has_roles=bool(roles)) for each in assignments],
+        assignments=[_assignment_row(each, roles) for each in assignments],
         short=short,
         refused=list(map(_request_row, refused)),
         people=_people_rows(asked.people, assignments, refused),
@@ -58,7 +58,7 @@ def _hours(assignments: Sequence[Assignment]) -> float:
     return float(sum(each.shift.paid_hours for each in assignments))
 
 
-def _assignment_row(assignment: Assignment, *, has_roles: bool) -> Row:
+def _assignment_row(assignment: Assignment, roles: Sequence[str]) -> Row:
     person, date, shift, breaks = assignment
     is_timed = shift.kind.starts is not None
     return {
@@ -69,7 +69,15 @@ def _assignment_row(assignment: Assignment, *, has_roles: bool) -> Row:
         "end": clock_text(shift.end) if is_timed else None,
         "break": shift.breaks_text(breaks) if is_timed else "",
         "paid_hours": float(shift.paid_hours),
-    } | ({"role": shift.role} if has_roles else {})
+    } | ({"role": _role_of(assignment, roles)} if roles else {})
+
+
+def _role_of(assignment: Assignment, roles: Sequence[str]) -> str:
+    """Work in none of the needs' roles is named, where an empty cell would read as one of them."""
+    own = assignment.person.roles
+    if assignment.shift.role or set(own).isdisjoint(roles):
+        return assignment.shift.role
+    return next((role for role in own if role not in roles), "")
 
 
 def _short_row(row: Row, unheld: Sequence[str], *, has_roles: bool) -> Row:

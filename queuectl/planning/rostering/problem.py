@@ -69,6 +69,8 @@ class NumberedProblem:
     earlier: Sequence[EarlierAssignment] | None = None
     soft: Mapping[str, Fraction] = field(default_factory=dict)
     before: Rota | None = None
+    max_days_in_row: int | None = None
+    closed_weekdays: frozenset[int] = frozenset()
 
     def date(self, day: int) -> datetime.date:
         """The date of a day."""
@@ -202,10 +204,10 @@ class NumberedProblem:
         return [
             number
             for number in self.shifts_on(self.day(earlier.date)).tolist()
-            if (shift := self.shifts[number]).kind.name == earlier.shift
+            if earlier.shift in ("", (shift := self.shifts[number]).kind.name)
             and earlier.start in (None, shift.start % DAY)
             and earlier.end in (None, shift.end % DAY)
-            and (earlier.role in ("", shift.role) or earlier.role not in self.roles)
+            and (earlier.role in (None, shift.role) or earlier.role not in self.roles)
         ]
 
     def counts(self, lines: Lines, shares: Floats | None = None) -> Counts:

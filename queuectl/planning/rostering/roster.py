@@ -54,7 +54,8 @@ def numbered(asked: RosterProblem) -> tuple[NumberedProblem, Needs]:
         raise InputError("no shift is on offer on any date of the roster", place=table)
     require_small(needs.days, len(asked.people), len(needs.shifts))
     staff = asked.people, asked.requests, asked.min_rest, asked.earlier, asked.soft, asked.before
-    return NumberedProblem(needs.first, needs.days, needs.shifts, *staff), needs
+    week = asked.max_days_in_row, asked.closed_weekdays
+    return NumberedProblem(needs.first, needs.days, needs.shifts, *staff, *week), needs
 
 
 def make_roster(asked: RosterProblem, settings: Settings) -> Roster:

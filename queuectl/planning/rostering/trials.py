@@ -1,4 +1,4 @@
-"""What would help a roster that is short: one more person, or one more trained in a role.
+"""What would help a short roster: one more person, one more in a role, or a flag's rule less.
 
 Each trial changes the staff, and searches briefly from the roster that was found. So what it
 reports can be had, and a longer search might find more.
@@ -21,6 +21,7 @@ from queuectl.planning.rostering.needs.base import Coverage, Needs
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.repair import planned_again
+from queuectl.planning.rostering.rules.forms import StatedRule
 from queuectl.planning.rostering.search import first_lines
 from queuectl.planning.rostering.stage import BestRoster
 from queuectl.planning.rostering.tuning import ROSTER
@@ -50,6 +51,10 @@ def with_trials(
     for row in coverage.short:
         dates[row["role"]].add(row["date"])
     roles = [role for role in dates if role]
+    for rule in trials.rules_of_flags() if coverage.failures else ():
+        with clock.share(ROSTER.rule_trial_share):
+            if cause := trials.without(rule):
+                roster = replace(roster, message=f"{roster.message}; {cause}")
     if coverage.failures:
         with clock.share(1 / (1 + len(roles))):
             words = trials.one_more(roles, set().union(*dates.values()))
@@ -70,6 +75,24 @@ class _Trials:
         self._searcher, self._problem, self._needs = searcher, searcher.problem, needs
         self._lines, self._clock = found.lines, clock
         self._before = self._result(searcher, found.lines, coverage)
+
+    def rules_of_flags(self) -> list[StatedRule]:
+        """Those that bind somebody. They have defaults, so they are the easiest to overlook."""
+        rules, found = self._searcher.alone.rules, dict[str, StatedRule]()
+        for number in range(len(self._problem.people)):
+            for form in (*rules.bans(number), *rules.forms(number)):
+                if form.price is None and form.rule.words.startswith("--"):
+                    found.setdefault(form.rule.name, form.rule)
+        return list(found.values())
+
+    def without(self, rule: StatedRule) -> str:
+        """What it would do to lift one of the `rules_of_flags`, if anything."""
+        lifted: dict[str, Any] = {rule.name: 0 if rule.name == "min_rest" else None}
+        searcher = self._with(self._problem.people, **lifted)
+        after = self._tried(searcher, self._lines)
+        if after is None or not (gains := self._gains(after)):
+            return ""
+        return f"without {rule.words}, these people would {listing(gains)}"
 
     def one_more(self, roles: Sequence[str], dates: set[str]) -> str | None:
         """One more person in the short roles, like whoever can work on most of the short dates.
@@ -133,13 +156,16 @@ class _Trials:
         days = (day for day in range(problem.days) if problem.date(day).isoformat() in dates)
         return [day for day in days if np.isfinite(costs[problem.shifts_on(day)]).any()]
 
-    def _with(self, people: Sequence[Person]) -> Searcher:
-        problem = replace(self._problem, people=people, earlier=None)
+    def _with(self, people: Sequence[Person], **rules: Any) -> Searcher:
+        problem = replace(self._problem, people=people, earlier=None, **rules)
         return replace(self._searcher, problem=problem, control=NO_CONTROL)
 
-    def _tried(self, searcher: Searcher, lines: Lines, changed: int) -> _Result | None:
+    def _tried(
+        self, searcher: Searcher, lines: Lines, changed: int | None = None
+    ) -> _Result | None:
         needs, clock = self._needs, self._clock
-        lines = self._first_step(searcher, lines, changed)
+        if changed is not None:
+            lines = self._first_step(searcher, lines, changed)
         found = needs.search(searcher, lines, clock, is_trial=True)
         if not found.values:
             return None
@@ -173,6 +199,10 @@ class _Trials:
         return _Result(coverage, own + float(coverage.cost))
 
     def _gain(self, result: _Result) -> str:
+        gains = self._gains(result)
+        return f"would {listing(gains)}" if gains else "did not help in a short trial"
+
+    def _gains(self, result: _Result) -> list[str]:
         (before, old_cost), (after, new_cost), gains = self._before, result, []
         if before.failures and not after.failures:
             gains.append("be enough")
@@ -185,4 +215,4 @@ class _Trials:
             gains.append(f"make up {part} the {total:g} missing {before.unit}")
         if not (before.failures or after.failures) and new_cost < old_cost - _VISIBLE_SAVING:
             gains.append(f"lower the cost by {old_cost - new_cost:,.2f}")
-        return f"would {listing(gains)}" if gains else "did not help in a short trial"
+        return gains

@@ -28,6 +28,7 @@ class RosterTuning:
     # A short roster then gets this much more time, and at least these seconds, for its trials.
     trials_share: float = 0.15
     trial_seconds: float = 1.0
+    rule_trial_share: float = 0.3  # for each rule of a flag that is lifted
     trainees: int = 3  # the people who are tried in each short role
     pairs_share: float = 0.7  # of a trial, for planning its person again with each colleague
 

@@ -35,9 +35,14 @@ def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None
     return True
 
 
+def finest_step(intervals: Iterable[Interval]) -> int:
+    """The step of the windows that have none of their own, which is the shortest interval."""
+    return max(round(min(each.seconds for each in intervals)), 1)
+
+
 def shifts_on(day: Day, kinds: Sequence[ShiftKind]) -> list[Shift]:
     """Each start and length, on the scale of the day's intervals."""
-    step = max(round(min(each.seconds for each in day.intervals)), 1)
+    step = finest_step(day.intervals)
 
     def place(kind: ShiftKind, clock: int, length: int) -> int | None:
         start = _on_the_day(clock, length, day)
@@ -55,7 +60,7 @@ def shifts_over(
     Nothing wraps round. `with_eve` adds the shifts that run on from the date before the first.
     """
     intervals, opening = [each for day in days for each in day.intervals], _open_spans(days)
-    step, first = max(round(min(each.seconds for each in intervals)), 1), days[0]
+    step, first = finest_step(intervals), days[0]
     numbers = sorted({(each.start or 0) // DAY for each in intervals})
     if with_eve:
         numbers.insert(0, numbers[0] - 1)
@@ -68,8 +73,9 @@ def shifts_over(
         return start if (fits or not kind.has_windows) and not is_over else None
 
     for number in numbers:
-        date = first.date and first.date + datetime.timedelta(number)
-        weekday = None if first.weekday is None else (first.weekday + number) % 7
+        later = number - first.opens // DAY
+        date = first.date and first.date + datetime.timedelta(later)
+        weekday = None if first.weekday is None else (first.weekday + later) % 7
         offered = (kind for kind in kinds if is_on_offer(kind, date, weekday))
         for shift in expand(offered, step, partial(place, number)):
             yield replace(shift, day=number)
@@ -81,9 +87,8 @@ def _open_spans(days: Sequence[Day]) -> list[tuple[int, float]]:
     for day in days:
         opens, closes = spans.pop() if spans and spans[-1][1] >= day.opens else (day.opens, 0.0)
         spans.append((opens, max(closes, day.closes)))
-    if days[-1].is_round_the_clock:
-        spans[-1] = spans[-1][0], spans[-1][1] + DAY
-    return spans
+    unending = {day.closes for day in days if day.is_round_the_clock}
+    return [(opens, closes + DAY * (closes in unending)) for opens, closes in spans]
 
 
 def shifts_during(day: Day, shifts: Sequence[Shift]) -> dict[int, Shift]:

@@ -1,13 +1,15 @@
 """Choosing the head counts of one day, or of a run of days that follow one another.
 
-A lone day's night shift wraps round to its own morning. In a run it covers the next day's, so up to
-three days are chosen together, and the first also has the shifts of its eve. If more follow, the
-third only looked ahead, and is chosen again with them.
+A lone day's night shift wraps round to its own morning. In a run it covers the next day's, so two
+days are chosen together with those that their callers may wait into, which is at least one more.
+The first also has the shifts of its eve. If more days follow, those after the two only looked
+ahead, and are chosen again with them.
 
 For each choice, the cheapest shifts with separate teams come first, and the search for blended ones
 starts from those. Whatever stops a search, its best schedule is kept.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,7 +37,7 @@ from queuectl.planning.shifts.steady.model import SteadyDay
 if TYPE_CHECKING:
     from queuectl.planning.shifts.carried.model import CarriedDay
 
-_DAYS_TOGETHER = 3
+_DAYS_KEPT = 2  # of those that are chosen together
 # Of the time that is left: for the separate teams, and then for the plan. The rest measures it.
 _SEPARATE_SHARE, _SEARCH_SHARE = 0.35, 0.85
 
@@ -132,10 +134,11 @@ class RunOfDays:
     def _turns(self) -> Iterator[tuple[range, range]]:
         """The days that are chosen together, and those of them that are then kept."""
         first, count = 0, len(self._days)
-        size = 1 if self._shifts is None else _DAYS_TOGETHER
+        waited = math.ceil((self._goal.targets.time or 0) / DAY) if self._is_carried else 0
+        size = 1 if self._shifts is None else _DAYS_KEPT + max(waited, 1)
         while first < count:
             together = range(first, min(first + size, count))
-            kept = together if together.stop == count or size == 1 else together[:-1]
+            kept = together if together.stop == count or size == 1 else together[:_DAYS_KEPT]
             yield together, kept
             first = kept.stop
 
@@ -150,8 +153,13 @@ class RunOfDays:
         if not self._is_carried:
             return SteadyDay(intervals, goal, self._settings)
         from queuectl.planning.shifts.carried.model import CarriedDay  # slow to import
+        from queuectl.queueing.carried.day import UNLIMITED
 
         model = CarriedDay.of(intervals, goal, clock)
+        if self._shifts is not None and together.stop < len(self._days):
+            # The run goes on, with people who are yet to be chosen. They count at their best.
+            later = CarriedDay.of(self._days[together.stop].intervals, goal, clock)
+            model = model.before(later, np.full(len(later.intervals), UNLIMITED))
         return self._following(replace(model, least=_padded(series.counting_on, intervals)), series)
 
     def _following(self, model: DayModel, series: _Series) -> DayModel:
@@ -163,11 +171,12 @@ class RunOfDays:
 
     def _linked(self, choices: Sequence[Choice]) -> list[Choice]:
         """The choices, with each day's last callers answered by the next day's people."""
-        linked = list(choices)
-        for number, later in enumerate(choices[1:] if self._is_carried else ()):
-            model = _carried(choices[number].model).before(_carried(later.model), later.on_duty)
-            linked[number] = replace(choices[number], model=model)
-        return linked
+        if not self._is_carried:
+            return list(choices)
+        from queuectl.planning.shifts.carried.model import looking_ahead  # slow to import
+
+        models = looking_ahead([(_carried(each.model), each.on_duty) for each in choices])
+        return [replace(each, model=model) for each, model in zip(choices, models, strict=True)]
 
     def _take_given(self, together: range, clock: Clock) -> None:
         workers = np.array([int(each.instance.workers) for each in self._intervals(together)])
@@ -243,7 +252,8 @@ class RunOfDays:
                 )
             )
         if kept != together:
-            ahead, paid = cover.days[-1], np.flatnonzero(owners < kept.stop).tolist()
+            ahead = range(cover.days[len(kept)].start, len(cover.intervals))
+            paid = np.flatnonzero(owners < kept.stop).tolist()
             series.at_work = cover.scheduled(cover.only(schedule, paid))[ahead]
             if self._is_carried:
                 seconds = _carried(model).forecast.seconds[ahead]

@@ -36,6 +36,7 @@ class Known:
         self.person_names = Names(None, "people")
         self.roles: Sequence[str] = ()
         self.dates: Sequence[datetime.date] = ()
+        self.zone: datetime.tzinfo | None = None
 
     def _with_not_next(self, kind: ShiftKind) -> ShiftKind:
         with located(kind.place):

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.lists.words import WEEKLY
+from queuectl.model.cells import inert
 
 _SEPARATORS = r"\s,;|/"
 _LIMIT = rf"(?:\s*=\s*([^{_SEPARATORS}]*(?:\s*/\s*(?:{'|'.join(sorted(WEEKLY))})\b)?))?"
@@ -16,7 +17,8 @@ _LIMIT = rf"(?:\s*=\s*([^{_SEPARATORS}]*(?:\s*/\s*(?:{'|'.join(sorted(WEEKLY))})
 @lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A name without what differs between two ways of typing or saving it."""
-    return " ".join(unicodedata.normalize("NFKC", name).removeprefix("'").split()).casefold()
+    written = inert(unicodedata.normalize("NFKC", name))
+    return " ".join(written.removeprefix("'").split()).casefold()
 
 
 class Names:

@@ -133,10 +133,13 @@ def _shift_of(
         if _is_off(cell, known) and not any(times):
             return None
         breaks = " ".join(_BREAKS.findall(cell)) or breaks
-        cell = _BREAKS.sub("", cell)
+        # A name on a line of its own stays whole, though it may look like a time or a part of one.
+        lines = _BREAKS.sub("", cell).splitlines()
+        named = [line for line in lines[1:] if known.shift_names.has(line)][:1]
+        cell = "\n".join(line for line in lines if line not in named)
         if len(ranges := list(_TIMES.finditer(cell))) == 1 and not any(times):
             times, cell = (ranges[0][1], ranges[0][2]), _TIMES.sub("", cell)
-        cell, stated = _name_and_role(cell, known)
+        cell, stated = _name_and_role("\n".join([*named, cell]), known)
         if _is_leave(joined(cell, "" if roles.has(stated) else stated), known):
             return None
         role = stated or role
@@ -146,9 +149,9 @@ def _shift_of(
     own = known.people[name].roles if name in known.people else [role]
     if role and known.roles and not (roles.has(role) or Names(own, "").has(role)):
         roles.require("role", role)
-    return EarlierAssignment(
-        name, date, shift, start, end, breaks, roles.find(role) or "", entry.place
-    )
+    is_in_doubt = not role and (name not in known.people or any(map(roles.has, own)))
+    worked_as = None if is_in_doubt else roles.find(role) or ""
+    return EarlierAssignment(name, date, shift, start, end, breaks, worked_as, entry.place)
 
 
 def _is_off(cell: str, known: Known) -> bool:

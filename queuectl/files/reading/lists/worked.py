@@ -4,6 +4,7 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from queuectl.errors import InputError, quoted
@@ -29,21 +30,35 @@ def kept_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignm
     return _inside(rota, known, warn)
 
 
+def begun_shifts(
+    kept: Sequence[EarlierAssignment], known: Known, opens: int, warn: Warn
+) -> list[Assignment]:
+    """Those of the first date that start before the needs do, which is `opens`."""
+    first, begun = known.dates[0], []
+    for row in kept:
+        if row.date == first and row.name in known.people:
+            with suppress(InputError):  # a kind with windows, and no word of its times
+                shift = _shift(row, known.kinds)
+                if shift.start < opens and is_on_offer(shift.kind, first, first.weekday()):
+                    begun.append(row)
+    return _assignments(begun, known, warn)
+
+
 def given_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[Assignment]:
     """The shifts to measure. Everyone in them must be among the people, for their wage."""
     shifts = _inside(rota, known, warn)
     for each in shifts:
         with located(each.place):
             known.person_names.require("name", each.name)
-            own = [role for role in known.people[each.name].roles if role in known.roles]
-            if len(own) > 1 and not each.role:
-                cause = f"is missing, and {each.name} may work as {listing(own, last='or')}"
-                raise InputError(cause, field="role", advice=f"write it, as in early ({own[0]})")
+        _require_role(each, known)
     return _assignments(shifts, known, warn)
 
 
-def shifts_before(rota: RotaRows, known: Known, warn: Warn) -> Rota:
-    """What was worked before the roster, which it must not overlap."""
+def shifts_before(rota: RotaRows, known: Known, opens: int | None, warn: Warn) -> Rota:
+    """What was worked before the roster, which it must not overlap.
+
+    A shift that runs on into needs by time of day, which start at `opens`, must say in what role.
+    """
     first = known.dates[0]
     for each in rota.shifts:
         if each.date >= first:
@@ -54,7 +69,26 @@ def shifts_before(rota: RotaRows, known: Known, warn: Warn) -> Rota:
     if (first - max(dates)).days > 1:
         warn(f"ends on {max(dates)}, so the days from then to {first} count as days off")
     _note_leavers(rota, known, warn)
-    return Rota(min(dates), _assignments(rota.shifts, known, warn))
+    assignments = _assignments(rota.shifts, known, warn)
+    for row, worked in zip(rota.shifts, assignments, strict=True):
+        if opens is not None and worked.counted_from(first).end > opens:
+            _require_role(row, known)
+    return Rota(min(dates), assignments)
+
+
+def _needed_roles(name: str, known: Known) -> list[str]:
+    person = known.people.get(name)
+    return [role for role in person.roles if role in known.roles] if person else []
+
+
+def _require_role(row: EarlierAssignment, known: Known) -> None:
+    if row.role is None and len(own := _needed_roles(row.name, known)) > 1:
+        raise InputError(
+            f"is missing, and {row.name} may work as {listing(own, last='or')}",
+            field="role",
+            place=row.place,
+            advice=f"write it, as in {row.shift or 'early'} ({own[0]})",
+        )
 
 
 def _note_leavers(rota: RotaRows, known: Known, warn: Warn) -> None:
@@ -86,7 +120,7 @@ def _assignments(rows: Sequence[EarlierAssignment], known: Known, warn: Warn) ->
     assignments, turns = [], Counter[tuple[datetime.date, str, int]]()
     for row in rows:
         person = known.people.get(row.name) or Person(row.name)
-        own = [role for role in person.roles if role in known.roles]
+        own = _needed_roles(row.name, known)
         with located(row.place):
             shift = _shift(row, known.kinds)
             breaks = _stated_breaks(row.breaks, shift)
@@ -99,7 +133,9 @@ def _assignments(rows: Sequence[EarlierAssignment], known: Known, warn: Warn) ->
             turns[key] += 1
             if any(len(each.starts) > 1 for each in shift.breaks):
                 warn("where it does not say when a break is, people take theirs in turn")
-        shift = replace(shift, role=row.role or (own[0] if len(own) == 1 else ""))
+        only_role = own[0] if len(own) == 1 else ""
+        shift = replace(shift, role=only_role if row.role is None else row.role)
+        shift = shift.in_zone(row.date, known.zone)
         assignments.append(Assignment(person, row.date, shift, breaks))
     return assignments
 

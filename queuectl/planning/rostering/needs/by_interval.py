@@ -1,21 +1,28 @@
 """People required for each interval. Anyone beyond them does the day's back-room work."""
 
+import datetime
 import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
+from queuectl.model.arrays import Counts
 from queuectl.model.durations import HOUR
+from queuectl.model.forecast import Interval
 from queuectl.model.roster import Assignment
+from queuectl.model.shifts import Shift
 from queuectl.planning.rostering.needs.base import (
     Coverage,
     add_shortfall,
     short_row,
     unpriced_lack,
 )
+from queuectl.planning.rostering.needs.slots import Slot, slots_across_roles
 from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
@@ -33,36 +40,71 @@ class IntervalNeeds(TimedNeeds):
             yield each.under_cost or Fraction(0), each.required or 0
             yield each.over_cost or Fraction(0), people
 
+    def _further_intervals(self, working: Sequence[Shift]) -> list[Interval]:
+        """With roles, back-room work is counted over all of them at once."""
+        if not any(day.role for day in self.forecast):
+            self._slots = [
+                Slot(date, number, [number])
+                for date, span in zip(self.dates, self.spans, strict=True)
+                for number in span
+            ]
+            return []
+        intervals, self._slots = slots_across_roles(self.forecast, working)
+        return intervals
+
     def demand(self, people: int, scale: CostScale) -> Demand:
         """A row for each interval: its people, plus those too few, less those too many."""
         bare, on_duty = self.bare_demand(people)
         people += int(self.cover.inherited.max())
         programme, hours = bare.programme, self.goal.back_room_hours
         step = math.gcd(*(math.ceil(each.seconds) for each in self.cover.intervals))
-        unpriced, undone, priced = dict[int, float](), dict[int, float](), list[int]()
-        for span in self.spans:
-            spare = {}
-            for number in span:
-                interval = self.cover.intervals[number]
-                required, length = interval.required or 0, math.ceil(interval.seconds) // step
-                free, paid = add_shortfall(
-                    programme, required, interval.minimum, interval.under_cost, scale
-                )
-                over = programme.variable(people, scale.units(interval.over_cost))
-                under = dict.fromkeys(free + paid, 1)
-                programme.require({on_duty[number]: 1, **under, over: -1}, required, required)
-                spare[over] = length
-                unpriced |= dict.fromkeys(free, length)
-                priced += paid
-                if hours and paid:  # or a shortfall could be bought, and passed off as such work
-                    is_short = programme.variable(1)
-                    programme.require({**under, is_short: -required}, most=0)
-                    programme.require({over: 1, is_short: people}, most=people)
-            if hours:
-                least = math.ceil((hours - TIE_HOURS) * HOUR / step)
-                undone[left := programme.variable(least)] = 1
-                programme.require({**spare, left: 1}, least)
+        lengths = [math.ceil(each.seconds) // step for each in self.cover.intervals]
+        unpriced, priced, surplus = dict[int, float](), list[int](), list[int]()
+        for number in range(self.spans[-1].stop):
+            interval = self.cover.intervals[number]
+            required = interval.required or 0
+            free, paid = add_shortfall(
+                programme, required, interval.minimum, interval.under_cost, scale
+            )
+            surplus.append(over := programme.variable(people, scale.units(interval.over_cost)))
+            under = dict.fromkeys(free + paid, 1)
+            programme.require({on_duty[number]: 1, **under, over: -1}, required, required)
+            unpriced |= dict.fromkeys(free, lengths[number])
+            priced += paid
+            if hours and paid:  # or a shortfall could be bought, and passed off as such work
+                is_short = programme.variable(1)
+                programme.require({**under, is_short: -required}, most=0)
+                programme.require({over: 1, is_short: people}, most=people)
+        spare, undone = defaultdict[datetime.date, dict[int, float]](dict), dict[int, float]()
+        for slot in self._slots if hours else ():
+            variable = self._spare(programme, slot, on_duty, surplus, people)
+            spare[slot.date][variable] = lengths[slot.everyone]
+        for terms in spare.values():
+            least = math.ceil((hours - TIE_HOURS) * HOUR / step)
+            undone[left := programme.variable(least)] = 1
+            programme.require({**terms, left: 1}, least)
         return replace(bare, shortfalls=[unpriced, undone], priced_shortfalls=priced)
+
+    def _spare(
+        self,
+        programme: Programme,
+        slot: Slot,
+        on_duty: Sequence[int],
+        surplus: Sequence[int],
+        people: int,
+    ) -> int:
+        """The variable of the people in a slot whom no role requires, nor a row for everyone."""
+        if slot.needs == [slot.everyone]:
+            return surplus[slot.everyone]
+        spare = programme.variable(people)
+        terms = Counter({on_duty[slot.everyone]: 1, spare: -1})
+        for number in slot.needs:
+            if self.cover.intervals[number].role:
+                terms.update({on_duty[number]: -1, surplus[number]: 1})
+            else:
+                programme.require({surplus[number]: 1, spare: -1}, 0)
+        programme.require({variable: k for variable, k in terms.items() if k}, 0)
+        return spare
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, then the least work undone, and then the least cost."""
@@ -86,17 +128,14 @@ class IntervalNeeds(TimedNeeds):
                 date = self.date_of(number)
                 short.append(short_row(date, each.role, time=each.label, cost=paid, **cells))
                 failing |= {number: unpriced * each.hours} if unpriced else {}
-        missing, spare = hours * np.maximum(lacks, 0), hours * np.maximum(-lacks, 0)
-        days = {
-            (date, day.role): {
-                "missing_hours": float(missing[span].sum()),
-                "back_room_hours": float(spare[span].sum()),
-            }
+        missing, done = hours * np.maximum(lacks, 0), self._back_room_hours(on_duty)
+        days: dict[tuple[datetime.date, str], dict[str, float | None]] = {
+            (date, day.role): {"missing_hours": float(missing[span].sum()), "back_room_hours": None}
             for date, day, span in zip(self.dates, self.forecast, self.spans, strict=True)
         }
-        lefts = {
-            key: self.goal.back_room_hours - day["back_room_hours"] for key, day in days.items()
-        }
+        for date, own in done.items():
+            days.setdefault((date, ""), {"missing_hours": 0.0})["back_room_hours"] = own
+        lefts = {(date, ""): self.goal.back_room_hours - own for date, own in done.items()}
         undone = {key: left for key, left in lefts.items() if left > 2 * TIE_HOURS}
         failures = [f"too few people are on duty at {self.places(failing)}"] if failing else []
         failures += undone_words(undone)
@@ -104,7 +143,14 @@ class IntervalNeeds(TimedNeeds):
             short_row(*key, message=f"{left:g} back-room hours") for key, left in undone.items()
         ]
         total = math.fsum([*failing.values(), *undone.values()])
-        # A person who is spare in a role may be one whom a row for everyone needs.
-        roles = {role for _, role in days}
-        done = None if "" in roles and len(roles) > 1 else float(spare.sum())
-        return Coverage(cost, failures, total, "hours", short, days, None, done)
+        return Coverage(cost, failures, total, "hours", short, days, None, math.fsum(done.values()))
+
+    def _back_room_hours(self, on_duty: Counts) -> dict[datetime.date, float]:
+        """Each date's, from the people whom no role requires, nor a row for everyone."""
+        intervals, done = self.cover.intervals, defaultdict[datetime.date, float](float)
+        for date, everyone, needs in self._slots:
+            busy = {n: min(intervals[n].required or 0, int(on_duty[n])) for n in needs}
+            in_roles = sum(people for n, people in busy.items() if intervals[n].role)
+            spare = int(on_duty[everyone]) - max(in_roles, *busy.values())
+            done[date] += max(spare, 0) * intervals[everyone].hours
+        return done

@@ -41,14 +41,14 @@ class ShiftNeeds:
         kinds, self._roles = asked.shifts, asked.offered_roles
         self._needs = sorted(needs, key=lambda need: need.date)
         dates = sorted({need.date for need in needs})
-        self.first, self.days = dates[0], (dates[-1] - dates[0]).days + 1
+        self.first, self.days = asked.dates[0], len(asked.dates)
         require_small(self.days)
         shifts: list[Shift] = []
         for date in dates:
             day, offered = (date - self.first).days, _offered(kinds, date)
             own = expand(offered, _STEP, lambda kind, clock, length: clock)
             dated = (replace(each, start=day * DAY + each.start, day=day) for each in own)
-            shifts += in_each_role(dated, self._roles)
+            shifts += in_each_role((each.in_zone(date, asked.zone) for each in dated), self._roles)
             require_small(self.days, shifts=len(shifts))
         self.shifts: Sequence[Shift] = shifts
 

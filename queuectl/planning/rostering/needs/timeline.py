@@ -13,15 +13,16 @@ import numpy as np
 from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
-from queuectl.model.forecast import Day, on_one_scale, spans_of
+from queuectl.model.forecast import Day, Interval, on_one_scale, spans_of
 from queuectl.model.roster import Assignment, RosterProblem
 from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.words import listing, runs_of
 from queuectl.planning.rostering.needs.base import for_role, in_each_role, limit_rule
+from queuectl.planning.rostering.needs.begun import ways_to_go_on
 from queuectl.planning.rostering.problem import MAX_ROSTER_SHIFTS, Lines, crowds_of, require_small
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.cover import Cover
-from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_over
+from queuectl.planning.shifts.expanding import cut_for, finest_step, shifts_during, shifts_over
 
 
 class TimedNeeds:
@@ -35,8 +36,15 @@ class TimedNeeds:
         days, dates = [each for each in asked.needs if isinstance(each, Day)], asked.dates
         self.goal, self.first, self.days = asked.goal, dates[0], len(dates)
         require_small(self.days)
-        days = on_one_scale(sorted(days, key=lambda day: (day.date, day.opens)))
-        shifts = list(islice(shifts_over(days, asked.shifts), MAX_ROSTER_SHIFTS + 1))
+        days.sort(key=lambda day: (day.date, day.opens))
+        days = on_one_scale(days, DAY * ((days[0].date or self.first) - self.first).days)
+        shifts = [
+            each.in_zone(dates[each.day], asked.zone)
+            for each in islice(shifts_over(days, asked.shifts), MAX_ROSTER_SHIFTS + 1)
+        ]
+        if asked.opens is not None:
+            step = finest_step(each for day in days for each in day.intervals)
+            shifts = [*ways_to_go_on(asked.begun, shifts, asked.opens, step), *shifts]
         self.shifts: Sequence[Shift] = in_each_role(shifts, asked.offered_roles)
         require_small(self.days, shifts=len(self.shifts))
         # The last shifts of the roster before may run on into this one.
@@ -51,6 +59,7 @@ class TimedNeeds:
         ends = accumulate((len(day.intervals) for day in self.forecast), initial=0)
         self.spans = [range(*pair) for pair in pairwise(ends)]
         self._intervals = [each for day in self.forecast for each in day.intervals]
+        self._intervals += self._further_intervals(working)
         self._is_max_soft = "max" in asked.soft
         self.cover = Cover(
             self._intervals,
@@ -58,6 +67,10 @@ class TimedNeeds:
             1 - (asked.goal.targets.shrinkage or Fraction(0)),
             inherited=self._at_work(running_on),
         )
+
+    def _further_intervals(self, working: Sequence[Shift]) -> list[Interval]:
+        """Any others in which people must be counted. They come last in the cover."""
+        return []
 
     def bare_demand(self, people: int) -> tuple[Demand, list[int]]:
         """A demand that asks for nothing yet, with the variable of each interval's people."""

@@ -40,6 +40,8 @@ class Rulebook:
             [form for form in self._declared.forms(person) if self.units(form.price)]
             for person in problem.people
         ]
+        self._array_numbers: dict[int, int] = {}  # by each array's `id`
+        self._distinct_arrays: dict[bytes, int] = {}
         self._successions: dict[Hashable, Successions] = {}
         self._graphs: dict[Hashable, tuple[Graph, list[tuple[int, ...]]]] = {}
 
@@ -68,7 +70,7 @@ class Rulebook:
 
     def contract(self, number: int) -> Hashable:
         """A value that is the same for people whose forms are."""
-        return _key(self._own[number])
+        return self._key(self._own[number])
 
     @cached_property
     def dearest(self) -> float:
@@ -123,24 +125,36 @@ class Rulebook:
     @cached_property
     def _graph_keys(self) -> list[Hashable]:
         return [
-            _key([form._replace(so_far=0) if isinstance(form, Run) else form for form in forms])
+            self._key(
+                [form._replace(so_far=0) if isinstance(form, Run) else form for form in forms]
+            )
             for forms in map(GraphBuilder.kept, self._own)
         ]
 
     def _successions_of(self, number: int) -> Successions:
-        key = _key([form for form in self._own[number] if isinstance(form, Clash)])
+        key = self._key([form for form in self._own[number] if isinstance(form, Clash)])
         if key not in self._successions:
             clashes = [form for form in self.forms(number) if isinstance(form, Clash)]
             self._successions[key] = Successions(self.problem, clashes, self.units)
         return self._successions[key]
 
+    def _key(self, forms: Sequence[Form]) -> Hashable:
+        """All that bears on a line's cost: every field, but for whose rule it is and where."""
+        return tuple(
+            (
+                type(form),
+                form.rule.name,
+                *(self._number_of(x) if isinstance(x, np.ndarray) else x for x in form[1:]),
+            )
+            for form in forms
+        )
 
-def _key(forms: Sequence[Form]) -> Hashable:
-    """A form's arrays follow from its rule's words and its other fields."""
-    return tuple(
-        (form.rule.words, *(each for each in form[2:] if not isinstance(each, np.ndarray)))
-        for form in forms
-    )
+    def _number_of(self, array: np.ndarray) -> int:
+        """The same number for arrays of the same content. The forms keep their arrays alive."""
+        if id(array) not in self._array_numbers:
+            number = self._distinct_arrays.setdefault(array.tobytes(), len(self._distinct_arrays))
+            self._array_numbers[id(array)] = number
+        return self._array_numbers[id(array)]
 
 
 def _so_far(forms: Sequence[Form]) -> tuple[int, ...]:

@@ -29,6 +29,7 @@ from queuectl.planning.rostering.rules.forms import (
     Weekends,
 )
 
+_MOST_CLOCK_CHANGE = 2 * HOUR
 _BAN_WORDS = {
     "shifts": "the shifts allowed",
     "available": "the times available",
@@ -46,6 +47,8 @@ class Declarations:
         self._kinds = {shift.kind.name: shift.kind for shift in shifts}
         self._starts = np.array([shift.start for shift in shifts])
         self._ends = np.array([shift.end for shift in shifts])
+        self._real_starts = np.array([shift.real_start for shift in shifts])
+        self._real_ends = np.array([shift.real_end for shift in shifts])
         self._is_timed = np.array([shift.kind.starts is not None for shift in shifts], bool)
         self._roles = np.array([shift.role for shift in shifts], object)
         # Everyone's forms share these arrays, of which a long roster has many.
@@ -77,6 +80,7 @@ class Declarations:
             if request.weight is None:
                 rule = StatedRule("", person.name, _request_words(request), request.place)
                 yield Ban(rule, None, problem.refusing(request))
+        yield from self._bans_of_begun_shifts(person)
         yield from self._bans_from_the_past(person)
 
     def forms(self, person: Person) -> Iterator[Form]:
@@ -138,6 +142,19 @@ class Declarations:
         monday = -self._problem.first.weekday()
         return [each for each in self._problem.past_of(person)[-7:] if each and each.day >= monday]
 
+    @cached_property
+    def _begun(self) -> dict[int, frozenset[str]]:
+        shifts = self._problem.shifts
+        return {n: shifts[n].holders for n in self._problem.shifts_on(0) if shifts[n].holders}
+
+    def _bans_of_begun_shifts(self, person: Person) -> Iterator[Ban]:
+        """Someone who is at work can only go on from where they are, and nobody else can."""
+        if self._begun:
+            own = [n for n, holders in self._begun.items() if person.name in holders]
+            others = np.setdiff1d(self._problem.shifts_on(0), own) if own else list(self._begun)
+            rule = StatedRule("", person.name, "the shifts that have begun", "")
+            yield Ban(rule, None, np.asarray(others))
+
     def _bans_from_the_past(self, person: Person) -> Iterator[Ban]:
         problem, past = self._problem, self._problem.past_of(person)
         if not past:
@@ -147,9 +164,10 @@ class Declarations:
             rule = _after(_not_next_rule(eve.kind), person)
             yield Ban(rule, self._price(rule), first[self._of_kind(*eve.kind.not_next)[first]])
         rule = _after(self._rest, person)
-        for rested in (each.end + problem.min_rest for each in past if each and each.kind.starts):
-            for start in np.unique(self._starts[self._is_timed & (self._starts < rested)]).tolist():
-                options = np.flatnonzero(self._is_timed & (self._starts == start))
+        starts, ends = self._real_starts, (s.real_end for s in past if s and s.kind.starts)
+        for rested in (end + problem.min_rest for end in ends):
+            for start in np.unique(starts[self._is_timed & (starts < rested)]).tolist():
+                options = np.flatnonzero(self._is_timed & (starts == start))
                 yield Ban(rule, self._price(rule, Fraction(rested - start, HOUR)), options)
         if person.whole_weekends and problem.first.weekday() > SATURDAY:
             rule = _after(_rule_of(person, "whole_weekends"), person)
@@ -163,10 +181,10 @@ class Declarations:
     def _limits(self, person: Person) -> Iterator[Limit]:
         problem, begun = self._problem, self._begun_week(person)
         whole, ones = range(problem.days), self._count_of(*self._kinds)
-        known = min(len(problem.past_of(person)), problem.first.weekday())
+        known = len(problem.past_of(person))
         for week in problem.weeks:
             done = 0 if week.start else sum(each.paid_seconds for each in begun)
-            if len(week) + (0 if week.start else known) >= FULL_WEEK_DAYS:
+            if self._has_least_hours(week, known):
                 yield from self._hours(person, "min_hours", week, done)
             yield from self._hours(person, "max_hours", week, done)
         yield from self._hours(person, "min_total_hours", whole)
@@ -183,6 +201,13 @@ class Declarations:
             amounts, done = self._count_of(name), sum(s.kind.name == name for s in begun)
             for week in problem.weeks:
                 yield from self._limit(rule, week, amounts, most - (0 if week.start else done))
+
+    def _has_least_hours(self, week: range, days_before: int) -> bool:
+        """Whether enough of a week is known, with so many days before the roster."""
+        problem = self._problem
+        monday = week.start - problem.date(week.start).weekday()
+        unknown = {n for n in range(7) if not -days_before <= monday + n < problem.days}
+        return 7 - len(unknown) >= FULL_WEEK_DAYS or unknown <= problem.closed_weekdays
 
     def _hours(self, person: Person, name: str, days: range, done: int = 0) -> Iterator[Limit]:
         """A limit on hours, counted in the longest unit that it and every shift are made of."""
@@ -204,9 +229,12 @@ class Declarations:
     def _runs(self, person: Person) -> Iterator[Run]:
         for end in ("min", "max"):
             for name, works in ((f"{end}_days_in_row", True), (f"{end}_days_off_in_row", False)):
-                if (length := getattr(person, name)) is not None:
+                rule, length = _rule_of(person, name), getattr(person, name)
+                if length is None and name == "max_days_in_row":
+                    length = self._problem.max_days_in_row
+                    rule = StatedRule(name, person.name, f"--max-days-in-row {length}", "")
+                if length is not None:
                     was_inside = [bool(each) == works for each in self._problem.past_of(person)]
-                    rule = _rule_of(person, name)
                     yield from self._run(rule, self._works == works, length, was_inside)
             for kind in self._kinds.values():
                 if (length := getattr(kind, name := f"{end}_in_row")) is not None:
@@ -248,13 +276,14 @@ class Declarations:
                     yield Clash(rule, self._price(rule), day, before[earlier], later)
 
     def _short_rests(self) -> Iterator[Clash | Limit]:
-        problem, rested = self._problem, self._ends + self._problem.min_rest
+        problem, rested = self._problem, self._real_ends + self._problem.min_rest
         timed = [(own := problem.shifts_on(d))[self._is_timed[own]] for d in range(problem.days)]
         is_soft = self._price(self._rest) is not None
         for day, today in enumerate(timed):
-            last = min(int(rested[today].max(initial=0)) // DAY, problem.days - 1)
-            for other in range(day + 1, last + 1):
-                starts = self._starts[timed[other]]
+            # On the clock, a rest may end later than its hours say.
+            reach = int(self._ends[today].max(initial=0)) + problem.min_rest + _MOST_CLOCK_CHANGE
+            for other in range(day + 1, min(reach // DAY + 1, problem.days)):
+                starts = self._real_starts[timed[other]]
                 for time, seconds in _too_soon(rested[today], starts, is_soft=is_soft):
                     earlier, later = today[rested[today] >= time], timed[other][starts < time]
                     price = self._price(self._rest, Fraction(seconds, HOUR))

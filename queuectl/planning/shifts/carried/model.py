@@ -22,6 +22,7 @@ from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamPro
 from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.planning.shifts.shortfalls import failure_of, judged
+from queuectl.queueing.carried import kernel
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 from queuectl.queueing.carried.standby import MOST_STANDBY_SCANNED, Standby, StandbySearch
 from queuectl.queueing.carried.totals import Totals
@@ -103,8 +104,16 @@ class CarriedDay:
         return replace(self, forecast=forecast, surged=surged)
 
     def before(self, later: "CarriedDay", on_duty: Counts) -> "CarriedDay":
-        """Not closing, but leaving its last callers to these people of a later day."""
+        """Not closing, but leaving its last callers to a later day's people, and any after them."""
         beyond = later.forecast.table(later.front_for(on_duty))
+        if later.forecast.beyond is not None:
+            beyond = np.vstack((beyond, later.forecast.beyond))
+        return self.leaving_to(beyond)
+
+    def leaving_to(self, beyond: Floats) -> "CarriedDay":
+        """The same, for later intervals in the kernel's columns. It keeps those that can matter."""
+        ends = beyond[:, kernel.SECONDS].cumsum()
+        beyond = beyond[: ends.searchsorted(self.goal.targets.time or 0) + 1]
         forecast, surged = (replace(each, beyond=beyond) for each in (self.forecast, self.surged))
         return replace(self, forecast=forecast, surged=surged)
 
@@ -362,9 +371,15 @@ class CarriedDay:
 
 def chained(days: Sequence[tuple[CarriedDay, Counts]]) -> list[CarriedDay]:
     """Days in a row with their people: each starts with the queue that the one before it leaves."""
-    models = list[CarriedDay]()
-    for number, (model, _) in enumerate(days):
-        if number + 1 < len(days):
-            model = model.before(*days[number + 1])
-        models.append(model.after(models[-1], days[number - 1][1]) if models else model)
+    models = looking_ahead(days)
+    for number, (_, on_duty) in enumerate(days[:-1]):
+        models[number + 1] = models[number + 1].after(models[number], on_duty)
+    return models
+
+
+def looking_ahead(days: Sequence[tuple[CarriedDay, Counts]]) -> list[CarriedDay]:
+    """Days in a row with their people: each leaves its last callers to all those that follow."""
+    models = [model for model, _ in days]
+    for number in reversed(range(len(days) - 1)):
+        models[number] = models[number].before(models[number + 1], days[number + 1][1])
     return models

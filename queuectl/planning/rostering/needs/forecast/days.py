@@ -17,7 +17,7 @@ from queuectl.model.roster import Assignment
 from queuectl.planning.rostering.needs.base import Coverage, short_row
 from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
 from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
-from queuectl.planning.shifts.carried.model import CarriedDay, chained
+from queuectl.planning.shifts.carried.model import CarriedDay, chained, looking_ahead
 from queuectl.planning.shifts.carried.problem import TeamDay
 from queuectl.planning.shifts.carried.steps import add_until_held
 from queuectl.planning.shifts.search import TIE_HOURS
@@ -78,13 +78,11 @@ class QueueDays(TimedNeeds):
         """These head counts, with a person more wherever it helps most, until the targets hold."""
         raised = on_duty.copy()
         for run in self._runs:
-            earlier = None
-            for number in run:
-                model, span = self._models[number].watching(clock), self.spans[number]
+            earlier, days = None, [(self._models[n], on_duty[self.spans[n]]) for n in run]
+            for number, model in zip(run, looking_ahead(days), strict=True):
+                model, span = model.watching(clock), self.spans[number]
                 if earlier is not None:
                     model = model.after(earlier, raised[self.spans[number - 1]])
-                if number + 1 in run:
-                    model = model.before(self._models[number + 1], raised[self.spans[number + 1]])
                 [(day, firsts)] = self.team_days([model], range(len(raised)), clock, number)
                 raised[span], earlier = day.workers(add_until_held(day, raised[firsts])), model
         return raised
