@@ -7,7 +7,8 @@ from statistics import fmean
 
 import numpy as np
 
-from queuectl.reports.plots import new_figure, save
+from queuectl.files.writing.replacing import save_file
+from queuectl.reports.plots import image_of, new_figure
 
 Rows = list[dict[str, str]]
 
@@ -32,7 +33,7 @@ def plot_error_against_time(path: Path, results: Mapping[str, Rows]) -> None:
     axes.set_title("Error against time (alternating-search, no dominance)")
     axes.grid(alpha=0.3)
     axes.legend()
-    save(figure, path)
+    save_file(path, image_of(figure, path))
 
 
 def plot_time_against_capacity(path: Path, results: Mapping[str, Mapping[str, Rows]]) -> None:
@@ -50,4 +51,4 @@ def plot_time_against_capacity(path: Path, results: Mapping[str, Mapping[str, Ro
         axes.grid(alpha=0.3)
     panels[0].set(ylabel="Mean seconds (unproved runs at the limit)")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
-    save(figure, path)
+    save_file(path, image_of(figure, path))

@@ -3,14 +3,15 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
 from queuectl.api.signatures import library_function
-from queuectl.api.tables import answers_of
+from queuectl.api.tables import answers_of, warn
 from queuectl.control import current_control
 from queuectl.files.reading.columns.headers import ColumnNames
-from queuectl.files.writing.calendars import require_calendars, write_calendars
+from queuectl.files.writing.calendars import Calendars, require_calendars
 from queuectl.model.durations import Duration
 from queuectl.model.numbers import Number
 from queuectl.model.plan import Plan
@@ -143,6 +144,7 @@ def roster(
     requests: Table | None = None,
     *,
     min_rest: Duration = DEFAULT_MIN_REST,
+    max_days_in_row: int | None = None,
     back_room_hours: Duration = 0,
     keep: Table | None = None,
     after: Table | None = None,
@@ -163,6 +165,7 @@ def roster(
         people: A table, or a list of `Person`.
         requests: A table, or a list of `Request`.
         min_rest: The least rest between one person's shifts.
+        max_days_in_row: For anyone who has none of their own. If nobody has, it is 6.
         back_room_hours: The back-room work to get done on each day.
         keep: An earlier roster, to be changed as little as possible.
         after: The roster before this one, from which rest, runs and a week's hours go on.
@@ -171,7 +174,7 @@ def roster(
         soft: The price of each rule that may bend, as in `{"max_hours": 30}`.
         from_date, weeks: The first date and the weeks, for needs that are given by weekday.
         calendars: A folder to write a calendar for each person in.
-        time_zone: The local clock, such as "Europe/London".
+        time_zone: The local clock, such as "Europe/London", whose changes rest and pay follow.
         shift_columns, people_columns, request_columns, availability_columns: As `columns`.
         keep_columns, after_columns, given_columns: The same, for the rosters.
 
@@ -188,6 +191,7 @@ def roster(
     asked |= {"shifts": shifts, "people": people, "requests": requests, "keep": keep}
     asked |= {"after": after, "given": given, "availability": availability}
     asked |= {"from_date": from_date, "weeks": weeks, "time_zone": time_zone}
+    asked |= {"max_days_in_row": max_days_in_row}
     if calendars is not None:
         require_calendars(Path(calendars))
     with open_inputs() as inputs:
@@ -198,5 +202,10 @@ def roster(
                 raise
             found = stopped.result
     if calendars is not None:
-        write_calendars(found, Path(calendars), zone_of(asked))
+        own = Calendars(
+            zone_of(asked), Path(people) if isinstance(people, str | PathLike) else None
+        )
+        is_whole = found.is_an_answer and not current_control().is_cancelled
+        if beside := own.write_each(found, Path(calendars), is_whole=is_whole):
+            warn(f"{calendars} is left as it was; what this call found is in {beside}")
     return replace(found, notes=inputs.notes)

@@ -13,11 +13,11 @@ import click
 
 from queuectl.cli.frame import Pool
 from queuectl.cli.help import TopicOption
-from queuectl.cli.output import Destination
+from queuectl.cli.output import Destinations
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import flag_of
 from queuectl.model.durations import TIME_UNITS
-from queuectl.model.roster import DEFAULT_MIN_REST
+from queuectl.model.roster import DEFAULT_MAX_DAYS_IN_ROW, DEFAULT_MIN_REST
 from queuectl.model.settings import PAPER_ONLY, Method, Model, SearchOrder, Settings, Shaving
 from queuectl.pipelines.keywords import Keywords, settings_of
 
@@ -123,6 +123,12 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
         "requests": _file("Days off and other wishes: name, date, shift, request, weight."),
         "min_rest": _flag(
             "TIME", f"The least rest between one person's shifts.  [default: {DEFAULT_MIN_REST}]"
+        ),
+        "max_days_in_row": _flag(
+            "COUNT",
+            "The most days in a row, for anyone who has no such limit.  "
+            f"[default: {DEFAULT_MAX_DAYS_IN_ROW}, unless the people have that column]",
+            type=int,
         ),
         "keep": _file("An earlier roster, to change as little as possible."),
         "after": _file("The roster before this one, from which rest, runs and hours go on."),
@@ -248,8 +254,9 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
         ),
         "output": _flag(
             "FILE",
-            "Write to this .xlsx, .csv, .json, .jsonl or .txt file.",
+            "Write to this .xlsx, .csv, .json, .jsonl or .txt file. Repeatable.",
             type=click.Path(path_type=Path, readable=False),
+            multiple=True,
         ),
         "bom": _switch("Start CSV with a byte-order mark, for Excel."),
         "calendars": _flag(
@@ -257,6 +264,7 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
             "Also write a calendar for each person there.",
             type=click.Path(path_type=Path, readable=False),
         ),
+        "with_pay": _switch("Show pay, costs and weights in the page and the workbook too."),
         "trace": _switch("Put the improving waits over time in CSV too, as in JSON."),
         "certificate": _switch("Add a proof that `queuectl verify` can check."),
         "plot": _flag(
@@ -279,7 +287,7 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
 }
 # For a command that can write a page too.
 PAGE_FORMATS = {"type": click.Choice(["table", "csv", "json", "xlsx", "html"])}
-PAGE_FILE = {"help": "Write to this .html, .xlsx, .csv, .json, .jsonl or .txt file."}
+PAGE_FILE = {"help": "Write to this .html, .xlsx, .csv, .json, .jsonl or .txt file. Repeatable."}
 NO_NEED_BY_DEFAULT = {"help": "Least average number of workers in the back room.  [default: 0]"}
 
 
@@ -324,9 +332,11 @@ def paths_argument(metavar: str) -> Callable[[Command], Command]:
     )
 
 
-def destination_of(given: Keywords, *, pages: bool = False, calendars: bool = False) -> Destination:
-    """The destination that `--format`, `--output` and `--bom` ask for."""
-    return Destination.choose(
+def destinations_of(
+    given: Keywords, *, pages: bool = False, calendars: bool = False
+) -> Destinations:
+    """The destinations that `--format`, `--output` and `--bom` ask for."""
+    return Destinations.choose(
         given["output"], given["form"], bom=given["bom"], pages=pages, calendars=calendars
     )
 
@@ -335,7 +345,7 @@ def pool_of(given: Keywords) -> Pool:
     """The pool that `--jobs`, `--scheduler` and `--resume` ask for."""
     from queuectl.running.processes import usable_cores  # only some commands need the module
 
-    return Pool(given["jobs"] or usable_cores(), given["scheduler"], given.get("resume", False))
+    return Pool(given["jobs"] or usable_cores(), given["scheduler"], given.get("resume"))
 
 
 def runs_of_methods(given: Keywords) -> list[Settings]:

@@ -5,14 +5,15 @@ from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from queuectl.cli.exits import BAD_INPUT, INTERNAL
-from queuectl.cli.output import Destination, Output, tell
+from queuectl.cli.output import Destinations, Output, tell
 from queuectl.cli.sinks import RowSink, Sink
 from queuectl.cli.views.progress import progress_bar
 from queuectl.errors import InputError
 from queuectl.files.reading.rows import Fault
+from queuectl.files.writing.replacing import latest_of
 from queuectl.files.writing.results import detail_columns
 from queuectl.files.writing.resume import Checkpoint, find_checkpoint
 from queuectl.model.cells import Cells
@@ -27,11 +28,14 @@ _MOST_ERRORS_TOLD = 20
 
 @dataclass(frozen=True)
 class Pool:
-    """Where the work runs: with no `jobs`, in this process and without a progress bar."""
+    """Where the work runs: with no `jobs`, in this process and without a progress bar.
+
+    `resume` is None for a command that cannot be resumed.
+    """
 
     jobs: int | None = None
     scheduler: str | None = None
-    resume: bool = False
+    resume: bool | None = None
 
 
 def inputs(*outputs: Path | None) -> AbstractContextManager[Inputs]:
@@ -61,88 +65,100 @@ class _Complaints:
             tell("error: more rows failed; see the message column")
 
 
+class _Opened(NamedTuple):
+    """A destination that is being written."""
+
+    output: Output
+    sink: Sink
+
+
 @dataclass
 class Run:
     """A pipeline, and where its answers go.
 
     `sinks` are by the output's form, and any other form gets flat rows. `watch` sees all the
     answers, resumed ones too. `summaries` gives further sheets for a workbook. With
-    `lone_fails`, a single row's error is the command's.
+    `lone_fails`, a single row's error is the command's. `own_status` is the command's exit status
+    where no row has a fault.
     """
 
     pipeline: Pipeline[Any, Any]
-    destination: Destination
+    destinations: Destinations
     sinks: Mapping[str, Callable[[Output], Sink]]
     pool: Pool = Pool()
     watch: Callable[[Answers[Any]], None] | None = None
     summaries: Callable[[], dict[str, list[Cells]]] = dict
     lone_fails: bool = False
+    own_status: Callable[[], int] = int
 
     def answer(self) -> int:
-        """Answer everything, and return the exit status."""
+        """Answer everything, and return the exit status. Only with 0 are earlier files replaced."""
         pipeline, complaints = self.pipeline, _Complaints(dict(self.pipeline.survey.faults))
         done = self._resumed(complaints) if self.pool.resume else Checkpoint()
-        left, answered = pipeline.total - done.rows, 0
         is_lone = self.lone_fails and pipeline.total == 1
         with ExitStack() as stack:
             executor = stack.enter_context(
                 executor_for(None if is_lone else self.pool.jobs, self.pool.scheduler)
             )
-            # A lone row that turns out not to fit leaves an earlier output as it was.
-            opened = cache(lambda: self._open(stack, done))
+            # A lone row that turns out not to fit writes nothing.
+            opened = cache(lambda: self._open(stack, done, complaints))
             if not is_lone:
                 opened()
 
             def emit(answers: Answers[Any]) -> None:
-                nonlocal left, answered
                 if is_lone and answers.faults and not answers.faults[0].is_internal:
                     raise answers.faults[0].error
-                output, sink, advance = opened()
-                # A listing on the terminal shows the errors itself.
-                complaints.is_aloud = not (
-                    self.destination.form == "table"
-                    and output.is_terminal
-                    and isinstance(pipeline, RowPipeline)
-                )
+                outputs, advance = opened()
                 for fault in answers.faults:
                     complaints.add(fault)
-                sink.add(answers)
+                for each in outputs:
+                    each.sink.add(answers)
                 if self.watch:
                     self.watch(answers)
-                left, answered = left - answers.size, answered + answers.size - len(answers.faults)
-                output.is_whole = not left and answered > 0
                 advance(answers.size)
 
             pipeline.run(executor, emit, done.rows)
-        return complaints.status
+            status = complaints.status or self.own_status()
+            for each in opened()[0]:
+                each.output.draft.is_whole = not status
+        return status
 
     def _open(
-        self, stack: ExitStack, done: Checkpoint
-    ) -> tuple[Output, Sink, Callable[[int], None]]:
-        pipeline, form = self.pipeline, self.destination.form
-        output = stack.enter_context(self.destination.open(keep=done.size))
-        output.is_whole = False
+        self, stack: ExitStack, done: Checkpoint, complaints: _Complaints
+    ) -> tuple[list[_Opened], Callable[[int], None]]:
+        """Each destination, and the function that counts rows on the progress bar."""
+        pipeline, opened = self.pipeline, []
+        for destination in self.destinations:
+            can_resume = self.pool.resume is not None
+            output = stack.enter_context(destination.open(can_resume=can_resume, keep=done.size))
+            output.draft.is_whole = False
+            opened.append(_Opened(output, self._sink(output, destination.form, done)))
+            stack.callback(opened[-1].sink.finish)
+            # A listing on the terminal shows the errors itself.
+            if destination.form == "table" and output.is_terminal:
+                complaints.is_aloud = not isinstance(pipeline, RowPipeline)
+        shown = max((each.output for each in opened), key=lambda output: output.is_terminal)
+        bar = progress_bar(shown, pipeline.total, done.rows, wanted=self.pool.jobs is not None)
+        return opened, stack.enter_context(bar)
+
+    def _sink(self, output: Output, form: str, done: Checkpoint) -> Sink:
         if form in self.sinks:
-            sink = self.sinks[form](output)
-        else:
-            columns = done.columns or pipeline.schema.columns
-            details = detail_columns(pipeline.schema, pipeline.survey)
-            times = pipeline.time_columns
-            sink = RowSink(output, form, columns, done.rows, times, details, self.summaries)
-        stack.callback(sink.finish)
-        wanted = self.pool.jobs is not None
-        return (
-            output,
-            sink,
-            stack.enter_context(progress_bar(output, pipeline.total, done.rows, wanted=wanted)),
-        )
+            return self.sinks[form](output)
+        pipeline = self.pipeline
+        columns = done.columns or pipeline.schema.columns
+        details = detail_columns(pipeline.schema, pipeline.survey)
+        times = pipeline.time_columns
+        return RowSink(output, form, columns, done.rows, times, details, self.summaries)
 
     def _resumed(self, complaints: _Complaints) -> Checkpoint:
         """Where the earlier run stopped."""
-        pipeline, path, form = self.pipeline, self.destination.path, self.destination.form
+        pipeline, (destination, *others) = self.pipeline, self.destinations
         assert isinstance(pipeline, RowPipeline)
-        if path is None or form not in ("csv", "json", "jsonl"):
+        if destination.path is None or not destination.has_rows_to_resume:
             raise InputError("needs an --output file in CSV or JSON", field="resume")
+        if others:
+            raise InputError("continues one --output file, not several", field="resume")
+        path, form = latest_of(destination.path), destination.form
         schema, current, errors = pipeline.schema, list[RowJob](), 0
 
         def expected() -> Iterator[Cells]:

@@ -4,16 +4,23 @@ import errno
 import io
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from rich.console import Console, RenderableType
 
 from queuectl.errors import InputError
-from queuectl.files.writing.replacing import cannot_write, replace_file, require_writable
+from queuectl.files.writing.replacing import (
+    Draft,
+    appending,
+    cannot_write,
+    drafting,
+    require_writable,
+    save_file,
+)
 from queuectl.model.cells import one_line
 
 _FORMS_BY_ENDING = {
@@ -48,7 +55,8 @@ def plain_console(**options: Any) -> Console:
 class Output:
     """An open destination. Each `write` reaches the file or pipe before it returns."""
 
-    def __init__(self, file: BinaryIO, label: str, encoding: str, width: int | None) -> None:
+    def __init__(self, draft: Draft, label: str, encoding: str, width: int | None) -> None:
+        self.draft, file = draft, draft.file
         self.is_terminal = file.isatty()
         self._is_pipe = not file.seekable()
         # The console only lays text out. Its file tells it which characters it may use.
@@ -59,8 +67,6 @@ class Output:
         )
         # Set while a progress bar shares the terminal, and must print the text above itself.
         self.divert: Callable[[str], None] | None = None
-        # Whether a workbook or a page has all that was asked for. A run that is cut short says no.
-        self.is_whole = True
         self._file = file
         self._label = label
         self._encoding = encoding
@@ -106,7 +112,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Destination:
-    """The `--output` and `--format` that the user chose. No path means standard output."""
+    """One `--output`, with its form. No path means standard output."""
 
     path: Path | None
     form: str
@@ -117,7 +123,7 @@ class Destination:
         cls,
         path: Path | None,
         form: str | None,
-        default: str = "table",
+        default: str,
         *,
         bom: bool = False,
         pages: bool = False,
@@ -148,52 +154,73 @@ class Destination:
         """JSON always has the trace, which is too long and too changeable for a spreadsheet."""
         return self.form in ("json", "jsonl")
 
-    @property
-    def is_document(self) -> bool:
-        """Whether it is of no use until it is complete, unlike rows that stream."""
-        return self.form in ("xlsx", "html", "ics")
-
     @contextmanager
-    def open(self, keep: int = 0) -> Iterator[Output]:
-        """Start writing, after the first `keep` bytes of the file."""
+    def open(self, *, can_resume: bool = False, keep: int = 0) -> Iterator[Output]:
+        """Start writing. A run that `can_resume` goes on after `keep` bytes of its earlier rows."""
         if self.path is None:
             encoding = sys.stdout.encoding if self.form == "table" else "utf-8"
-            opened: AbstractContextManager[Output] = nullcontext(
-                Output(sys.stdout.buffer, "standard output", encoding, width=None)
-            )
-        else:
-            opened = _document(self.path) if self.is_document else _stream(self.path, keep)
-        with opened as output:
-            if self.bom and self.form == "csv" and not keep:
-                output.write("\ufeff")
-            yield output
+            output = Output(Draft(sys.stdout.buffer), "standard output", encoding, width=None)
+            yield self._begun(output, keep)
+            return
+        is_streamed = can_resume and self.has_rows_to_resume
+        draft = None
+        try:
+            with appending(self.path, keep) if is_streamed else drafting(self.path) as draft:
+                yield self._begun(Output(draft, str(self.path), "utf-8", _FILE_WIDTH), keep)
+        finally:
+            tell_if_beside(self.path, draft.beside if draft else None)
+
+    @property
+    def has_rows_to_resume(self) -> bool:
+        """Whether it is a file that is of use before it is complete."""
+        return self.path is not None and (self.form == "csv" or self.is_json)
+
+    def _begun(self, output: Output, keep: int) -> Output:
+        if self.bom and self.form == "csv" and not keep:
+            output.write("\ufeff")
+        return output
 
 
-@contextmanager
-def _stream(path: Path, keep: int) -> Iterator[Output]:
-    try:
-        if keep:
-            os.truncate(path, keep)
-        file = path.open("ab" if keep else "wb")
-    except OSError as error:
-        raise cannot_write(path, error) from None
-    with file:
-        yield Output(file, str(path), "utf-8", width=_FILE_WIDTH)
+class Destinations(tuple[Destination, ...]):
+    """Every `--output` of a command. Each gets the same answer."""
+
+    @classmethod
+    def choose(
+        cls, paths: Sequence[Path], form: str | None, default: str = "table", **choices: bool
+    ) -> "Destinations":
+        """With no path, it is standard output. One that cannot be written fails before the work."""
+        if form is not None and len(paths) > 1:
+            cause = "cannot go with several --output files, whose endings decide"
+            raise InputError(cause, field="format")
+        places: Sequence[Path | None] = paths or (None,)
+        chosen = cls(Destination.choose(path, form, default, **choices) for path in places)
+        if len({each.path and each.path.resolve() for each in chosen}) < len(chosen):
+            raise InputError("names one file twice", field="output")
+        for path in chosen.paths:
+            require_writable(path)
+        return chosen
+
+    @property
+    def paths(self) -> list[Path]:
+        """Those of the files."""
+        return [each.path for each in self if each.path is not None]
+
+    @property
+    def has_json(self) -> bool:
+        """Whether any is JSON, or JSON Lines."""
+        return any(each.is_json for each in self)
+
+    def has(self, *forms: str) -> bool:
+        """Whether any has one of these forms."""
+        return any(each.form in forms for each in self)
 
 
-@contextmanager
-def _document(path: Path) -> Iterator[Output]:
-    """An earlier file gives way only to a whole one. Part of one is kept beside it."""
-    require_writable(path)
-    content = io.BytesIO()
-    output = Output(content, str(path), "utf-8", width=_FILE_WIDTH)
-    try:
-        yield output
-    finally:
-        has_earlier = path.is_file() and path.stat().st_size > 0
-        if content.tell() and (output.is_whole or not has_earlier):
-            replace_file(path, content.getvalue())
-        elif content.tell():
-            partial = path.with_name(f"{path.stem}.partial{path.suffix}")
-            replace_file(partial, content.getvalue())
-            tell(f"note: {path} is left as it was; what this run found is in {partial}")
+def save(path: Path, content: bytes, *, is_whole: bool = True) -> None:
+    """Write a file that is made all at once, such as a plot."""
+    tell_if_beside(path, save_file(path, content, is_whole=is_whole))
+
+
+def tell_if_beside(path: Path, beside: Path | None) -> None:
+    """Say where an answer went that was not fit to replace an earlier one."""
+    if beside is not None:
+        tell(f"note: {path} is left as it was; what this run found is in {beside}")

@@ -77,7 +77,11 @@ class RowSink:
 
 
 def write_rows(
-    destination: Destination, rows: Rows | Sequence[Cells], times: Collection[str] = ()
+    destination: Destination,
+    rows: Rows | Sequence[Cells],
+    times: Collection[str] = (),
+    *,
+    is_whole: bool = True,
 ) -> None:
     """Write rows that are all known, with the first one's columns."""
     columns = (rows if isinstance(rows, Rows) else Rows.of(list(rows[0]), rows)).columns
@@ -85,6 +89,7 @@ def write_rows(
         sink = RowSink(output, destination.form, list(columns), times=times)
         sink.write(columns)
         sink.finish()
+        output.draft.is_whole = is_whole
 
 
 @dataclass

@@ -13,7 +13,6 @@ import numpy as np
 from queuectl.errors import InputError, import_extra
 from queuectl.files.reading.rows import Row
 from queuectl.files.reading.times.steps import in_order
-from queuectl.files.writing.replacing import replace_file
 from queuectl.model.cells import one_line
 from queuectl.model.durations import DAY, clock_text
 from queuectl.model.result import Result
@@ -39,7 +38,7 @@ class SweepPoint(NamedTuple):
     lost: float
 
 
-def require_plottable(path: Path | None, output: Path | None) -> None:
+def require_plottable(path: Path | None, outputs: Sequence[Path]) -> None:
     """Fail before the solving, where the plot could not be made after it."""
     if path is None:
         return
@@ -47,7 +46,7 @@ def require_plottable(path: Path | None, output: Path | None) -> None:
         raise InputError(f"a plot must end in {', '.join(_ENDINGS)}", place=str(path))
     if not path.parent.is_dir():
         raise InputError("cannot be written: no such directory", place=str(path))
-    if output is not None and output.resolve() == path.resolve():
+    if any(output.resolve() == path.resolve() for output in outputs):
         raise InputError("is both --plot and --output", place=str(path))
     import_extra("matplotlib", "plot", "--plot")
 
@@ -58,15 +57,15 @@ def new_figure(width: float, height: float) -> Any:
     return figure.Figure(figsize=(width, height), dpi=110, layout="constrained")
 
 
-def save(figure: Any, path: Path) -> None:
-    """Write a figure in the format of the path's ending."""
+def image_of(figure: Any, path: Path) -> bytes:
+    """A figure in the format of a path's ending."""
     content = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # a name may have letters that the font lacks
         figure.savefig(content, format=path.suffix[1:].lower())
-    replace_file(path, content.getvalue())
+    return content.getvalue()
 
 
-def plot_answer(path: Path, row: Row, result: Result) -> None:
+def plot_answer(row: Row, result: Result) -> Any:
     """The policy's staircase, or the rule's two, over the distribution of the queue length."""
     instance, rule = result.instance, result.rule
     distribution = np.array(
@@ -112,10 +111,10 @@ def plot_answer(path: Path, row: Row, result: Result) -> None:
         by=", ",
     )
     shares.set_title(joined(label, title, by=": "))
-    save(figure, path)
+    return figure
 
 
-def plot_days(path: Path, totals: DayTotals) -> None:
+def plot_days(totals: DayTotals) -> Any:
     """Calls and head count over the day: a panel for each day and queue, or for the busiest."""
     days = [(group, day) for group, day in totals.days.items() if day.intervals]
     busiest = sorted(days, key=lambda each: -each[1].hours)[:_MOST_PANELS]
@@ -152,7 +151,7 @@ def plot_days(path: Path, totals: DayTotals) -> None:
     if len(shown) < len(days):
         figure.suptitle(f"The {len(shown)} busiest of {len(days):,} days and queues")
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
-    save(figure, path)
+    return figure
 
 
 def _hours(intervals: Sequence[StaffedInterval]) -> list[float]:
@@ -162,8 +161,8 @@ def _hours(intervals: Sequence[StaffedInterval]) -> list[float]:
 
 
 def plot_sweep(
-    path: Path, parameter: str, points: Sequence[SweepPoint], in_seconds: bool, has_patience: bool
-) -> None:
+    parameter: str, points: Sequence[SweepPoint], in_seconds: bool, has_patience: bool
+) -> Any:
     """Wait and lost customers against the first parameter, a line for each of the second."""
     lines: dict[str, list[SweepPoint]] = defaultdict(list)
     for point in sorted(points, key=lambda point: point.value):
@@ -187,7 +186,7 @@ def plot_sweep(
         legend = waits.legend(waits.lines, ["x"] * len(lines), fontsize="small")
         for text, name in zip(legend.get_texts(), lines, strict=True):
             text.set_text(_literal(name))
-    save(figure, path)
+    return figure
 
 
 def _literal(text: str) -> str:

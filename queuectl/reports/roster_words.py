@@ -37,7 +37,7 @@ def headline(roster: Roster) -> str:
             else sentence(roster.message)
         )
     people = sum(row["shifts"] > 0 for row in roster.people)
-    cost = "" if roster.cost == roster.paid_hours else f", at a cost of {roster.cost:,.2f}"
+    cost = "" if roster.cost in (None, roster.paid_hours) else f", at a cost of {roster.cost:,.2f}"
     return (
         f"{counted(people, 'person works', 'people work')} "
         f"{counted(len(roster.assignments), 'shift')} and "
@@ -85,8 +85,10 @@ def facts_of(roster: Roster) -> list[tuple[str, str]]:
             )
         )
     if roster.bent:
-        places, paid = counted(len(roster.bent), "place"), sum(row["cost"] for row in roster.bent)
-        facts.append(("Bent", f"Soft rules gave way in {places}, at a price of {paid:,.2f}"))
+        said = f"Soft rules gave way in {counted(len(roster.bent), 'place')}"
+        if roster.cost is not None:
+            said += f", at a price of {sum(row['cost'] for row in roster.bent):,.2f}"
+        facts.append(("Bent", said))
     facts.append(("Status", verdict(roster)))
     if roster.one_more_person:
         facts.append(("One more", roster.one_more_person))

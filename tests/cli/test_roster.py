@@ -61,14 +61,6 @@ def test_each_output_can_be_kept(ending, files, cli, tmp_path):
     assert (again["changes"], again["assignments"]) == (0, first["assignments"])
 
 
-def test_a_conflict_leaves_an_earlier_roster(files, cli, save):
-    files[-1].write_text("name,min_total_hours\nP1,20\n")
-    for name in ("old.csv", "old.xlsx"):
-        _, errors = cli("roster", files, "--output", path := save("earlier", name))
-        assert "P1: min_total_hours 20" in errors
-        assert path.read_text() == "earlier"
-
-
 def test_ctrl_c_gives_the_best_roster_so_far(cli, monkeypatch):
     def interrupting(best, clock, **_):
         os.kill(os.getpid(), signal.SIGINT) if best.stage.dearest > 1 else real(

@@ -10,6 +10,7 @@ from concurrent.futures import Future
 import pytest
 
 from queuectl.cli.output import ClosedPipeError, Output
+from queuectl.files.writing.replacing import Draft
 from queuectl.running import processes
 from tests.support import ROOT
 
@@ -20,7 +21,7 @@ def test_a_closed_pipe_may_be_an_invalid_argument():
             raise OSError(errno.EINVAL, "Invalid argument")
 
     with pytest.raises(ClosedPipeError):
-        Output(Pipe(), "standard output", "utf-8", None).write("x")
+        Output(Draft(Pipe()), "standard output", "utf-8", None).write("x")
 
 
 def test_waiting_for_a_worker_always_has_a_time_out(monkeypatch):

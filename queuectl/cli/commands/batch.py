@@ -33,8 +33,8 @@ def command(paths: Sequence[str], **given: Any) -> int:
           --switch-time 1m --workers 12 --back-room-min 2 \\
           --output results.csv --resume
     """
-    runs, destination = flags.runs_of_methods(given), flags.destination_of(given)
-    given["trace"] |= destination.is_json
+    runs, destinations = flags.runs_of_methods(given), flags.destinations_of(given)
+    given["trace"] |= destinations.has_json
     summary, latest, is_comparing = Summary(), list[Cells](), len(runs) > 1
 
     def summarise(answers: Answers[Any]) -> None:
@@ -58,11 +58,11 @@ def command(paths: Sequence[str], **given: Any) -> int:
             if is_comparing:
                 self._output.show("", *summary_tables(summary))
 
-    with inputs(destination.path) as files:
+    with inputs(*destinations.paths) as files:
         pipeline = SolvePipeline(files, paths or None, given, runs)
         watch = summarise if is_comparing else None
-        status = Run(pipeline, destination, {"table": Table}, flags.pool_of(given), watch).answer()
-    if is_comparing and destination.form != "table":
+        status = Run(pipeline, destinations, {"table": Table}, flags.pool_of(given), watch).answer()
+    if is_comparing and not destinations.has("table"):
         for part in summary_tables(summary):
             plain_console(stderr=True).print(part)
     return status

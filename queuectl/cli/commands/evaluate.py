@@ -47,7 +47,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl evaluate history.csv --service-time 4m --workers 9 \\
           --target-time 20s --carry-over
     """
-    destination = flags.destination_of(given)
+    destinations = flags.destinations_of(given)
 
     def tables(row: Row, evaluation: Evaluation) -> list[RenderableType]:
         assert isinstance(pipeline, EvaluatePipeline)
@@ -59,6 +59,6 @@ def command(paths: Sequence[str], **given: Any) -> int:
         is_by_day = given["carry_over"]
         return EachDay(output, measured_day_tables) if is_by_day else EachRow(output, tables)
 
-    with inputs(destination.path) as files:
+    with inputs(*destinations.paths) as files:
         pipeline = evaluating(files, paths or None, given)
-        return Run(pipeline, destination, {"table": table}, lone_fails=True).answer()
+        return Run(pipeline, destinations, {"table": table}, lone_fails=True).answer()

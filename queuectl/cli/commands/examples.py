@@ -7,7 +7,7 @@ import click
 
 from queuectl.cli.output import Destination
 from queuectl.errors import InputError
-from queuectl.files.writing.replacing import cannot_write
+from queuectl.files.writing.replacing import cannot_write, save_file
 
 
 @click.command("examples")
@@ -36,7 +36,7 @@ def command(folder: Path) -> None:
                 )
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in examples.items():
-            (folder / name).write_bytes(content)
+            save_file(folder / name, content)
     except OSError as error:
         raise cannot_write(folder, error) from None
     with Destination(None, "table").open() as output:

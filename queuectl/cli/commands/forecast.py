@@ -65,20 +65,21 @@ def command(paths: Sequence[str], **given: Any) -> None:
     Example:
       queuectl forecast history.csv --holidays GB-ENG --days 7 --output week.csv
     """
-    destination = flags.destination_of(given, pages=True)
-    with inputs(destination.path) as files:
+    destinations = flags.destinations_of(given, pages=True)
+    with inputs(*destinations.paths) as files:
         forecast = forecast_from(files, paths, given)
     queues = forecast.queues
-    if destination.form == "table":
-        with destination.open() as output:
-            output.show(*forecast_tables(queues))
-        return
-    if destination.form == "html":
-        from queuectl.reports.pages.forecast import forecast_page  # slow to import
+    for destination in destinations:
+        if destination.form == "table":
+            with destination.open() as output:
+                output.show(*forecast_tables(queues))
+        elif destination.form == "html":
+            from queuectl.reports.pages.forecast import forecast_page  # slow to import
 
-        with destination.open() as output:
-            output.write_bytes(forecast_page(queues))
-    else:
-        write_rows(destination, forecast, ["time"])
-    for sentence in (*special_sentences(queues), *accuracy_sentences(queues)):
-        tell(f"note: {sentence}")
+            with destination.open() as output:
+                output.write_bytes(forecast_page(queues))
+        else:
+            write_rows(destination, forecast, ["time"])
+    if not destinations.has("table"):
+        for sentence in (*special_sentences(queues), *accuracy_sentences(queues)):
+            tell(f"note: {sentence}")

@@ -10,11 +10,11 @@ import click
 
 from queuectl.cli.flags import Command, shared
 from queuectl.cli.help import TopicCommand
-from queuectl.cli.output import Destination
+from queuectl.cli.output import Destinations
 from queuectl.cli.sinks import write_rows
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.fields import flag_of
-from queuectl.files.writing.replacing import cannot_write
+from queuectl.files.writing.replacing import cannot_write, save_file
 from queuectl.model.cells import Cells, json_text
 from queuectl.model.instance import MAX_CAPACITY, PARAMETERS
 from queuectl.model.numbers import whole
@@ -54,9 +54,11 @@ def _span_options(command: Command) -> Command:
 @click.option("--format", "form", type=click.Choice(["csv", "json", "xlsx"]), help="[default: csv]")
 @click.option(
     "--output",
+    "outputs",
     type=click.Path(readable=False),
+    multiple=True,
     metavar="DIR|FILE",
-    help="A .csv, .xlsx, .json or .jsonl file, or a directory for a JSON file each.",
+    help="A .csv, .xlsx, .json or .jsonl file, or a directory for a JSON file each. Repeatable.",
 )
 @shared("bom")
 def command(
@@ -64,7 +66,7 @@ def command(
     count: int,
     seed: int,
     form: str | None,
-    output: str | None,
+    outputs: Sequence[str],
     bom: bool,
     **spans: str,
 ) -> None:
@@ -85,14 +87,13 @@ def command(
         {"name": instance.name} | {name: int(getattr(instance, name)) for name in PARAMETERS}
         for instance in generate(capacities, count, seed, **ranges)
     ]
-    path = None if output is None else Path(output)
-    if output and path and _is_directory(output, path):
-        _write_directory(path, rows)
-        return
-    destination = Destination.choose(path, form, "csv", bom=bom)
-    write_rows(
-        replace(destination, form="csv") if destination.form == "table" else destination, rows
-    )
+    folders = [Path(each) for each in outputs if _is_directory(each, Path(each))]
+    files = [Path(each) for each in outputs if Path(each) not in folders]
+    destinations = Destinations.choose(files, form, "csv", bom=bom) if files or not folders else ()
+    for folder in folders:
+        _write_directory(folder, rows)
+    for each in destinations:
+        write_rows(replace(each, form="csv") if each.form == "table" else each, rows)
 
 
 def _span(name: str, text: str) -> Span:
@@ -114,6 +115,6 @@ def _write_directory(directory: Path, rows: Sequence[Cells]) -> None:
     try:
         directory.mkdir(parents=True, exist_ok=True)
         for row in rows:
-            (directory / f"{row['name']}.json").write_text(json_text(row) + "\n")
+            save_file(directory / f"{row['name']}.json", f"{json_text(row)}\n".encode())
     except OSError as error:
         raise cannot_write(directory, error) from None

@@ -79,7 +79,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl plan week.csv --shifts shifts.csv --service-level 80/20s \\
           --per day --surge 10% --back-room-hours 12 --output plan.html
     """
-    destination, plans = flags.destination_of(given, pages=True), list[Plan]()
+    destinations, plans = flags.destinations_of(given, pages=True), list[Plan]()
     if given["shifts"] and given["workers"]:
         tell("note: --workers is ignored, since the shifts decide the head counts")
 
@@ -91,23 +91,20 @@ def command(paths: Sequence[str], **given: Any) -> int:
             for note in filter(None, (failure, plan.warning)):
                 tell(f"note: {joined(plan.name, note, by=': ')}")
 
-    with inputs(destination.path) as files:
+    with inputs(*destinations.paths) as files:
         pipeline = PlanPipeline(files, paths, given)
     if given["check"] and not pipeline.goal.carry_over:
         import_extra("simpy", "simulate", "--check")
-    form, details = destination.form, detail_columns(pipeline.schema, pipeline.survey)
+    details = detail_columns(pipeline.schema, pipeline.survey)
+    document = partial(PlanDocument, times=pipeline.time_columns, details=details)
     sinks: dict[str, Callable[[Output], Sink]] = {
-        "table": partial(EachDay, tables=plan_tables, overview=overview_tables)
+        "table": partial(EachDay, tables=plan_tables, overview=overview_tables),
+        **{form: partial(PlanObjects, form=form) for form in ("json", "jsonl")},
+        **{form: partial(document, form=form) for form in ("xlsx", "html")},
     }
-    sinks |= dict.fromkeys(("json", "jsonl"), partial(PlanObjects, form=form))
-    sinks |= dict.fromkeys(
-        ("xlsx", "html"),
-        partial(PlanDocument, form=form, times=pipeline.time_columns, details=details),
-    )
     pool = flags.pool_of(given) if len(list(pipeline.work())) > 1 or given["scheduler"] else Pool()
-    status = Run(
-        pipeline, destination, sinks, pool, watch=None if form == "table" else tell_of
-    ).answer()
+    watch = None if destinations.has("table") else tell_of
+    status = Run(pipeline, destinations, sinks, pool, watch).answer()
     if len(plans) > 1:
         overview = overview_of(plans)
         pairs = (

@@ -50,16 +50,17 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl read export.xlsx
       queuectl read calls.csv --log --interval 30m --output counts.csv
     """
-    destination = flags.destination_of(given)
-    with inputs(destination.path) as files:
+    destinations = flags.destinations_of(given)
+    with inputs(*destinations.paths) as files:
         opened = open_for_reading(files, paths or None, given)
         if isinstance(opened, ReadPipeline):
-            return Run(opened, destination, {"table": partial(_Understood, opened)}).answer()
-    if destination.form == "table":
-        with destination.open() as output:
-            _show(output, opened.rows, {paths[0]: opened.uses})
-    else:
-        write_rows(destination, opened.rows, ("start", "end"))
+            return Run(opened, destinations, {"table": partial(_Understood, opened)}).answer()
+    for destination in destinations:
+        if destination.form == "table":
+            with destination.open() as output:
+                _show(output, opened.rows, {paths[0]: opened.uses})
+        else:
+            write_rows(destination, opened.rows, ("start", "end"))
     return 0
 
 

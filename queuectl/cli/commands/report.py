@@ -25,14 +25,15 @@ def command(paths: Sequence[str], **given: Any) -> None:
       queuectl batch paper-example.json --compare --output results.csv
       queuectl report results.csv
     """
-    destination = flags.destination_of(given)
-    with inputs(destination.path) as files:
+    destinations = flags.destinations_of(given)
+    with inputs(*destinations.paths) as files:
         summary = summarise(files.sources(paths))
     rows = list(summary.rows())
     if not rows:
         raise InputError("no result has a policy", place=", ".join(paths))
-    if destination.form != "table":
-        write_rows(destination, rows)
-        return
-    with destination.open() as output:
-        output.show(*summary_tables(summary))
+    for destination in destinations:
+        if destination.form == "table":
+            with destination.open() as output:
+                output.show(*summary_tables(summary))
+        else:
+            write_rows(destination, rows)

@@ -1,26 +1,28 @@
 """`queuectl roster`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
 
 from queuectl.cli import flags
+from queuectl.cli.exits import INFEASIBLE, INTERNAL
 from queuectl.cli.frame import inputs
 from queuectl.cli.help import TopicCommand
 from queuectl.cli.views.progress import status_line
-from queuectl.cli.views.roster import write_roster
+from queuectl.cli.views.roster import RosterFiles
 from queuectl.control import Control, controlled
-from queuectl.files.writing.calendars import require_calendars
-from queuectl.files.writing.replacing import require_writable
-from queuectl.model.result import Interrupted
+from queuectl.files.writing.calendars import Calendars, require_calendars
+from queuectl.model.result import Interrupted, Status
 from queuectl.pipelines.keywords import zone_of
 
 
 @click.command("roster", cls=TopicCommand)
 @flags.paths_argument("NEEDS...")
 @flags.shared(
-    "shifts people requests availability min_rest soft back_room_hours from_date weeks",
+    "shifts people requests availability min_rest max_days_in_row soft back_room_hours",
+    "from_date weeks",
     "after keep given shift_columns people_columns request_columns availability_columns",
     "after_columns keep_columns given_columns",
     flags.TARGETS,
@@ -32,7 +34,7 @@ from queuectl.pipelines.keywords import zone_of
     flags.READING,
     "time_zone",
     flags.OUTPUT,
-    "calendars",
+    "calendars with_pay",
     unlisted="carry_over",
     shifts={"required": True},
     people={"required": True},
@@ -40,7 +42,7 @@ from queuectl.pipelines.keywords import zone_of
     time_limit={"help": "For the whole roster.  [default: 60]"},
     gap={"help": "How close to the least cost counts as optimal.  [default: 1e-6]"},
     form={"type": click.Choice(["table", "csv", "json", "xlsx", "html", "ics"])},
-    output={"help": "Write to this .html, .xlsx, .ics, .csv, .json, .jsonl or .txt file."},
+    output={"help": "Write to this .html, .xlsx, .ics, .csv, .json or .txt file. Repeatable."},
 )
 def command(paths: Sequence[str], **given: Any) -> int:
     """Choose who works which shift on each date, within everyone's contract.
@@ -57,17 +59,20 @@ def command(paths: Sequence[str], **given: Any) -> int:
     from queuectl.pipelines.rostering import roster_from  # slow to import
     from queuectl.reports.roster_words import progress_words
 
-    destination = flags.destination_of(given, pages=True, calendars=True)
-    zone, folder = zone_of(given), given["calendars"]
-    if folder is not None or destination.form == "ics":
+    destinations = flags.destinations_of(given, pages=True, calendars=True)
+    folder = given["calendars"]
+    if folder is not None or destinations.has("ics"):
         require_calendars(folder)
-    if destination.path is not None:
-        require_writable(destination.path)
-    with inputs(destination.path) as files:
+    calendars = Calendars(zone_of(given), staff_list=Path(given["people"]))
+    outputs = RosterFiles(destinations, calendars, folder, with_pay=given["with_pay"])
+    with inputs(*destinations.paths) as files:
         try:
             with status_line() as say, controlled(Control(lambda now: say(progress_words(now)))):
                 roster = roster_from(files, paths, given)
         except Interrupted as stopped:
-            write_roster(stopped.result, destination, folder, zone)
+            outputs.write(stopped.result, is_whole=False)
             raise
-    return write_roster(roster, destination, folder, zone)
+    outputs.write(roster, is_whole=roster.is_an_answer)
+    if roster.is_an_answer:
+        return 0
+    return INTERNAL if roster.status is Status.ERROR else INFEASIBLE

@@ -54,13 +54,13 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl simulate paper-example.json --service lognormal --cv 0.5
     """
     import_extra("simpy", "simulate", "simulate")
-    destination, sinks = (
-        flags.destination_of(given),
+    destinations, sinks = (
+        flags.destinations_of(given),
         {"table": partial(EachRow, tables=simulation_tables)},
     )
-    with inputs(destination.path) as files:
+    with inputs(*destinations.paths) as files:
         pipeline = SimulatePipeline(files, paths or None, given)
-        return Run(pipeline, destination, sinks, watch=_warn, lone_fails=True).answer()
+        return Run(pipeline, destinations, sinks, watch=_warn, lone_fails=True).answer()
 
 
 def _warn(answers: Answers[Simulated]) -> None:

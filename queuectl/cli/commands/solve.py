@@ -12,7 +12,7 @@ from queuectl.cli import flags
 from queuectl.cli.exits import INFEASIBLE
 from queuectl.cli.frame import Run, inputs
 from queuectl.cli.help import TopicCommand
-from queuectl.cli.output import Output, tell
+from queuectl.cli.output import Output, save, tell
 from queuectl.cli.views.progress import show_step
 from queuectl.errors import InputError
 from queuectl.model.cells import one_line
@@ -22,7 +22,7 @@ from queuectl.model.words import counted
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.planning.staffing.head_count import staff_instance
-from queuectl.reports.plots import plot_answer, require_plottable
+from queuectl.reports.plots import image_of, plot_answer, require_plottable
 from queuectl.reports.terminal.answer import answer, comparison
 from queuectl.reports.terminal.text import heading
 
@@ -48,19 +48,20 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """
-    runs, destination = flags.runs_of_methods(given), flags.destination_of(given)
-    given["trace"] |= destination.is_json
+    runs, destinations = flags.runs_of_methods(given), flags.destinations_of(given)
+    given["trace"] |= destinations.has_json
     given["observer"], plot = show_step if given["verbose"] else None, given["plot"]
-    require_plottable(plot, destination.path)
+    require_plottable(plot, destinations.paths)
     best = _BestOfMethods(len(runs), plot)
-    with inputs(destination.path, plot) as files:
+    with inputs(*destinations.paths, plot) as files:
         pipeline = SolvePipeline(files, paths or None, given, runs)
         survey = pipeline.survey.require_valid()
         if plot is not None and survey.count > 1:
             raise InputError(f"draws one instance, but the input has {survey.count}", field="plot")
-        watch = None if destination.form == "table" else best.add
-        run = Run(pipeline, destination, {"table": best.shown_on}, watch=watch, lone_fails=True)
-        return run.answer() or best.status
+        sinks = {"table": best.shown_on}
+        run = Run(pipeline, destinations, sinks, watch=best.add, lone_fails=True)
+        run.own_status = lambda: best.status
+        return run.answer()
 
 
 class _BestOfMethods:
@@ -69,24 +70,24 @@ class _BestOfMethods:
     def __init__(self, methods: int, plot: Path | None) -> None:
         self.status = 0
         self._methods, self._plot = methods, plot
-        self._output: Output | None = None
+        self._outputs: list[Output] = []
         self._gathered: list[Result | None] = []
 
-    def shown_on(self, output: Output) -> "_BestOfMethods":
-        self._output = output
-        return self
+    def shown_on(self, output: Output) -> "_Filled":
+        self._outputs.append(output)
+        return _Filled()
 
     def add(self, answers: Answers[Result]) -> None:
         self._gathered.append(answers.value)
         is_interrupted = answers.value is not None and answers.value.is_interrupted
         if len(self._gathered) < self._methods and not is_interrupted:
             return
-        row, output, results = answers.rows.row(0), self._output, list(filter(None, self._gathered))
+        row, results = answers.rows.row(0), list(filter(None, self._gathered))
         self._gathered = []
         best = min(
             results, key=lambda r: (r.status is not Status.OPTIMAL, r.wq or 0.0), default=None
         )
-        if output is not None:
+        for output in self._outputs:
             output.show_section(heading(row), "")
             if len(results) > 1:
                 output.show(comparison(row, results), "")
@@ -96,12 +97,20 @@ class _BestOfMethods:
         if best.wq is None:
             self.status = INFEASIBLE
             return
-        if (advice := _advice(best)) and output is not None:
-            output.show("", advice)
-        elif advice:
-            tell(f"note: {row.located(advice)}")
+        if advice := _advice(best):
+            for output in self._outputs:
+                output.show("", advice)
+            if not self._outputs:
+                tell(f"note: {row.located(advice)}")
         if self._plot is not None:
-            plot_answer(self._plot, row, best)
+            save(self._plot, image_of(plot_answer(row, best), self._plot))
+
+
+class _Filled:
+    """The sink of a table that `_BestOfMethods` fills."""
+
+    def add(self, answers: Answers[Result]) -> None:
+        """A row is shown once all its methods have answered."""
 
     def finish(self) -> None:
         """Each row has been shown as it ended."""

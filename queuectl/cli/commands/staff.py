@@ -10,7 +10,7 @@ from rich.console import RenderableType
 from queuectl.cli import flags
 from queuectl.cli.frame import Run, inputs
 from queuectl.cli.help import TopicCommand
-from queuectl.cli.output import Output, tell
+from queuectl.cli.output import Output, save, tell
 from queuectl.cli.sinks import EachRow, Sink
 from queuectl.cli.views.staffing import StaffingSheet
 from queuectl.errors import InputError
@@ -20,7 +20,7 @@ from queuectl.model.targets import ServiceTargets
 from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import percent
-from queuectl.reports.plots import plot_days, require_plottable
+from queuectl.reports.plots import image_of, plot_days, require_plottable
 from queuectl.reports.terminal.answer import answer
 
 
@@ -55,10 +55,10 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
           --patience 5m --output staffing.xlsx
     """
-    destination, plot = flags.destination_of(given), given["plot"]
+    destinations, plot = flags.destinations_of(given), given["plot"]
     if given["workers"] is not None:
         tell("note: --workers is ignored, since the head count is the answer")
-    require_plottable(plot, destination.path)
+    require_plottable(plot, destinations.paths)
     days = DayTotals(has_shrinkage=given["shrinkage"] is not None, keep_intervals=plot is not None)
 
     def table(output: Output) -> Sink:
@@ -66,26 +66,23 @@ def command(paths: Sequence[str], **given: Any) -> int:
             return EachRow(output, partial(_one_answer, pipeline.targets.stated), hide="workers")
         return StaffingSheet(output, pipeline, days)
 
-    with inputs(destination.path, plot) as files:
-        pipeline = StaffPipeline(files, paths or None, given | {"trace": destination.is_json})
+    with inputs(*destinations.paths, plot) as files:
+        pipeline = StaffPipeline(files, paths or None, given | {"trace": destinations.has_json})
         if plot is not None and not pipeline.survey.in_seconds:
             raise pipeline.survey.first_error or InputError(
                 "needs arrivals and intervals, not rates", field="plot"
             )
         # A script gets a lone bad row as a row too, but not in place of a file that it had.
-        as_row = (
-            paths
-            and destination.form != "table"
-            and not (destination.path and destination.path.exists())
-        )
+        has_file = any(path.exists() for path in destinations.paths)
+        as_row = paths and not (destinations.has("table") or has_file)
         pool = flags.pool_of(given)
-        run = Run(pipeline, destination, {"table": table}, pool, lone_fails=not as_row)
-        if plot is not None or destination.form in ("table", "xlsx"):
+        run = Run(pipeline, destinations, {"table": table}, pool, lone_fails=not as_row)
+        if plot is not None or destinations.has("table", "xlsx"):
             run.watch = lambda answers: days.add(answers.rows, answers.columns)
         run.summaries = lambda: {"Days": list(days.rows())} if days.rows() else {}
         status = run.answer()
     if plot is not None and days.rows():
-        plot_days(plot, days)
+        save(plot, image_of(plot_days(days), plot), is_whole=not status)
     return status
 
 

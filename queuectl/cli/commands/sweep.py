@@ -9,7 +9,7 @@ import click
 from queuectl.cli import flags
 from queuectl.cli.frame import Run, inputs
 from queuectl.cli.help import TopicCommand
-from queuectl.cli.output import Output
+from queuectl.cli.output import Output, save
 from queuectl.cli.views.listing import Listing, measure_columns
 from queuectl.errors import InputError
 from queuectl.model.instance import DURATIONS
@@ -19,7 +19,7 @@ from queuectl.pipelines.base import Answers
 from queuectl.pipelines.keywords import read_options
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.pipelines.sweep import read_axis
-from queuectl.reports.plots import SweepPoint, plot_sweep, require_plottable
+from queuectl.reports.plots import SweepPoint, image_of, plot_sweep, require_plottable
 from queuectl.reports.terminal.text import label_of
 
 
@@ -46,11 +46,11 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
       queuectl sweep paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
-    runs, destination = flags.runs_of_methods(given), flags.destination_of(given)
+    runs, destinations = flags.runs_of_methods(given), flags.destinations_of(given)
     axes, plot = dict(read_axis(text, read_options(given).unit) for text in vary), given["plot"]
     if len(axes) != len(vary) or len(axes) > 2:
         raise InputError("takes one parameter, or two different ones", field="vary")
-    require_plottable(plot, destination.path)
+    require_plottable(plot, destinations.paths)
     (first, *second), points, is_comparing = axes, list[SweepPoint](), len(runs) > 1
 
     def listing(output: Output) -> Listing:
@@ -89,17 +89,18 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
                 )
             )
 
-    with inputs(destination.path, plot) as files:
-        given |= {"axes": axes, "trace": destination.is_json}
+    with inputs(*destinations.paths, plot) as files:
+        given |= {"axes": axes, "trace": destinations.has_json}
         pipeline = SolvePipeline(files, paths or None, given, runs)
         survey = pipeline.survey
         has_several_rows = survey.count > math.prod(map(len, axes.values()))
         if not survey.has_sound_rows:
             survey.require_valid()
         status = Run(
-            pipeline, destination, {"table": listing}, watch=keep_point if plot else None
+            pipeline, destinations, {"table": listing}, watch=keep_point if plot else None
         ).answer()
     if plot is not None:
         axis = f"{first} (s)" if first in DURATIONS and survey.in_seconds else first
-        plot_sweep(plot, axis, points, survey.in_seconds, "patience" in survey.columns)
+        figure = plot_sweep(axis, points, survey.in_seconds, "patience" in survey.columns)
+        save(plot, image_of(figure, plot), is_whole=not status)
     return status

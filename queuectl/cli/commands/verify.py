@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any
 
 import click
@@ -32,29 +33,25 @@ def command(paths: Sequence[str], strict: bool, **given: Any) -> int:
       queuectl batch paper-example.json --certificate --output results.json
       queuectl verify results.json --strict
     """
-    counts, destination = Counter[str](), flags.destination_of(given)
-    with inputs(destination.path) as files:
-        rows = verdicts(files.sources(paths))
-        with destination.open() as output:
-            sink = (
-                None
-                if destination.form == "table"
-                else RowSink(output, destination.form, VERDICT_COLUMNS)
-            )
-            for row in rows:
-                counts[row["verdict"]] += 1
-                if sink is None:
-                    line = (
-                        f"{row['verdict']:<9} {row['name'] or row['place']}: "
-                        f"{row['message'] or row['status']}"
-                    )
-                    output.write(one_line(line) + "\n")
-                else:
-                    sink.write(Rows.of(VERDICT_COLUMNS, [row]).columns)
-            if sink is None:
-                output.write(
-                    f"\n{', '.join(f'{count:,} {verdict}' for verdict, count in counts.items())}\n"
-                )
+    counts, destinations = Counter[str](), flags.destinations_of(given)
+    with inputs(*destinations.paths) as files, ExitStack() as stack:
+        rows, lines, sinks = verdicts(files.sources(paths)), [], []
+        for destination in destinations:
+            output = stack.enter_context(destination.open())
+            if destination.form == "table":
+                lines.append(output)
             else:
-                sink.finish()
+                sinks.append(RowSink(output, destination.form, VERDICT_COLUMNS))
+        for row in rows:
+            counts[row["verdict"]] += 1
+            name, said = row["name"] or row["place"], row["message"] or row["status"]
+            for output in lines:
+                output.write(one_line(f"{row['verdict']:<9} {name}: {said}") + "\n")
+            for sink in sinks:
+                sink.write(Rows.of(VERDICT_COLUMNS, [row]).columns)
+        totals = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items())
+        for output in lines:
+            output.write(f"\n{totals}\n")
+        for sink in sinks:
+            sink.finish()
     return NOT_VERIFIED if counts[checker.REFUTED] or (strict and counts[checker.UNCHECKED]) else 0

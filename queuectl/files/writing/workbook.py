@@ -5,13 +5,16 @@ import io
 import math
 import re
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, zip_longest
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from queuectl.files.formats.records import ClockText, PercentText
+from queuectl.files.writing.replacing import cannot_write
 from queuectl.model.cells import Cells, NumberText, cell_text, inert
 from queuectl.model.durations import DAY
 from queuectl.model.instance import DURATIONS
@@ -36,12 +39,23 @@ _ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 
 
+@contextmanager
+def _scratch_space() -> Iterator[None]:
+    """A workbook's rows wait in temporary files, which a full disk stops too."""
+    try:
+        yield
+    except (OSError, FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        raise cannot_write("the workbook", cause) from None
+
+
 class Book:
     """A workbook that is written a row at a time, in flat memory."""
 
     def __init__(self) -> None:
         self._content = io.BytesIO()
-        self._folder = tempfile.TemporaryDirectory(prefix="queuectl-")
+        with _scratch_space():
+            self._folder = tempfile.TemporaryDirectory(prefix="queuectl-")
         options = {"constant_memory": True, "tmpdir": self._folder.name}
         self._book = xlsxwriter.Workbook(self._content, options)
         self._formats: dict[str, Any] = {}
@@ -73,6 +87,7 @@ class Book:
         sheet.repeat_rows(0)
         return sheet
 
+    @_scratch_space()
     def add_grid(
         self,
         title: str,
@@ -114,7 +129,7 @@ class Book:
 
     def finish(self) -> bytes:
         """The file."""
-        with self._folder:
+        with self._folder, _scratch_space():
             self._book.close()
         return self._content.getvalue()
 
@@ -148,6 +163,7 @@ class SheetWriter:
         self.sheet = book.start_sheet(title, columns, details)
         self._rows = 0
 
+    @_scratch_space()
     def add(self, columns: Columns) -> None:
         """Write some rows, which have all of the writer's columns."""
         for values in zip(*(listed(columns[name]) for name in self._columns), strict=True):
