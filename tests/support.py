@@ -8,12 +8,13 @@ import subprocess
 import sys
 import time
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import openpyxl
 
-from queuectl import Instance
+from queuectl import Instance, plan
 from queuectl.cli.main import run
 from queuectl.clock import Clock
 from queuectl.model.instance import PARAMETERS
@@ -37,6 +38,8 @@ EASY_ROW = "easy,6,3,15,3,0.32\n"
 # With SLOW, CP-SAT does not finish HARD_ROW in hours.
 HARD_ROW = "hard,100,21,93,4,2\n"
 SLOW = "--method cp --model psums --shaving none --no-dominance --gap 0"
+
+steady_plan = partial(plan, carry_over=False)
 
 
 def reference(name):

@@ -16,6 +16,7 @@ from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
 from queuectl.pipelines.inputs import Table
 from queuectl.pipelines.keywords import (
+    CarryOverKeywords,
     RuleKeywords,
     RunningKeywords,
     TableKeywords,
@@ -25,9 +26,8 @@ from queuectl.pipelines.measuring import (
     EvaluatePipeline,
     Followed,
     SimulatePipeline,
-    evaluating,
+    carry_over_of,
     experiment_of,
-    is_carried_over,
 )
 from queuectl.queueing import evaluation
 from queuectl.queueing.evaluation import Evaluation
@@ -40,8 +40,9 @@ from queuectl.solvers.solve import solve
 GivenPolicy = str | Iterable[int] | Rule | None
 
 
-class EvaluateKeywords(TableKeywords, RuleKeywords, TargetKeywords, RunningKeywords, total=False):
-    carry_over: bool | None
+class EvaluateKeywords(
+    TableKeywords, RuleKeywords, TargetKeywords, CarryOverKeywords, RunningKeywords, total=False
+):
     standby: int | None
 
 
@@ -78,14 +79,13 @@ def evaluate(
     dedicated: int | bool = 0,
     **keywords: Unpack[EvaluateKeywords],
 ) -> Evaluation | Rows:
-    """Measure a policy, a rule, or with neither the fastest, as an Erlang calculator does.
+    """Measure a policy, a rule, or with neither, the head counts as they are.
 
     Args:
         instance: One queue, or a table of them. With None, the keywords are the one row.
         policy: The paper's switching points, or a `Rule`.
         dedicated: The workers who stay in the back room. True is all whom the policy leaves over.
-        carry_over: Whether a table's rows are the intervals of days whose queue carries over.
-        standby: On such a day, the most who stay idle in front.
+        standby: Where the queue carries over, the most who stay idle in front.
 
     Returns:
         An `Evaluation` for an `Instance`, and otherwise rows. A bad one gets a warning.
@@ -94,8 +94,8 @@ def evaluate(
         InputError: For a table or an argument that cannot be used.
     """
     given = {**keywords, "policy": policy, "dedicated": dedicated}
-    if is_carried_over(given) or not isinstance(instance, Instance):
-        return rows_from(evaluating, instance, given)
+    if carry_over_of(given) or not isinstance(instance, Instance):
+        return rows_from(EvaluatePipeline, instance, given)
     (one, targets), followed = with_keywords(instance, given), Followed.of(given)
     count = followed.dedicated_in(one) if followed.given else int(dedicated)
     found = evaluation.evaluate(one, followed.given, count, target_time=targets.target_time)

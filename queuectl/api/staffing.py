@@ -11,6 +11,7 @@ from queuectl.model.settings import Settings
 from queuectl.model.staffing import Staffing
 from queuectl.pipelines.inputs import Table
 from queuectl.pipelines.keywords import (
+    CarryOverKeywords,
     LimitKeywords,
     RunningKeywords,
     TableKeywords,
@@ -21,7 +22,9 @@ from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.planning.staffing.head_count import staff_instance
 
 
-class StaffKeywords(TableKeywords, TargetKeywords, LimitKeywords, RunningKeywords, total=False):
+class StaffKeywords(
+    TableKeywords, TargetKeywords, CarryOverKeywords, LimitKeywords, RunningKeywords, total=False
+):
     dedicated: bool | None
 
 
@@ -58,7 +61,7 @@ def staff(
         Interrupted: On Ctrl-C. Its `result` is what is known so far.
     """
     given = {**keywords, "settings": settings}
-    if not isinstance(instance, Instance):
+    if given.get("carry_over") or not isinstance(instance, Instance):
         return rows_from(StaffPipeline, instance, given)
     one, targets = with_keywords(instance, given)
     found = staff_instance(one, settings_of(given), targets)

@@ -160,7 +160,10 @@ _TOPICS: dict[str, dict[str, dict[str, Any]]] = {
     },
     "The real day": {
         "carry_over": _switch(
-            "Carry the queue from each interval to the next, in place of a steady state."
+            "Start each row with the queue that the one before it leaves, or take it alone as an "
+            "Erlang calculator does.  [default: carry it where rows follow one another in time]",
+            "--carry-over/--no-carry-over",
+            default=None,
         ),
         "per": _flag(
             "TIME|day", "Meet the targets over each such window: 1h, day.  [default: each interval]"

@@ -28,7 +28,7 @@ _MOST_ERRORS_TOLD = 20
 
 @dataclass(frozen=True)
 class Pool:
-    """Where the work runs: with no `jobs`, in this process and without a progress bar.
+    """Where the work runs: with no `jobs`, in this process, and by default with no progress bar.
 
     `resume` is None for a command that cannot be resumed.
     """
@@ -36,6 +36,7 @@ class Pool:
     jobs: int | None = None
     scheduler: str | None = None
     resume: bool | None = None
+    has_bar: bool = False
 
 
 def inputs(*outputs: Path | None) -> AbstractContextManager[Inputs]:
@@ -138,7 +139,8 @@ class Run:
             if destination.form == "table" and output.is_terminal:
                 complaints.is_aloud = not isinstance(pipeline, RowPipeline)
         shown = max((each.output for each in opened), key=lambda output: output.is_terminal)
-        bar = progress_bar(shown, pipeline.total, done.rows, wanted=self.pool.jobs is not None)
+        has_bar = self.pool.has_bar or self.pool.jobs is not None
+        bar = progress_bar(shown, pipeline.total, done.rows, wanted=has_bar)
         return opened, stack.enter_context(bar)
 
     def _sink(self, output: Output, form: str, done: Checkpoint) -> Sink:

@@ -35,6 +35,11 @@ class DayGoal:
     standby: int | None = None
 
     @property
+    def is_of_a_real_day(self) -> bool:
+        """Whether it asks for something that only a carried-over day has."""
+        return any(x is not None for x in (self.per, self.floor, self.standby, self.targets.surge))
+
+    @property
     def least_level(self) -> float | None:
         """The floor under each interval's service level, which by default is half the target."""
         level = self.targets.min_service_level

@@ -39,6 +39,7 @@ class Scope(StrEnum):
     LEAST_DELAY_RULES = "least-delay rules"
     LEAST_WAIT_POLICIES = "least-wait policies"
     STANDBY_RULES = "standby rules"
+    ROWS_IN_TURN = "each row in turn, from its steady count up"
     ALL_ROSTERS = "all rosters"
 
 

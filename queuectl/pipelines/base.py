@@ -38,6 +38,13 @@ class Answers(Generic[Value]):
     faults: Sequence[Fault] = ()
     size: int = 1
 
+    def part(self, start: int, stop: int) -> "Answers[Value]":
+        """A run of its rows."""
+        if stop - start == self.size:
+            return self
+        columns = {name: column[start:stop] for name, column in self.columns.items()}
+        return Answers(self.rows.part(start, stop), columns, size=stop - start)
+
     def each(self) -> Iterator[tuple[Row, Cells]]:
         """A row of input and its cells at a time."""
         for n, row in enumerate(self.rows):

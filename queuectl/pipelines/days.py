@@ -1,15 +1,14 @@
-"""The pipelines whose jobs are whole days: `plan`, and `evaluate --carry-over`."""
+"""The pipeline of `plan`, whose jobs are whole days."""
 
-from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from queuectl.errors import InputError
 from queuectl.files.reading.days import DayRows, days_of, opening_of, require_times
 from queuectl.files.reading.fields import field_text
-from queuectl.files.reading.instances import InstanceReader
 from queuectl.files.reading.lists.shifts import read_shifts
 from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
 from queuectl.files.reading.rows import Fault, Row, RowBlock
@@ -30,11 +29,11 @@ from queuectl.model.result import Status
 from queuectl.model.rows import Rows
 from queuectl.model.words import joined
 from queuectl.pipelines.base import Answers, Pipeline
-from queuectl.pipelines.inputs import AnyTable, Inputs, Table
+from queuectl.pipelines.inputs import Inputs, Table
 from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
 from queuectl.pipelines.lists import open_list
 from queuectl.pipelines.staffing import target_cells, target_columns
-from queuectl.planning.shifts.day import measure_days, plan_days
+from queuectl.planning.shifts.day import plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
 from queuectl.planning.shifts.expanding import shifts_on
 from queuectl.running.executor import Failure, Ready, Task
@@ -50,156 +49,40 @@ _CARRIED_COLUMNS = (
 )
 # What a row's own rules would claim, where only the day as a whole was optimised.
 _NOT_OF_A_ROW = dict.fromkeys(("wq_lower_bound", "delay_lower_bound"))
+_OF_THE_INTERVAL = ("workers", "scheduled", "back_room_hours", "front_team")
+_OF_THE_DAY = (
+    *("status", "message", "gap", "seconds", "proved_over"),
+    *("standby", "headroom", "actual_met", "actual_met_separate"),
+)
 
 
-class DayPipeline(Pipeline[list[DayRows], Plan]):
-    """A job is one day, or a run of days that share a queue or their night shifts."""
+def reading_of_days(options: ReadOptions) -> ReadOptions:
+    """How the rows of days are read: any number may be on duty, and none."""
+    return replace(options, defaults=NO_BACK_ROOM_NEED, allow_surplus=True, may_be_closed=True)
+
+
+class PlanPipeline(Pipeline[list[DayRows], Plan]):
+    """A plan for each day and queue. A job is a day, or days that share a queue or night shifts."""
 
     unit = "days"
-
-    def __init__(self, reader: InstanceReader, goal: DayGoal) -> None:
-        blocks = list(reader)
-        self.survey, self.goal, self.time_columns = Survey.of(blocks), goal, reader.time_columns
-        self.day_rows = days_of(row for block in blocks for row in block)
-        self.total = len(self.day_rows)
-        self._days: dict[int, Day] = {}
-        self._check_days(lambda each: self._days.update({id(each): each.day()}))
-
-    def _check_days(self, check: Callable[[DayRows], object]) -> None:
-        """A fault spoils its own day. One that leaves no day is raised."""
-        for each in self.day_rows:
-            try:
-                if not each.error:
-                    check(each)
-            except InputError as error:
-                each.error = error
-        if all(errors := [each.error for each in self.day_rows]) and errors[0]:
-            raise errors[0]
-
-    @property
-    def days(self) -> list[Day]:
-        """Those that have no fault."""
-        return [self._days[id(each)] for each in self.day_rows if not each.error]
-
-    def runs_on(self, day: Day) -> bool:
-        """Whether a day bears on one that follows it without a pause."""
-        return self.goal.carry_over
-
-    @abstractmethod
-    def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
-        """The work for a run of days."""
-
-    def work(self, skip: int = 0) -> Iterator[tuple[list[DayRows], Task[Any] | Ready[Any]]]:
-        runs: list[list[DayRows]] = []
-        latest: dict[tuple[str, str], list[DayRows]] = {}
-        for each in self.day_rows:
-            day = None if each.error else self._days[id(each)]
-            day = day if day and self.runs_on(day) else None
-            run = latest.get((each.rows[0].source, day.queue)) if day else None
-            if day and run and day.follows(self._days[id(run[-1])]):
-                run.append(each)
-                continue
-            runs.append([each])
-            if day:
-                latest[each.rows[0].source, day.queue] = runs[-1]
-        for run in runs:
-            yield (
-                run,
-                Ready(Failure.of(run[0].error))
-                if run[0].error
-                else self.task([self._days[id(each)] for each in run]),
-            )
-
-    def answers(self, job: list[DayRows], outcome: Any) -> Iterable[Answers[Plan]]:
-        is_failure = isinstance(outcome, Failure)
-        plans = (
-            [Plan(each.name, Status.ERROR, outcome.message) for each in job]
-            if is_failure
-            else outcome
-        )
-        for each, plan in zip(job, plans, strict=False):
-            faults = []
-            if plan.status is Status.ERROR:
-                faults = [
-                    Fault(
-                        each.error or InputError(joined(each.name, plan.message, by=": ")),
-                        is_internal=not is_failure or outcome.internal,
-                    )
-                ]
-            rows = [
-                self._row_of(each.rows[period.interval.row], period.interval)
-                for period in plan.periods
-            ]
-            cells = [self.cells(plan, period) for period in plan.periods]
-            if not rows:
-                rows = each.rows
-                cells = [
-                    {
-                        "status": plan.status,
-                        "message": row.fault.message if row.fault else plan.message,
-                    }
-                    for row in rows
-                ]
-            block = RowBlock.of(rows)
-            columns = self.schema.joined(block, Rows.of(list(self.schema.outputs), cells).columns)
-            plan = replace(plan, intervals=Rows(columns), shifts=list(map(_shift_row, plan.chosen)))
-            yield Answers(block, columns, plan, faults)
-
-    def cells(self, plan: Plan, period: PlannedInterval) -> dict[str, Any]:
-        """An interval's own columns."""
-        own = {
-            name: getattr(period, name)
-            for name in ("workers", "scheduled", "back_room_hours", "front_team")
-        }
-        return {
-            **period.figures,
-            **own,
-            "standby": plan.standby,
-            "target_time": self.goal.targets.time,
-        }
-
-    def _row_of(self, row: Row, interval: Interval) -> Row:
-        """The forecast's row, or for an interval that was cut from it, that piece of it."""
-        share = interval.seconds / row.values["interval"]
-        if share == 1 or row.stamp is None or row.stamp.moment is None:
-            return row
-        time = joined(row.stamp.moment.day, interval.label)
-        columns = row.columns | {name: time for name in self.time_columns if name in row.columns}
-        for name in {"arrivals", "actual_arrivals", "interval"} & row.values.keys():
-            columns[name] = field_text(name, row.values[name] * share)
-        columns["name"] = row.stamp._replace(when=joined(row.stamp.day, interval.label)).label
-        return replace(row, columns=columns)
-
-
-class CarryOverPipeline(DayPipeline):
-    """The measures of each day at its own head counts."""
-
-    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
-        options = read_options(given)
-        goal = goal_of(given, options)
-        super().__init__(inputs.reader(table, self.reading(options)), goal)
-        outputs = [*_CARRIED_COLUMNS, "back_room_hours", "standby", "message"]
-        outputs += [] if goal.targets.shrinkage is None else ["scheduled"]
-        self.schema = Schema(self.survey, outputs, RESULT_COLUMNS)
-
-    @staticmethod
-    def reading(options: ReadOptions) -> ReadOptions:
-        """How the input must be read."""
-        return replace(options, defaults=NO_BACK_ROOM_NEED, allow_surplus=True, may_be_closed=True)
-
-    def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
-        return partial(measure_days, days, self.goal)
-
-
-class PlanPipeline(DayPipeline):
-    """A plan for each day and queue."""
 
     def __init__(self, inputs: Inputs, forecast: Table, given: Keywords) -> None:
         options, shifts = read_options(given), given.get("shifts")
         goal, settings = goal_of(given, options), settings_of(given)
+        if goal.is_of_a_real_day and not goal.carry_over:
+            cause = "--no-carry-over cannot go with --per, --floor, --standby or --surge"
+            raise InputError(cause, field="carry_over")
         source = None if shifts is None else inputs.source(shifts, "shifts")
         reader = inputs.reader(forecast, self.reading(options, goal, has_shifts=bool(source)))
-        super().__init__(reader, goal)
+        blocks = list(reader)
+        self.survey, self.time_columns = Survey.of(blocks), reader.time_columns
+        self.day_rows = days_of(row for block in blocks for row in block)
+        self.total = len(self.day_rows)
+        self._days: dict[int, Day] = {}
+        self._check_days(lambda each: self._days.update({id(each): each.day()}))
+        if given.get("carry_over") is None and not goal.is_of_a_real_day:
+            goal = replace(goal, carry_over=_has_rows_in_turn(self.days))
+        self.goal = goal
         trials = given["check"], given["seed"], given["replications"]
         self._params, self._kinds = PlanParams(settings.for_rules(), *trials), None
         if source is not None:
@@ -216,7 +99,7 @@ class PlanPipeline(DayPipeline):
     @staticmethod
     def reading(options: ReadOptions, goal: DayGoal, *, has_shifts: bool) -> ReadOptions:
         """How the input must be read. With shifts and no target, it has the people required."""
-        options = CarryOverPipeline.reading(options)
+        options = reading_of_days(options)
         if has_shifts and not goal.targets.are_set:
             return replace(options, defaults={}, extra_fields=("required",), wants_head_counts=True)
         return replace(
@@ -250,33 +133,112 @@ class PlanPipeline(DayPipeline):
         outputs += REPLAY_COLUMNS if "actual_arrivals" in self.survey.columns else ()
         return [*outputs, "proved_over"]
 
-    def runs_on(self, day: Day) -> bool:
-        return super().runs_on(day) or (self._kinds is not None and day.date is not None)
+    def _check_days(self, check: Callable[[DayRows], object]) -> None:
+        """A fault spoils its own day. One that leaves no day is raised."""
+        for each in self.day_rows:
+            try:
+                if not each.error:
+                    check(each)
+            except InputError as error:
+                each.error = error
+        if all(errors := [each.error for each in self.day_rows]) and errors[0]:
+            raise errors[0]
 
-    def task(self, days: Sequence[Day]) -> Task[list[Plan]]:
+    @property
+    def days(self) -> list[Day]:
+        """Those that have no fault."""
+        return [self._days[id(each)] for each in self.day_rows if not each.error]
+
+    def _runs_on(self, day: Day) -> bool:
+        """Whether a day bears on one that follows it without a pause."""
+        return self.goal.carry_over or (self._kinds is not None and day.date is not None)
+
+    def _task(self, days: Sequence[Day]) -> Task[list[Plan]]:
         return partial(plan_days, PlanProblem(days, self._kinds, self.goal), self._params)
 
-    def cells(self, plan: Plan, period: PlannedInterval) -> dict[str, Any]:
+    def work(self, skip: int = 0) -> Iterator[tuple[list[DayRows], Task[Any] | Ready[Any]]]:
+        runs: list[list[DayRows]] = []
+        latest: dict[tuple[str, str], list[DayRows]] = {}
+        for each in self.day_rows:
+            day = None if each.error else self._days[id(each)]
+            day = day if day and self._runs_on(day) else None
+            run = latest.get((each.rows[0].source, day.queue)) if day else None
+            if day and run and day.follows(self._days[id(run[-1])]):
+                run.append(each)
+                continue
+            runs.append([each])
+            if day:
+                latest[each.rows[0].source, day.queue] = runs[-1]
+        for run in runs:
+            yield (
+                run,
+                Ready(Failure.of(run[0].error))
+                if run[0].error
+                else self._task([self._days[id(each)] for each in run]),
+            )
+
+    def answers(self, job: list[DayRows], outcome: Any) -> Iterable[Answers[Plan]]:
+        is_failure = isinstance(outcome, Failure)
+        plans = (
+            [Plan(each.name, Status.ERROR, outcome.message) for each in job]
+            if is_failure
+            else outcome
+        )
+        for each, plan in zip(job, plans, strict=False):
+            faults = []
+            if plan.status is Status.ERROR:
+                faults = [
+                    Fault(
+                        each.error or InputError(joined(each.name, plan.message, by=": ")),
+                        is_internal=not is_failure or outcome.internal,
+                    )
+                ]
+            rows = [
+                self._row_of(each.rows[period.interval.row], period.interval)
+                for period in plan.periods
+            ]
+            cells = [self._cells(plan, period) for period in plan.periods]
+            if not rows:
+                rows = each.rows
+                cells = [
+                    {
+                        "status": plan.status,
+                        "message": row.fault.message if row.fault else plan.message,
+                    }
+                    for row in rows
+                ]
+            block = RowBlock.of(rows)
+            columns = self.schema.joined(block, Rows.of(list(self.schema.outputs), cells).columns)
+            plan = replace(plan, intervals=Rows(columns), shifts=list(map(_shift_row, plan.chosen)))
+            yield Answers(block, columns, plan, faults)
+
+    def _cells(self, plan: Plan, period: PlannedInterval) -> dict[str, Any]:
         """A row's status and gap are its day's, since only the day is optimised."""
         cells = (answer_cells(period.result) if period.result else {}) | _NOT_OF_A_ROW
-        names = (
-            "status",
-            "message",
-            "gap",
-            "seconds",
-            "proved_over",
-            "headroom",
-            "actual_met",
-            "actual_met_separate",
-        )
-        cells |= (
-            super().cells(plan, period)
-            | self._known
-            | {name: getattr(plan, name) for name in names}
-        )
+        cells |= period.figures
+        cells |= {name: getattr(period, name) for name in _OF_THE_INTERVAL}
+        cells |= {"target_time": self.goal.targets.time} | self._known
+        cells |= {name: getattr(plan, name) for name in _OF_THE_DAY}
         if plan.status is not Status.OPTIMAL:
             cells["proved_by"] = None
         return cells | ({"message": f"partial plan: {period.failure}"} if period.failure else {})
+
+    def _row_of(self, row: Row, interval: Interval) -> Row:
+        """The forecast's row, or for an interval that was cut from it, that piece of it."""
+        share = interval.seconds / row.values["interval"]
+        if share == 1 or row.stamp is None or row.stamp.moment is None:
+            return row
+        time = joined(row.stamp.moment.day, interval.label)
+        columns = row.columns | {name: time for name in self.time_columns if name in row.columns}
+        for name in {"arrivals", "actual_arrivals", "interval"} & row.values.keys():
+            columns[name] = field_text(name, row.values[name] * share)
+        columns["name"] = row.stamp._replace(when=joined(row.stamp.day, interval.label)).label
+        return replace(row, columns=columns)
+
+
+def _has_rows_in_turn(days: Sequence[Day]) -> bool:
+    has_several = any(len(day.intervals) > 1 for day in days)
+    return has_several or any(later.follows(day) for day, later in pairwise(days))
 
 
 def _shift_row(chosen: ChosenShift) -> dict[str, Any]:

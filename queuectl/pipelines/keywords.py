@@ -167,16 +167,24 @@ class RuleKeywords(TypedDict, total=False):
     release_at: Thresholds | None
 
 
-class DayKeywords(TypedDict, total=False):
-    """The real day, which any of these asks for:
+class CarryOverKeywords(TypedDict, total=False):
+    """From row to row:
 
-    carry_over: Whether the queue carries over from each interval to the next.
+    carry_over: By default the queue carries over where rows follow one another in time. False
+        takes each row alone, in its steady state. True also carries it where rows have no times.
+    """
+
+    carry_over: bool | None
+
+
+class DayKeywords(CarryOverKeywords, total=False):
+    """The real day:
+
     per: The window that the targets hold over, such as "1h" or "day". By default it is an interval.
     floor: With `per`, the least service level in any interval. By default it is half the target.
     standby: The most who stay idle in front. By default, what leaves the most back-room work.
     """
 
-    carry_over: bool | None
     per: Duration | None
     floor: Number | None
     standby: int | None
@@ -289,9 +297,7 @@ def goal_of(given: Keywords, options: ReadOptions) -> DayGoal:
     if hours > _MOST_HOURS:
         raise InputError(f"is above the limit of {_MOST_HOURS:,}", field=name)
     per, floor, standby = (given.get(name) for name in ("per", "floor", "standby"))
-    carry_over = bool(given.get("carry_over")) or any(
-        each is not None for each in (per, floor, standby, targets.surge)
-    )
+    carry_over = given.get("carry_over") is not False
     if floor is not None:
         floor = share(
             "floor",

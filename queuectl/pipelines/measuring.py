@@ -1,29 +1,35 @@
 """The pipelines of `evaluate` and `simulate`, which measure one policy or rule for each row."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from queuectl.errors import InputError
 from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
 from queuectl.files.reading.rows import Row
+from queuectl.files.reading.stretches import Stretch
 from queuectl.files.writing.results import RESULT_COLUMNS, SERVICE_COLUMNS, Schema
 from queuectl.model.cells import Cells
 from queuectl.model.durations import HOUR, Duration, time_in
 from queuectl.model.instance import Instance
+from queuectl.model.plan import DayGoal
 from queuectl.model.policy import Policy
 from queuectl.model.result import Result, Status
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
-from queuectl.pipelines.base import Pipeline, RowPipeline
-from queuectl.pipelines.days import CarryOverPipeline
+from queuectl.model.targets import ServiceTargets
+from queuectl.pipelines.base import Answers, RowJob, RowPipeline
+from queuectl.pipelines.carrying import CarryingPipeline, SteadyCells
+from queuectl.pipelines.days import reading_of_days
 from queuectl.pipelines.inputs import AnyTable, Inputs
 from queuectl.pipelines.keywords import Keywords, settings_of
 from queuectl.queueing.evaluation import Evaluation, evaluate, given_policy
 from queuectl.queueing.paper.steady_state import Measures
-from queuectl.running.executor import Task
+from queuectl.running.executor import Ready, Task
 from queuectl.simulation.experiment import Experiment
 from queuectl.simulation.simulate import (
     RULE_MEASURES,
@@ -32,6 +38,9 @@ from queuectl.simulation.simulate import (
     simulate,
 )
 from queuectl.solvers.solve import solve
+
+if TYPE_CHECKING:
+    from queuectl.planning.staffing.carried import DaysInTurn
 
 _MEASURES = [field.name for field in fields(Measures)]
 _ENDINGS = ("_simulated", "_low", "_high")
@@ -75,22 +84,20 @@ class Followed:
         return max(instance.workers - serving, 0)
 
 
-def is_carried_over(given: Keywords) -> bool:
-    """Whether `evaluate` is asked for a carried-over day. It refuses keywords that clash."""
+def carry_over_of(given: Keywords) -> bool | None:
+    """Whether `evaluate` carries the queue over, or None if the rows' times are to say."""
     if given.get("surge") is not None:
         raise InputError("is for staff, plan and roster", field="surge")
-    if given.get("standby") is not None and not given.get("carry_over"):
-        cause = "is the rule of a carried-over day, so it needs --carry-over"
-        raise InputError(cause, field="standby")
-    if given.get("carry_over") and Followed.of(given) != Followed():
+    is_asked, has_policy = given.get("carry_over"), Followed.of(given) != Followed()
+    if is_asked and has_policy:
         cause = "has its own rule, so it takes no policy; give --standby"
         raise InputError(cause, field="carry_over")
-    return bool(given.get("carry_over"))
-
-
-def evaluating(inputs: Inputs, table: AnyTable, given: Keywords) -> Pipeline[Any, Any]:
-    """The pipeline of `evaluate`, by rows or by days."""
-    return (CarryOverPipeline if is_carried_over(given) else EvaluatePipeline)(inputs, table, given)
+    if given.get("standby") is None:
+        return False if has_policy else is_asked
+    if has_policy or is_asked is False:
+        cause = "is the rule of a carried-over day, so it takes no policy and no --no-carry-over"
+        raise InputError(cause, field="standby")
+    return True
 
 
 def experiment_of(given: Keywords) -> Experiment:
@@ -106,15 +113,23 @@ def _policy_cells(instance: Instance, evaluation: Evaluation) -> dict[str, objec
     return vars(evaluation) | cells | (vars(evaluation.rule) if evaluation.rule else {})
 
 
-class EvaluatePipeline(RowPipeline[Evaluation]):
+class EvaluatePipeline(CarryingPipeline[Evaluation]):
     """The measures of the given policy or rule, or else of the fastest."""
 
     def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
         self._followed = Followed.of(given)
+        given = {**given, "carry_over": carry_over_of(given)}
         super().__init__(inputs, table, given, [Settings()])
 
     def reading(self, options: ReadOptions) -> ReadOptions:
-        return self._followed.reading(options)
+        if self.given["carry_over"] is False:
+            return self._followed.reading(options)
+        return reading_of_days(options)
+
+    @property
+    def goal(self) -> DayGoal:
+        goal = super().goal
+        return replace(goal, targets=ServiceTargets(target_time=goal.targets.target_time))
 
     def make_schema(self) -> Schema:
         given = self._followed.given
@@ -126,10 +141,39 @@ class EvaluatePipeline(RowPipeline[Evaluation]):
             outputs.append("scheduled")
         if has_rules:
             outputs += ["delay", "trips_per_hour", "trip_rate", *_RULE]
-        return Schema(self.survey, outputs, RESULT_COLUMNS)
+        if self.stretches:
+            outputs += ["trips_per_hour", "back_room_hours", "standby"]
+        return Schema(self.survey, [*outputs, "measured_in"], RESULT_COLUMNS)
+
+    def with_task(self, job: RowJob) -> tuple[RowJob, Task[Any] | Ready[Any]]:
+        return (job, Ready(None)) if self.is_carried(job.rows.first) else super().with_task(job)
+
+    def answers(self, job: RowJob, outcome: Any) -> Iterable[Answers[Evaluation]]:
+        if outcome is None:
+            return [Answers(job.rows, self.whole(job, {}))]
+        return super().answers(job, outcome)
+
+    def carried_cells(
+        self, stretch: Stretch, days: "DaysInTurn", steady: SteadyCells
+    ) -> Iterator[list[Cells | None]]:
+        from queuectl.planning.staffing.carried import StaffedDay  # slow to import
+
+        counts = [[int(row.values["workers"]) for row in rows] for rows in stretch.rows]
+        measured = days.measured(lambda number: StaffedDay(np.array(counts[number])))
+        for rows, figures in zip(stretch.rows, measured, strict=True):
+            yield [self._carried_row(*pair) for pair in zip(rows, figures, strict=True)]
+
+    def _carried_row(self, row: Row, figures: dict[str, Any]) -> Cells:
+        need = row.values["back_room_min"]
+        return figures | {
+            "feasible": not need or figures["back_room"] >= need,
+            "scheduled": self.targets.stated.scheduled(int(row.values["workers"])),
+        }
 
     def task(self, row: Row, settings: Settings) -> Task[Evaluation]:
         instance, followed, target = row.instance, self._followed, self.targets_for(row).target_time
+        if followed == Followed():
+            instance.require_no_surplus()
         return partial(
             evaluate, instance, followed.given, followed.dedicated_in(instance), target_time=target
         )

@@ -79,6 +79,8 @@ def read_problem(inputs: Inputs, table: Table, given: Keywords) -> RosterProblem
         [*needs.understanding(), *(each.understanding() for each in lists.values())],
         apart=[each.understanding() for each in others],
     )
+    if goal.targets.are_set and not goal.carry_over:
+        raise InputError("a roster's queue always carries over", field="carry_over")
     weeks = _weeks(given, options)
     kinds = read_shifts(lists["shifts"], needs.opening(weeks))
     known = Known(kinds, lists["shifts"], lists["people"])

@@ -1,11 +1,11 @@
 """The pipeline of `staff`. A run of rows that need no search is answered a column at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
-from typing import Any
+from itertools import islice, pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from queuectl.errors import InputError, TooLargeError
 from queuectl.files.reading.fields import field_text
 from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
 from queuectl.files.reading.rows import Row, RowBlock
+from queuectl.files.reading.stretches import Stretch
 from queuectl.files.writing.results import (
     SERVICE_COLUMNS,
     Schema,
@@ -20,16 +21,24 @@ from queuectl.files.writing.results import (
     result_columns,
     setting_cells,
 )
+from queuectl.model.arrays import Counts
 from queuectl.model.cells import Cells
+from queuectl.model.result import Scope, Status
+from queuectl.model.rows import Rows
 from queuectl.model.settings import Method, Settings
 from queuectl.model.staffing import Staffing
 from queuectl.model.targets import ServiceTargets
-from queuectl.pipelines.base import Answers, RowJob, RowPipeline
+from queuectl.pipelines.base import Answers, RowJob
+from queuectl.pipelines.carrying import CarryingPipeline, SteadyCells
 from queuectl.pipelines.inputs import AnyTable, Inputs
 from queuectl.pipelines.keywords import Keywords, TargetsByUnit, read_options
+from queuectl.planning.shifts.shortfalls import failure_of
 from queuectl.planning.staffing.columns import needs_no_search, staff_rooms
 from queuectl.planning.staffing.teams import Rooms
 from queuectl.running.executor import Ready, Task
+
+if TYPE_CHECKING:
+    from queuectl.planning.staffing.carried import DaysInTurn, StaffedDay
 
 _ROWS_AT_ONCE = 20_000  # their arrays fit the processor's cache
 _TARGETS_OF_VERSION_1 = ("max_wait", "max_blocking")
@@ -57,8 +66,10 @@ def target_columns(targets: ServiceTargets) -> list[str]:
     return ["workers", *own, *([] if targets.shrinkage is None else ["scheduled"])]
 
 
-class StaffPipeline(RowPipeline[Staffing]):
+class StaffPipeline(CarryingPipeline[Staffing]):
     """The fewest workers for each row."""
+
+    steady_columns = ("workers_steady", "workers_lower_bound")
 
     def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
         require_target(TargetsByUnit(given, read_options(given)).stated)
@@ -76,12 +87,13 @@ class StaffPipeline(RowPipeline[Staffing]):
             self.survey, has_target=True, trace=bool(self.given.get("trace"))
         )
         outputs += [] if targets.surge is None else ["service_level_at_surge"]
-        return Schema(
-            self.survey, [*outputs, "workers_lower_bound", "proved_over"], _TARGETS_OF_VERSION_1
-        )
+        outputs += ["workers_lower_bound", "proved_over", "workers_steady", "measured_in"]
+        outputs += ["standby"] if self.stretches else []
+        return Schema(self.survey, outputs, _TARGETS_OF_VERSION_1)
 
     def known(self, job: RowJob) -> Cells:
-        return self._known_for_rules if job.rows.has_rules[0] else self._known_for_policies
+        own = self._known_for_rules if job.rows.has_rules[0] else self._known_for_policies
+        return {**own, **super().known(job)}
 
     def task(self, row: Row, settings: Settings) -> Task[Staffing]:
         # The solvers are slow to import, and most forecasts have no row that needs them.
@@ -90,7 +102,51 @@ class StaffPipeline(RowPipeline[Staffing]):
         return partial(staff_instance, row.instance, settings, self.targets_for(row))
 
     def cells(self, row: Row, value: Staffing) -> Cells:
-        return answer_cells(value) | {name: getattr(value, name) for name in _OWN_CELLS}
+        own = {name: getattr(value, name) for name in _OWN_CELLS}
+        return answer_cells(value) | own | {"workers_steady": value.workers}
+
+    def carried_cells(
+        self, stretch: Stretch, days: "DaysInTurn", steady: SteadyCells
+    ) -> Iterator[list[Cells | None]]:
+        from queuectl.planning.staffing.carried import UNKNOWN  # slow to import
+
+        def steady_counts(number: int) -> Counts:
+            return np.array([UNKNOWN if k is None else k for k in steady(number, "workers")])
+
+        in_turn, found = days.staffed(steady_counts), list["StaffedDay"]()
+
+        def staffed(number: int) -> "StaffedDay":
+            found.extend(islice(in_turn, max(number + 1 - len(found), 0)))
+            return found[number]
+
+        for number, figures in enumerate(days.measured(staffed)):
+            (workers, standby, missed), rows = staffed(number), stretch.rows[number]
+            has_guess = standby is not None and any(row.values.get("switch_time") for row in rows)
+            names = ("workers", "status", "message", "seconds")
+            alone = Rows({name: steady(number, name) for name in names}).cells()
+            yield [
+                self._carried_row(*own, has_guess=has_guess)
+                for own in zip(alone, workers.tolist(), missed, figures, strict=True)
+            ]
+
+    def _carried_row(
+        self, steady: Cells, workers: int, missed: Sequence[str], figures: Cells, *, has_guess: bool
+    ) -> Cells | None:
+        """A row with no steady count keeps that answer. `has_guess` is about the standby rule."""
+        if steady["workers"] is None:
+            return None
+        if missed:
+            message = f"after the rows before it, {failure_of(missed)}"
+            scope = None if has_guess else Scope.ROWS_IN_TURN
+            return {"status": Status.INFEASIBLE, "message": message, "proved_over": scope}
+        cells = {**steady, **figures, "workers": workers}
+        cells["scheduled"] = self.targets.stated.scheduled(workers)
+        if has_guess and workers != steady["workers"]:
+            message = "another number on standby might leave the back room its need with fewer"
+            return cells | {"status": Status.FEASIBLE, "message": message}
+        if steady["status"] is not Status.OPTIMAL:
+            return cells
+        return cells | {"proved_over": Scope.ROWS_IN_TURN}
 
     def work(self, skip: int = 0) -> Iterator[tuple[RowJob, Task[Any] | Ready[Any]]]:
         for block in self.blocks:
@@ -126,7 +182,8 @@ class StaffPipeline(RowPipeline[Staffing]):
 
     def answers(self, job: RowJob, outcome: Any) -> Iterable[Answers[Staffing]]:
         if isinstance(outcome, dict):
-            return [Answers(job.rows, self.whole(job, {}, outcome), size=len(job.rows))]
+            columns = outcome | {"workers_steady": outcome["workers"]}
+            return [Answers(job.rows, self.whole(job, {}, columns), size=len(job.rows))]
         return super().answers(job, outcome)
 
 

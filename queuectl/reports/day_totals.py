@@ -29,7 +29,13 @@ class StaffedTotals:
     hours: float = 0.0
     scheduled_hours: float = 0.0
     unanswered: int = 0
+    answered_in_time: float = 0.0
     intervals: list[StaffedInterval] = field(default_factory=list)
+
+    @property
+    def service_level(self) -> float | None:
+        """The whole day's, if it has calls."""
+        return self.answered_in_time / self.calls if self.calls else None
 
 
 class DayTotals:
@@ -37,12 +43,14 @@ class DayTotals:
 
     def __init__(self, *, has_shrinkage: bool, keep_intervals: bool) -> None:
         self.days: dict[tuple[str, str, str], StaffedTotals] = {}
+        self._has_levels = False
         self._has_shrinkage, self._keep_intervals = has_shrinkage, keep_intervals
 
     def add(self, rows: RowBlock, answers: Columns) -> None:
         """Count some rows. Those in rates have no hours to count."""
         counts = listed(answers["workers"]) if rows.in_seconds else []
         scheduled = listed(answers["scheduled"]) if self._has_shrinkage else counts
+        levels = listed(answers.get("service_level", [None] * len(rows)))
         seconds, calls = (rows.floats(name).tolist() for name in ("interval", "arrivals"))
         for n, workers in enumerate(counts):
             stamp = (rows.stamps and rows.stamps[n]) or Stamp()
@@ -55,6 +63,8 @@ class DayTotals:
                 start, seconds[n], calls[n], int(workers), float(scheduled[n])
             )
             day.calls += staffed.calls
+            day.answered_in_time += staffed.calls * float(levels[n] or 0)
+            self._has_levels |= levels[n] not in (None, "")
             day.hours += staffed.workers * staffed.seconds / HOUR
             day.scheduled_hours += staffed.scheduled * staffed.seconds / HOUR
             is_earlier = (
@@ -73,10 +83,12 @@ class DayTotals:
     def rows(self) -> list[dict[str, Any]]:
         """A row for each day that has an answer."""
         named = [n for n in range(3) if any(group[n] for group in self.days)]
-        skipped = ("intervals",) if self._has_shrinkage else ("intervals", "scheduled_hours")
+        skipped = ["intervals", "answered_in_time"]
+        skipped += [] if self._has_shrinkage else ["scheduled_hours"]
         return [
             {("sheet", "day", "queue")[n]: group[n] for n in named}
             | {name: value for name, value in vars(day).items() if name not in skipped}
+            | ({"service_level": day.service_level} if self._has_levels else {})
             for group, day in self.days.items()
             if day.peak >= 0
         ]

@@ -49,7 +49,7 @@ def test_a_file_a_frame_and_arrays_give_the_same_flat_rows():
     }
     for table in (path, frame, indexed, columns, frame.to_dict("records")):
         found = pd.DataFrame(queuectl.staff(table, time_unit="seconds", **TARGETS))
-        assert found.workers.tolist() == [10, 13, 17, 15, 7]
+        assert found.workers_steady.tolist() == [10, 13, 17, 15, 7]
         assert found.scheduled[0] == pytest.approx(10 / 0.7)
         assert all(
             found[name].dtype.kind in "if"

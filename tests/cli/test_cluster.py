@@ -64,7 +64,7 @@ def test_other_versions_are_refused_in_one_line_and_days_run_on_a_cluster(
 ):
     address, _ = cluster
     day = [
-        "plan --service-time 4m --back-room-hours 9 --format json --scheduler",
+        "plan --service-time 4m --back-room-hours 9 --no-carry-over --format json --scheduler",
         address,
         INSTANCES / "day-staffed.csv",
     ]

@@ -25,9 +25,11 @@ HOSTILE = ['=HYPERLINK("x")', "<script>alert(1)</script>", "[red]x", "<r><t>x</t
 
 
 def test_the_staffing_sheet_ends_with_each_days_peak_and_hours(cli, tmp_path):
-    out, _ = cli("staff --shrinkage 30%", TWO_QUEUES, "--plot", tmp_path / "day.svg")
+    out, _ = cli(
+        "staff --shrinkage 30% --no-carry-over", TWO_QUEUES, "--plot", tmp_path / "day.svg"
+    )
     assert re.search(r"01/03/2027 08:00 Support +optimal +14 +20\.0 +63 ", out)
-    assert re.search(r"01/03/2027 Sales +86 +11 +08:30 +11\.5 +16\.4", out)
+    assert re.search(r"01/03/2027 Sales +86 +11 +08:30 +11\.5 +8\d\.\d% +16\.4", out)
     assert max(map(len, out.splitlines())) <= 80
     assert "Support: peak 14" in (tmp_path / "day.svg").read_text()
 

@@ -14,7 +14,7 @@ UNITS = "--capacity 30 --interval 15m --service-time 4m --back-room-min 2"
 def test_staff_answers_each_row_of_a_forecast(save):
     path = save("Time,arrivals\n9:00,0\n9:15,40\n9:30,400\n")
     idle, busy, swamped = results("staff --max-wait 1m --max-blocking 2%", UNITS, path)
-    assert (idle["Time"], idle["workers"], idle["wq"]) == ("9:00", 2, 0)
+    assert (idle["Time"], idle["workers"], idle["wq"]) == ("9:00", 2, None)
     assert (busy["workers"], busy["max_wait"], busy["max_blocking"]) == (13, 60, 0.02)
     assert busy["wq"] <= 60
     assert (swamped["status"], swamped["workers"]) == ("infeasible", None)

@@ -25,14 +25,15 @@ def staff(save):
         if "AHT" not in str(content) and name.endswith(".csv") and "log" not in options:
             options.setdefault("service_time", "4m")
         with warnings.catch_warnings(action="ignore"):
-            return queuectl.staff(save(content, name), service_level="80/20s", **options)
+            path = save(content, name)
+            return queuectl.staff(path, service_level="80/20s", carry_over=False, **options)
 
     return run
 
 
 @pytest.mark.parametrize("case", ANSWERS, ids=lambda case: case["file"])
 def test_the_example_exports(case, cli):
-    flags = ["--service-level", "80/20s", "--format", "csv", *shlex.split(case["flags"])]
+    flags = shlex.split(f"--service-level 80/20s --no-carry-over --format csv {case['flags']}")
     out, err = cli("staff", EXPORTS / case["file"], flags, status=2 * ("error" in case["workers"]))
     assert " ".join(row["workers"] or row["status"] for row in csv_rows(out)) == case["workers"]
     assert err.count("error:") <= 1

@@ -63,7 +63,7 @@ def test_a_result_is_reported_and_read_back(name, cli, tmp_path):
 
 
 def test_staff_keeps_its_columns_and_answers(cli, tmp_path):
-    flags = "--capacity 12 --back-room-min 1 --max-wait 5s --format csv"
+    flags = "--capacity 12 --back-room-min 1 --max-wait 5s --no-carry-over --format csv"
     now = csv_rows(cli("staff", FORECAST, flags)[0])
     for old, new in zip(rows_of(tmp_path / "staff-results.csv"), now, strict=True):
         assert [name for name in new if name in old] == list(old)

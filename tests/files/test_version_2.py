@@ -17,7 +17,7 @@ COMMANDS = {
         "batch forecast.csv --patience 5m --switch-time 1m --workers 6 --back-room-min 2 "
         "--certificate"
     ),
-    "staffing": "staff forecast.csv --service-level 80/20s --shrinkage 30%",
+    "staffing": "staff forecast.csv --service-level 80/20s --shrinkage 30% --no-carry-over",
 }
 
 

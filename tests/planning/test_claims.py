@@ -12,15 +12,15 @@ from queuectl import InputError, Instance
 from queuectl.backends import highs
 from queuectl.planning.shifts.steady.model import SteadyDay
 from tests import support
-from tests.support import DATA, INSTANCES, PAPER
+from tests.support import DATA, INSTANCES, PAPER, steady_plan
 
 FAULTS = DATA / "faults"
 CALLS = {"service_time": "4m", "service_level": "80/20s"}
-FLAGS = "--service-time 4m --service-level 80/20s"
+FLAGS = "--service-time 4m --service-level 80/20s --no-carry-over"
 
 
 def plan_of(forecast, hours, shifts=None, **more):
-    return queuectl.plan(FAULTS / forecast, hours, shifts and FAULTS / shifts, **CALLS | more)[0]
+    return steady_plan(FAULTS / forecast, hours, shifts and FAULTS / shifts, **CALLS | more)[0]
 
 
 def test_a_head_count_for_a_service_level_is_not_claimed_over_all_policies():
@@ -56,9 +56,8 @@ def test_each_answer_says_what_it_is_proved_over():
         "policy-iteration",
     )
     assert queuectl.solve(PAPER, method="p1").proved_over is None
-    assert (
-        plan_of("quiet.csv", 5.7, "one-shift.csv", patience="5m").proved_over == "least-delay rules"
-    )
+    steady = plan_of("quiet.csv", 5.7, "one-shift.csv", patience="5m")
+    assert steady.proved_over == "least-delay rules, in the steady state"
 
 
 @pytest.mark.parametrize("carry_over", [False, True])
@@ -75,8 +74,8 @@ def test_each_answer_says_what_it_is_proved_over():
 def test_a_plan_under_each_kind_of_target(target, column, limit, carry_over):
     forecast = {"time": ["09:00", "10:00"], "calls": [70, 100]}
     room = {"service_time": "4m", "patience": "5m", "carry_over": carry_over, **target}
-    [plan] = queuectl.plan(forecast, 5, FAULTS / "one-shift.csv", **room)
-    [fewer] = queuectl.plan(forecast | {"workers": [plan.shifts[0]["count"] - 1] * 2}, 5, **room)
+    [plan] = steady_plan(forecast, 5, FAULTS / "one-shift.csv", **room)
+    [fewer] = steady_plan(forecast | {"workers": [plan.shifts[0]["count"] - 1] * 2}, 5, **room)
     assert (plan.status, fewer.status) == ("optimal", "infeasible")
     assert max(plan.intervals[column]) <= limit + 1e-9
     assert plan.back_room_hours >= 5

@@ -11,7 +11,7 @@ import queuectl
 from queuectl import InputError, Instance, solve, staff
 from queuectl.backends import highs
 from queuectl.backends.programme import Solution
-from tests.support import INSTANCES, reference
+from tests.support import INSTANCES, reference, steady_plan
 
 FORECAST, STAFFED, SHIFTS = (
     INSTANCES / f"day-{name}.csv" for name in ("forecast", "staffed", "shifts")
@@ -24,10 +24,10 @@ FREE = {"service_time": "4m", "service_level": "80/20s"}
 def test_the_reference_day(case):
     hours = int(case.split()[-2])
     if case.startswith("staffed"):
-        [plan] = queuectl.plan(STAFFED, hours, **RULES)
+        [plan] = steady_plan(STAFFED, hours, **RULES)
         assert sum(share > 0 for share in plan.intervals["second_share"]) <= 1
     else:
-        [plan] = queuectl.plan(
+        [plan] = steady_plan(
             FORECAST, hours, SHIFTS, **(FREE if "free" in case else RULES | {"max_wait": "30s"})
         )
         assert all(
@@ -85,7 +85,7 @@ def test_tiny_days_agree_with_enumeration(seed):
         work = [table[n] if n < 8 else None for table, n in zip(tables, heads, strict=True)]
         if None not in work and sum(work) >= hours:
             cheapest = min(cheapest, sum(c * n for c, n in zip(costs, counts, strict=True)))
-    [plan] = queuectl.plan(
+    [plan] = steady_plan(
         {"time": ["8:00", "9:00"], "calls": calls},
         hours,
         shifts,
@@ -104,7 +104,7 @@ def test_tiny_days_agree_with_enumeration(seed):
 @pytest.mark.parametrize("most", [None, 45])
 def test_no_split_of_two_intervals_beats_the_spread(fields, most):
     calls, workers, hours = [12, 25], [4, 6], 2.1
-    [plan] = queuectl.plan(
+    [plan] = steady_plan(
         {"calls": calls, "workers": workers}, hours, interval="30m", max_wait=most, **fields
     )
     delays = []
@@ -143,13 +143,13 @@ def test_a_false_answer_from_highs_is_not_believed(lie, monkeypatch):
         return real(dearer, *more)
 
     monkeypatch.setattr(highs, "solve_on_highs", lying)
-    [plan] = queuectl.plan(FORECAST, 32, SHIFTS, **FREE)
+    [plan] = steady_plan(FORECAST, 32, SHIFTS, **FREE)
     assert plan.cost_lower_bound <= 67 <= plan.paid_hours
     assert plan.status == "feasible" or plan.paid_hours == 67
 
 
 def test_a_service_level_and_a_floor_hold_in_every_interval():
-    [plan] = queuectl.plan(FORECAST, 24, SHIFTS, service_level="80/20s", back_room_min=0.5, **RULES)
+    [plan] = steady_plan(FORECAST, 24, SHIFTS, service_level="80/20s", back_room_min=0.5, **RULES)
     assert plan.status == "optimal"
     for row in plan.intervals:
         instance = Instance(
@@ -172,7 +172,7 @@ def test_a_service_level_in_a_large_room_is_optimal_only_by_a_bound_that_holds()
     forecast = {"time": ["9:00", "10:00"], "calls": [900, 930]}
     shifts = [{"name": "a", "start": "9:00", "end": "11:00"}]
     slack, tight = (
-        queuectl.plan(forecast, hours, shifts, service_level="80/20s", **RULES)[0]
+        steady_plan(forecast, hours, shifts, service_level="80/20s", **RULES)[0]
         for hours in (0, 60)
     )
     assert (slack.status, tight.status) == ("optimal", "feasible")
@@ -186,7 +186,7 @@ def test_a_night_is_one_day_and_its_shift_crosses_midnight():
         for day, hour in [(1, 22), (1, 23), (2, 0), (2, 1), (2, 22), (2, 23), (3, 0), (3, 1)]
     ]
     shifts = [{"name": "night", "start": "10pm", "end": "2am"}]
-    plans = queuectl.plan({"time": times, "calls": [30] * 8}, 1, shifts, interval="1h", **FREE)
+    plans = steady_plan({"time": times, "calls": [30] * 8}, 1, shifts, interval="1h", **FREE)
     team = staff(
         Instance(arrivals=30, interval="1h", service_time="4m"), service_level="80/20s"
     ).workers
@@ -213,7 +213,7 @@ def test_a_night_is_one_day_and_its_shift_crosses_midnight():
     ],
 )
 def test_a_day_that_cannot_be_planned_says_why_and_shows_a_partial_plan(shifts, hours, cause):
-    [plan] = queuectl.plan(FORECAST, hours, shifts, **FREE)
+    [plan] = steady_plan(FORECAST, hours, shifts, **FREE)
     assert (plan.status, len(plan.intervals), plan.shifts[0]["count"] > 0) == (
         "infeasible",
         16,
@@ -224,7 +224,7 @@ def test_a_day_that_cannot_be_planned_says_why_and_shows_a_partial_plan(shifts, 
 
 
 def test_given_head_counts_that_are_too_few():
-    [plan] = queuectl.plan(
+    [plan] = steady_plan(
         {"time": ["8:00", "8:30", "9:00"], "calls": [9, 60, 5], "workers": [5, 5, 0]},
         1,
         service_time="4m",
@@ -243,7 +243,7 @@ def test_given_head_counts_that_are_too_few():
 )
 def test_a_bad_shift_names_its_row(row, cause, save):
     with pytest.raises(InputError, match=cause):
-        queuectl.plan(FORECAST, 1, save(f"name,start,end,break\nall,09:00,17:00,\n{row}\n"), **FREE)
+        steady_plan(FORECAST, 1, save(f"name,start,end,break\nall,09:00,17:00,\n{row}\n"), **FREE)
 
 
 def test_shifts_are_read_as_tolerantly_as_a_forecast(save):
@@ -251,7 +251,7 @@ def test_shifts_are_read_as_tolerantly_as_a_forecast(save):
         'Rota\r\n\r\nShift;From;To;Breaks;Cost\r\nlong;9:00 AM;5:00 PM;"10:00-10:30, 1:00 PM - '
         '1:30 PM";€120,50\r\nshort;900;1400;-;\r\n'
     )
-    [plan] = queuectl.plan(FORECAST, 1, save(text.encode("utf-16")), **FREE)
+    [plan] = steady_plan(FORECAST, 1, save(text.encode("utf-16")), **FREE)
     assert [(shift["paid_hours"], shift["cost"]) for shift in plan.shifts] == [(7, 120.5), (5, 5)]
 
 
@@ -264,14 +264,14 @@ def test_shifts_are_read_as_tolerantly_as_a_forecast(save):
 )
 def test_a_gap_or_a_duplicate_names_its_row(time, cause, save):
     with pytest.raises(InputError, match=cause):
-        queuectl.plan(
+        steady_plan(
             save(f"time,calls\n8:00,1\n8:30,1\n9:00,1\n{time},1\n"), 0, workers=3, service_time="4m"
         )
 
 
 def test_the_check_agrees_with_a_steady_day_and_marks_the_interval_after_a_rush():
     steady = {"calls": [40] * 4, "workers": [8] * 4}
-    [plan] = queuectl.plan(
+    [plan] = steady_plan(
         steady, 5, interval="30m", target_time="20s", check=True, replications=150, **RULES
     )
     last = plan.intervals[-1]
@@ -280,7 +280,7 @@ def test_the_check_agrees_with_a_steady_day_and_marks_the_interval_after_a_rush(
             abs(last[f"{name}_simulated"] - last[name]) < last[f"{name}_high"] - last[f"{name}_low"]
         )
     rush = {"calls": [60, 5, 5, 5, 5], "workers": [16, 6, 6, 6, 6]}
-    [plan] = queuectl.plan(
+    [plan] = steady_plan(
         rush,
         0,
         interval="5m",
@@ -291,7 +291,7 @@ def test_the_check_agrees_with_a_steady_day_and_marks_the_interval_after_a_rush(
         replications=20,
     )
     assert plan.intervals[1]["wq_simulated"] > 5 * plan.intervals[1]["wq"]
-    [plan] = queuectl.plan(
+    [plan] = steady_plan(
         rush | {"workers": [52, 6, 6, 6, 6]},
         0,
         interval="5m",

@@ -21,7 +21,8 @@ NEEDS = {"time": [f"{hour:02}:00" for hour in range(8, 18)], "required": [2] * 1
 def test_the_example_shifts(case, cli):
     flags = [*shlex.split(case["flags"]), "--shifts", SHIFTS / case["shifts"], "--format", "json"]
     is_error = case["cost"] == "error"
-    out, errors = cli("plan", SHIFTS / case["forecast"], flags, status=2 if is_error else 0)
+    command = "plan --no-carry-over", SHIFTS / case["forecast"], flags
+    out, errors = cli(*command, status=2 if is_error else 0)
     if is_error:
         assert "--shift-column" in errors
     else:

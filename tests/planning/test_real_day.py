@@ -109,8 +109,9 @@ def test_the_check_simulates_the_same_day(day):
 def test_a_steady_plan_says_when_the_real_day_would_miss():
     rush = {"time": ["09:00", "09:30", "10:00"], "calls": [12, 2, 2]}
     shifts = [{"start": time, "length": "30m"} for time in rush["time"]]
-    [plan] = queuectl.plan(rush, 0, shifts, service_time="25m", service_level="80/20s")
-    assert plan.status == "optimal"
+    asked = {"service_time": "25m", "service_level": "80/20s", "carry_over": False}
+    [plan] = queuectl.plan(rush, 0, shifts, **asked)
+    assert (plan.status, plan.proved_over) == ("optimal", "all policies, in the steady state")
     assert "this day would miss a target at 09:30" in plan.warning
 
 

@@ -7,16 +7,16 @@ import click
 from rich.console import RenderableType
 
 from queuectl.cli import flags
-from queuectl.cli.frame import Run, inputs
+from queuectl.cli.frame import Pool, Run, inputs
 from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import Output
 from queuectl.cli.sinks import EachRow, Sink
-from queuectl.cli.views.days import EachDay
+from queuectl.cli.views.staffing import HeadCountSheet
 from queuectl.files.reading.rows import Row
-from queuectl.pipelines.measuring import EvaluatePipeline, evaluating
+from queuectl.pipelines.measuring import EvaluatePipeline
 from queuectl.queueing.evaluation import Evaluation
+from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.terminal.answer import evaluation_tables
-from queuectl.reports.terminal.plan import measured_day_tables
 
 
 @click.command("evaluate", cls=TopicCommand)
@@ -35,30 +35,35 @@ from queuectl.reports.terminal.plan import measured_day_tables
     },
 )
 def command(paths: Sequence[str], **given: Any) -> int:
-    """Measure given head counts, a policy or a rule, as an Erlang calculator does.
+    """Measure given head counts, a policy or a rule.
 
-    With no policy or rule it measures the fastest. With --carry-over, the rows are the intervals of
-    a day, and each starts with the queue that the one before it leaves.
+    Where rows follow one another in time, each starts with the queue that the one before it leaves.
+    Any other row, and a given policy or rule, is measured alone, as an Erlang calculator does.
 
     \b
     Examples:
       queuectl evaluate --arrivals 100 --interval 30m --service-time 4m \\
           --workers 17 --target-time 20s
       queuectl evaluate history.csv --service-time 4m --workers 9 \\
-          --target-time 20s --carry-over
+          --target-time 20s
     """
     destinations = flags.destinations_of(given)
+    days = DayTotals(has_shrinkage=given["shrinkage"] is not None, keep_intervals=False)
 
     def tables(row: Row, evaluation: Evaluation) -> list[RenderableType]:
-        assert isinstance(pipeline, EvaluatePipeline)
         scheduled = pipeline.targets.stated.scheduled(row.instance.workers)
         extra = [] if scheduled is None else [("Scheduled", f"{scheduled:.2f}, with shrinkage")]
         return evaluation_tables(row, evaluation, *extra)
 
     def table(output: Output) -> Sink:
-        is_by_day = given["carry_over"]
-        return EachDay(output, measured_day_tables) if is_by_day else EachRow(output, tables)
+        if pipeline.stretches:
+            return HeadCountSheet(output, pipeline, days)
+        return EachRow(output, tables)
 
     with inputs(*destinations.paths) as files:
-        pipeline = evaluating(files, paths or None, given)
-        return Run(pipeline, destinations, {"table": table}, lone_fails=True).answer()
+        pipeline = EvaluatePipeline(files, paths or None, given)
+        pool = Pool(has_bar=bool(pipeline.stretches))
+        run = Run(pipeline, destinations, {"table": table}, pool, lone_fails=True)
+        if pipeline.stretches:
+            run.watch = lambda answers: days.add(answers.rows, answers.columns)
+        return run.answer()

@@ -37,11 +37,6 @@ _TRYING = "Trying the plan"
     unlisted=f"{flags.RATES} name",
     back_room_min=flags.NO_NEED_BY_DEFAULT,
     workers={"help": "Workers in both rooms together, where there are no --shifts."},
-    carry_over={
-        "help": (
-            "Carry the queue from each interval to the next. --surge and the flags below imply it."
-        )
-    },
 )
 @flags.own(_TRYING, "--check", is_flag=True, help="Simulate the day, with its queue carried over.")
 @flags.own(

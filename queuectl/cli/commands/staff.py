@@ -12,7 +12,7 @@ from queuectl.cli.frame import Run, inputs
 from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import Output, save, tell
 from queuectl.cli.sinks import EachRow, Sink
-from queuectl.cli.views.staffing import StaffingSheet
+from queuectl.cli.views.staffing import HeadCountSheet
 from queuectl.errors import InputError
 from queuectl.files.reading.rows import Row
 from queuectl.model.staffing import Staffing
@@ -28,6 +28,7 @@ from queuectl.reports.terminal.answer import answer
 @flags.paths_argument("[FILE]")
 @flags.shared(
     flags.TARGETS,
+    "carry_over",
     flags.CALLS,
     "back_room_min",
     flags.ROOM,
@@ -47,7 +48,9 @@ from queuectl.reports.terminal.answer import answer
 def command(paths: Sequence[str], **given: Any) -> int:
     """Find the fewest workers that meet the targets in each interval.
 
-    Give one target or several. A workers column is replaced by the answer.
+    Give one target or several. A workers column is replaced by the answer. Where rows follow one
+    another in time, the head counts hold with the queue carried over, and workers_steady has the
+    figure of an Erlang calculator.
 
     \b
     Examples:
@@ -62,9 +65,9 @@ def command(paths: Sequence[str], **given: Any) -> int:
     days = DayTotals(has_shrinkage=given["shrinkage"] is not None, keep_intervals=plot is not None)
 
     def table(output: Output) -> Sink:
-        if pipeline.total == 1:
+        if pipeline.total == 1 and not pipeline.stretches:
             return EachRow(output, partial(_one_answer, pipeline.targets.stated), hide="workers")
-        return StaffingSheet(output, pipeline, days)
+        return HeadCountSheet(output, pipeline, days)
 
     with inputs(*destinations.paths, plot) as files:
         pipeline = StaffPipeline(files, paths or None, given | {"trace": destinations.has_json})

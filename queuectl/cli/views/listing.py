@@ -50,6 +50,8 @@ _COLUMNS = {
     "method": _Column("Method", 6, _shown, left=True),
     "status": _Column("Status", 8, _shown, left=True),
     "workers": _Column("Workers", 7, _shown),
+    "workers_steady": _Column("Steady", 6, _shown),
+    "standby": _Column("Standby", 7, _shown),
     "scheduled": _Column("Sched.", 6, lambda row, value: f"{value:.1f}"),
     "arrivals": _Column("Calls", 6, lambda row, value: f"{float(value):.5g}"),
     "service_time": _Column(
@@ -109,6 +111,7 @@ class Listing:
         self._leading = {
             name: _COLUMNS.get(name, _Column(name, len(name), _shown))
             for name in (*leading, "status")
+            if name != "status" or name in pipeline.schema.outputs
         }
         self._figures = {name: _COLUMNS[name] for name in figures}
         if "wq" in self._figures and survey.in_seconds:
@@ -138,9 +141,9 @@ class Listing:
         start += self._texts(self._leading, row, cells)
         rest = _shown(row, cells.get("message"))
         self._scopes[cell_text(cells.get("proved_over"))] = None
-        if cells.get("wq") is not None:
+        if cells.get("wq") is not None or cells.get("standby") is not None:
             start += self._texts(self._figures, row, cells)
-            if self._with_policy or cells["status"] is Status.OPTIMAL:
+            if self._with_policy or cells.get("status") is Status.OPTIMAL:
                 rest = _policy_words(cells) if self._with_policy else ""
         elif row.fault and row.fault.kind:
             rest = "as above" if row.fault.kind in self._told else rest

@@ -1,11 +1,11 @@
-"""A staffing sheet: a row for each interval, then the peak and the hours of each day."""
+"""A sheet of head counts: a row for each interval, then the peak and the hours of each day."""
 
 from typing import Any
 
 from queuectl.cli.output import Output
 from queuectl.cli.views.listing import Listing, measure_columns
 from queuectl.model.words import counted, joined
-from queuectl.pipelines.staffing import StaffPipeline
+from queuectl.pipelines.carrying import CarryingPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import wait_text
 from queuectl.reports.plan_columns import TextColumn
@@ -13,24 +13,37 @@ from queuectl.reports.terminal.text import column_table
 
 # The figures that give way on a narrow terminal, in this order, unless a target limits them.
 _DISPENSABLE = ("service_time", "trips_per_hour", "occupancy", "back_room", "dedicated", "wq")
+_CARRIED = "Each row that follows another starts with the queue that it leaves."
+_STEADY = "Each row is taken alone, in its steady state."
+_LEGENDS = {
+    "workers_steady": "Steady: the workers for that row alone, as an Erlang calculator gives them.",
+    "standby": "Standby: the most who stay idle in front before one is sent back.",
+}
 
 
-class StaffingSheet(Listing):
+class HeadCountSheet(Listing):
     """A listing of head counts, and then the totals of the `days`, which the caller fills."""
 
-    def __init__(self, output: Output, pipeline: StaffPipeline, days: DayTotals) -> None:
+    def __init__(self, output: Output, pipeline: CarryingPipeline[Any], days: DayTotals) -> None:
         survey, targets = pipeline.survey, pipeline.targets.stated
-        figures = ["workers", *([] if targets.shrinkage is None else ["scheduled"])]
+        is_carried, figures = bool(pipeline.stretches), ["workers"]
+        figures += (
+            ["workers_steady"] if is_carried and "workers_steady" in pipeline.schema.outputs else []
+        )
+        figures += [] if targets.shrinkage is None else ["scheduled"]
         figures += ["arrivals", "service_time"] if survey.in_seconds else []
         figures += measure_columns(survey, pipeline.runs[0], has_target=targets.time is not None)
         figures = [
             name for name in (*figures, "occupancy") if name != "back_room" or survey.has_need
         ]
+        figures += ["standby"] if is_carried and "switch_time" in survey.columns else []
         limits = {"occupancy": targets.max_occupancy, "wq": targets.max_wait}
         dispensable = [name for name in _DISPENSABLE if limits.get(name) is None]
+        with_policy = survey.has_policies and not is_carried
         super().__init__(
-            output, pipeline, [], figures, dispensable=dispensable, with_policy=survey.has_policies
+            output, pipeline, [], figures, dispensable=dispensable, with_policy=with_policy
         )
+        self._is_carried, self._shown = is_carried, figures
         self._targets, self._days, self._in_seconds = targets, days, survey.in_seconds
 
     def finish(self) -> None:
@@ -44,6 +57,11 @@ class StaffingSheet(Listing):
                 TextColumn("At", [row["peak_at"] for row in rows]),
                 TextColumn("Hours", [f"{row['hours']:,.1f}" for row in rows]),
             ]
+            if self._targets.time is not None:
+                levels = (row.get("service_level") for row in rows)
+                columns.append(
+                    TextColumn("Level", ["" if x is None else f"{x:.1%}" for x in levels])
+                )
             if self._targets.shrinkage is not None:
                 columns.append(
                     TextColumn(
@@ -52,6 +70,10 @@ class StaffingSheet(Listing):
                 )
             self._output.show("", column_table(columns) or "")
         super().finish()
+        self._output.show(_CARRIED if self._is_carried else _STEADY)
+        for name in self._shown:
+            if name in _LEGENDS:
+                self._output.show(_LEGENDS[name])
         if self._targets.time is not None:
             within = wait_text(self._targets.time, self._in_seconds)
             self._output.show(

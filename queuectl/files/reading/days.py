@@ -56,7 +56,7 @@ class DayRows:
             if (
                 intervals
                 and start is not None
-                and (pause := _pause(self.rows[number - 1], row)) > 0
+                and (pause := pause_between(self.rows[number - 1], row)) > 0
             ):
                 intervals.append(_nobody_after(intervals[-1], pause))
             intervals.append(
@@ -155,7 +155,9 @@ def _give_night(morning: list[Row], evening: DayRows) -> None:
     dates = _stamp(evening.rows[0]).date, _stamp(morning[0]).date
     if _clock(morning[0]) or (dates[0] and dates[1] and (dates[1] - dates[0]).days != 1):
         return
-    count = next((n for n, pair in enumerate(pairwise(morning), 1) if _pause(*pair)), len(morning))
+    count = next(
+        (n for n, pair in enumerate(pairwise(morning), 1) if pause_between(*pair)), len(morning)
+    )
     if _clock(morning[count - 1]) >= _clock(evening.rows[0]):
         return
     evening.rows += morning[:count]
@@ -188,7 +190,8 @@ def _clock(row: Row) -> int:
     return moment.seconds
 
 
-def _pause(before: Row, after: Row) -> float:
+def pause_between(before: Row, after: Row) -> float:
+    """The seconds from one row's end to another's start, which are negative if they overlap."""
     return float((_start(after) - _start(before)) % DAY - before.values["interval"])
 
 
@@ -196,7 +199,7 @@ def _fault_between(before: Row, after: Row, *, may_pause: bool) -> InputError | 
     time, earlier = clock_text(_clock(after)), before.place.last
     if _start(after) == _start(before):
         return after.error("time", f"{time} is a duplicate of {earlier}; --pool adds such rows up")
-    if (pause := _pause(before, after)) > 0 and not may_pause:
+    if (pause := pause_between(before, after)) > 0 and not may_pause:
         missing = clock_text(_clock(before) + int(before.values["interval"]))
         return after.error(
             "time", f"the forecast has a gap from {missing} to {time}; add rows with 0 calls"

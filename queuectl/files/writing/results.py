@@ -61,8 +61,10 @@ RULE_COLUMNS = (
     "second_share",
 )
 TARGET_COLUMNS = ("min_service_level", "max_abandonment", "max_occupancy", "shrinkage", "scheduled")
-# Those that format version 3 added. A file of an earlier version is resumed without them.
+# Those that each format version added. A file of an earlier version is resumed without them.
 VERSION_3_COLUMNS = ("proved_over", "workers_lower_bound", "service_level_main_alone")
+VERSION_5_COLUMNS = ("workers_steady", "measured_in")
+STEADY_STATE, CARRIED_OVER = "steady state", "carried-over day"  # what a row is `measured_in`
 REPLAY_COLUMNS = (
     "actual_service_level",
     "actual_back_room_hours",
@@ -71,6 +73,7 @@ REPLAY_COLUMNS = (
 )
 _LATER_COLUMNS = (
     *VERSION_3_COLUMNS,
+    *VERSION_5_COLUMNS,
     *REPLAY_COLUMNS,
     *("surge", "service_level_at_surge", "standby", "headroom", "front_team"),
     *SERVICE_COLUMNS,
@@ -84,7 +87,17 @@ _LATER_COLUMNS = (
 
 # The outputs that a planner reads first.
 _FIRST_READ = (
-    *("workers", "scheduled", "status", "message", "service_level", "wq", "occupancy", "feasible"),
+    *(
+        "workers",
+        "workers_steady",
+        "scheduled",
+        "status",
+        "message",
+        "service_level",
+        "wq",
+        "occupancy",
+        "feasible",
+    ),
     *("back_room_hours", "service_level_at_surge", "actual_service_level", "missed"),
     *("wq_simulated", "service_level_simulated"),
 )

@@ -9,13 +9,17 @@ from typing import BinaryIO, NamedTuple
 from queuectl.errors import InputError, quoted, unreadable
 from queuectl.files.formats.delimited import split_rows
 from queuectl.files.formats.json_text import DECODER
-from queuectl.files.writing.results import VERSION_3_COLUMNS
+from queuectl.files.writing.results import STEADY_STATE, VERSION_3_COLUMNS, VERSION_5_COLUMNS
 from queuectl.files.writing.writers import csv_cell, csv_line
 from queuectl.model.cells import Cells, json_text
 from queuectl.model.result import INTERRUPTED
 
 # Columns that a file of an earlier format version lacks. It is continued without them.
-_ADDED_SINCE_1 = ("recheck_seconds", "sheet", "date", "queue", *VERSION_3_COLUMNS)
+_ADDED_SINCE_1 = (
+    *("recheck_seconds", "sheet", "date", "queue", "standby"),
+    *VERSION_3_COLUMNS,
+    *VERSION_5_COLUMNS,
+)
 
 
 class Checkpoint(NamedTuple):
@@ -68,6 +72,12 @@ def find_checkpoint(
 def _require_same(number: int, saved: Cells, wanted: Cells | None) -> None:
     if wanted is None:
         raise InputError("it has more results than the input has rows")
+    if (
+        saved.get("measured_in", STEADY_STATE)
+        == STEADY_STATE
+        != wanted.get("measured_in", STEADY_STATE)
+    ):
+        raise InputError("its rows were each taken alone, as --no-carry-over takes them")
     for column, value in wanted.items():
         old, new = csv_cell(saved.get(column, value)).strip(), csv_cell(value).strip()
         # Version 1 left a forecast's rows without a name.

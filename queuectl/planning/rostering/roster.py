@@ -46,7 +46,7 @@ def numbered(asked: RosterProblem) -> tuple[NumberedProblem, Needs]:
     elif asked.goal.targets.are_set:
         from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds  # slow
 
-        needs = ForecastNeeds(replace(asked, goal=replace(asked.goal, carry_over=True)))
+        needs = ForecastNeeds(asked)
     else:
         needs = IntervalNeeds(asked)
     if not needs.shifts:

@@ -9,14 +9,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY
-from queuectl.model.forecast import Day, days_in, on_one_scale
+from queuectl.model.forecast import Day
 from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlanParams, PlanProblem
 from queuectl.model.result import INTERRUPTED, Interrupted, Status
-from queuectl.model.targets import ServiceTargets
 from queuectl.planning.shifts.runs import Choice, ChosenDay, RunOfDays
 from queuectl.planning.shifts.shortfalls import UNCOVERED, judged
 from queuectl.planning.shifts.trials import tried
@@ -40,33 +37,6 @@ def plan_days(problem: PlanProblem, params: PlanParams) -> list[Plan]:
     return plans
 
 
-def measure_days(days: Sequence[Day], goal: DayGoal) -> list[Plan]:
-    """The figures of days that follow one another, at their own head counts and with one rule."""
-    from queuectl.planning.shifts.carried.model import CarriedDay  # slow to import
-
-    given = [each for day in days for each in day.intervals]
-    intervals = [replace(each, row=number) for number, each in enumerate(given)]
-    targets = ServiceTargets(target_time=goal.targets.target_time, shrinkage=goal.targets.shrinkage)
-    goal = replace(goal, targets=targets)
-    workers = np.array([int(each.instance.workers) for each in intervals])
-    plan = CarriedDay.of(intervals, goal).measure(workers, Clock(math.inf), is_given=True)
-    periods = [
-        replace(period, interval=interval)
-        for period, interval in zip(_with_given_people(plan, goal).periods, given, strict=True)
-    ]
-    spans = days_in([each for day in on_one_scale(days) for each in day.intervals])
-    return [
-        Plan(
-            day.name,
-            Status.FEASIBLE,
-            standby=plan.standby,
-            goal=goal,
-            periods=periods[span.start : span.stop],
-        )
-        for day, span in zip(days, spans, strict=True)
-    ]
-
-
 def _measured(chosen: ChosenDay, problem: PlanProblem, params: PlanParams, clock: Clock) -> Plan:
     run, goal = problem.days, problem.goal
     day, choice, baseline = chosen.day, chosen.choice, chosen.baseline
@@ -77,6 +47,8 @@ def _measured(chosen: ChosenDay, problem: PlanProblem, params: PlanParams, clock
         plan = _with_given_people(plan, goal)
     else:
         plan = _with_status(_with_shifts(plan, choice, baseline, run), choice, goal, run)
+    if plan.proved_over and not goal.carry_over and day.intervals[0].required is None:
+        plan = replace(plan, proved_over=f"{plan.proved_over}, in the steady state")
     plan = replace(
         plan,
         name=day.name,

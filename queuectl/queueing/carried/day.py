@@ -117,6 +117,10 @@ class CarriedQueue:
         """The same day with its calls multiplied."""
         return replace(self, arrival_rate=self.arrival_rate * factor)
 
+    def starting_with(self, chances: Floats) -> "CarriedQueue":
+        """The same day after another, which ended with these chances."""
+        return replace(self, start=chances[:, : np.nonzero(chances)[1].max() + 1])
+
     def part(self, span: range) -> "CarriedQueue":
         """Some of its intervals in a row, with its own start and end."""
         if len(span) == len(self):
@@ -224,7 +228,7 @@ class CarriedQueue:
         if rows * size > MOST_STATES or work > MOST_WORK:
             raise TooLargeError(
                 f"this day is past the limit of {MOST_STATES:,} states, or of "
-                f"{MOST_WORK:.0e} states times steps",
+                f"{MOST_WORK:.0e} states times steps; --no-carry-over takes each row alone",
                 field="carry_over",
             )
         if work < _WORK_BETWEEN_CHECKS or not part:

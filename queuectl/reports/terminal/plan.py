@@ -19,7 +19,6 @@ from queuectl.reports.plan_words import (
     overview_of,
     verdict,
 )
-from queuectl.reports.rule_words import standby_sentence
 from queuectl.reports.terminal.text import column_table, facts, new_table, spaced
 
 
@@ -42,17 +41,6 @@ def plan_tables(plan: Plan) -> list[RenderableType]:
         if len(rules.shared) > 1
         else None,
         joined(rules.footnote, check_summary(plan)),
-    )
-
-
-def measured_day_tables(plan: Plan) -> list[RenderableType]:
-    """A carried-over day at its own head counts."""
-    if not plan.periods:
-        return [one_line(plan.message)]
-    return spaced(
-        one_line(plan.name),
-        _intervals(plan, DayRules(plan)),
-        f"Rule: {standby_sentence(plan.standby or 0)}",
     )
 
 

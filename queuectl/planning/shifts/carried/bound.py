@@ -16,9 +16,9 @@ from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.planning.shifts.carried.conditions import Duty, part_of
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.planning.shifts.search import TIE_HOURS
+from queuectl.queueing.carried.conditions import Duty, part_of
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 from queuectl.queueing.carried.least_front import LeastFront
 from queuectl.queueing.carried.totals import Totals

@@ -17,12 +17,12 @@ from queuectl.model.result import Scope
 from queuectl.model.targets import MAX_SURGE
 from queuectl.planning.shifts.carried import steps
 from queuectl.planning.shifts.carried.choosing import find_cheapest
-from queuectl.planning.shifts.carried.conditions import Conditions, Duty, duties_of
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem, base_programme
 from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.planning.shifts.shortfalls import failure_of, judged
 from queuectl.queueing.carried import kernel
+from queuectl.queueing.carried.conditions import Conditions, Duty, duties_of
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 from queuectl.queueing.carried.standby import MOST_STANDBY_SCANNED, Standby, StandbySearch
 from queuectl.queueing.carried.totals import Totals
@@ -98,7 +98,7 @@ class CarriedDay:
             workers = earlier.front_for(on_duty)
             ends = [earlier.final_standby(workers).passage.end, earlier.surged.run(workers).end]
         forecast, surged = (
-            replace(queue, start=end[:, : np.nonzero(end)[1].max() + 1], before=int(workers[-1]))
+            replace(queue.starting_with(end), before=int(workers[-1]))
             for queue, end in zip((self.forecast, self.surged), ends, strict=True)
         )
         return replace(self, forecast=forecast, surged=surged)

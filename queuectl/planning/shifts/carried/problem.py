@@ -18,10 +18,10 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.plan import DayGoal
-from queuectl.planning.shifts.carried.conditions import Conditions, Duty
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.fixed_teams import hours_on_duty
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
+from queuectl.queueing.carried.conditions import Conditions, Duty
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
 

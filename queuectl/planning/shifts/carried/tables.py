@@ -13,9 +13,9 @@ from queuectl.backends.programme import Constraint, Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.planning.shifts.carried.conditions import part_of
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
 from queuectl.planning.shifts.carried.tuning import CARRIED
+from queuectl.queueing.carried.conditions import part_of
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
 

@@ -13,11 +13,11 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.plan import WHOLE_DAY, DayGoal, Plan
 from queuectl.model.targets import ServiceTargets
-from queuectl.planning.shifts.carried.conditions import Conditions
 from queuectl.planning.shifts.carried.model import CarriedDay
 from queuectl.planning.shifts.estimates import estimate_cells, missed_cells
 from queuectl.planning.shifts.search import DayModel
 from queuectl.planning.shifts.shortfalls import places
+from queuectl.queueing.carried.conditions import Conditions
 from queuectl.queueing.carried.totals import Totals
 from queuectl.simulation.carried import simulate_carried
 from queuectl.simulation.confidence import Estimate, estimate_ratio

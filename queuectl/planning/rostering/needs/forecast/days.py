@@ -16,12 +16,12 @@ from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment
 from queuectl.planning.rostering.needs.base import Coverage, short_row
 from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
-from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
 from queuectl.planning.shifts.carried.model import CarriedDay, chained, looking_ahead
 from queuectl.planning.shifts.carried.problem import TeamDay
 from queuectl.planning.shifts.carried.steps import add_until_held
 from queuectl.planning.shifts.search import TIE_HOURS
 from queuectl.planning.shifts.shortfalls import UNCOVERED
+from queuectl.queueing.carried.conditions import INTERVAL_TARGETS
 from queuectl.queueing.carried.day import UNLIMITED
 
 

@@ -18,13 +18,13 @@ from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.rostering.tuning import FORECAST
 from queuectl.planning.shifts.carried.bound import relax
-from queuectl.planning.shifts.carried.conditions import INTERVAL_TARGETS
 from queuectl.planning.shifts.carried.cuts import Cuts
 from queuectl.planning.shifts.carried.problem import LARGEST_SMALL_LOAD, TeamDay
 from queuectl.planning.shifts.carried.tables import add_slacks, back_room_rows
 from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.expanding import shifts_during
 from queuectl.planning.shifts.search import ShiftSearch
+from queuectl.queueing.carried.conditions import INTERVAL_TARGETS
 
 # With too few people, a late call and a back-room hour are worth this many of the dearest shifts.
 CALL_PRICE, HOUR_PRICE = 4, 2
