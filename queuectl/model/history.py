@@ -2,12 +2,12 @@
 
 import datetime
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.model.arrays import Counts, Floats
+from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.durations import DAY
 
 
@@ -42,8 +42,8 @@ class History:
     work: Floats
 
     @classmethod
-    def of(cls, counts: PastCounts, step: int, *, absent_is_zero: bool) -> "History":
-        """Counts add up into intervals of `step` seconds. A log has no row where nobody called."""
+    def of(cls, counts: PastCounts, step: int) -> "History":
+        """Counts add up into intervals of `step` seconds."""
         days, rows = np.unique(counts.days, return_inverse=True)
         origin = counts.starts.min() % max(min(int(counts.seconds.min()), step), 1)
         columns = (counts.starts - origin) // step
@@ -57,13 +57,33 @@ class History:
         )
         opens = np.full(seconds.shape, np.inf)
         np.minimum.at(opens.reshape(-1), cells, counts.starts)
-        for weekday in range(7) if absent_is_zero else ():
-            own = days % 7 == weekday
-            # A day knows only the hours of the days up to it, so that no forecast sees ahead.
-            is_open = np.maximum.accumulate(seconds[own] > 0, axis=0)
-            seconds[own] = np.maximum(seconds[own], is_open * step)
-            opens[own] = np.where(is_open, starts, np.inf)
         return cls(days, step, starts, opens, seconds, calls, timed, work)
+
+    def with_days(self, more: Counts) -> "History":
+        """The same, with an empty row for each of some further days."""
+        days = np.union1d(self.days, more)
+
+        def widened(grid: Floats, empty: float = 0.0) -> Floats:
+            wide = np.full((len(days), len(self.starts)), empty)
+            wide[days.searchsorted(self.days)] = grid
+            return wide
+
+        grids = map(widened, (self.seconds, self.calls, self.timed, self.work))
+        return History(days, self.step, self.starts, widened(self.opens, np.inf), *grids)
+
+    def with_zeros(self, columns: Flags) -> "History":
+        """The same, where in these columns no count means that nobody called while it was open.
+
+        A day knows only the hours of the days up to it, so that no forecast sees ahead.
+        """
+        has_count = self.seconds > 0
+        is_open = between_counts(has_count) & np.maximum.accumulate(has_count, axis=0)
+        for weekday in range(7):
+            own = self.days % 7 == weekday
+            is_open[own] |= np.maximum.accumulate(has_count[own], axis=0)
+        is_open &= columns
+        seconds = np.maximum(self.seconds, is_open * self.step)
+        return replace(self, seconds=seconds, opens=np.where(is_open, self.starts, self.opens))
 
     @property
     def is_daily(self) -> bool:
@@ -74,6 +94,12 @@ class History:
         """The row of a day, if it has any counts."""
         row = int(self.days.searchsorted(day))
         return row if row < len(self.days) and self.days[row] == day else None
+
+
+def between_counts(has_count: Flags) -> Flags:
+    """The cells of a grid from each day's first count to its last."""
+    backwards = np.maximum.accumulate(has_count[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray(np.maximum.accumulate(has_count, axis=1) & backwards)
 
 
 class Event(NamedTuple):
@@ -96,12 +122,15 @@ class DayShape(NamedTuple):
 class ForecastProblem:
     """Each queue's history, with the name of each holiday and the weekdays of the `weekend`.
 
+    Some dates of the weekend may be official `working_days`.
+
     For daily totals, `shapes` has each queue's intervals: a history, or the shares of each weekday.
     """
 
     histories: Mapping[str, History]
     holidays: Mapping[datetime.date, str] | None = None
     weekend: Collection[int] = (5, 6)
+    working_days: Collection[datetime.date] = ()
     events: Sequence[Event] = ()
     shapes: Mapping[str, History | Mapping[int, DayShape]] = field(default_factory=dict)
 

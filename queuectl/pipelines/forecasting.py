@@ -82,7 +82,7 @@ def forecast_from(inputs: Inputs, table: Table, given: Keywords) -> Forecast:
     for name, queue in queues.items():
         names = {each.date: each.name for each in queue.special_days}
         for day in queue.days:
-            rows += _rows(day, name, names.get(day.date), is_past=params.is_past)
+            rows += _rows(day, name, names.get(day.date))
         for note in queue.notes:
             inputs.note(joined(label, name and f"queue {name}", note, by=": "))
     if not (rows or any(queue.special_days for queue in queues.values())):
@@ -122,7 +122,9 @@ def _problem(
     stated = options.flags.get("interval")
     interval = None if stated is None else read_flag(options, "interval", stated)
     reader = inputs.reader(table, history_options(options))
-    histories = read_histories(reader, None if has_shape else interval)
+    histories = read_histories(
+        reader, None if has_shape else interval, has_today=params.as_of is not None
+    )
     problem, is_daily = (
         ForecastProblem(histories),
         all(each.is_daily for each in histories.values()),
@@ -148,8 +150,8 @@ def _problem(
         first, last = (
             datetime.date.fromordinal(day).year for day in (min(days), max(days) + MAX_DAYS)
         )
-        holidays, weekend = holidays_of(code, range(first, last + 1))
-        problem = replace(problem, holidays=holidays, weekend=weekend)
+        found = holidays_of(code, range(first, last + 1), inputs.note)
+        problem = replace(problem, **found._asdict())
     return problem
 
 
@@ -188,7 +190,7 @@ def _has_a_date(cell: str) -> bool:
     return bool(moment.day) if moment else is_date(cell) and any(map(str.isdigit, cell))
 
 
-def _rows(day: ForecastDay, queue: str, name: str | None, *, is_past: bool) -> Iterator[Cells]:
+def _rows(day: ForecastDay, queue: str, name: str | None) -> Iterator[Cells]:
     columns = day.starts, day.seconds, day.calls, day.service_time, day.actual
     shared = {
         "date": day.date.isoformat(),
@@ -199,7 +201,6 @@ def _rows(day: ForecastDay, queue: str, name: str | None, *, is_past: bool) -> I
     for start, seconds, calls, service_time, actual in zip(
         *(c.tolist() for c in columns), strict=True
     ):
-        came = NumberText(f"{0 if math.isnan(actual) else actual:.10g}")
         yield shared | {
             "time": None if seconds == DAY else clock_text(start),
             "arrivals": NumberText(f"{round(calls, 2):.10g}"),
@@ -207,5 +208,5 @@ def _rows(day: ForecastDay, queue: str, name: str | None, *, is_past: bool) -> I
             "service_time": None
             if math.isnan(service_time)
             else f"{round(service_time, 1) or 0.1:g}s",
-            "actual_arrivals": came if is_past else None,
+            "actual_arrivals": None if math.isnan(actual) else NumberText(f"{actual:.10g}"),
         }

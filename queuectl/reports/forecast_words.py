@@ -63,11 +63,12 @@ def _day_cells(name: str, queue: QueueForecast, day: ForecastDay) -> tuple[str, 
     has_range = queue.accuracy and not (is_past or day.is_special)
     ends = queue.accuracy.usual_range if queue.accuracy and has_range else ()
     has_intervals = len(day.calls) > 1 or not queue.history.is_daily
+    came = joined(f"{np.nansum(day.actual):,.0f}", "or more" if np.isnan(day.actual).any() else "")
     return (
         joined(f"{day.date:%a}", str(day.date), name),
         f"{total:,.0f}",
         " to ".join(f"{total * end:,.0f}" for end in ends),
         f"{day.calls[peak]:,.0f}" if has_intervals else "",
         clock_text(int(day.starts[peak])) if has_intervals else "",
-        f"{np.nansum(day.actual):,.0f}" if is_past else "",
+        came if is_past else "",
     )

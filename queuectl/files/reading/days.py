@@ -13,7 +13,7 @@ from queuectl.files.reading.lists.shift_times import Opening
 from queuectl.files.reading.options import ReadOptions
 from queuectl.files.reading.pooling import mean_service_time
 from queuectl.files.reading.rows import Row
-from queuectl.files.reading.times.calendar import weekday_of
+from queuectl.files.reading.times.calendar import far_year, weekday_of
 from queuectl.files.reading.times.stamps import Stamp
 from queuectl.files.reading.times.steps import in_order
 from queuectl.model.durations import DAY, clock_text
@@ -141,6 +141,8 @@ def require_date(row: Row, options: ReadOptions) -> datetime.date:
         is_named = "date" in options.headers.mapped
         cure = "" if is_named else "; add that column, or give --column date=HEADER"
         raise row.error("date", f"is missing{cure}")
+    if cause := far_year(stamp.day):
+        raise row.error("date", f"{quoted(stamp.day)} {cause}")
     if options.date_format:
         raise row.error("date", f"{quoted(stamp.day)} does not fit {options.date_format}")
     raise row.error(

@@ -1,5 +1,6 @@
 """Reading a history: each queue's counts for each interval or day, on one grid."""
 
+import datetime
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,11 +17,13 @@ from queuectl.files.reading.times.stamps import Stamp
 from queuectl.files.reading.times.steps import length_text
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY, HOUR
-from queuectl.model.history import History, PastCounts
+from queuectl.model.history import History, PastCounts, between_counts
 from queuectl.model.words import joined
 
 _OTHER_FIELDS = ("workers", "back_room_min", "capacity", "patience", "switch_time")
 _NO_TIME = -1
+_LONG_PAUSE, _ABOUT_A_YEAR = 14, 300  # days
+_QUIET = 6  # calls on average where there are any, up to which having none is no surprise
 _NIGHT = 4 * HOUR  # the clocks go back before this time
 _COARSE = (
     "a forecast needs a row for each day or each interval, with its date. Weekly or monthly totals "
@@ -37,21 +40,59 @@ def history_options(options: ReadOptions) -> ReadOptions:
     return replace(options, flags=flags, unread=_OTHER_FIELDS, may_lack=may_lack, is_history=True)
 
 
-def read_histories(reader: InstanceReader, interval: Fraction | None) -> dict[str, History]:
-    """Each queue's history, in intervals of this length or else of its own."""
+def read_histories(
+    reader: InstanceReader, interval: Fraction | None, *, has_today: bool = False
+) -> dict[str, History]:
+    """Each queue's history, in intervals of this length or else of its own.
+
+    If it `has_today`, its last day is only begun.
+    """
     blocks, numbers = list(reader), dict[str, int]()
     parts = [_arrays(block, numbers, reader.options) for block in blocks]
     days, starts, seconds, calls, times, queues, offsets = map(
         np.concatenate, zip(*parts, strict=True)
     )
-    order, histories = np.argsort(queues, kind="stable"), {}
+    is_kept, histories = np.ones(len(days), bool), {}
+    for day, gap in _stray_days(days, has_today=has_today):
+        is_kept &= days != day
+        row, date = _row_among(blocks, int(np.argmax(days == day))), datetime.date.fromordinal(day)
+        cause = f"{date} is {gap:,} days from any other date, so it is left out as mistyped"
+        reader.warn(row.located(cause))
+    order = np.argsort(queues, kind="stable")
     for name, rows in zip(
         numbers, np.split(order, np.cumsum(np.bincount(queues))[:-1]), strict=True
     ):
-        own = PastCounts(days[rows], starts[rows], seconds[rows], calls[rows], times[rows])
-        queue = _Queue(own, rows, blocks, reader)
-        histories[name] = queue.history(offsets[rows], interval, name)
+        if len(rows := rows[is_kept[rows]]):
+            own = PastCounts(days[rows], starts[rows], seconds[rows], calls[rows], times[rows])
+            queue = _Queue(own, rows, blocks, reader, name)
+            histories[name] = queue.history(offsets[rows], interval, int(days[is_kept].max()))
     return dict(sorted(histories.items()))
+
+
+def _stray_days(days: Counts, *, has_today: bool) -> Iterator[tuple[int, int]]:
+    """Each lone date at either end that cannot be meant, with its distance from the next.
+
+    A whole day after a short pause may be a reopening, but not a few rows, or a year's pause.
+    """
+    dates, sizes = (each.tolist() for each in np.unique(days, return_counts=True))
+    usual_size = np.median(sizes)
+    for end, inward in ((-1, -2), (0, 1)):
+        while len(dates) > _LONG_PAUSE // 2:
+            gap = abs(dates[end] - dates[inward])
+            is_part = 2 * sizes[end] < usual_size and not (has_today and end == -1)
+            is_far = gap > min(dates[-1] - dates[0] - gap, _ABOUT_A_YEAR)
+            if gap <= _LONG_PAUSE or not (is_part or is_far):
+                break
+            sizes.pop(end)
+            yield dates.pop(end), gap
+
+
+def _row_among(blocks: Sequence[RowBlock], number: int) -> Row:
+    for block in blocks:
+        if number < len(block):
+            break
+        number -= len(block)
+    return block.row(number)
 
 
 def _arrays(
@@ -84,12 +125,18 @@ class _Queue:
     """One queue's counts, which are these `rows` of all the blocks."""
 
     def __init__(
-        self, counts: PastCounts, rows: Counts, blocks: Sequence[RowBlock], reader: InstanceReader
+        self,
+        counts: PastCounts,
+        rows: Counts,
+        blocks: Sequence[RowBlock],
+        reader: InstanceReader,
+        name: str,
     ) -> None:
+        self._name = name
         self._counts, self._rows, self._blocks, self._reader = counts, rows, blocks, reader
 
-    def history(self, offsets: Counts, interval: Fraction | None, name: str) -> History:
-        """Its history, once each row has a time and a length, and none is there twice."""
+    def history(self, offsets: Counts, interval: Fraction | None, last: int) -> History:
+        """Its history up to the `last` day of any queue's."""
         counts = self._with_lengths(interval)
         self._require_distinct(counts, offsets)
         lengths = np.unique(counts.seconds)
@@ -100,18 +147,38 @@ class _Queue:
             )
             cure = "; --shape spreads a day's total over intervals" if lengths[-1] == DAY else ""
             raise InputError(own + cure, field="interval", place=self._row(0).source)
-        history = History.of(counts, int(step), absent_is_zero=self._reader.options.log)
-        for note in _gaps_note(history, counts):
-            self._reader.warn(joined(self._row(0).source, name and f"queue {name}", note, by=": "))
+        return self._with_quiet_times(History.of(counts, int(step)), float(lengths[-1]), last)
+
+    def _with_quiet_times(self, history: History, length: float, last: int) -> History:
+        """A log has no row where nobody called, and nor has an export whose least count is 1."""
+        is_log = self._reader.options.log
+        if not is_log and self._counts.calls.min() != 1:
+            return history
+        counted = history.seconds.sum()
+        if history.calls.sum() <= _QUIET * len(history.days):
+            history = history.with_days(_quiet_days(history.days, last))
+        is_quiet = history.calls.sum(axis=0) * length <= _QUIET * history.seconds.sum(axis=0)
+        history = history.with_zeros(is_quiet | is_log)
+        if is_log:
+            return history
+        if zeros := round((history.seconds.sum() - counted) / length):
+            self._note(
+                f"it has no count of 0, so {zeros:,} quiet intervals with no row are taken as 0"
+            )
+        has_count = history.seconds > 0
+        if gaps := int((between_counts(has_count) & ~has_count).sum()):
+            self._note(
+                f"{gaps:,} busy intervals have no row, and are taken as unknown; if nobody came, "
+                "add them with 0 calls"
+            )
         return history
 
+    def _note(self, note: str) -> None:
+        queue = self._name and f"queue {self._name}"
+        self._reader.warn(joined(self._row(0).source, queue, note, by=": "))
+
     def _row(self, number: int) -> Row:
-        place = int(self._rows[number])
-        for block in self._blocks:
-            if place < len(block):
-                break
-            place -= len(block)
-        return block.row(place)
+        return _row_among(self._blocks, int(self._rows[number]))
 
     def _with_lengths(self, interval: Fraction | None) -> PastCounts:
         days, starts, seconds, *_ = counts = self._counts
@@ -159,14 +226,8 @@ class _Queue:
             self._reader.warn(f"{row.source}: {when} comes twice, as when the clocks go back")
 
 
-def _gaps_note(history: History, counts: PastCounts) -> Iterator[str]:
-    """Many exports leave out an interval with no calls, which looks like one with no data."""
-    has_rows = history.seconds > 0
-    is_inside = (
-        np.maximum.accumulate(has_rows, 1) & np.maximum.accumulate(has_rows[:, ::-1], 1)[:, ::-1]
-    )
-    if counts.calls.min() == 1 and (gaps := int((is_inside & ~has_rows).sum())):
-        yield (
-            f"{gaps:,} of its intervals have no row, and are taken as unknown; if nobody came, "
-            "add them with 0 calls"
-        )
+def _quiet_days(days: Counts, last: int) -> Counts:
+    """The days up to the `last` on a weekday that has had a count before, unless it has ended."""
+    end = last if last - days[-1] < _LONG_PAUSE else days[-1]
+    firsts = days[np.unique(days % 7, return_index=True)[1]]
+    return np.concatenate([np.arange(first, end + 1, 7) for first in firsts])

@@ -1,6 +1,7 @@
 """What the calendar says of each day, as the columns that a forecast is fitted on."""
 
 import datetime
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from enum import IntEnum
@@ -12,6 +13,7 @@ from queuectl.model.history import ForecastProblem
 from queuectl.planning.forecasting.tuning import MODEL
 
 _YEAR = 365.25
+_QUALIFIER = re.compile(r"(?<=\S)\s*\([^()]*\)$")
 # The spells round Christmas, in days from it.
 _CHRISTMAS_SPELLS = (range(-6, -1), range(-1, 8), range(8, 13))
 # Those round the turn of a month, in days from its first.
@@ -34,11 +36,12 @@ class Calendar:
     """The days from the `first` ordinal, each a row of `columns` whose `parts` say what they are.
 
     `names` are those of each day's holidays and events. `factors` has any that the user stated, and
-    is NaN elsewhere.
+    is NaN elsewhere. A day of the weekend may officially be a working day.
     """
 
     def __init__(self, problem: ForecastProblem, first: int, last: int) -> None:
         self.first, days = first, np.arange(first, last + 1)
+        self.weekend = problem.weekend
         self.factors = np.full(len(days), np.nan)
         self.names: dict[int, list[str]] = defaultdict(list)
         self._named: dict[tuple[Part, str], Flags] = defaultdict(lambda: np.zeros(len(days), bool))
@@ -53,8 +56,11 @@ class Calendar:
                 if factor is not None:
                     row = date.toordinal() - first
                     self.factors[row] = factor * np.nan_to_num(self.factors[row], nan=1)
+        self.is_working_day = np.isin(days, [date.toordinal() for date in problem.working_days])
+        for day in days[self.is_working_day].tolist():
+            self._name(datetime.date.fromordinal(day), Part.EVENT, "official working day")
         self.is_special = np.isin(days, list(self.names))
-        is_rest = np.isin(weekdays_of(days), list(problem.weekend))
+        is_rest = np.isin(weekdays_of(days), list(problem.weekend)) & ~self.is_working_day
         found = [*_seasons(days)]
         # With no holidays named, Christmas Day would be blamed on the days round it.
         found += [] if problem.holidays is None else _holidays(days, self.is_holiday, is_rest)
@@ -64,11 +70,19 @@ class Calendar:
 
     def _name(self, date: datetime.date, part: Part, name: str) -> None:
         self.names[date.toordinal()].append(name)
-        self._named[part, name.casefold()][date.toordinal() - self.first] = True
+        # "Christmas Day (observed)" is learnt with "Christmas Day" too.
+        stem = _QUALIFIER.sub("", name) if part is Part.NAME else name
+        for each in (name, stem):
+            self._named[part, each.casefold()][date.toordinal() - self.first] = True
 
-    def like(self, day: int) -> Counts:
-        """The days that share a name with a day."""
-        own = [days for days in self._named.values() if days[day - self.first]]
+    def like(self, day: int, *, exactly: bool = False) -> Counts:
+        """The days that share a name with a day, or all of it if it is `exactly`."""
+        names = [name.casefold() for name in self.names[day]]
+        own = [
+            days
+            for (_, name), days in self._named.items()
+            if days[day - self.first] and (name in names or not exactly)
+        ]
         return self.first + np.flatnonzero(np.any(own, axis=0))
 
 

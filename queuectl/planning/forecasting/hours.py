@@ -1,10 +1,11 @@
-"""When a queue is open on a coming day, and its service times, from the same weekday of late."""
+"""When a queue is open on a coming day: as on that weekday of late, or on days of the same name."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from queuectl.model.arrays import Counts, Floats
+from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.history import History
 from queuectl.planning.forecasting.calendar import Calendar
 from queuectl.planning.forecasting.tuning import MODEL
@@ -13,18 +14,24 @@ _BUSY = 10  # calls on a usual day, from which a day with none was closed
 
 
 class OpenHours(NamedTuple):
-    """Some `columns` of a history that lie side by side, with the times that each is open."""
+    """Some `columns` of a history that lie side by side, with the times of each.
+
+    Calls come only where it `is_open`, which it is not between two nights.
+    """
 
     columns: Counts
     starts: Counts
     seconds: Floats
-    service_times: Floats
+    is_open: Flags
 
 
-def usual_hours(history: History, calendar: Calendar, day: int, known: int) -> OpenHours | None:
+def usual_hours(
+    history: History, calendar: Calendar, day: int, known: int, also: Sequence[int] = ()
+) -> OpenHours | None:
     """The hours of a day's weekday in the first `known` rows, or None if it is mostly closed.
 
-    Special days say nothing of that, and nor does a week with no counts at all.
+    Special days say nothing of that, and nor does a week with no counts at all. The hours of the
+    rows in `also` are added.
     """
     days = history.days[max(known - 14 * MODEL.open_weeks, 0) : known]
     latest = days[-1] - (days[-1] - day) % 7
@@ -37,23 +44,34 @@ def usual_hours(history: History, calendar: Calendar, day: int, known: int) -> O
     if not was_open.any() or weights @ was_open < MODEL.open_share * weights.sum():
         return None
     rows, weights = rows[was_open], weights[was_open]
-    return hours_of(history, rows, weights)
+    hours = hours_of(history, rows, weights, also)
+    is_busy = history.calls[max(known - 14, 0) : known].sum(axis=1).mean() >= _BUSY
+    if is_busy and not history.calls[rows].any():
+        return hours._replace(is_open=np.zeros_like(hours.is_open))
+    return hours
 
 
-def hours_of(history: History, rows: Counts, weights: Floats) -> OpenHours:
-    """The hours that most of some rows were open."""
-    shares = weights @ (history.seconds[rows] > 0) / weights.sum()
-    first, last = np.flatnonzero(shares >= min(MODEL.open_share, shares.max()))[[0, -1]]
+def hours_of(
+    history: History, rows: Counts, weights: Floats, also: Sequence[int] = ()
+) -> OpenHours:
+    """The hours that most of some rows were open, and `also` those of most of some others."""
+    is_open = _mostly_open(history, rows, weights)
+    if also:
+        is_open |= _mostly_open(history, np.array(also), np.ones(len(also)))
+        rows = np.append(rows, also)
+    first, last = np.flatnonzero(is_open)[[0, -1]]
     columns = np.arange(first, last + 1)
     starts, seconds = history.starts[columns], np.full(len(columns), float(history.step))
     # The queue may open or close in the middle of an interval.
     late = min(history.opens[rows, first].min() - starts[0], history.step)
     starts[0], seconds[0] = starts[0] + late, seconds[0] - late
     seconds[-1] = min(history.seconds[rows, last].max(), seconds[-1])
-    timed, work = history.timed[rows].sum(axis=0), history.work[rows].sum(axis=0)
-    mean = work.sum() / timed.sum() if timed.any() else np.nan
-    times = np.divide(work, timed, out=np.full(len(timed), mean), where=timed > 0)
-    return OpenHours(columns, starts, seconds, times[columns])
+    return OpenHours(columns, starts, seconds, is_open[columns])
+
+
+def _mostly_open(history: History, rows: Counts, weights: Floats) -> Flags:
+    shares = weights @ (history.seconds[rows] > 0) / weights.sum()
+    return np.asarray(shares >= min(MODEL.open_share, shares.max()))
 
 
 def closed_days(history: History, calendar: Calendar, known_until: int) -> dict[int, bool]:

@@ -40,7 +40,7 @@ def make_forecast(problem: ForecastProblem, params: ForecastParams) -> dict[str,
         try:
             _require_weeks(history, days[0], params)
             queue = _Queue(Forecaster(history, calendar, last), params, last)
-            found[name] = queue.forecast(days, has_holidays=problem.holidays is not None)
+            found[name] = queue.forecast(days)
             if name in problem.shapes:
                 found[name] = _spread(found[name], spreader(problem.shapes[name]))
         except InputError as error:
@@ -82,15 +82,16 @@ class _Queue:
         self._params, self._last = params, last
         self._same_day = None if params.as_of is None else SameDay(forecaster, params.as_of)
 
-    def forecast(self, days: Sequence[int], *, has_holidays: bool) -> QueueForecast:
+    def forecast(self, days: Sequence[int]) -> QueueForecast:
         """The forecast of some days, and of past ones to measure it by."""
         is_past, history = self._params.is_past, self._history
         days = [day for day in days if not is_past or history.row_of(day) is not None]
         made = list(self._made(days, is_past=is_past))
         own = [day for each in made if (day := self._intervals(each, is_past=is_past))]
+        own = list(map(self._with_service_times, own))
         past = own if is_past else self._measured(days[0])
         special = (special_day(self._forecaster, e, self._known_by(e.day, is_past)) for e in made)
-        notes = [] if is_past or has_holidays else list(unusual_note(self._forecaster, days))
+        notes = [] if is_past else list(unusual_note(self._forecaster, days))
         for each in () if is_past else made:
             if each.so_far and self._params.as_of is not None:
                 came, expected = each.so_far
@@ -103,10 +104,20 @@ class _Queue:
     def _measured(self, before: int) -> list[ForecastDay]:
         """Forecasts of the history's own last days, less its first weeks if it has enough."""
         days = self._history.days
-        weeks = min(max((days[-1] - days[0]) // 7 // 2, 1), _MOST_WEEKS_UNMEASURED)
-        first = max(days[0] + 7 * weeks, before - MODEL.measured_days)
+        # Only the weeks that have counts teach anything.
+        weeks = np.unique((days - days[0]) // 7)
+        unmeasured = min(max((len(weeks) - 1) // 2, 1), _MOST_WEEKS_UNMEASURED)
+        first = max(days[0] + 7 * (weeks[unmeasured - 1] + 1), before - MODEL.measured_days)
         made = self._made(days[(first <= days) & (days < before)].tolist(), is_past=True)
         return [day for each in made if (day := self._intervals(each, is_past=True))]
+
+    def _with_service_times(self, day: ForecastDay) -> ForecastDay:
+        number, is_past = day.date.toordinal(), self._params.is_past
+        times = self._forecaster.service_times(
+            number, self._known_by(number, is_past), is_latest=not is_past
+        )
+        columns = self._history.starts.searchsorted(day.starts, "right") - 1
+        return day._replace(service_time=times[columns])
 
     def _known_by(self, day: int, is_past: bool) -> int:
         return day - 1 if self._same_day else day - LEAD_DAYS if is_past else self._last
@@ -135,7 +146,11 @@ class _Queue:
             is_cut = np.full(len(own), True)
             is_cut[0], is_cut[-1] = not is_shown[: own[0]].any(), not is_shown[own[-1] + 1 :].any()
             starts[own[is_cut]], seconds[own[is_cut]] = hours.starts[is_cut], hours.seconds[is_cut]
-            is_shown[own], times[own] = True, hours.service_times
+            is_shown[own] = True
+            if is_past and row is not None:
+                is_partial = history.seconds[row, own] < hours.seconds
+                actual[own[is_partial]] = np.nan
+                actual[own[~hours.is_open]] = history.calls[row, own[~hours.is_open]]
         if not len(
             shown := np.flatnonzero(is_shown & (self._same_day.is_rest if self._same_day else True))
         ):

@@ -48,6 +48,11 @@ class SameDay:
         """A day's forecast, with the rest of it scaled. The part that is over has no calls."""
         if (plain := self._forecaster.day(day, day - 1, is_latest=is_latest)) is None:
             return None
+        row = self._history.row_of(day)
+        if not plain.calls.any() and row is not None and self._history.calls[row] @ ~self.is_rest:
+            plain = (
+                self._forecaster.day(day, day - 1, is_latest=is_latest, has_opened=True) or plain
+            )
         came, expected, signs = self._compared(plain)
         so_far = float(came @ ~self.is_rest), float(expected @ ~self.is_rest)
         surprises = signs @ self._powers(day, signs[0, 0], so_far[1])

@@ -29,8 +29,12 @@ def special_day(forecaster: Forecaster, found: DayForecast, known_until: int) ->
     own, holidays = forecaster.times_seen(day, known_until)
     if found.hours is None and calendar.factors[row] != 0:
         basis = "as on such days before" if forecaster.is_shut(day, known_until) else "as usual"
+    elif found.so_far and found.hours and _was_to_be_closed(forecaster, day, known_until):
+        basis = "since calls have come, though it was to be closed"
     elif not np.isnan(calendar.factors[row]):
         basis = "as its factor says"
+    elif calendar.is_working_day[row] and not own:
+        basis = "as a weekday"
     elif own:
         basis = f"from {counted(own, 'earlier one')}"
     elif holidays and calendar.is_holiday[row]:
@@ -38,6 +42,11 @@ def special_day(forecaster: Forecaster, found: DayForecast, known_until: int) ->
     else:
         basis = "since the history has none like it; --events can give it a factor"
     return SpecialDay(date, joined(*calendar.names[day], by=" and "), found.factor, basis)
+
+
+def _was_to_be_closed(forecaster: Forecaster, day: int, known_until: int) -> bool:
+    plain = forecaster.day(day, known_until)
+    return plain is not None and plain.hours is None
 
 
 def unusual_note(forecaster: Forecaster, days: Iterable[int]) -> Iterator[str]:

@@ -47,6 +47,11 @@ class ForecastModelTuning:
     week_kept: float = 0.8  # an older week weighs this much of the next
     retired_days: int = 14  # with no count, while other queues have them
 
+    # Service times this many seconds of the day apart are half alike. A pattern in them must
+    # raise twice the logarithm of the history's likelihood by this much.
+    service_time_memory: float = 7200.0
+    service_time_evidence: float = 4.0
+
     # Once the history is so many days long, past forecasts share one fit for so many.
     shared_fits: tuple[tuple[int, int], ...] = ((0, 1), (56, 7), (500, 28))
     measured_days: int = 364  # for the error and the surge

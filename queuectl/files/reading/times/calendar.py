@@ -15,6 +15,7 @@ from queuectl.errors import FlagError, InputError, quoted
 from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain, without_accents
 from queuectl.files.reading.times.moments import day_text, serial_moment
 
+_YEARS = range(1900, 2200)
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EXAMPLE = "--date-format, such as %d/%m/%Y or %m/%d/%Y"
 
@@ -38,6 +39,7 @@ class Calendar(NamedTuple):
         """A text's date, or an error that says what to do."""
         if text not in self.dates:
             cause = self.doubt or f"is no date; write it as in 2027-03-01, or give {_EXAMPLE}"
+            cause = far_year(text) or cause
             raise InputError(f"{quoted(text)} {cause}", field="date")
         return self.dates[text]
 
@@ -50,7 +52,9 @@ def read_calendar(
     if date_format is not None:
         found = {text: _by_format(text, date_format) for text in texts}
         doubt = f"does not fit the format {date_format}"
-        return Calendar({text: date for text, date in found.items() if date}, doubt=doubt)
+        return Calendar(
+            {t: date for t, date in found.items() if date and date.year in _YEARS}, doubt=doubt
+        )
     readings = {
         order: {text: date for text in texts if (date := _in_order(text, order))}
         for order in _ORDERS
@@ -79,6 +83,12 @@ def require_date_format(date_format: str) -> None:
         f"needs a day, a month and a year, as in %y%m%d, got {quoted(date_format)}",
         field="date_format",
     )
+
+
+def far_year(text: str) -> str:
+    """Why a text is no date, if its year is the cause."""
+    is_far = any(int(year) not in _YEARS for year in re.findall(r"(?<!\d)\d{4}(?!\d)", text))
+    return f"is not in the years {_YEARS[0]} to {_YEARS[-1]}" if is_far else ""
 
 
 def weekday_of(text: str) -> int | None:
@@ -136,5 +146,7 @@ def _in_order(text: str, order: str) -> datetime.date | None:
     try:
         date = datetime.date(year + 2000 if year < 100 else year, month, day)
     except ValueError:
+        return None
+    if date.year not in _YEARS:
         return None
     return date if all(WEEKDAYS[w] == date.weekday() for w in words if w in WEEKDAYS) else None
