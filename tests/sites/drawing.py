@@ -1,0 +1,264 @@
+"""Hypothesis strategies for whole sites, with any mix of the columns and flags."""
+
+import datetime
+from itertools import product
+
+from hypothesis import strategies as st
+
+from tests.sites.reference import WEEKDAYS, Site
+
+MOST_ROSTERS = 5_000
+ROLES = ["till", "phone"]
+# A Monday, a Thursday, and the days before the clocks go forward and back.
+FIRST_DATES = [
+    datetime.date.fromisoformat(text)
+    for text in ("2027-03-01", "2027-03-04", "2027-03-27", "2027-03-28", "2027-10-30", "2027-10-29")
+]
+TIMES = {
+    "early": [
+        {"start": "06:00", "end": "12:00"},
+        {"start": "06:00", "end": "14:00", "break": "10:00-12:00"},
+        {"start": "06:00..08:00", "length": "6h", "every": "2h"},
+        {"start": "08:00", "end": "20:00"},
+    ],
+    "late": [
+        {"start": "14:00", "end": "22:00"},
+        {"start": "12:00", "end": "22:00"},
+        {"start": "12:00", "length": "8h..10h", "every": "2h"},
+        {"start": "14:00", "end": "22:00", "break": "2h after 2h..4h", "every": "2h"},
+    ],
+    "night": [{"start": "22:00", "end": "06:00"}, {"start": "20:00", "end": "08:00"}],
+}
+PEOPLE = {
+    "min_hours": [6, 12, 20],
+    "max_hours": [8, 14, 20.5],
+    "min_total_hours": [6, 14],
+    "max_total_hours": [8, 16],
+    "min_shifts": [1, 2],
+    "max_shifts": [0, 1, 2],
+    "min_days_in_row": [2, 3],
+    "max_days_in_row": [1, 2, 3],
+    "min_days_off_in_row": [2, 3],
+    "max_days_off_in_row": [1, 2, 5],
+    "max_weekends": [0, 1],
+    "whole_weekends": ["yes"],
+    "same_shift": ["week"],
+    "shifts": ["{0}", "{0}=1 {1}", "{0}=1/week {1}=2/week"],
+    "not_shifts": ["{0}", "{1}"],
+    "available": ["Mon-Fri 06:00-14:00; Sat", "Sun-Wed", "Fri-Mon 12:00-23:00"],
+    "unavailable": ["Sat; Mon", "Thu-Sun 11:00-13:00", "Mon-Fri 05:00-06:00; Sun 21:00-23:00"],
+}
+SHIFTS = {
+    "max": [1, 2],
+    "min_in_row": [2],
+    "max_in_row": [1, 2],
+    "not_next": ["{0}", "{1}"],
+    "days": ["Mon-Fri", "Fri-Mon"],
+}
+TARGETS = [
+    {"service_level": "60/1h"},
+    {"service_level": "80/2h", "per": "day"},
+    {"service_level": "70/1h", "per": "4h", "floor": "10%"},
+    {"service_level": "80/16h"},
+    {"service_level": "60/30h", "per": "day"},
+    {"max_wait": "90m"},
+    {"max_wait": "2h", "per": "day"},
+    {"max_abandonment": "30%", "patience": "2h"},
+    {"max_abandonment": "40%", "patience": "30m", "per": "day"},
+    {"max_blocking": "20%", "capacity": 3, "service_level": "40/2h"},
+    {"max_occupancy": "70%", "service_level": "50/4h"},
+]
+ROOM = {
+    "surge": ["30%"],
+    "shrinkage": ["50%"],
+    "patience": ["3h"],
+    "switch_time": ["20m"],
+    "standby": [0, 1],
+    "back_room_hours": [3, 8],
+    "back_room_min": [0.25],
+}
+
+
+def sometimes(draw, one_in=3):
+    return draw(st.sampled_from([False] * (one_in - 1) + [True]))
+
+
+def some_of(draw, choices, most):
+    names = draw(st.lists(st.sampled_from(list(choices)), max_size=most, unique=True))
+    return {name: draw(st.sampled_from(choices[name])) for name in names}
+
+
+def naming(cells, kinds):
+    """The cells with the names of the first and the last shift in them."""
+    if len(kinds) == 1:
+        cells = {k: v.split()[0] if k == "shifts" else v for k, v in cells.items()}
+    return {k: v.format(kinds[0], kinds[-1]) if isinstance(v, str) else v for k, v in cells.items()}
+
+
+def draw_shifts(draw, kinds, dates):
+    shifts = []
+    for name in kinds:
+        row = {"name": name} | draw(st.sampled_from(TIMES[name]))
+        row |= naming(some_of(draw, SHIFTS, 1), kinds)
+        if shifts and "days" not in row and sometimes(draw, 8):
+            row["date"] = draw(st.sampled_from(dates))
+        shifts.append(row)
+    # The first is always on offer.
+    shifts[0].pop("days", None)
+    if price := draw(st.sampled_from([None, None, "cost", "hourly_cost"])):
+        shifts = [row | {price: draw(st.integers(1, 9))} for row in shifts]
+    return shifts
+
+
+def draw_people(draw, count, kinds, roles):
+    """They share a few columns, and often their cells too, so that some look alike."""
+    columns, people = naming(some_of(draw, PEOPLE, 3), kinds), []
+    has_wages = sometimes(draw, 2)
+    for number in range(count):
+        own = {name: PEOPLE[name] for name in columns}
+        cells = naming(some_of(draw, own, 3), kinds) if own and sometimes(draw) else dict(columns)
+        for least in [name for name in cells if name.startswith("min_")]:
+            if (most := least.replace("min", "max")) in cells:
+                cells[most] += cells[least]
+        cells |= {"wage": draw(st.integers(1, 3))} if has_wages else {}
+        if roles and number == 0:
+            cells["roles"] = " ".join(roles)
+        elif roles and (held := draw(st.sampled_from(["", *roles, " ".join(roles)]))):
+            cells["roles"] = held
+        people.append({"name": f"P{number}"} | cells)
+    return people
+
+
+def draw_requirement(draw, most, one_in):
+    if not sometimes(draw, one_in):
+        return {"required": 0} | ({"over_cost": 2} if sometimes(draw, 8) else {})
+    row = {"required": draw(st.integers(1, most))}
+    row |= some_of(draw, {"under_cost": [7, 30], "over_cost": [2]}, 2)
+    return row | ({"minimum": 1} if "under_cost" in row and sometimes(draw) else {})
+
+
+def draw_needs(draw, form, dates, kinds, roles, most):
+    times = range(0, 24, 2) if "night" in kinds else range(6, 22, 2)
+    if form == "calls":
+        return [
+            {"date": date, "time": f"{hour:02}:00", "arrivals": calls}
+            | ({"queue": role} if role else {})
+            for date, role in product(dates, roles or [None])
+            for busy in [draw(st.sets(st.sampled_from(times), min_size=1, max_size=3))]
+            for hour in times
+            for calls in [draw(st.sampled_from([0.5, 2])) if hour in busy else 0]
+        ]
+    whens = [{"time": f"{hour:02}:00"} for hour in times]
+    whens, one_in = (whens, 6) if form == "time" else ([{"shift": kind} for kind in kinds], 2)
+    groups = [{"role": role} for role in roles] + ([{}] if not roles or sometimes(draw) else [])
+    return [
+        {"date": date} | when | group | draw_requirement(draw, most, one_in)
+        for date, group, when in product(dates, groups, whens)
+    ]
+
+
+def clock(hours):
+    return f"{int(hours) % 24:02}:00"
+
+
+def draw_rota(draw, given, days, *, is_past=False):
+    """Any shifts, whether or not they keep the rules."""
+    site, rows = Site(given), []
+    for person, day in product(given["people"], days):
+        roles = [r for r in person.get("roles", "").split() if r in site.roles] or [""]
+        every = [each for kind in given["shifts"] for each in site.shifts_of(kind, day)]
+        offered = (
+            every if is_past else [each for each in site.offered(day) if each.role == roles[0]]
+        )
+        row = {"name": person["name"], "date": site.date(day)}
+        if shift := draw(st.sampled_from([None, *offered])):
+            row |= {"shift": shift.kind, "start": clock(shift.start), "end": clock(shift.end)}
+            row["break"] = " ".join(f"{clock(a)}-{clock(b)}" for a, b in shift.breaks)
+            rows.append(row | ({"role": draw(st.sampled_from(roles))} if site.roles else {}))
+        else:
+            rows.append(row | {"shift": "off", "start": None, "end": None})
+    return rows
+
+
+def draw_requests(draw, given, dates):
+    rows, names = [], [person["name"] for person in given["people"]]
+    for name in draw(st.lists(st.sampled_from(names), min_size=1, max_size=2, unique=True)):
+        row = {"name": name, "date": draw(st.sampled_from(dates))}
+        row["request"] = draw(st.sampled_from(["off", "work"]))
+        columns = {"shift": [kind["name"] for kind in given["shifts"]], "weight": [5, 40]}
+        columns |= {"last_date": dates[-1:], "status": ["approved", "rejected"]}
+        rows.append(row | some_of(draw, columns, 3))
+    return rows
+
+
+def draw_flags(draw, given, form):
+    flags = {"min_rest": ["8h", "10h", "17h", "30h"], "max_days_in_row": [1, 2]}
+    flags |= {"back_room_hours": [2, 8]} if form == "time" else {}
+    drawn = some_of(draw, flags, 2) | ({"time_zone": "Europe/London"} if sometimes(draw, 2) else {})
+    used = {name for table in ("people", "shifts") for row in given[table] for name in row}
+    rules = sorted(used & {*PEOPLE, *SHIFTS, "roles"} - {"days"} | {"min_rest"})
+    return drawn | {"soft": some_of(draw, dict.fromkeys(rules, (1, 4, 25)), 3)}
+
+
+def draw_targets(draw):
+    targets = {"service_time": draw(st.sampled_from(["40m", "1h"]))} | some_of(draw, ROOM, 2)
+    return targets | draw(st.sampled_from(TARGETS))
+
+
+@st.composite
+def sites(draw, forms=("shift", "time"), people=None):
+    """The keywords of `roster`. With no number of `people`, all its rosters can be listed."""
+    form, first = draw(st.sampled_from(forms)), draw(st.sampled_from(FIRST_DATES))
+    kinds = sorted(draw(st.sets(st.sampled_from(list(TIMES)), min_size=1)))
+    days = range(7) if people else sorted({0, *draw(st.sets(st.integers(1, 4), max_size=3))})
+    days = days[:3] if form == "calls" else days
+    dates = [first + datetime.timedelta(day) for day in days]
+    roles = draw(st.sampled_from([[], [], ROLES] if form == "calls" else [[], ROLES[:1], ROLES]))
+    count = people or draw(st.integers(1, 3))
+    given = {"shifts": draw_shifts(draw, kinds, dates), "needs": [{"date": d} for d in dates]}
+    given["people"] = draw_people(draw, count, kinds, roles)
+    if form == "calls":
+        given |= draw_targets(draw)
+        if roles and sometimes(draw):
+            given |= {"pool": True, "people": draw_people(draw, count, kinds, [])}
+    given["needs"] = draw_needs(draw, form, dates, kinds, roles, max(count // 6, min(count, 2)))
+    while not people and Site(given).size() > MOST_ROSTERS:
+        if len(dates) > len(given["people"]):
+            dates.pop()
+            given["needs"] = [row for row in given["needs"] if row["date"] in dates]
+        else:
+            given["people"].pop()
+    if form != "calls" and sometimes(draw, 5):
+        given |= {"from_date": first, "weeks": 1}
+        for row in given["needs"]:
+            row["weekday"] = WEEKDAYS[row.pop("date").weekday()]
+    given |= draw_flags(draw, given, form)
+    if sometimes(draw):
+        given["requests"] = draw_requests(draw, given, dates)
+    if sometimes(draw, 8):
+        hours = {"start": "06:00", "end": "20:00"}
+        given["availability"] = [{"name": "P0", "date": "Thu-Mon"} | hours]
+    if sometimes(draw):
+        past = range(-draw(st.sampled_from([1, 2, 5])), 0)
+        given["after"] = draw_rota(draw, given, past, is_past=True)
+    if not people and (rota := draw(st.sampled_from([None, None, "keep", "given"]))):
+        rows = draw_rota(draw, given, range(len(Site(given).dates)))
+        given |= {rota: rows} if any(row["start"] for row in rows) else {}
+    return given
+
+
+@st.composite
+def days(draw):
+    """The same for one day of `plan`, which has no people."""
+    kinds, dates = ["early", "late"], FIRST_DATES[:1]
+    shifts = [
+        {name: cell for name, cell in row.items() if name not in (*SHIFTS, "date")}
+        | {"max": draw(st.integers(2, 3))}
+        for row in draw_shifts(draw, kinds, dates)
+    ]
+    if sometimes(draw, 4):
+        rows = draw_needs(draw, "time", dates, kinds, [], 2)
+        needs = [{name: row[name] for name in ("date", "time", "required")} for row in rows]
+        return {"shifts": shifts, "needs": needs} | some_of(draw, {"back_room_hours": [4, 12]}, 1)
+    needs = draw_needs(draw, "calls", dates, kinds, [], 0)
+    return {"shifts": shifts, "needs": needs} | draw_targets(draw)

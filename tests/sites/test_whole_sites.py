@@ -1,0 +1,191 @@
+"""Whole sites drawn at random, against a plain reference. False claims hide where features meet.
+
+QUEUECTL_SITES=20000 makes a long run, with a new seed.
+"""
+
+import inspect
+import math
+import os
+import random
+import tomllib
+from contextlib import ExitStack
+from dataclasses import replace
+from unittest.mock import patch
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import strategies as st
+
+import queuectl
+from queuectl.cli.output import Destinations
+from queuectl.cli.views.roster import RosterFiles
+from queuectl.files.writing.calendars import Calendars
+from queuectl.planning.rostering import roster, search
+from queuectl.planning.rostering.tuning import ROSTER
+from tests.sites.drawing import days, sites
+from tests.sites.reference import Site
+from tests.support import ROOT
+
+LONG_RUN = int(os.environ.get("QUEUECTL_SITES", 0))
+MARGIN = 1e-4  # by which the two may differ on whether a target holds
+# A tiny roster ends in CP-SAT, unless it is made to look larger.
+SEARCHES = {"whole": {}, "branching": {"tiny": 0}, "annealing": {"tiny": 0, "small": 0}}
+
+
+def drawn(share):
+    """The settings of a test that takes this share of all the sites."""
+    return settings(
+        max_examples=math.ceil(share * (LONG_RUN or 300)),
+        derandomize=not LONG_RUN,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+        phases=[Phase.generate, Phase.shrink],
+    )
+
+
+def rostered(site, how="whole", seconds=30):
+    names = dict.fromkeys(name for row in site["needs"] for name in row)
+    site = site | {"needs": [names | row for row in site["needs"]]}
+    with ExitStack() as stack:
+        for module in (roster, search):
+            stack.enter_context(patch.object(module, "ROSTER", replace(ROSTER, **SEARCHES[how])))
+        return queuectl.roster(**site, time_limit=seconds)
+
+
+def check_given(site, found):
+    outcome, slack = site.measured(site.given["given"])
+    holds = outcome.cost < math.inf and not (outcome.short or outcome.undone)
+    if abs(slack) > MARGIN:
+        assert found.status == ("feasible" if holds and slack > 0 else "infeasible")
+    if outcome.cost < math.inf:
+        assert found.cost == pytest.approx(outcome.cost)
+
+
+def check_claims(site, found, listed, outcome):
+    """Whatever is claimed must be so, however far the search came."""
+    hopeful, sure = site.best(listed, -MARGIN), site.best(listed, MARGIN)
+    can_hold = sure is not None and not (sure.short or sure.undone)
+    if found.status == "infeasible":
+        assert not can_hold
+    if found.status in ("optimal", "feasible"):
+        assert not (hopeful.short or hopeful.undone)
+        assert found.cost == pytest.approx(outcome.cost)
+    if found.status == "optimal" and sure:
+        assert hopeful <= outcome <= sure
+    if found.status == "feasible" and can_hold and outcome[:4] == sure[:4]:
+        assert found.cost_lower_bound <= sure.cost + 1e-6
+
+
+def check_roster(keywords, how, seconds, *, must_close):
+    site, found = Site(keywords), rostered(keywords, how, seconds)
+    if "given" in keywords:
+        check_given(site, found)
+        return
+    outcome, slack = site.measured(found.assignments)
+    check_claims(site, found, site.rosters, outcome)
+    if found.holds:
+        assert slack >= -MARGIN
+        assert not (outcome.short or outcome.undone)
+        assert found.changes == (outcome.changes if "keep" in keywords else None)
+    if found.people:
+        assert found.cost == pytest.approx(outcome.cost)
+    if must_close:
+        assert found.status in ("optimal", "infeasible")
+        assert (outcome if found.people else None) == site.best(site.rosters, 0)
+
+
+@drawn(0.6)
+@given(sites())
+def test_a_roster_for_required_people_is_the_best(site):
+    check_roster(site, "whole", 30, must_close=True)
+
+
+@drawn(0.15)
+@given(sites())
+def test_branching_finds_the_best_too(site):
+    check_roster(site, "branching", 30, must_close=True)
+
+
+@drawn(0.05)
+@given(sites())
+def test_annealing_claims_nothing_false(site):
+    check_roster(site, "annealing", 0.3, must_close=False)
+
+
+@drawn(0.1)
+@given(sites(forms=["calls"]))
+def test_a_roster_for_a_forecast_claims_nothing_false(site):
+    check_roster(site, "whole", 1, must_close=False)
+
+
+@drawn(0.1)
+@given(days())
+def test_a_plan_claims_nothing_false(keywords):
+    site, rest = Site(keywords), {k: v for k, v in keywords.items() if k != "needs"}
+    [found] = queuectl.plan(keywords["needs"], **rest, time_limit=2)
+    rows = [
+        row | {"name": "", "shift": row["name"]}
+        for row in found.shifts
+        for _ in range(row["count"])
+    ]
+    shifts = tuple(site.rota(rows, ""))
+    check_claims(site, found, site.plans, site.outcome(shifts, sum(map(site.price, shifts)), 0))
+    assert not found.holds or site.slack(shifts) >= -MARGIN
+
+
+@drawn(0.005)
+@given(site=sites(people=30), seed=st.integers())
+def test_a_large_site_agrees_with_itself(site, seed, tmp_path_factory):
+    found = rostered(site, seconds=2)
+    people = random.Random(seed).sample(site["people"], 30)
+    other = rostered(site | {"people": people}, seconds=2)
+    for one, another in ((found, other), (other, found)):
+        assert not (one.status == "infeasible" and another.holds)
+        assert not (one.holds and another.holds) or one.cost_lower_bound <= another.cost + 1e-6
+    if not found.assignments:
+        return
+    assert found.cost == pytest.approx(Site(site).measured(found.assignments)[0].cost)
+    if found.holds:
+        assert rostered(site | {"keep": found}, seconds=10).changes == 0
+    paths = [tmp_path_factory.mktemp("site") / f"r.{end}" for end in ("csv", "json", "xlsx")]
+    files = RosterFiles(Destinations.choose(paths, None), Calendars(None), None, with_pay=False)
+    files.write(found, is_whole=True)
+    for path in paths:
+        measured = rostered(site | {"given": path})
+        assert (measured.cost, list(measured.broken)) == (pytest.approx(found.cost), [])
+        assert measured.assignments == found.assignments
+
+
+# These only say in another way what a drawn column says, or bear on no answer.
+NOT_DRAWN = {
+    "shifts": {"hours", "paid_hours", "break_start", "break_end", "code"},
+    "availability": {"hours", "shift", "available", "unavailable"},
+    "assignments": {"paid_hours"},
+    "keywords": {
+        *("calendars", "time_limit", "gap", "progress", "cancel", "target_time", "carry_over"),
+        *("arrivals", "interval", "workers", "arrival_rate", "service_rate", "name"),
+        *("columns", "ignore_column", "time_unit", "sheet", "log", "date_format", "clock"),
+        *("header_row", "encoding", "decimal"),
+    },
+}
+
+
+def test_every_column_and_flag_is_drawn():
+    vocabulary = ROOT / "queuectl" / "files" / "reading" / "lists" / "vocabulary.toml"
+    tables = ("needs", "shifts", "people", "requests", "availability", "assignments")
+    declared = {k: set(v) for k, v in tomllib.loads(vocabulary.read_text()).items() if k in tables}
+    names = inspect.signature(queuectl.roster).parameters
+    declared["keywords"] = {name for name in names if not name.endswith("_columns")}
+
+    @settings(drawn(1), max_examples=300, derandomize=True)
+    @given(sites(forms=["shift", "time", "calls"]))
+    def strike_out(site):
+        declared["keywords"] -= site.keys()
+        for table, rows in site.items():
+            table = "assignments" if table in ("keep", "after", "given") else table
+            if table in tables:
+                declared[table] -= {name for row in rows for name in row}
+
+    strike_out()
+    assert {table: left for table, left in declared.items() if left} == NOT_DRAWN
