@@ -15,9 +15,9 @@ from bench.long_services import long_services
 from bench.measuring import Options
 from bench.paper import deadline, large, proofs, short_limits, startup, streaming, suite
 from bench.real_days import carried_day, carried_plans, kinds_of_shift, replay
-from bench.rosters import bank_week, largest_roster, rosters
+from bench.rosters import bank_week, largest_roster, roster_deadline, rosters
 from bench.rules import days, forecast, rules, sizes
-from bench.staffing import call_log, staffing
+from bench.staffing import call_log, carried_staffing, staffing
 from bench.wards import wards
 from common import INSTANCES, markdown
 
@@ -25,6 +25,7 @@ _ALL = (
     startup,
     streaming,
     staffing,
+    carried_staffing,
     call_log,
     rules,
     sizes,
@@ -43,6 +44,7 @@ _ALL = (
     wards,
     largest_roster,
     bank_week,
+    roster_deadline,
     proofs,
     large,
     deadline,

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from queuectl.model.clocks import utc_offset
@@ -175,24 +176,24 @@ class Shift:
         offsets = utc_offset(date, start, zone), utc_offset(date, start + self.length, zone)
         return replace(self, offsets=offsets)
 
-    @property
+    @cached_property
     def paid_seconds(self) -> int:
         """The time that really passes in it, less its breaks."""
         return max(self.real_end - self.real_start - sum(each.length for each in self.breaks), 0)
 
-    @property
+    @cached_property
     def paid_hours(self) -> Fraction:
         """The same, in hours."""
         return Fraction(self.paid_seconds, HOUR)
 
-    @property
+    @cached_property
     def cost(self) -> Fraction:
         """The cost of one person who works it. By default an hour costs 1."""
         if self.kind.cost is not None:
             return self.kind.cost
         return self.paid_hours * (1 if self.kind.hourly_cost is None else self.kind.hourly_cost)
 
-    @property
+    @cached_property
     def is_night(self) -> bool:
         """Whether three of its hours are from 23:00 to 06:00. With no times, its name says so."""
         if self.kind.starts is None:

@@ -112,3 +112,19 @@ def bank_week(options: Options) -> Iterator[Verdict]:
     gap = 1 if found["gap"] is None else found["gap"]
     reached = f"{gap:.2%} ({found['paid_hours']:,.0f} paid hours, {seconds:.0f} s, {peak:.0f} MB)"
     yield f"a week for {_PEOPLE} people: gap at most 2%", reached, gap <= 0.02
+
+
+def roster_deadline(options: Options) -> Iterator[Verdict]:
+    """The largest site that is allowed, under a short limit. Reading and writing count too."""
+    with tempfile.TemporaryDirectory() as name:
+        needs, shifts, staff = (Path(name) / f"{each}.csv" for each in ("n", "s", "p"))
+        dates = "2027-01-04..2028-01-09"
+        kinds = {"early": "06:00,14:00", "late": "14:00,22:00", "night": "22:00,06:00"}
+        needs.write_text("date,shift,required\n" + "".join(f"{dates},{k},300\n" for k in kinds))
+        shifts.write_text("name,start,end\n" + "".join(f"{k},{v}\n" for k, v in kinds.items()))
+        staff.write_text("name,max_hours\n" + "".join(f"P{n},40\n" for n in range(2000)))
+        files = needs, "--shifts", shifts, "--people", staff, "--output", Path(name) / "roster.csv"
+        limit = options.time_limit
+        seconds, peak = run_measured((*QUEUECTL, "roster", *files, "--time-limit", limit))
+    reached = f"{seconds / limit:.2f} ({seconds:.0f} s, {peak:.0f} MB)"
+    yield "2,000 people for 371 days: at most 2.5 times the limit", reached, seconds <= 2.5 * limit

@@ -126,6 +126,7 @@ def days(options: Options) -> Iterator[Verdict]:
             INSTANCES / "forecast-shifts.csv",
             service_time="4m",
             service_level="80/20s",
+            carry_over=False,
             **fields,
         )
         return plans, perf_counter() - start

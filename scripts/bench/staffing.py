@@ -5,6 +5,7 @@ import datetime
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
@@ -16,7 +17,8 @@ import numpy as np
 from common import markdown
 
 from bench.measuring import QUEUECTL, Options, Verdict, run_measured
-from queuectl import staff
+from bench.real_days import needed
+from queuectl import read_table, staff
 
 # They declare newer Pythons than they need, so they go in a folder of their own, not in an extra.
 _PEER = Path(sys.prefix) / "staffing-peers"
@@ -102,7 +104,8 @@ def staffing(options: Options) -> Iterator[Verdict]:
         runs = (_run_peer(forecast, "erlang-c") for _ in range(_FILE_TRIES))
         theirs, their_inner, their_whole, their_peak = min(runs, key=itemgetter(2))
         tools, tools_inner, _, _ = _run_peer(forecast, "call-center-tools")
-        command = *QUEUECTL, "staff", forecast, *_TARGET, "--jobs", "1", "--output", output
+        flags = *_TARGET, "--no-carry-over", "--jobs", "1", "--output", output
+        command = *QUEUECTL, "staff", forecast, *flags
         whole, peak = min(run_measured(command) for _ in range(_FILE_TRIES))
         with output.open(newline="") as file:
             from_file = [int(row["workers"]) for row in csv.DictReader(file)]
@@ -155,6 +158,35 @@ def staffing(options: Options) -> Iterator[Verdict]:
     )
 
 
+def carried_staffing(options: Options) -> Iterator[Verdict]:
+    """The history in half hours: head counts that hold, against measuring them once."""
+    if not (history := needed(options.history, "--history")):
+        return
+    calls = Counter[str]()
+    for row in read_table(history, service_time="4m"):
+        half = "00" if row["time"][3:5] < "30" else "30"
+        calls[f"{row['date']} {row['time'][:3]}{half}"] += row["arrivals"]
+    with tempfile.TemporaryDirectory() as folder:
+        days, staffed = Path(folder) / "days.csv", Path(folder) / "staffed.csv"
+        days.write_text("\n".join(["time,calls", *(f"{t},{n}" for t, n in calls.items())]))
+        flags = "--service-time", "4m", "--jobs", "1"
+        staffing, _ = run_measured(
+            (*QUEUECTL, "staff", days, *flags, *_TARGET, "--output", staffed)
+        )
+        rows = list(csv.DictReader(staffed.read_text().splitlines()))
+        lines = (
+            f"{t},{n},{row['workers']}" for (t, n), row in zip(calls.items(), rows, strict=True)
+        )
+        days.write_text("\n".join(["time,calls,workers", *lines]))
+        measuring, _ = run_measured((*QUEUECTL, "evaluate", days, *flags, "--target-time", "20s"))
+    hours, steady = (sum(int(row[n]) for row in rows) / 2 for n in ("workers", "workers_steady"))
+    worst = min(float(row["service_level"]) for row in rows)
+    reached = f"{worst:.1%} at worst, in {hours:,.0f} hours for {steady:,.0f} steady ones"
+    yield f"the history's {len(rows):,} half hours: all get 80%", reached, worst >= 0.8
+    reached = f"{staffing / measuring:.1f} ({staffing:.1f} s, {measuring:.1f} s)"
+    yield "staffing them: at most 4 times measuring", reached, staffing <= 4 * measuring
+
+
 def call_log(options: Options) -> Iterator[Verdict]:
     """A month's log of a million calls, against one of 100,000."""
     peaks = []
@@ -173,6 +205,7 @@ def call_log(options: Options) -> Iterator[Verdict]:
                     "staff",
                     path,
                     *_TARGET,
+                    "--no-carry-over",
                     "--log",
                     "--interval",
                     "30m",

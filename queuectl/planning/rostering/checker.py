@@ -4,6 +4,7 @@ It shares no code with the solvers, so that a fault in their model cannot hide i
 """
 
 import datetime
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -17,6 +18,7 @@ from queuectl.model.shifts import BreakRule, Breaks, Shift
 
 Date = datetime.date
 _ONE_DAY = datetime.timedelta(1)
+_LONGEST_CLOCK_CHANGE = 2 * HOUR
 _LONGEST_REACH = 9  # days between two shifts that the longest rest could keep apart
 
 
@@ -59,8 +61,10 @@ def breaches(problem: RosterProblem, assignments: Sequence[Assignment]) -> list[
     ]
 
 
-def refused(assignments: Iterable[Assignment], requests: Iterable[Request]) -> list[Request]:
+def refused(assignments: Iterable[Assignment], requests: Sequence[Request]) -> list[Request]:
     """The requests that the roster does not grant."""
+    if not requests:
+        return []
     worked = {(each.person.name, each.date): each.shift.kind.name for each in assignments}
 
     def is_worked(request: Request) -> bool:
@@ -91,7 +95,7 @@ class _Line:
     ) -> None:
         self._problem, self._person, self._first = problem, person, dates[0]
         start = problem.before.first if problem.before else dates[0]
-        self._known = [start + n * _ONE_DAY for n in range((dates[-1] - start).days + 1)]
+        self._known = [*(start + n * _ONE_DAY for n in range((dates[0] - start).days)), *dates]
         self._all = sorted(worked, key=lambda each: each.date)
         self._own = [each for each in self._all if each.date >= self._first]
         self._kinds = {each.date: each.shift.kind.name for each in self._all}
@@ -99,13 +103,15 @@ class _Line:
     def breaches(self, roles: Sequence[str]) -> Iterator[Breach]:
         """Each place where a rule could be broken. Those that are kept have no positive amount."""
         for each in self._own:
-            rules = self._broken_by(each, roles)
-            yield from (Breach(rule, each.date, 1, each.shift.kind.name) for rule in rules)
+            for rule in self._broken_by(each, roles):
+                yield Breach(rule, each.date, 1, each.shift.kind.name)
         yield from self._successions()
         yield from self._totals()
-        for _, week in groupby(self._known, _monday):
-            if (days := list(week))[-1] >= self._first:
-                yield from self._week(days)
+        dates = [each.date for each in self._all]
+        for monday in range(-self._known[0].weekday(), len(self._known), 7):
+            if (days := self._known[max(monday, 0) : monday + 7])[-1] >= self._first:
+                worked = self._all[bisect_left(dates, days[0]) : bisect_right(dates, days[-1])]
+                yield from self._week(days, worked)
         yield from self._runs()
 
     def _broken_by(self, assignment: Assignment, roles: Sequence[str]) -> Iterator[str]:
@@ -128,8 +134,10 @@ class _Line:
             fits = any(a <= start and start + shift.length <= b for a, b in hours or ())
             if hours is None or (hours and not fits):
                 yield "available"
-        if self._is_unavailable(date, shift):
+        if person.unavailable and self._is_unavailable(date, shift):
             yield "unavailable"
+        if not (breaks or shift.breaks or kind.breaks):
+            return
         is_placed = len(breaks) == len(shift.breaks) and all(
             begin in rule.starts and end - begin == rule.length
             for (begin, end), rule in zip(breaks, shift.breaks, strict=True)
@@ -148,9 +156,12 @@ class _Line:
         )
 
     def _successions(self) -> Iterator[Breach]:
+        reach = self._problem.min_rest + _LONGEST_CLOCK_CHANGE
         for number, one in enumerate(self._all):
             for other in self._all[number + 1 : number + _LONGEST_REACH]:
                 days, name = (other.date - one.date).days, other.shift.kind.name
+                if days > 1 and (days - 1) * DAY > one.shift.length + reach:
+                    break
                 if other.date < self._first:
                     continue
                 if not days:
@@ -161,7 +172,8 @@ class _Line:
                     apart = days * DAY + other.shift.start % DAY - one.shift.start % DAY
                     gained = one.shift.offsets[1] - other.shift.offsets[0]  # by the clocks' change
                     lack = self._problem.min_rest - (apart - one.shift.length + gained)
-                    yield Breach("min_rest", other.date, Fraction(lack, HOUR), name)
+                    if lack > 0:
+                        yield Breach("min_rest", other.date, Fraction(lack, HOUR), name)
 
     def _beyond(self, rule: str, value: Fraction | int) -> Fraction | int:
         """By how much a value misses one of the person's limits, if they have it."""
@@ -182,26 +194,33 @@ class _Line:
             if most:
                 yield Breach("shifts", None, counts[name] - most, name)
 
-    def _week(self, days: Sequence[Date]) -> Iterator[Breach]:
+    def _week(self, days: Sequence[Date], worked: Sequence[Assignment]) -> Iterator[Breach]:
         """A week's rules. If it had begun, only what the roster adds can be too much."""
         person, date = self._person, max(days[0], self._first)
-        worked = [each for each in self._all if days[0] <= each.date <= days[-1]]
         own = [each for each in worked if each.date >= date]
-        unknown = set(range(7)) - {day.weekday() for day in days}
-        if len(days) >= FULL_WEEK_DAYS or unknown <= self._problem.closed_weekdays:
-            yield Breach("min_hours", date, self._beyond("min_hours", _hours(worked)))
-        yield Breach("max_hours", date, min(self._beyond("max_hours", _hours(worked)), _hours(own)))
-        counts, own_counts = _counts(worked), _counts(own)
+        hours = _hours(worked)
+        if person.min_hours is not None and self._counts_in_full(days):
+            yield Breach("min_hours", date, person.min_hours - hours)
+        if person.max_hours is not None and hours > person.max_hours:
+            yield Breach("max_hours", date, min(hours - person.max_hours, _hours(own)))
         for name, most in (person.weekly_shifts or {}).items():
-            yield Breach("shifts", date, min(counts[name] - most, own_counts[name]), name)
+            beyond = min(_counts(worked)[name] - most, _counts(own)[name])
+            yield Breach("shifts", date, beyond, name)
         if person.same_shift:
             begun = worked[: len(worked) - len(own)]
-            usual = own_counts[begun[-1].shift.kind.name] if begun else max([0, *counts.values()])
+            counts = _counts(own)
+            usual = counts[begun[-1].shift.kind.name] if begun else max([0, *counts.values()])
             yield Breach("same_shift", date, len(own) - usual)
-        weekend = [day for day in days if day.weekday() >= SATURDAY]
-        for saturday, sunday in combinations(weekend if person.whole_weekends else (), 2):
-            is_split = (saturday in self._kinds) != (sunday in self._kinds)
-            yield Breach("whole_weekends", max(saturday, date), int(is_split))
+        if person.whole_weekends:
+            weekend = [day for day in days if day.weekday() >= SATURDAY]
+            for saturday, sunday in combinations(weekend, 2):
+                is_split = (saturday in self._kinds) != (sunday in self._kinds)
+                yield Breach("whole_weekends", max(saturday, date), int(is_split))
+
+    def _counts_in_full(self, days: Sequence[Date]) -> bool:
+        """Whether enough of a week is known for its least hours to hold."""
+        unknown = set(range(7)) - {day.weekday() for day in days}
+        return len(days) >= FULL_WEEK_DAYS or unknown <= self._problem.closed_weekdays
 
     def _runs(self) -> Iterator[Breach]:
         person = self._person
@@ -210,9 +229,11 @@ class _Line:
             least, most = getattr(person, f"min_{name}"), getattr(person, f"max_{name}")
             if works and most is None:
                 most = self._problem.max_days_in_row
-            yield from self._run(list(run), name, least, most)
-        kinds = {kind.name: kind for kind in self._problem.shifts}
-        for name, run in groupby(self._known, lambda date: self._kinds.get(date, "")):
+            if (least, most) != (None, None):
+                yield from self._run(list(run), name, least, most)
+        limited = (k for k in self._problem.shifts if (k.min_in_row, k.max_in_row) != (None, None))
+        kinds = {kind.name: kind for kind in limited}
+        for name, run in groupby(self._known if kinds else (), lambda d: self._kinds.get(d, "")):
             if kind := kinds.get(name):
                 found = self._run(list(run), "in_row", kind.min_in_row, kind.max_in_row)
                 yield from (breach._replace(shift=name) for breach in found)

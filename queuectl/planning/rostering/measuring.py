@@ -5,12 +5,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
-from queuectl.model.durations import clock_text
+from queuectl.model.durations import HOUR, clock_text
 from queuectl.model.people import Person, Request
 from queuectl.model.result import Status
 from queuectl.model.roster import RULE_UNITS, Assignment, Roster, RosterProblem
+from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.words import counted, joined, listing
 from queuectl.planning.rostering import checker
 from queuectl.planning.rostering.checker import Breach
@@ -25,7 +27,11 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
     breaches, soft = checker.breaches(asked, assignments), asked.soft
     bent = [each for each in breaches if each.rule in soft]
     broken = [each for each in breaches if each.rule not in soft]
-    cost = sum(each.shift.cost * each.person.wage for each in assignments) + coverage.cost
+    own = defaultdict[str, list[Assignment]](list)
+    for each in assignments:
+        own[each.person.name].append(each)
+    pay = {each.name: _cost(own[each.name]) * each.wage for each in asked.people}
+    cost = sum(pay.values()) + coverage.cost
     cost += sum(request.weight or 0 for request in refused)
     cost += sum(soft[each.rule] * each.amount for each in bent)
     unheld = [role for role in roles if not any(role in each.roles for each in asked.people)]
@@ -43,10 +49,10 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
         paid_hours=_hours(assignments),
         service_level=coverage.service_level,
         back_room_hours=coverage.back_room_hours,
-        assignments=[_assignment_row(each, roles) for each in assignments],
+        assignments=_assignment_rows(assignments, roles),
         short=short,
         refused=list(map(_request_row, refused)),
-        people=_people_rows(asked.people, assignments, refused),
+        people=_people_rows(asked.people, own, pay, refused),
         days=list(_day_rows(asked.dates, assignments, coverage)),
         bent=[_breach_row(each) | _price_cells(each, soft[each.rule]) for each in bent],
         broken=list(map(_breach_row, broken)),
@@ -55,21 +61,34 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
 
 
 def _hours(assignments: Sequence[Assignment]) -> float:
-    return float(sum(each.shift.paid_hours for each in assignments))
+    return sum(each.shift.paid_seconds for each in assignments) / HOUR
 
 
-def _assignment_row(assignment: Assignment, roles: Sequence[str]) -> Row:
-    person, date, shift, breaks = assignment
+def _cost(assignments: Sequence[Assignment]) -> Fraction:
+    """Exactly. Few costs differ, and whole numbers add up far faster than fractions."""
+    counts = Counter(each.shift.cost.as_integer_ratio() for each in assignments)
+    return sum((count * Fraction(*ratio) for ratio, count in counts.items()), Fraction(0))
+
+
+def _assignment_rows(assignments: Sequence[Assignment], roles: Sequence[str]) -> list[Row]:
+    cells = cache(_shift_cells)
+    return [
+        {"name": each.person.name, **cells(each.date, each.shift, each.breaks)}
+        | ({"role": _role_of(each, roles)} if roles else {})
+        for each in assignments
+    ]
+
+
+def _shift_cells(date: datetime.date, shift: Shift, breaks: Breaks) -> Row:
     is_timed = shift.kind.starts is not None
     return {
-        "name": person.name,
         "date": date.isoformat(),
         "shift": shift.kind.name,
         "start": clock_text(shift.start) if is_timed else None,
         "end": clock_text(shift.end) if is_timed else None,
         "break": shift.breaks_text(breaks) if is_timed else "",
         "paid_hours": float(shift.paid_hours),
-    } | ({"role": _role_of(assignment, roles)} if roles else {})
+    }
 
 
 def _role_of(assignment: Assignment, roles: Sequence[str]) -> str:
@@ -112,11 +131,12 @@ def _price_cells(breach: Breach, price: Fraction) -> Row:
 
 
 def _people_rows(
-    people: Sequence[Person], assignments: Sequence[Assignment], refused: Sequence[Request]
+    people: Sequence[Person],
+    own: Mapping[str, Sequence[Assignment]],
+    pay: Mapping[str, Fraction],
+    refused: Sequence[Request],
 ) -> list[Row]:
-    own, refusals = defaultdict(list), Counter(request.name for request in refused)
-    for each in assignments:
-        own[each.person.name].append(each)
+    refusals = Counter(request.name for request in refused)
     rows: list[Row] = [
         {
             "name": person.name,
@@ -124,7 +144,7 @@ def _people_rows(
             "shifts": len(own[person.name]),
             "weekends": checker.weekends_of(each.date for each in own[person.name]),
             "refused": refusals[person.name],
-            "pay": float(sum(each.shift.cost for each in own[person.name]) * person.wage),
+            "pay": float(pay[person.name]),
             "nights": sum(each.shift.is_night for each in own[person.name]),
         }
         for person in people

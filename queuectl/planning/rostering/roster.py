@@ -75,14 +75,18 @@ def make_roster(asked: RosterProblem, settings: Settings) -> Roster:
         needs.demand(people, scale),
         Searcher(problem, scale, priced, settings.gap, control),
     )
-    lines = first_lines(searcher.alone, range(people))
+    teams = searcher.alone.teams
+    firsts = first_lines(searcher.alone, [team[0] for team in teams])
+    line_of = {number: line for team, line in zip(teams, firsts, strict=True) for number in team}
+    lines = [line_of[number] for number in range(people)]
     if stuck := [number for number, line in enumerate(lines) if line is None]:
         return _conflicts(searcher.hard_stage(), [[number] for number in stuck])
     start, limit = np.array(lines), settings.time_limit
     if searcher.alone.choices > ROSTER.tiny:
         load_kernels(BestRoster(searcher.alone, start, 0))
     clock, finish = Clock(limit, control), min(ROSTER.finish_share * limit, ROSTER.finish_seconds)
-    with clock.share(1, limit - finish):
+    checking = min(ROSTER.checking_seconds * people * problem.days, limit / 2)
+    with clock.share(1, limit - finish - checking):
         found = needs.search(searcher, start, clock, is_trial=False)
         has_time = bool(clock.remaining()) and not clock.has_run_out
     if not found.values:

@@ -24,6 +24,7 @@ class RosterTuning:
     # Of the time limit, kept for fairness and for measuring, but at most so many seconds.
     finish_share: float = 0.05
     finish_seconds: float = 12.0
+    checking_seconds: float = 1e-5  # for each person and day, to set up, recheck and list a roster
     fairness_share: float = 0.7
     # A short roster then gets this much more time, and at least these seconds, for its trials.
     trials_share: float = 0.15

@@ -184,7 +184,7 @@ class Declarations:
         known = len(problem.past_of(person))
         for week in problem.weeks:
             done = 0 if week.start else sum(each.paid_seconds for each in begun)
-            if self._has_least_hours(week, known):
+            if person.min_hours and self._has_least_hours(week, known):
                 yield from self._hours(person, "min_hours", week, done)
             yield from self._hours(person, "max_hours", week, done)
         yield from self._hours(person, "min_total_hours", whole)
