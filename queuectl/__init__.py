@@ -9,8 +9,6 @@ optimal 0 3 4 6 0.306323
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from queuectl import moved
-
 __version__ = "0.4.0"
 
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
@@ -39,8 +37,6 @@ _HOMES = {
     "simulation.simulate": ["Simulation"],
     "solvers.paper.generate": ["generate"],
 }
-
-moved.install()
 
 if TYPE_CHECKING:
     from queuectl.api.measuring import evaluate as evaluate

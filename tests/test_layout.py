@@ -10,7 +10,6 @@ import queuectl
 from tests.support import ROOT
 
 LAYERS = [
-    "moved",
     "errors",
     "control",
     "clock",
@@ -33,6 +32,10 @@ HOMES = {
     "highspy": {"backends"},
     "numba": {"backends"},
     "simpy": {"simulation"},
+    "chardet": {"files"},
+    "ijson": {"files"},
+    "narwhals": {"files"},
+    "typeguard": {"pipelines"},
     "openpyxl": {"files"},
     "python_calamine": {"files"},
     "xlrd": {"files"},

@@ -169,9 +169,9 @@ def carried_staffing(options: Options) -> Iterator[Verdict]:
     with tempfile.TemporaryDirectory() as folder:
         days, staffed = Path(folder) / "days.csv", Path(folder) / "staffed.csv"
         days.write_text("\n".join(["time,calls", *(f"{t},{n}" for t, n in calls.items())]))
-        flags = "--service-time", "4m", "--jobs", "1"
+        flags = "--service-time", "4m"
         staffing, _ = run_measured(
-            (*QUEUECTL, "staff", days, *flags, *_TARGET, "--output", staffed)
+            (*QUEUECTL, "staff", days, *flags, *_TARGET, "--jobs", "1", "--output", staffed)
         )
         rows = list(csv.DictReader(staffed.read_text().splitlines()))
         lines = (

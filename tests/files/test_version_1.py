@@ -1,6 +1,5 @@
-"""Files and programs from release 0.1. Commit ab2295a wrote the results in data/version-1."""
+"""Files from release 0.1. Commit ab2295a wrote the results in data/version-1."""
 
-import importlib
 import json
 import shutil
 
@@ -72,19 +71,3 @@ def test_staff_keeps_its_columns_and_answers(cli, tmp_path):
 
 def test_generated_instances_open():
     assert queuectl.batch("generated.json")["status"] == ["optimal"] * 2
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "studies.staff:staff",
-        "studies.staff:Staffing",
-        "studies.simulate:Experiment",
-        "studies.sweep:sweep",
-        "studies.generate:generate",
-        "queueing.steady_state:evaluate",
-    ],
-)
-def test_the_old_module_paths_lead_to_the_library(path):
-    module, name = path.split(":")
-    assert getattr(importlib.import_module(f"queuectl.{module}"), name).__name__ == name

@@ -1,6 +1,5 @@
-"""Files and programs from release 0.2. Commit dc87aca wrote the results in data/version-2."""
+"""Files from release 0.2. Commit dc87aca wrote the results in data/version-2."""
 
-import importlib
 import json
 import shutil
 from functools import partial
@@ -8,7 +7,6 @@ from functools import partial
 import pytest
 
 import queuectl
-from queuectl import moved
 from tests.support import DATA
 
 COMMANDS = {
@@ -58,8 +56,3 @@ def test_head_counts_and_plans_open_but_are_not_passed_as_verified(name, cli):
     assert "unchecked" in cli("verify --strict", name, status=4)[0]
     again = queuectl.staff(name, service_level="80/20s", back_room_min=0)
     assert set(again["status"]) == {"optimal"}
-
-
-@pytest.mark.parametrize("path", sorted(moved._MODULES))
-def test_every_old_module_path_imports(path):
-    assert importlib.import_module(f"queuectl.{path}").__name__.startswith("queuectl.")
