@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 from queuectl.errors import InputError
-from queuectl.files.formats.memory import memory_source
+from queuectl.files.formats.memory import DataFrame, memory_source
 from queuectl.files.formats.sources import Source, find_sources, opened_sources, refuse_overwrite
 from queuectl.files.reading.fields import fields_of
 from queuectl.files.reading.instances import InstanceReader
@@ -19,15 +19,6 @@ from queuectl.model.plan import Plan
 from queuectl.model.result import Result
 from queuectl.model.roster import Roster
 from queuectl.pipelines.values import Value, rows_of
-
-
-@runtime_checkable
-class DataFrame(Protocol):
-    """A pandas DataFrame, which this package does not import."""
-
-    @property
-    def iloc(self) -> Any:
-        """Its cells by position."""
 
 
 @runtime_checkable

@@ -59,8 +59,28 @@ def test_every_variant_gives_the_clean_result(save, tmp_path):
 
 def test_a_guessed_code_page_is_announced_and_can_be_named(save):
     path = save(CLEAN.replace("Café", "Łódź").encode("cp1250"))
-    assert "Windows-1252" in queuectl("batch", path).stderr
-    assert results("solve --encoding cp1250", path)[0]["name"] == "Łódź"
+    assert "read as Windows-1250" in queuectl("batch", path).stderr
+    assert results("solve --encoding cp1252", path)[0]["name"] == "£ódŸ"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((name, "cp1252") for name in ("José Muñoz", "Hélène", "£10", "Søren", "O’Neil")),
+        ("Łukasz Wałęsa", "cp1250"),
+        ("Иван Петров", "cp1251"),
+        ("山田太郎さん", "cp932"),
+    ],
+)
+def test_a_name_keeps_its_letters_in_any_usual_code_page(name, encoding, save):
+    path = save(f"name,wage\n{name},10\nAnn,11\n".encode(encoding))
+    assert results("read", path)[0]["name"] == name
+
+
+def test_a_letter_far_down_a_file_decides_its_encoding(save):
+    rows = "".join(f"P{number},10\n" for number in range(30_000))
+    path = save(f"name,wage\n{rows}Hélène,10\n".encode("cp1252"))
+    assert results("read --as people", path)[-1]["name"] == "Hélène"
 
 
 def test_an_ambiguous_number_names_the_cause_and_the_cure(save):

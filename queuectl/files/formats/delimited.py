@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from itertools import chain, islice
 from typing import TextIO
 
@@ -19,7 +20,7 @@ _STATED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 Rank = Callable[[Sequence[str]], tuple[int, int]]
 
 
-def delimited_sheet(open_file: Callable[[], TextIO], rank: Rank) -> Sheet:
+def delimited_sheet(open_file: Callable[[], AbstractContextManager[TextIO]], rank: Rank) -> Sheet:
     """The rows of a CSV file. The delimiter is the one that splits off the best header."""
     with open_file() as file:
         top = list(islice(lines(file), 2 * MAX_ROWS_ABOVE_HEADER))

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator
 from queuectl.errors import InputError
 from queuectl.files.formats.archives import ZIP_MARK
 from queuectl.files.formats.delimited import Rank, delimited_sheet
-from queuectl.files.formats.encoding import FENCE, detect_encoding, open_text
-from queuectl.files.formats.json_text import json_records
+from queuectl.files.formats.encoding import FENCE, encoding_of, open_text
 from queuectl.files.formats.limits import MAX_WORKBOOK_BYTES
 from queuectl.files.formats.records import Record, Sheet
 from queuectl.files.formats.sources import Source
@@ -26,13 +25,15 @@ def open_sheets(
     if sheets := workbook_sheets_of(source):
         return sheets
     ending = source.path.suffix.lower()
-    code_page = detect_encoding(source, encoding, warn)
+    code_page = encoding_of(source, encoding, warn)
     with open_text(source, code_page) as file:
         start = "".join(re.sub(rf"^\s*{FENCE}", "", file.read(4096)).split())[:2]
     if start not in ('{"', "{}", "[{", "[]", "[[") and ending not in (".json", ".jsonl", ".ndjson"):
         return [delimited_sheet(lambda: open_text(source, code_page), rank)]
 
     def objects() -> Iterator[Record]:
+        from queuectl.files.formats.json_text import json_records  # few runs need its library
+
         with open_text(source, code_page) as file:
             yield from json_records(file, one_per_line=ending in (".jsonl", ".ndjson"))
 

@@ -1,9 +1,11 @@
-"""Working out how a text file is encoded."""
+"""From a file's bytes to its lines of text."""
 
-import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from typing import TextIO
 
 from queuectl.errors import InputError, quoted
@@ -12,13 +14,10 @@ from queuectl.files.formats.sources import Source
 
 # The first or last line of a block that was copied from Markdown.
 FENCE = r"(?:```|~~~)[`~]* ?\w*"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_SAMPLED_LINES = 200
+# In a short list, chardet rates Windows-1250 a little above Windows-1252, and so garbles Muñoz and
+# £10. The commoner code page therefore wins a close call.
+_WEIGHTS: dict[str | None, float] = {"Windows-1252": 2}
 
 
 def require_encoding(name: str) -> None:
@@ -31,51 +30,58 @@ def require_encoding(name: str) -> None:
         ) from None
 
 
-def detect_encoding(source: Source, stated: str | None, warn: Callable[[str], None]) -> str:
-    """A byte-order mark decides, then the user's word, then what the bytes allow."""
+def encoding_of(source: Source, stated: str | None, warn: Callable[[str], None]) -> str:
+    """The encoding of a file. The `stated` one holds for any file that is not in Unicode."""
     with source.open() as file:
-        head = file.read(4096)
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), stated)
-    if encoding is None and 0 in head:
-        even, odd = head[0::2].count(0), head[1::2].count(0)
-        if max(even, odd) >= len(head) / 4 and min(even, odd) <= len(head) / 16:
-            encoding = "utf-16-be" if even > odd else "utf-16-le"
-        # Fixed-width exports pad their text with NUL, but have no other such bytes.
-        elif re.search(rb"[\x01-\x08\x0e-\x19]|^\0", head):
-            raise InputError("is not a text file; save it as CSV, JSON or .xlsx")
-    if _decodes(source, encoding or "utf-8"):
-        return encoding or "utf-8"
-    if encoding is None and _decodes(source, "cp1252"):
-        warn(f"{source.label}: not UTF-8, so read as Windows-1252; --encoding names another")
-        return "cp1252"
-    cure = "it has another code page" if encoding else "name its code page with --encoding"
-    raise InputError(f"is not valid {encoding or 'UTF-8'} text; {cure}")
+        every_line = iter(partial(file.readline, MAX_ROW_CHARACTERS), b"")
+        first = next(every_line, b"")
+        telling = (line for line in every_line if not line.isascii() or 0 in line)
+        sample = first + b"".join(islice(telling, _SAMPLED_LINES))
+    if sample.isascii() and 0 not in sample:
+        return stated or "utf-8"
+    import chardet  # slow to import, and ASCII leaves nothing to detect
+
+    guesses = chardet.detect_all(
+        sample.rstrip(b"\x1a"), ignore_threshold=True, encoding_era=chardet.EncodingEra.MODERN_WEB
+    )
+    best = max(guesses, key=lambda each: each["confidence"] * _WEIGHTS.get(each["encoding"], 1))
+    encoding = best["encoding"] or stated or "utf-8"
+    if encoding.lower().startswith("utf"):
+        return encoding
+    if stated is None:
+        warn(f"{source.label}: not UTF-8, so read as {encoding}; --encoding names another")
+    return stated or encoding
 
 
-def open_text(source: Source, encoding: str) -> TextIO:
+@contextmanager
+def open_text(source: Source, encoding: str) -> Iterator[TextIO]:
     """The file as text, with its line ends as they are."""
-    return io.TextIOWrapper(source.open(), encoding, newline="")
+    try:
+        with io.TextIOWrapper(source.open(), encoding, newline="") as file:
+            yield file
+    except UnicodeError:
+        raise InputError(
+            f"is not {encoding} text",
+            advice="name its code page with --encoding, or save it as CSV, JSON or .xlsx",
+        ) from None
 
 
 def lines(file: TextIO) -> Iterator[str]:
     """The lines of a file, refusing one that would not fit in a row."""
-    for number, line in enumerate(iter(lambda: file.readline(MAX_ROW_CHARACTERS + 1), ""), 1):
+    for number, line in enumerate(iter(partial(file.readline, MAX_ROW_CHARACTERS + 1), ""), 1):
         if len(line) > MAX_ROW_CHARACTERS:
             raise InputError(
                 f"line {number} is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
             )
-        # Joined files carry a byte-order mark each, and old tools end with Ctrl-Z or NUL.
-        line = line.lstrip("\ufeff").rstrip("\x1a\0")
-        if "\0" in line:
-            line = re.sub(r"\0+(?!\0*\w)", "", line)
-        yield "\n" if line[:1] in "`~" and re.fullmatch(FENCE + r"\s*", line) else line
+        yield tidied(line)
 
 
-def _decodes(source: Source, encoding: str) -> bool:
-    try:
-        with open_text(source, encoding) as file:
-            while file.read(1 << 20):
-                pass
-    except UnicodeError:
-        return False
-    return True
+def tidied(line: str) -> str:
+    """A line less what is no part of its table.
+
+    Joined files carry a byte-order mark each, and old tools pad with NUL or end with Ctrl-Z.
+    """
+    line = line.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in line:
+        line = re.sub(r"\0+(?!\0*\w)", "", line)
+    return "\n" if line[:1] in "`~" and re.fullmatch(FENCE + r"\s*", line) else line

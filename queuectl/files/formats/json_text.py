@@ -1,35 +1,30 @@
 """Reading JSON (an object or a list) and JSON Lines, an object at a time."""
 
-import json
 import re
-from collections.abc import Iterator
-from typing import TextIO
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any, TextIO
+
+import ijson
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.encoding import FENCE, lines
+from queuectl.files.formats.encoding import lines, tidied
 from queuectl.files.formats.limits import MAX_COLUMNS, MAX_NESTING, MAX_ROW_CHARACTERS
 from queuectl.files.formats.records import Header, Record
 from queuectl.model.cells import NumberText
 
-_TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels"
-_SPACE = re.compile(rf"(?:[\s\ufeff\x1a\0]+|{FENCE})*")
+_STEPS_DOWN = {"start_map": 1, "start_array": 1, "end_map": -1, "end_array": -1}
 
 
 class _Object(dict[str, object]):
     """Remembers a key that came twice, where a plain dict would keep one value in silence."""
 
-    def __init__(self, pairs: list[tuple[str, object]]) -> None:
-        super().__init__()
-        self.repeated: str | None = None
-        for key, value in pairs:
-            if key in self:
-                self.repeated = key
-            self[key] = value
+    repeated: str | None = None
 
-
-DECODER = json.JSONDecoder(
-    object_pairs_hook=_Object, parse_float=NumberText, parse_int=NumberText, parse_constant=str
-)
+    def __setitem__(self, key: str, value: object) -> None:
+        if key in self:
+            self.repeated = key
+        super().__setitem__(key, value)
 
 
 def json_records(file: TextIO, *, one_per_line: bool) -> Iterator[Record]:
@@ -39,18 +34,59 @@ def json_records(file: TextIO, *, one_per_line: bool) -> Iterator[Record]:
     # Only a file of one object a line has two lines in a row that start an object.
     one_per_line |= len(head) == 2 and all(line.startswith("{") for line in head)
     if not one_per_line or head[0].strip() == "{" or head[0].startswith("["):
-        return _Stream(file).records()
-    return (_line_record(n, line) for n, line in enumerate(lines(file), 1) if line.strip())
+        return _streamed(file)
+    numbered = (pair for pair in enumerate(lines(file), 1) if pair[1].strip())
+    return (record for number, line in numbered for record in _line_records(number, line))
 
 
-def _line_record(number: int, line: str) -> Record:
+def _line_records(number: int, line: str) -> list[Record]:
     place = f"line {number}"
     try:
-        return _record(place, DECODER.decode(line))
-    except json.JSONDecodeError as error:
-        return Record(place, problem=f"is not valid JSON: {error.msg} at column {error.pos + 1}")
-    except RecursionError:
-        return Record(place, problem=_TOO_DEEP)
+        return [_record(place, item) for item in _items([line])]
+    except InputError as error:
+        return [Record(place, problem=error.cause)]
+
+
+def _streamed(file: TextIO) -> Iterator[Record]:
+    line = 0
+
+    def pieces() -> Iterator[str]:
+        nonlocal line
+        starts_a_line = True
+        for piece in iter(partial(file.readline, MAX_ROW_CHARACTERS), ""):
+            line += starts_a_line
+            starts_a_line = piece.endswith(("\r", "\n"))
+            yield tidied(piece)
+
+    try:
+        for number, item in enumerate(_items(pieces()), 1):
+            yield _record(f"item {number}", item)
+    except InputError as error:
+        raise InputError(f"line {line} {error.cause}") from None
+
+
+def _items(text: Iterable[str]) -> Iterator[Any]:
+    """Each value of some JSON, or each item where that is a list. Numbers keep their digits."""
+    source = ijson.from_iter(piece.encode() for piece in text if piece)
+    builder = ijson.ObjectBuilder(_Object)
+    depth = 0
+    is_in_a_list = False
+    try:
+        for event, value in ijson.basic_parse(source, multiple_values=True):
+            if depth == 0 and event == ("end_array" if is_in_a_list else "start_array"):
+                is_in_a_list = not is_in_a_list
+                continue
+            depth += _STEPS_DOWN.get(event, 0)
+            if depth > MAX_NESTING:
+                raise InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+            builder.event(event, NumberText(value) if event == "number" else value)
+            if depth == 0:
+                yield builder.value
+                builder = ijson.ObjectBuilder(_Object)
+    except (InputError, UnicodeDecodeError):
+        raise
+    except (ijson.JSONError, ValueError, ArithmeticError) as error:
+        raise InputError(f"is not valid JSON: {str(error).splitlines()[0]}") from None
 
 
 def _record(place: str, value: object) -> Record:
@@ -58,75 +94,5 @@ def _record(place: str, value: object) -> Record:
         return Record(place, problem="must be a JSON object with the instance's fields")
     if len(value) > MAX_COLUMNS:
         return Record(place, problem=f"has more than the limit of {MAX_COLUMNS:,} keys")
-    if _is_deeper(value, MAX_NESTING):
-        return Record(place, problem=_TOO_DEEP)
     problem = "" if value.repeated is None else f"has the key {quoted(value.repeated)} twice"
     return Record(place, Header(tuple(value)), list(value.values()), problem)
-
-
-def _is_deeper(value: object, levels: int) -> bool:
-    if not isinstance(value, dict | list):
-        return False
-    inner = value.values() if isinstance(value, dict) else value
-    return levels == 0 or any(_is_deeper(item, levels - 1) for item in inner)
-
-
-class _Stream:
-    """Decodes from a window on the file, so that a long list takes no more memory than a row."""
-
-    def __init__(self, file: TextIO) -> None:
-        self._file = file
-        self._text = ""
-        self._position = 0
-        self._lines_before = 0
-        self._ended = False
-
-    def records(self) -> Iterator[Record]:
-        count = 0
-        while self._peek():
-            listed = self._take("[")
-            if listed and self._take("]"):
-                continue
-            while True:
-                count += 1
-                yield _record(f"item {count}", self._value())
-                if not listed or self._take("]"):
-                    break
-                if not self._take(","):
-                    raise self._broken("Expecting ',' or ']'", self._position)
-
-    def _peek(self) -> str:
-        """The next character that is not space, with a whole row's worth of text after it."""
-        while True:
-            space = _SPACE.match(self._text, self._position)
-            self._position = space.end() if space else self._position
-            if self._ended or len(self._text) - self._position > MAX_ROW_CHARACTERS:
-                return self._text[self._position : self._position + 1]
-            more = self._file.read(MAX_ROW_CHARACTERS)
-            self._ended = not more
-            self._lines_before += self._text.count("\n", 0, self._position)
-            self._text, self._position = self._text[self._position :] + more, 0
-
-    def _take(self, mark: str) -> bool:
-        found = self._peek() == mark
-        self._position += found
-        return found
-
-    def _value(self) -> object:
-        self._peek()
-        try:
-            value, self._position = DECODER.raw_decode(self._text, self._position)
-        except json.JSONDecodeError as error:
-            cut_short = error.msg.startswith("Unterminated") or len(self._text) - error.pos < 16
-            if cut_short and not self._ended:
-                raise InputError(
-                    f"has an item longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
-                ) from None
-            raise self._broken(error.msg, error.pos) from None
-        except RecursionError:
-            raise InputError(_TOO_DEEP) from None
-        return value
-
-    def _broken(self, cause: str, position: int) -> InputError:
-        line = self._lines_before + self._text.count("\n", 0, position) + 1
-        return InputError(f"line {line} is not valid JSON: {cause}")

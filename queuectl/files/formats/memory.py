@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -10,6 +10,19 @@ from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import CellBlock, Header, Record, Sheet, cell_of
 from queuectl.files.formats.sources import Source
 from queuectl.model.rows import Mapped
+
+
+@runtime_checkable
+class DataFrame(Protocol):
+    """A table of pandas, Polars, Arrow or their like, none of which this package imports."""
+
+    @property
+    def columns(self) -> Any:
+        """Its columns, or their names."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Its numbers of rows and columns."""
 
 
 def memory_source(table: object, label: str = "table") -> Source:
@@ -38,11 +51,8 @@ def memory_source(table: object, label: str = "table") -> Source:
 
 def _columns_of(table: Any, label: str) -> list[tuple[str, Any]] | None:
     """Each column's name and values, all of one length. None for a table that is given by rows."""
-    if hasattr(table, "columns") and hasattr(table, "iloc"):
-        # An index of times or names is a column like any other.
-        if table.index.name is not None or table.index.dtype.kind not in "iu":
-            table = table.reset_index(names="time" if table.index.names == [None] else None)
-        return [(str(name), table.iloc[:, n]) for n, name in enumerate(table.columns)]
+    if isinstance(table, DataFrame):
+        return _frame_columns(table, label)
     if not isinstance(table, Mapping):
         return None
     sizes = {name: len(values) for name, values in table.items() if _is_column(values)}
@@ -55,6 +65,24 @@ def _columns_of(table: Any, label: str) -> list[tuple[str, Any]] | None:
     return [(str(k), values if k in sizes else [values] * size) for k, values in table.items()]
 
 
+def _frame_columns(table: Any, label: str) -> list[tuple[str, Any]]:
+    import narwhals  # slow to import
+
+    try:
+        frame = narwhals.from_native(table, eager_only=True)
+    except (TypeError, narwhals.exceptions.NarwhalsError) as error:
+        raise InputError(f"cannot be read as a table: {error}", place=label) from None
+    index = narwhals.maybe_get_index(frame)
+    if index is not None and (index.name is not None or index.dtype.kind not in "iu"):
+        # An index of times or names is a column like any other.
+        names = "time" if index.names == [None] else None
+        frame = narwhals.from_native(table.reset_index(names=names), eager_only=True)
+    return [
+        (str(column.name), column.to_numpy() if column.dtype.is_numeric() else column.to_list())
+        for column in frame.iter_columns()
+    ]
+
+
 def _cells_of(values: Any) -> Sequence[str]:
     """Numbers stay in their array, from which a field is read without making any text."""
     kind = getattr(getattr(values, "dtype", None), "kind", "")
@@ -62,7 +90,7 @@ def _cells_of(values: Any) -> Sequence[str]:
         numbers = np.array(values if kind else list(values))
         if numbers.dtype.kind in "iuf" and numbers.ndim == 1:
             return Mapped(cell_of, numbers.astype(float) if kind == "f" else numbers)
-    if kind in ("M", "m") and not hasattr(values, "iloc"):
+    if kind in ("M", "m") and isinstance(values, np.ndarray):
         values = values.astype(f"{kind}8[us]")  # finer ones would turn into plain integers
     return [cell_of(value) for value in (values.tolist() if hasattr(values, "tolist") else values)]
 

@@ -28,9 +28,14 @@ from queuectl.files.formats.shown import (
 )
 
 Attributes = dict[str, str]
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
+_DURATION = re.compile(
+    r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?"
+)
+# A comment, the reading aid above some characters, and the saved values of a link to another file.
+_ASIDES = ("annotation", "ruby-text", "dde-links")
 _CELLS = ("table-cell", "covered-table-cell")
 _MOST_SPACES = 1_000
+_ZONE_OF_A_DATE = re.compile(r"(?<=-\d\d-\d\d)(?:Z|[+-]\d\d:\d\d)$")
 
 
 def ods_sheets(content: bytes) -> list[Sheet]:
@@ -77,7 +82,9 @@ class _Book:
 
     def _start(self, name: str, given: Attributes) -> None:
         tag, attributes = name.rpartition(":")[2], _local(given)
-        if self._cell is not None:
+        if self._in_other or tag in _ASIDES:
+            self._in_other += 1
+        elif self._cell is not None:
             self._start_in_cell(tag, attributes)
         elif tag in _CELLS:
             self._cell, self._paragraphs = attributes, []
@@ -97,7 +104,7 @@ class _Book:
             self._hidden_styles.add(self._style)
 
     def _start_in_cell(self, tag: str, attributes: Attributes) -> None:
-        if self._in_other or tag == "annotation" or not (self._in_text or tag in ("p", "h")):
+        if not (self._in_text or tag in ("p", "h")):
             self._in_other += 1
             return
         if not self._in_text:
@@ -162,7 +169,8 @@ def _text(cell: Attributes, shown: str) -> str:
         seconds = sum(float(part or 0) * unit for part, unit in parts) * (-1 if found[1] else 1)
         return shown_text(length_or_clock(seconds), _time_format(seconds, shown))
     if kind == "date" and "date-value" in cell:
-        moment = datetime.datetime.fromisoformat(cell["date-value"])
+        moment = datetime.datetime.fromisoformat(_ZONE_OF_A_DATE.sub("", cell["date-value"]))
+        moment = moment.replace(tzinfo=None)  # the cell shows the time as it stands
         if moment.year <= 1900:  # a time in a date's format, which counts from this day
             seconds = (moment - datetime.datetime(1899, 12, 30)).total_seconds()
             return shown_text(length_or_clock(seconds), "h:mm")

@@ -10,6 +10,13 @@ from queuectl.errors import InputError
 from queuectl.files.formats.records import ClockText, PercentText, Uncalculated, cell_of
 
 UNCALCULATED = Uncalculated("(formula)")
+# The built-in formats of East Asian and Thai editions, which a file gives only by their number.
+LOCAL_FORMATS = {
+    **dict.fromkeys((*range(27, 32), 36, *range(50, 55), 57, 58, *range(71, 75), 81), "yyyy-mm-dd"),
+    **dict.fromkeys((32, 34, 55, 75), "h:mm"),
+    **dict.fromkeys((33, 35, 56, 76), "h:mm:ss"),
+    **{77: "yyyy-mm-dd h:mm", 78: "mm:ss", 79: "[h]:mm:ss", 80: "mm:ss.0", 67: "0%", 68: "0.00%"},
+}
 
 
 @contextmanager
@@ -49,6 +56,11 @@ def shown_text(value: object, number_format: str) -> str:
 def symbols_of(number_format: str) -> str:
     """A number format less its literal text, colours and locale."""
     return re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", number_format.lower())
+
+
+def counts_elapsed_time(number_format: str) -> bool:
+    """Whether a format shows a length of time in all its hours, minutes or seconds: `[mm]`."""
+    return re.search(r"\[[hms]", symbols_of(number_format)) is not None
 
 
 def plain_number(number: float) -> int | float:

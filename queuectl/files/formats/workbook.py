@@ -9,6 +9,9 @@ from functools import cached_property
 from typing import Any
 
 import openpyxl
+from openpyxl.styles.numbers import is_date_format
+from openpyxl.utils.datetime import from_excel
+from openpyxl.utils.escape import unescape
 
 from queuectl.files.formats.merging import put, with_merged_cells
 from queuectl.files.formats.records import (
@@ -16,7 +19,14 @@ from queuectl.files.formats.records import (
     Sheet,
 )
 from queuectl.files.formats.sheet_markup import Markup
-from queuectl.files.formats.shown import UNCALCULATED, hidden_rows_note, readable, shown_text
+from queuectl.files.formats.shown import (
+    LOCAL_FORMATS,
+    UNCALCULATED,
+    counts_elapsed_time,
+    hidden_rows_note,
+    readable,
+    shown_text,
+)
 
 # Parsing is slow, and a sheet is read several times, so one of ordinary size is kept.
 _MOST_CELLS_KEPT = 500_000
@@ -82,10 +92,24 @@ class _Reader:
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         for number, row in enumerate(self._sheet.iter_rows(), 1):
-            cells = [shown_text(cell.value, cell.number_format or "") for cell in row]
+            cells = list(map(_text, row))
             for column in self._markup.uncalculated.get(number, ()):
                 put(cells, column, UNCALCULATED)
             yield number, cells
+
+
+def _text(cell: Any) -> str:
+    """openpyxl knows no local format by its number, and leaves the escapes in text as they are."""
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return str(unescape(value))
+    if not (local := LOCAL_FORMATS.get(cell.style_array.numFmtId)):
+        return shown_text(value, cell.number_format or "")
+    if type(value) in (int, float) and is_date_format(local):
+        value = from_excel(value, cell.parent.parent.epoch, timedelta=counts_elapsed_time(local))
+    return shown_text(value, local)
 
 
 def _as_transitional(archive: zipfile.ZipFile) -> bytes:

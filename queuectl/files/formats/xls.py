@@ -12,13 +12,14 @@ import xlrd
 from queuectl.files.formats.merging import MergedAreas, with_merged_cells
 from queuectl.files.formats.records import Line, Sheet
 from queuectl.files.formats.shown import (
+    LOCAL_FORMATS,
     UNCALCULATED,
+    counts_elapsed_time,
     hidden_rows_note,
     length_or_clock,
     plain_number,
     readable,
     shown_text,
-    symbols_of,
 )
 from queuectl.model.durations import DAY
 
@@ -76,11 +77,11 @@ def _text(book: Any, cell: Any, empty_text: str) -> str:
         return shown_text(bool(cell.value), "")
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return ""
-    number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+    key = book.xf_list[cell.xf_index].format_key
+    number_format = book.format_map[key].format_str or LOCAL_FORMATS.get(key, "")
     value: object = plain_number(cell.value)
-    if "[h" in symbols_of(number_format) or (
-        cell.ctype == xlrd.XL_CELL_DATE and cell.value < _FIRST_DATE
-    ):
+    is_short = cell.ctype == xlrd.XL_CELL_DATE and cell.value < _FIRST_DATE
+    if is_short or counts_elapsed_time(number_format):
         value = length_or_clock(cell.value * DAY)
     elif cell.ctype == xlrd.XL_CELL_DATE and cell.value < _LAST_DATE:
         value = xlrd.xldate_as_datetime(cell.value, book.datemode)

@@ -8,10 +8,9 @@ from typing import BinaryIO, NamedTuple
 
 from queuectl.errors import InputError, quoted, unreadable
 from queuectl.files.formats.delimited import split_rows
-from queuectl.files.formats.json_text import DECODER
 from queuectl.files.writing.results import STEADY_STATE, VERSION_3_COLUMNS, VERSION_5_COLUMNS
 from queuectl.files.writing.writers import csv_cell, csv_line
-from queuectl.model.cells import Cells, json_text
+from queuectl.model.cells import Cells, NumberText, json_text
 from queuectl.model.result import INTERRUPTED
 
 # Columns that a file of an earlier format version lacks. It is continued without them.
@@ -142,7 +141,12 @@ def _json_rows(file: BinaryIO, columns: Sequence[str], form: str) -> Iterator[_S
         if not text.startswith(opening[: len(text)]) or (form == "json" and number == 1):
             raise _other_columns()
         try:
-            saved = DECODER.decode(text.decode(errors="replace"))
+            saved = json.loads(
+                text.decode(errors="replace"),
+                parse_float=NumberText,
+                parse_int=NumberText,
+                parse_constant=str,
+            )
         except (json.JSONDecodeError, RecursionError):
             if line.endswith(b"\n"):
                 raise InputError(f"line {number} is damaged") from None
