@@ -58,9 +58,9 @@ def test_every_variant_gives_the_clean_result(save, tmp_path):
 
 
 def test_a_guessed_code_page_is_announced_and_can_be_named(save):
-    path = save(CLEAN.replace("Café", "Łódź").encode("cp1250"))
+    path = save(CLEAN.replace("Café", "Łukasz Wałęsa").encode("cp1250"))
     assert "read as Windows-1250" in queuectl("batch", path).stderr
-    assert results("solve --encoding cp1252", path)[0]["name"] == "£ódŸ"
+    assert results("solve --encoding cp1252", path)[0]["name"] == "£ukasz Wa³êsa"
 
 
 @pytest.mark.parametrize(
