@@ -13,10 +13,11 @@ __version__ = "0.4.0"
 
 # Names load on first use, so that the command can handle Ctrl-C before NumPy is imported.
 _HOMES = {
+    "api.experiments": ["flatten", "generate", "report", "verify"],
     "api.measuring": ["evaluate", "simulate"],
     "api.planning": ["forecast", "plan", "roster"],
-    "api.reading": ["read", "read_table", "report", "verify"],
-    "api.solving": ["batch", "flatten", "solve", "sweep"],
+    "api.reading": ["read", "read_table"],
+    "api.solving": ["batch", "solve", "sweep"],
     "api.staffing": ["staff"],
     "control": ["Phase", "Progress"],
     "errors": ["InputError"],
@@ -35,10 +36,13 @@ _HOMES = {
     "queueing.evaluation": ["Evaluation"],
     "simulation.experiment": ["Experiment"],
     "simulation.simulate": ["Simulation"],
-    "solvers.paper.generate": ["generate"],
 }
 
 if TYPE_CHECKING:
+    from queuectl.api.experiments import flatten as flatten
+    from queuectl.api.experiments import generate as generate
+    from queuectl.api.experiments import report as report
+    from queuectl.api.experiments import verify as verify
     from queuectl.api.measuring import evaluate as evaluate
     from queuectl.api.measuring import simulate as simulate
     from queuectl.api.planning import forecast as forecast
@@ -46,10 +50,7 @@ if TYPE_CHECKING:
     from queuectl.api.planning import roster as roster
     from queuectl.api.reading import read as read
     from queuectl.api.reading import read_table as read_table
-    from queuectl.api.reading import report as report
-    from queuectl.api.reading import verify as verify
     from queuectl.api.solving import batch as batch
-    from queuectl.api.solving import flatten as flatten
     from queuectl.api.solving import solve as solve
     from queuectl.api.solving import sweep as sweep
     from queuectl.api.staffing import staff as staff
@@ -80,7 +81,6 @@ if TYPE_CHECKING:
     from queuectl.queueing.evaluation import Evaluation as Evaluation
     from queuectl.simulation.experiment import Experiment as Experiment
     from queuectl.simulation.simulate import Simulation as Simulation
-    from queuectl.solvers.paper.generate import generate as generate
 else:
     __all__ = [name for names in _HOMES.values() for name in names]
 

@@ -2,6 +2,8 @@
 
 import importlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from types import ModuleType
 from typing import Self
@@ -41,6 +43,12 @@ class Place(str):
     def last(self) -> str:
         """Its last part, such as `row 4`, for a message that has named the file already."""
         return self.rpartition(", ")[2]
+
+    @property
+    def line(self) -> str:
+        """Its row, line or item alone, as in `row 4`."""
+        found = re.search(r"(?:^|, )((?:row|line|item) \d+)(?:, column |$)", self.within)
+        return found[1] if found else self.last
 
     def in_column(self, name: str) -> "Place":
         """One cell of this row."""
@@ -87,10 +95,6 @@ class ColumnError(InputError):
     """A fault that a column's values tend to share, so that it is worth saying only once."""
 
 
-class MissingColumnError(InputError):
-    """A table lacks a field, and has no column that looks like it."""
-
-
 class ZeroError(InputError):
     """A value is 0 that must be more."""
 
@@ -113,6 +117,17 @@ class MissingExtraError(InputError):
 def unreadable(error: OSError, place: str = "") -> InputError:
     """The error for a file that the system will not give us."""
     return InputError(f"cannot be read: {error.strerror}", place=place)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Start any error of the block with the file and row."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(place) from None
+    except OSError as error:
+        raise unreadable(error, place) from None
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

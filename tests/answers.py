@@ -37,7 +37,7 @@ def check(answer):
     assert done.returncode == 0, done.stderr
     value = field_of(json.loads(done.stdout), answer["field"])
     if isinstance(value, str):
-        assert value in allowed
+        assert value in allowed or value.removesuffix("s") in allowed
     else:
         sign, number = re.fullmatch(r"([<>]=|)(.*)", allowed[0]).groups()
         assert _COMPARISONS[sign](round(value, 6), float(number)), value

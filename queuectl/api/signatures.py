@@ -1,36 +1,52 @@
-"""Making a function's keywords explicit for `help()`, and refusing an argument of the wrong kind.
-
-A function takes `**keywords: Unpack[SomeKeywords]`, so that a type checker knows them and each is
-declared once. `library_function` spells them out in the signature that people and editors see.
-"""
+"""Making a library function from a command's options: its signature, its help, and its checks."""
 
 import functools
 import inspect
-import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import textwrap
+from collections.abc import Callable
 from dataclasses import fields
-from types import NoneType, UnionType
-from typing import Any, Literal, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
+from types import UnionType
+from typing import Any, ParamSpec, Protocol, TypeVar, Union, cast, get_args, get_origin, overload
 
 import numpy as np
+from typeguard import TypeCheckError, check_type
 
 from queuectl.api.tables import warn
 from queuectl.control import Control, controlled
 from queuectl.errors import InputError, quoted
+from queuectl.model.instance import Instance
+from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
-from queuectl.pipelines import keywords as groups
-from queuectl.pipelines.inputs import Table
+from queuectl.options.declaring import Option, Options, declarations
+from queuectl.options.searching import Limits
+from queuectl.options.tables import Table
 
 Arguments = ParamSpec("Arguments")
+Given = TypeVar("Given", bound=Options)
 Returned = TypeVar("Returned")
+One = TypeVar("One", covariant=True)
 
 _SETTINGS = {field.name for field in fields(Settings) if field.repr}
 # The long unions, by the names that the docs use for them.
 _ALIASES = {
-    "Duration": "int | float | str | decimal.Decimal | fractions.Fraction | datetime.timedelta",
-    "Number": "int | float | str | decimal.Decimal | fractions.Fraction",
+    "Duration": "int | float | str | Decimal | Fraction | timedelta",
+    "Number": "int | float | str | Decimal | Fraction",
 }
+
+
+class OneOrRows(Protocol[One]):
+    """A function that has one answer for an `Instance`, and rows for a table."""
+
+    @overload
+    def __call__(self, instance: Instance, *arguments: Any, **keywords: Any) -> One: ...
+    @overload
+    def __call__(self, instance: Table | None = None, *arguments: Any, **keywords: Any) -> Rows: ...
+
+
+def one_or_rows(one: type[Returned]) -> Callable[[Callable[..., object]], OneOrRows[Returned]]:
+    """Tell a type checker that a function is such a one."""
+    return lambda function: cast("OneOrRows[Returned]", function)
 
 
 class _Shown(str):
@@ -40,93 +56,84 @@ class _Shown(str):
         return str(self)
 
 
-def library_function(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """The function, with its keywords spelt out and its arguments checked against their types."""
-    own, hints = inspect.signature(function), get_type_hints(function)
-    named = [each for each in own.parameters.values() if each.kind is not each.VAR_KEYWORD]
-    unpacked = get_args(hints.pop("keywords", None))
-    keywords = (
-        {k: v for k, v in get_type_hints(unpacked[0]).items() if k not in hints} if unpacked else {}
-    )
-    hints |= keywords
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in keywords
+def library_function(
+    options: Callable[Arguments, Given],
+) -> Callable[[Callable[[Given], Returned]], Callable[Arguments, Returned]]:
+    """Turn a function of some options into one that takes each of them as an argument."""
+    declared = {each.name: each for each in declarations(cast("type[Options]", options))}
+    shown = [
+        each.replace(annotation=_Shown(_short(each.annotation)))
+        for each in inspect.signature(options).parameters.values()
     ]
-    shown = [each.replace(annotation=_Shown(_short(hints[each.name]))) for each in (*named, *added)]
-    signature = own.replace(parameters=shown, return_annotation=_Shown(_short(hints["return"])))
 
-    @functools.wraps(function)
-    def checked(*arguments: Arguments.args, **given: Arguments.kwargs) -> Returned:
-        # Any function that takes settings has always taken each of them as a keyword too.
-        idle = {
-            name: given.pop(name) for name in _SETTINGS & given.keys() - hints.keys() if unpacked
-        }
-        idle = {name: value for name, value in sorted(idle.items()) if value is not None}
-        try:
-            bound = signature.bind(*arguments, **given).arguments
-        except TypeError as error:
-            raise TypeError(f"{function.__name__}() {error}") from None
-        for name, value in bound.items():
-            if not _is_a(value, hints[name]):
-                kinds = _short(hints[name]).removesuffix(" | None").replace(" | ", " or ")
-                raise InputError(
-                    f"must be {kinds}, got the {type(value).__name__} {quoted(value)}", field=name
-                )
-        Settings(**idle)  # type: ignore[arg-type]  # refuses a value that is no setting
-        for name in idle:
-            warn(f"{name}: has no effect on {function.__name__}")
-        call: Callable[..., Returned] = function
-        with controlled(Control(bound.get("progress"), bound.get("cancel"))):
-            return call(**bound)
+    def decorate(function: Callable[[Given], Returned]) -> Callable[Arguments, Returned]:
+        returned = _Shown(_short(function.__annotations__["return"]))
+        signature = inspect.Signature(shown, return_annotation=returned)
 
-    used = [group for group in vars(groups).values() if _is_group_of(group, keywords)]
-    notes = "".join(f"\n{inspect.getdoc(group)}\n" for group in used)
-    vars(checked)["__signature__"], checked.__annotations__ = signature, hints
-    checked.__doc__ = f"{inspect.getdoc(function)}\n{notes}".strip()
-    return checked
+        @functools.wraps(function, ("__module__", "__name__", "__qualname__"))
+        def called(*arguments: Any, **keywords: Any) -> Returned:
+            if "settings" in declared:
+                _drop_idle_settings(keywords, _SETTINGS - declared.keys(), function.__name__)
+            try:
+                bound = signature.bind(*arguments, **keywords).arguments
+            except TypeError as error:
+                raise TypeError(f"{function.__name__}() {error}") from None
+            checked = {name: _checked(declared[name], value) for name, value in bound.items()}
+            given = cast("Callable[..., Given]", options)(**checked)
+            control = (
+                Control(given.progress, given.cancel) if isinstance(given, Limits) else Control()
+            )
+            with controlled(control):
+                return function(given)
+
+        vars(called)["__signature__"] = signature
+        called.__doc__ = _with_arguments(function, [declared[each.name] for each in shown])
+        return called
+
+    return decorate
 
 
-def _is_group_of(group: object, keywords: Mapping[str, object]) -> bool:
-    own = getattr(group, "__optional_keys__", None)
-    return bool(own and vars(group).get("__doc__") and own <= keywords.keys())
+def _drop_idle_settings(keywords: dict[str, Any], idle: set[str], function: str) -> None:
+    given = {name: keywords.pop(name) for name in sorted(idle & keywords.keys())}
+    given = {name: value for name, value in given.items() if value is not None}
+    Settings(**given)  # refuses a value that is no setting
+    for name in given:
+        warn(f"{name}: has no effect on {function}")
+
+
+def _checked(option: Option, value: object) -> object:
+    """A NumPy scalar is its Python value, and a pair may be a list."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, list) and any(get_origin(k) is tuple for k in get_args(option.kind)):
+        value = tuple(value)
+    if type(value) is int and value in (0, 1) and option.kind == bool | None:
+        value = bool(value)
+    try:
+        return check_type(value, option.kind)
+    except TypeCheckError:
+        kinds = _short(option.kind).removesuffix(" | None").replace(" | ", " or ")
+        cause = f"must be {kinds}, got the {type(value).__name__} {quoted(value)}"
+        raise InputError(cause, field=option.name) from None
+
+
+def _with_arguments(function: Callable[..., object], options: list[Option]) -> str:
+    lines = (f"{option.name}: {' '.join(option.help.split())}" for option in options)
+    listed = "\n".join(textwrap.fill(line, 96, subsequent_indent="    ") for line in lines)
+    summary, *rest = re.split(r"(?m)^(?=Returns:|Yields:)", inspect.getdoc(function) or "")
+    return f"{summary}Args:\n{textwrap.indent(listed, '    ')}\n\n{''.join(rest)}"
 
 
 def _short(hint: object) -> str:
-    text = (
-        " | ".join(map(_short, get_args(hint)))
-        if get_origin(hint) in (Union, UnionType)
-        else inspect.formatannotation(hint)
-    )
-    if get_origin(hint) in (Union, UnionType) and set(get_args(Table)) <= set(get_args(hint)):
-        others = (each for each in get_args(hint) if each not in get_args(Table))
-        return " | ".join(["Table", *map(_short, others)])
+    if get_origin(hint) not in (Union, UnionType):
+        return re.sub(r"\b(?:\w+\.)+", "", inspect.formatannotation(hint)).replace(
+            "NoneType", "None"
+        )
+    kinds = get_args(hint)
+    if set(get_args(Table)) <= set(kinds):
+        return " | ".join(
+            ["Table", *(_short(each) for each in kinds if each not in get_args(Table))]
+        )
+    text = " | ".join(map(_short, kinds))
     for name, long in _ALIASES.items():
-        text = text.replace(re.sub(r"\w+\.", "", long), name).replace(long, name)
-    return re.sub(r"\b(?:\w+\.)+", "", text).replace("NoneType", "None")
-
-
-def _is_a(value: object, hint: Any) -> bool:
-    origin, inner = get_origin(hint), get_args(hint)
-    if origin in (Union, UnionType):
-        return any(_is_a(value, each) for each in inner)
-    if origin is Literal:
-        return isinstance(value, str | int) and value in inner
-    if hint is Any or hint is object:
-        return True
-    if hint is bool:
-        return isinstance(value, np.bool_ | numbers.Integral) and value in (0, 1)
-    if hint in (int, float):
-        return isinstance(
-            value, numbers.Integral if hint is int else numbers.Real
-        ) and not isinstance(value, bool)
-    if origin is tuple:
-        return isinstance(value, tuple | list)
-    if origin is Mapping and isinstance(value, Mapping):
-        return all(_is_a(item, inner[1]) for item in value.values())
-    if origin is Callable:
-        return callable(value)
-    if origin in (Sequence, Iterable) and isinstance(value, str | bytes | Mapping):
-        return False
-    if origin is Sequence and isinstance(value, list | tuple):
-        return all(_is_a(item, inner[0]) for item in value[:1])
-    return value is None if hint in (None, NoneType) else isinstance(value, origin or hint)
+        text = text.replace(long, name)
+    return text

@@ -3,33 +3,28 @@
 import sys
 import traceback
 import warnings
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields
 from itertools import takewhile
 from typing import Any, TypeVar
 
 from queuectl.control import current_control
 from queuectl.errors import InputError
+from queuectl.files.reading.intervals.purpose import Purpose
 from queuectl.files.writing.results import Survey
 from queuectl.model.instance import Instance
 from queuectl.model.result import Interrupted
 from queuectl.model.rows import Rows
-from queuectl.model.targets import ServiceTargets
+from queuectl.options.reading import Queue, Reading
+from queuectl.options.searching import Running
 from queuectl.pipelines.base import Answers, Pipeline
-from queuectl.pipelines.inputs import AnyTable, Inputs, open_inputs
-from queuectl.pipelines.keywords import (
-    Keywords,
-    ReadingKeywords,
-    TargetsByUnit,
-    read_options,
-)
+from queuectl.pipelines.inputs import Inputs, open_inputs
 from queuectl.running.batch import executor_for
 
 Value = TypeVar("Value")
 
 
 def answers_of(
-    pipeline: Pipeline[Any, Value], running: Keywords, *, strictly: bool = False
+    pipeline: Pipeline[Any, Value], running: Running, *, strictly: bool = False
 ) -> list[Answers[Value]]:
     """Answer everything, or all that is reached before the caller cancels.
 
@@ -39,7 +34,7 @@ def answers_of(
         pipeline.survey.require_valid()
     found, whole = list[Answers[Value]](), f"of {pipeline.total:,} {pipeline.unit}"
     try:
-        with executor_for(running.get("jobs"), running.get("scheduler")) as executor:
+        with executor_for(running.jobs, running.scheduler) as executor:
             pipeline.run(executor, found.append)
     except KeyboardInterrupt:
         if not current_control().is_cancelled:
@@ -53,13 +48,9 @@ def answers_of(
     return found
 
 
-def rows_from(
-    opening: Callable[[Inputs, Any, Keywords], Pipeline[Any, Any]], table: AnyTable, given: Keywords
-) -> Rows:
-    """Open a pipeline on a table, and give all its answers as flat rows."""
-    with open_inputs() as inputs:
-        answers = answers_of(opening(inputs, table, given), given)
-    return Rows.joined([each.columns for each in answers], inputs.notes)
+def rows_of(pipeline: Pipeline[Any, Any], running: Running, inputs: Inputs) -> Rows:
+    """All a pipeline's answers as flat rows."""
+    return Rows.joined([each.columns for each in answers_of(pipeline, running)], inputs.notes)
 
 
 def warn(message: str) -> None:
@@ -69,15 +60,16 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=1 + len(list(ours)))
 
 
-def with_keywords(instance: Instance, given: Keywords) -> tuple[Instance, ServiceTargets]:
-    """The instance with any fields that the keywords override, and the targets in its unit."""
-    for name in ReadingKeywords.__optional_keys__ - {"time_unit", "decimal"}:
-        if given.get(name):
+def with_fields(instance: Instance, options: Queue) -> Instance:
+    """The instance with any fields that the options override."""
+    for name in {each.name for each in fields(Reading)} - {"time_unit", "decimal"}:
+        if getattr(options, name):
             raise InputError("says how to read a table, but this is an Instance", field=name)
-    options = replace(read_options(given), may_lack=("workers",), allow_surplus=True)
-    if options.flags:
-        with open_inputs() as inputs:
-            [block] = inputs.reader(instance, options)
-        Survey.of([block]).require_valid()
-        instance = block.row(0).instance
-    return instance, TargetsByUnit(given, options).for_unit(in_seconds=instance.in_seconds)
+    if not options.stated:
+        return instance
+    with open_inputs() as inputs:
+        [block] = inputs.instances(
+            instance, options, Purpose(optional=["workers"], allow_surplus=True)
+        )
+    Survey.of([block]).require_valid()
+    return block.row(0).instance

@@ -12,13 +12,14 @@ from queuectl.cli.output import Destinations, Output, tell
 from queuectl.cli.sinks import RowSink, Sink
 from queuectl.cli.views.progress import progress_bar
 from queuectl.errors import InputError
-from queuectl.files.reading.rows import Fault
 from queuectl.files.writing.replacing import latest_of
 from queuectl.files.writing.results import detail_columns
 from queuectl.files.writing.resume import Checkpoint, find_checkpoint
 from queuectl.model.cells import Cells
+from queuectl.model.input_rows import Fault
 from queuectl.model.result import Status
 from queuectl.model.rows import cell_at
+from queuectl.options.searching import Running
 from queuectl.pipelines.base import Answers, Pipeline, RowJob, RowPipeline
 from queuectl.pipelines.inputs import Inputs, open_inputs
 from queuectl.running.batch import executor_for
@@ -38,13 +39,22 @@ class Pool:
     resume: bool | None = None
     has_bar: bool = False
 
+    @classmethod
+    def of(cls, options: Running, resume: bool | None = None) -> "Pool":
+        """The pool that `--jobs` and `--scheduler` ask for."""
+        from queuectl.running.processes import usable_cores  # only some commands need the module
 
-def inputs(*outputs: Path | None) -> AbstractContextManager[Inputs]:
+        return cls(options.jobs or usable_cores(), options.scheduler, resume)
+
+
+def inputs(*outputs: Path | None, is_resumed: bool | None = None) -> AbstractContextManager[Inputs]:
     """A command's tables, whose notes go to standard error."""
-    return open_inputs(*outputs, tell=lambda message: tell(f"note: {message}"))
+    return open_inputs(
+        *outputs, tell=lambda message: tell(f"note: {message}"), is_resumed=bool(is_resumed)
+    )
 
 
-class _Complaints:
+class Complaints:
     """Tells of the rows that have no answer, and keeps the exit status that they add up to."""
 
     def __init__(self, shared: dict[Hashable, int]) -> None:
@@ -94,7 +104,7 @@ class Run:
 
     def answer(self) -> int:
         """Answer everything, and return the exit status. Only with 0 are earlier files replaced."""
-        pipeline, complaints = self.pipeline, _Complaints(dict(self.pipeline.survey.faults))
+        pipeline, complaints = self.pipeline, Complaints(dict(self.pipeline.survey.faults))
         done = self._resumed(complaints) if self.pool.resume else Checkpoint()
         is_lone = self.lone_fails and pipeline.total == 1
         with ExitStack() as stack:
@@ -125,7 +135,7 @@ class Run:
         return status
 
     def _open(
-        self, stack: ExitStack, done: Checkpoint, complaints: _Complaints
+        self, stack: ExitStack, done: Checkpoint, complaints: Complaints
     ) -> tuple[list[_Opened], Callable[[int], None]]:
         """Each destination, and the function that counts rows on the progress bar."""
         pipeline, opened = self.pipeline, []
@@ -152,7 +162,7 @@ class Run:
         times = pipeline.time_columns
         return RowSink(output, form, columns, done.rows, times, details, self.summaries)
 
-    def _resumed(self, complaints: _Complaints) -> Checkpoint:
+    def _resumed(self, complaints: Complaints) -> Checkpoint:
         """Where the earlier run stopped."""
         pipeline, (destination, *others) = self.pipeline, self.destinations
         assert isinstance(pipeline, RowPipeline)

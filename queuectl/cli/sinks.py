@@ -7,10 +7,10 @@ from typing import Any, Generic, Protocol, TypeVar
 from rich.console import RenderableType
 
 from queuectl.cli.output import Destination, Output
-from queuectl.files.reading.rows import Row
 from queuectl.files.reading.saved_runs import RESULTS_SHEET
 from queuectl.files.writing.writers import RowWriter
 from queuectl.model.cells import Cells, one_line
+from queuectl.model.input_rows import Row
 from queuectl.model.rows import Columns, Rows
 from queuectl.pipelines.base import Answers
 from queuectl.reports.terminal.text import heading

@@ -4,8 +4,11 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
+
+from queuectl.model.numbers import decimal_text
 
 Cells = Mapping[str, object]
 
@@ -48,6 +51,8 @@ def cell_text(value: object) -> str:
         return ""
     if isinstance(value, Spaced):
         return value.text
+    if isinstance(value, Fraction):
+        return NumberText(decimal_text(value))
     if isinstance(value, tuple):
         return " ".join(
             ":".join(map(repr, item)) if isinstance(item, tuple) else repr(item) for item in value
@@ -68,11 +73,13 @@ def json_text(value: object) -> str:
         return repr(float(value)) if math.isfinite(value) else "null"
     if isinstance(value, int) and not isinstance(value, bool):
         return repr(value)
+    if isinstance(value, Fraction):
+        return decimal_text(value)
     if isinstance(value, Spaced):
         return f"[{value.text.replace(' ', ', ')}]"
     if isinstance(value, Mapping):
-        pairs = (f"{json.dumps(key)}: {json_text(item)}" for key, item in value.items())
+        pairs = (f"{json.dumps(str(key))}: {json_text(item)}" for key, item in value.items())
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(json_text, value)) + "]"
-    return json.dumps(value)
+    return json.dumps(value, default=str)

@@ -66,14 +66,7 @@ def seconds(
     if half := _HALF_CLOCK.fullmatch(tidy):
         return _half_clock(field, text, half, unit)
     if not has_unit(tidy):
-        number = exact(field, plain(field, text))
-        if unit is None and number:
-            raise ColumnError(
-                f"needs a number with a unit, as in 240s, 4m or 0:04:00, got {quoted(text)}",
-                advice="or give --time-unit seconds, minutes or hours",
-                field=field,
-            )
-        return number * (unit or 1)
+        return _in_unit(field, exact(field, plain(field, text)), text, unit)
     parts = _PART.findall(tidy) if len(tidy) <= _LONGEST else []
     if not parts or _PART.sub("", tidy) or any(name not in UNIT_SECONDS for _, name in parts):
         raise InputError(
@@ -82,6 +75,16 @@ def seconds(
         )
     lengths = (exact(field, plain(field, number)) * UNIT_SECONDS[name] for number, name in parts)
     return sum(lengths, Fraction(0))
+
+
+def _in_unit(field: str, number: Fraction, given: object, unit: Fraction | None) -> Fraction:
+    if unit is None and number:
+        raise ColumnError(
+            f"needs a number with a unit, as in 240s, 4m or 0:04:00, got {quoted(given)}",
+            advice="or give --time-unit seconds, minutes or hours",
+            field=field,
+        )
+    return number * (unit or 1)
 
 
 def _half_clock(field: str, text: str, half: re.Match[str], unit: Fraction | None) -> Fraction:
@@ -97,29 +100,50 @@ def _half_clock(field: str, text: str, half: re.Match[str], unit: Fraction | Non
     return (60 * large + small) * (60 if unit is not None and unit >= 3600 else 1)
 
 
-def duration_text(value: Duration) -> str:
-    """A duration that a program passed, as a user would have typed it."""
-    return f"{value.total_seconds()!r}s" if isinstance(value, timedelta) else str(value)
+class Seconds(Fraction):
+    """A length that is known to be in seconds, where a plain number would need a unit."""
+
+    __slots__ = ()
 
 
-def time_in(field: str, value: Duration, unit: Fraction | None, *, in_seconds: bool) -> Fraction:
+def is_bare(value: Duration) -> bool:
+    """Whether a duration is a number that does not say its unit."""
+    if isinstance(value, str):
+        return not has_unit(value)
+    return not isinstance(value, timedelta | Seconds)
+
+
+def time_in(
+    field: str,
+    value: Duration,
+    unit: Fraction | None,
+    *,
+    in_seconds: bool,
+    plain: Callable[[str, str], str] = as_typed,
+) -> Fraction:
     """A time in an instance's own terms: in seconds, or else in the unit of its rates."""
-    if not isinstance(value, str | timedelta):
-        if unit is not None or not in_seconds:
-            return exact(field, value) * (unit or 1)
-        value = f"{float(exact(field, value)):g}"
-    text = duration_text(value)
-    if in_seconds:
-        return seconds(field, text, unit=unit)
-    if not has_unit(text):
-        return exact(field, text)
-    if length := seconds(field, text):
+    if not in_seconds and is_bare(value):
+        return exact(field, plain(field, value) if isinstance(value, str) else value)
+    if isinstance(value, str):
+        length = seconds(field, value, plain, unit)
+    elif isinstance(value, timedelta):
+        length = exact(field, Fraction(value // timedelta(microseconds=1), 10**6))
+    elif isinstance(value, Seconds):
+        length = exact(field, value)
+    else:
+        length = _in_unit(field, exact(field, value), value, unit)
+    if length and not in_seconds:
         raise InputError(
-            f"{quoted(text)} has a unit, but the rates have none; give a bare number, "
+            f"{quoted(value)} has a unit, but the rates have none; give a bare number, "
             "or use --arrivals, --interval and --service-time",
             field=field,
         )
     return length
+
+
+def length_text(seconds: float) -> str:
+    """A length in words: `30 min`, or `45 s`."""
+    return f"{seconds / 60:g} min" if seconds % 60 == 0 else f"{seconds:g} s"
 
 
 def clock_text(seconds: int) -> str:

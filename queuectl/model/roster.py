@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from queuectl.errors import TooLargeError
 from queuectl.model.cells import as_json
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day
@@ -18,6 +19,9 @@ from queuectl.model.shifts import Breaks, Shift, ShiftKind
 
 DEFAULT_MIN_REST = "11h"
 DEFAULT_MAX_DAYS_IN_ROW = 6
+MAX_DAYS = 371
+MAX_PEOPLE, MAX_ROSTER_SHIFTS = 2_000, 20_000
+MAX_CHOICES = 4_000_000  # people times shifts
 ASSIGNMENT_COLUMNS = ("name", "date", "shift", "start", "end", "break")
 # The sheets of a roster's workbook that are read back.
 GRID_SHEET, LIST_SHEET, PEOPLE_SHEET, DAYS_SHEET = "Roster", "Assignments", "People", "Days"
@@ -36,6 +40,20 @@ RULE_UNITS = {
     **dict.fromkeys(("not_next", "max"), "shift"),
     "min_rest": "hour",
 }
+
+
+class Weeks(NamedTuple):
+    """So many weeks from the `first` date. Either is None where the user did not give it."""
+
+    first: datetime.date | None = None
+    number: int | None = None
+
+    @property
+    def dates(self) -> list[datetime.date]:
+        """All of them, or none without a first date."""
+        if self.first is None:
+            return []
+        return [self.first + datetime.timedelta(n) for n in range(7 * (self.number or 1))]
 
 
 class ShiftNeed(NamedTuple):
@@ -223,3 +241,18 @@ class Roster:
 
     def __repr__(self) -> str:
         return short_repr(self, "status", "cost", "paid_hours", "service_level", "gap")
+
+
+def require_small(days: int, people: int = 0, shifts: int = 0) -> None:
+    """Refuse a roster that is past a limit."""
+    for count, most, what in (
+        (days, MAX_DAYS, "days"),
+        (people, MAX_PEOPLE, "people"),
+        (shifts, MAX_ROSTER_SHIFTS, "shifts on all its days together"),
+        (people * shifts, MAX_CHOICES, "people times shifts"),
+    ):
+        if count > most:
+            raise TooLargeError(
+                f"the roster is past the limit of {most:,} {what}; roster fewer weeks or one team "
+                "at a time, or offer fewer starts and lengths"
+            )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from queuectl.errors import InputError, quoted
-from queuectl.model.durations import Duration, duration_text, has_unit, time_in
+from queuectl.model.durations import Duration, is_bare, time_in
 from queuectl.model.numbers import Number, exact, share
 
 ServiceLevel = str | tuple[Number, Duration]
@@ -121,10 +121,7 @@ def has_bare_time(given: Mapping[str, Any]) -> str | None:
     times = {name: given.get(name) for name in ("max_wait", "target_time")}
     if given.get("service_level") is not None:
         times["service_level"] = _level_and_time(given["service_level"])[1]
-    bare = (
-        k for k, time in times.items() if time is not None and not has_unit(duration_text(time))
-    )
-    return next(bare, None)
+    return next((name for name, time in times.items() if time is not None and is_bare(time)), None)
 
 
 def _surge(value: Number | None) -> Fraction | None:

@@ -2,22 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from queuectl.errors import InputError
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.rows import Fault, Row, RowBlock
+from queuectl.files.reading.intervals.instances import InstanceReader
+from queuectl.files.reading.intervals.purpose import Purpose
 from queuectl.files.writing.results import Schema, Survey
 from queuectl.model.cells import Cells
+from queuectl.model.input_rows import Fault, Row, RowBlock
 from queuectl.model.result import Result, Status
 from queuectl.model.rows import Columns, Repeated, cell_at
 from queuectl.model.settings import Settings
 from queuectl.model.targets import ServiceTargets
-from queuectl.pipelines.inputs import AnyTable, Inputs
-from queuectl.pipelines.keywords import Keywords, TargetsByUnit, read_options, settings_of
+from queuectl.options.goals import Measured
+from queuectl.options.tables import AnyTable
+from queuectl.pipelines.inputs import Inputs
 from queuectl.running.batch import run_batch
 from queuectl.running.executor import Executor, Failure, Ready, Task
 
@@ -52,7 +54,7 @@ class Answers(Generic[Value]):
 
 
 class Pipeline(ABC, Generic[Job, Value]):
-    """A command's work on its tables, made from the keywords that `api` and `cli` both give.
+    """A command's work on its tables, made from the options that `api` and `cli` both give.
 
     It has seen its input once, so it knows its `schema` and its `total` of results.
     """
@@ -98,22 +100,22 @@ class RowPipeline(Pipeline[RowJob, Value]):
     """
 
     def __init__(
-        self, inputs: Inputs, table: AnyTable, given: Keywords, runs: Sequence[Settings] = ()
+        self,
+        inputs: Inputs,
+        table: AnyTable,
+        options: Measured,
+        purpose: Purpose,
+        runs: Sequence[Settings],
     ) -> None:
-        self.given, self.runs = given, runs or [settings_of(given)]
-        options = read_options(given)
-        self.targets = TargetsByUnit(given, options)
-        reader = inputs.reader(table, self.reading(options), is_resumed=bool(given.get("resume")))
+        self.runs, self.targets = runs, options.targets
+        self.targets_in = cache(options.targets_in)
+        reader = inputs.instances(table, options, purpose)
         self.blocks = self.blocks_of(reader)
         self.survey = survey = Survey.of(self.blocks)
         if survey.has_sound_rows and not survey.in_seconds:
-            self.targets.for_unit(in_seconds=False)  # refuses a time that has a unit
+            self.targets_in(seconds=False)  # refuses a time that has a unit
         self.schema, self.total = self.make_schema(), survey.count * len(self.runs)
         self.time_columns = reader.time_columns
-
-    def reading(self, options: ReadOptions) -> ReadOptions:
-        """How the input must be read for this pipeline."""
-        return replace(options, allow_surplus=self.runs[0].dedicated)
 
     def blocks_of(self, reader: InstanceReader) -> Iterable[RowBlock]:
         """The rows to answer."""
@@ -137,7 +139,7 @@ class RowPipeline(Pipeline[RowJob, Value]):
 
     def targets_for(self, row: Row) -> ServiceTargets:
         """The targets in a row's own unit of time."""
-        return self.targets.for_unit(in_seconds=row.in_seconds)
+        return self.targets_in(seconds=row.in_seconds)
 
     def jobs(self, blocks: Iterable[RowBlock]) -> Iterator[RowJob]:
         """One for each result, in order."""

@@ -12,17 +12,18 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from queuectl.errors import TooLargeError
-from queuectl.files.reading.rows import Fault, Row
-from queuectl.files.reading.stretches import Stretch, is_timed, stretches_of
+from queuectl.files.reading.intervals.purpose import Purpose
+from queuectl.files.reading.intervals.stretches import Stretch, is_timed, stretches_of
 from queuectl.files.writing.results import CARRIED_OVER, SETTING_COLUMNS, STEADY_STATE
 from queuectl.model.cells import Cells
-from queuectl.model.plan import DayGoal
+from queuectl.model.input_rows import Fault, Row
 from queuectl.model.result import Status
 from queuectl.model.rows import Column, Columns, Mapped, cell_at, listed
 from queuectl.model.settings import Settings
+from queuectl.options.goals import Targets
+from queuectl.options.tables import AnyTable
 from queuectl.pipelines.base import Answers, RowJob, RowPipeline, Value
-from queuectl.pipelines.inputs import AnyTable, Inputs
-from queuectl.pipelines.keywords import Keywords, goal_of, read_options
+from queuectl.pipelines.inputs import Inputs
 from queuectl.running.executor import Executor
 
 if TYPE_CHECKING:
@@ -41,12 +42,17 @@ class CarryingPipeline(RowPipeline[Value]):
     steady_columns: Collection[str] = ()
 
     def __init__(
-        self, inputs: Inputs, table: AnyTable, given: Keywords, runs: Sequence[Settings] = ()
+        self,
+        inputs: Inputs,
+        table: AnyTable,
+        options: Targets,
+        purpose: Purpose,
+        settings: Settings,
     ) -> None:
         self.stretches: list[Stretch] = []
         self._numbers: dict[int, int] = {}  # each carried row's in the input, by the row's `id`
-        super().__init__(inputs, table, given, runs)
-        is_asked = given.get("carry_over")
+        super().__init__(inputs, table, options, purpose, [settings])
+        self.goal, is_asked = options.goal(), options.carry_over
         if is_asked or (is_asked is None and self.time_columns):
             self._find_stretches(inputs.note, is_asked=bool(is_asked))
         self._places = {row.place for each in self.stretches for day in each.rows for row in day}
@@ -61,11 +67,6 @@ class CarryingPipeline(RowPipeline[Value]):
             raise in_rates.error("arrivals", "a day needs arrivals and durations, not rates")
         found = stretches_of([r for r in sound if r.in_seconds and (is_asked or is_timed(r))], note)
         self.stretches = [each for each in found if is_asked or not each.is_one_row]
-
-    @property
-    def goal(self) -> DayGoal:
-        """What is asked of each day."""
-        return goal_of(self.given, read_options(self.given))
 
     def is_carried(self, row: Row) -> bool:
         """Whether a row is in a stretch."""
@@ -103,7 +104,7 @@ class CarryingPipeline(RowPipeline[Value]):
         # A stretch that an earlier run left unfinished is worked again from its start.
         unfinished = [pair for pair in numbered if max(map(max, pair[1])) >= skip]
         first = min([skip, *(min(map(min, numbers)) for _, numbers in unfinished)])
-        kept = {*self.steady_columns, *SETTING_COLUMNS, *self.targets.stated.stated()}
+        kept = {*self.steady_columns, *SETTING_COLUMNS, *self.targets.stated()}
         overlay = _Overlay(emit, self.schema.outputs - kept - {"measured_in"}, first, skip)
         for stretch, numbers in unfinished:
             self._schedule(stretch, numbers, overlay)

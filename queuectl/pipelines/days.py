@@ -7,11 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from queuectl.errors import InputError
-from queuectl.files.reading.days import DayRows, days_of, opening_of, require_times
-from queuectl.files.reading.fields import field_text
-from queuectl.files.reading.lists.shifts import read_shifts
-from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
-from queuectl.files.reading.rows import Fault, Row, RowBlock
+from queuectl.files.reading.intervals.days import DayRows, days_of, require_times
+from queuectl.files.reading.intervals.purpose import DAYS, HEAD_COUNTS, Purpose
+from queuectl.files.reading.lists.site import Given, Site
 from queuectl.files.writing.results import (
     REPLAY_COLUMNS,
     RESULT_COLUMNS,
@@ -23,15 +21,18 @@ from queuectl.files.writing.results import (
     setting_cells,
 )
 from queuectl.model.durations import clock_text
+from queuectl.model.fields import field_text
 from queuectl.model.forecast import Day, Interval
+from queuectl.model.input_rows import Fault, Row, RowBlock
 from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval, PlanParams, PlanProblem
 from queuectl.model.result import Status
+from queuectl.model.roster import Weeks
 from queuectl.model.rows import Rows
+from queuectl.model.shifts import ShiftKind
 from queuectl.model.words import joined
+from queuectl.options.planning import PlanOptions
 from queuectl.pipelines.base import Answers, Pipeline
-from queuectl.pipelines.inputs import Inputs, Table
-from queuectl.pipelines.keywords import Keywords, goal_of, read_options, settings_of
-from queuectl.pipelines.lists import open_list
+from queuectl.pipelines.inputs import Inputs
 from queuectl.pipelines.staffing import target_cells, target_columns
 from queuectl.planning.shifts.day import plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
@@ -56,9 +57,11 @@ _OF_THE_DAY = (
 )
 
 
-def reading_of_days(options: ReadOptions) -> ReadOptions:
-    """How the rows of days are read: any number may be on duty, and none."""
-    return replace(options, defaults=NO_BACK_ROOM_NEED, allow_surplus=True, may_be_closed=True)
+def _purpose(goal: DayGoal, *, has_shifts: bool) -> Purpose:
+    """With shifts and no target, the input has the people required."""
+    if has_shifts and not goal.targets.are_set:
+        return HEAD_COUNTS
+    return replace(DAYS, extras=("actual_arrivals",), unread=("workers",) if has_shifts else ())
 
 
 class PlanPipeline(Pipeline[list[DayRows], Plan]):
@@ -66,45 +69,35 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
 
     unit = "days"
 
-    def __init__(self, inputs: Inputs, forecast: Table, given: Keywords) -> None:
-        options, shifts = read_options(given), given.get("shifts")
-        goal, settings = goal_of(given, options), settings_of(given)
+    def __init__(self, inputs: Inputs, options: PlanOptions) -> None:
+        goal, settings, shifts = options.goal(), options.search_settings(), options.shifts
         if goal.is_of_a_real_day and not goal.carry_over:
             cause = "--no-carry-over cannot go with --per, --floor, --standby or --surge"
             raise InputError(cause, field="carry_over")
         source = None if shifts is None else inputs.source(shifts, "shifts")
-        reader = inputs.reader(forecast, self.reading(options, goal, has_shifts=bool(source)))
+        reader = inputs.instances(
+            options.forecast, options, _purpose(goal, has_shifts=bool(source))
+        )
         blocks = list(reader)
         self.survey, self.time_columns = Survey.of(blocks), reader.time_columns
         self.day_rows = days_of(row for block in blocks for row in block)
         self.total = len(self.day_rows)
         self._days: dict[int, Day] = {}
         self._check_days(lambda each: self._days.update({id(each): each.day()}))
-        if given.get("carry_over") is None and not goal.is_of_a_real_day:
+        if options.carry_over is None and not goal.is_of_a_real_day:
             goal = replace(goal, carry_over=_has_rows_in_turn(self.days))
         self.goal = goal
-        trials = given["check"], given["seed"], given["replications"]
-        self._params, self._kinds = PlanParams(settings.for_rules(), *trials), None
+        trials = bool(options.check), options.seed or 0, options.replications
+        self._params = PlanParams(settings.for_rules(), *trials)
+        self._kinds: Sequence[ShiftKind] | None = None
         if source is not None:
             self._check_days(require_times)
-            table = open_list(inputs, "shifts", source, given, reader.options)
-            opening = opening_of(self.days)
-            self._kinds = read_shifts(table, opening)
+            given = {"shifts": Given([source], options.shift_columns, "--shift-column")}
+            site = Site(reader.reader, given, reader.purpose, Weeks())
+            self._kinds = site.shifts_for(self.days).kinds
             self._check_days(lambda each: shifts_on(self._days[id(each)], self._kinds or ()))
         self._known = setting_cells(settings, for_rules=True) | target_cells(goal.targets)
-        self.schema = Schema(
-            self.survey, self._outputs(is_covering=reader.options.wants_head_counts)
-        )
-
-    @staticmethod
-    def reading(options: ReadOptions, goal: DayGoal, *, has_shifts: bool) -> ReadOptions:
-        """How the input must be read. With shifts and no target, it has the people required."""
-        options = reading_of_days(options)
-        if has_shifts and not goal.targets.are_set:
-            return replace(options, defaults={}, extra_fields=("required",), wants_head_counts=True)
-        return replace(
-            options, extra_fields=("actual_arrivals",), unread=("workers",) if has_shifts else ()
-        )
+        self.schema = Schema(self.survey, self._outputs(is_covering=reader.purpose is HEAD_COUNTS))
 
     def _outputs(self, *, is_covering: bool) -> list[str]:
         outputs = target_columns(self.goal.targets)

@@ -2,22 +2,23 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from queuectl.errors import InputError, Place, quoted
-from queuectl.files.formats.records import cell_of
-from queuectl.files.reading.history import history_options, read_histories
+from queuectl.files.formats.sources import Source
+from queuectl.files.reading.cells.hours import time_of_day
+from queuectl.files.reading.cells.moments import is_date, moment_of
+from queuectl.files.reading.intervals.history import read_histories
+from queuectl.files.reading.intervals.instances import InstanceReader
+from queuectl.files.reading.intervals.purpose import HISTORY
+from queuectl.files.reading.intervals.rows import read_stated
 from queuectl.files.reading.lists.events import read_events, read_shares
-from queuectl.files.reading.lists.values import time_of_day
-from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.public_holidays import holidays_of
-from queuectl.files.reading.row_builder import read_flag
-from queuectl.files.reading.times.moments import is_date, moment_of
-from queuectl.files.reading.times.steps import length_text
+from queuectl.files.reading.lists.site import Given, open_alone, open_given
+from queuectl.files.reading.reader import Reader
 from queuectl.model.cells import Cells, NumberText
-from queuectl.model.durations import DAY, clock_text
+from queuectl.model.durations import DAY, HOUR, clock_text, length_text
 from queuectl.model.forecasts import (
     COVERED_SHARES,
     Accuracy,
@@ -26,16 +27,13 @@ from queuectl.model.forecasts import (
     SpecialDay,
 )
 from queuectl.model.history import DayShape, ForecastParams, ForecastProblem, History
-from queuectl.model.numbers import whole
 from queuectl.model.rows import Rows
 from queuectl.model.words import joined
-from queuectl.pipelines.inputs import Inputs, Table
-from queuectl.pipelines.keywords import Keywords, read_options
-from queuectl.pipelines.lists import open_list
+from queuectl.options.planning import DEFAULT_FORECAST_DAYS, MAX_FORECAST_DAYS, ForecastOptions
+from queuectl.pipelines.inputs import Inputs
+from queuectl.planning.forecasting.public_holidays import holidays_of
 from queuectl.planning.forecasting.queues import make_forecast
 
-DEFAULT_DAYS = 7
-MAX_DAYS = 366
 _COLUMNS = (
     *("date", "time", "queue", "arrivals", "interval", "service_time", "actual_arrivals"),
     *("time_unit", "special_day"),
@@ -69,10 +67,10 @@ class Forecast(Rows):
         return max((each.surges[place] for each in self.accuracy.values()), default=None)
 
 
-def forecast_from(inputs: Inputs, table: Table, given: Keywords) -> Forecast:
-    """The `days` after a history, or its `past` ones. `given` has the keywords of `forecast`."""
-    params, sources = _params(given), inputs.sources(table)
-    problem, label = _problem(inputs, sources, given, params), sources[0].label
+def forecast_from(inputs: Inputs, options: ForecastOptions) -> Forecast:
+    """The `days` after a history, or its `past` ones."""
+    params, sources = _params(options), inputs.sources(options.history)
+    problem, label = _problem(inputs, sources, options, params), sources[0].label
     try:
         queues = make_forecast(problem, params)
     except InputError as error:
@@ -102,33 +100,30 @@ def forecast_from(inputs: Inputs, table: Table, given: Keywords) -> Forecast:
     return forecast
 
 
-def _params(given: Keywords) -> ForecastParams:
-    days, past, as_of = given["days"], given["past"], cell_of(given.get("as_of"))
+def _params(options: ForecastOptions) -> ForecastParams:
+    days, past, as_of = options.days, options.past, options.as_of
     if days is not None and (past is not None or as_of):
         field = "as_of" if as_of else "past"
         raise InputError("gives days of the history, so it cannot go with --days", field=field)
-    time = time_of_day("as_of", as_of) if as_of else None
-    if past is None:
-        return ForecastParams(
-            whole("days", DEFAULT_DAYS if days is None else days, 1, MAX_DAYS), False, time
-        )
-    return ForecastParams(whole("past", past, 1, 10**5), True, time)
+    if isinstance(as_of, datetime.time):
+        time: int | None = HOUR * as_of.hour + 60 * as_of.minute + as_of.second
+    else:
+        time = time_of_day("as_of", as_of) if as_of else None
+    return ForecastParams(past or days or DEFAULT_FORECAST_DAYS, past is not None, time)
 
 
 def _problem(
-    inputs: Inputs, table: Table, given: Keywords, params: ForecastParams
+    inputs: Inputs, sources: Sequence[Source], options: ForecastOptions, params: ForecastParams
 ) -> ForecastProblem:
-    options, has_shape = read_options(given), given.get("shape") is not None
-    stated = options.flags.get("interval")
-    interval = None if stated is None else read_flag(options, "interval", stated)
-    reader = inputs.reader(table, history_options(options))
-    histories = read_histories(
-        reader, None if has_shape else interval, has_today=params.as_of is not None
-    )
-    problem, is_daily = (
-        ForecastProblem(histories),
-        all(each.is_daily for each in histories.values()),
-    )
+    reading, has_shape = options.read_options(), options.shape is not None
+    interval = None if options.interval is None else read_stated(reading, "interval")
+    if not options.log:  # `--interval` is then the forecast's own, and not that of the rows
+        reading = replace(options, interval=None).read_options()
+    rows = InstanceReader(reader := Reader(reading, inputs.note), sources, HISTORY, options.columns)
+    has_today = params.as_of is not None
+    histories = read_histories(rows, None if has_shape else interval, has_today=has_today)
+    problem = ForecastProblem(histories)
+    is_daily = all(each.is_daily for each in histories.values())
     for history in histories.values() if params.as_of is not None else ():
         if history.is_daily:
             raise InputError("needs a history with times of day, not daily totals", field="as_of")
@@ -138,17 +133,24 @@ def _problem(
     if has_shape and (params.is_past or not is_daily):
         cause = "is for the days after a history of daily totals"
         raise InputError(cause, field="shape")
-    if has_shape:
-        problem = replace(problem, shapes=_shapes(inputs, given, options, interval, histories))
+    if options.shape is not None:
+        given = Given(
+            [inputs.source(options.shape, "shape")], options.shape_columns, "--shape-column"
+        )
+        problem = replace(problem, shapes=_shapes(reader, given, interval, histories))
     elif is_daily and not params.is_past:
         inputs.note("a row is a whole day; to plan from it, give its intervals with --shape")
-    if given.get("events") is not None:
-        events = open_list(inputs, "events", given["events"], given, options)
-        problem = replace(problem, events=read_events(events))
-    if (code := given.get("holidays")) is not None:
+    if options.events is not None:
+        given = Given(
+            inputs.sources(options.events, "events"), options.event_columns, "--event-column"
+        )
+        events = [e for table in open_alone(reader, "events", given) for e in read_events(table)]
+        problem = replace(problem, events=events)
+    if (code := options.holidays) is not None:
         days = [day for each in histories.values() for day in each.days[[0, -1]].tolist()]
         first, last = (
-            datetime.date.fromordinal(day).year for day in (min(days), max(days) + MAX_DAYS)
+            datetime.date.fromordinal(day).year
+            for day in (min(days), max(days) + MAX_FORECAST_DAYS)
         )
         found = holidays_of(code, range(first, last + 1), inputs.note)
         problem = replace(problem, **found._asdict())
@@ -156,23 +158,17 @@ def _problem(
 
 
 def _shapes(
-    inputs: Inputs,
-    given: Keywords,
-    options: ReadOptions,
-    interval: Fraction | None,
-    histories: Mapping[str, History],
+    reader: Reader, given: Given, interval: Fraction | None, histories: Mapping[str, History]
 ) -> dict[str, History | Mapping[int, DayShape]]:
     """Each queue's shape: its own, or the only one. The table is a history if it has dates."""
-    source, found = (
-        inputs.source(given["shape"], "shape"),
-        dict[str, History | Mapping[int, DayShape]](),
-    )
-    table = open_list(inputs, "shape", source, given, options)
-    if any(_has_a_date(cells[0]) for cells in table.columns.values()):
-        own = read_options({**given, "columns": given.get("shape_columns"), "log": False})
-        found |= read_histories(inputs.reader([source], history_options(own)), interval)
+    [source], found = given.sources, dict[str, History | Mapping[int, DayShape]]()
+    [table, *_] = open_given(reader, "shape", given)
+    if any(table.contents(n).mostly(_has_a_date) for n in range(len(table.names))):
+        stated = {k: v for k, v in reader.options.stated.items() if k != "interval"}
+        own = Reader(replace(reader.options, log=False, stated=stated), reader.note)
+        found |= read_histories(InstanceReader(own, [source], HISTORY, given.columns), interval)
     else:
-        found |= (shares := read_shares(table))
+        found |= (shares := read_shares(open_alone(reader, "shape", given)))
         lengths = {shape.seconds[0] for each in shares.values() for shape in each.values()}
         if interval is not None and lengths != {interval}:
             cause = f"must be that of the shape's shares, {length_text(max(lengths))}"

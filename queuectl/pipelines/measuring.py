@@ -9,24 +9,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from queuectl.errors import InputError
-from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
-from queuectl.files.reading.rows import Row
-from queuectl.files.reading.stretches import Stretch
+from queuectl.files.reading.intervals.purpose import DAYS, Purpose
+from queuectl.files.reading.intervals.stretches import Stretch
 from queuectl.files.writing.results import RESULT_COLUMNS, SERVICE_COLUMNS, Schema
 from queuectl.model.cells import Cells
-from queuectl.model.durations import HOUR, Duration, time_in
+from queuectl.model.durations import HOUR, time_in
+from queuectl.model.input_rows import Row
 from queuectl.model.instance import Instance
-from queuectl.model.plan import DayGoal
 from queuectl.model.policy import Policy
 from queuectl.model.result import Result, Status
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
 from queuectl.model.targets import ServiceTargets
+from queuectl.options.measuring import EvaluateOptions, Following, SimulateOptions
+from queuectl.options.tables import AnyTable
 from queuectl.pipelines.base import Answers, RowJob, RowPipeline
 from queuectl.pipelines.carrying import CarryingPipeline, SteadyCells
-from queuectl.pipelines.days import reading_of_days
-from queuectl.pipelines.inputs import AnyTable, Inputs
-from queuectl.pipelines.keywords import Keywords, settings_of
+from queuectl.pipelines.inputs import Inputs
 from queuectl.queueing.evaluation import Evaluation, evaluate, given_policy
 from queuectl.queueing.paper.steady_state import Measures
 from queuectl.running.executor import Ready, Task
@@ -62,17 +61,17 @@ class Followed:
     dedicated: int | bool = False
 
     @classmethod
-    def of(cls, given: Keywords) -> "Followed":
-        """What the keywords ask for."""
-        chosen = given_policy(given.get("policy"), given.get("call_at"), given.get("release_at"))
-        return cls(chosen, given.get("dedicated") or False)
+    def of(cls, options: Following) -> "Followed":
+        """What the options ask for."""
+        if isinstance(options.policy, Result):
+            raise InputError("is a result, which only simulate takes", field="policy")
+        chosen = given_policy(options.policy, options.call_at, options.release_at)
+        return cls(chosen, options.dedicated or False)
 
-    def reading(self, options: ReadOptions, *, needs_a_need: bool = False) -> ReadOptions:
+    def purpose(self, *, needs_a_need: bool = False) -> Purpose:
         """How the input must be read. The search for a policy needs a back-room need."""
         surplus = bool(self.dedicated) or isinstance(self.given, Rule)
-        return replace(
-            options, defaults={} if needs_a_need else NO_BACK_ROOM_NEED, allow_surplus=surplus
-        )
+        return Purpose(has_default_need=not needs_a_need, allow_surplus=surplus)
 
     def dedicated_in(self, instance: Instance) -> int:
         """Their number, for one instance."""
@@ -84,27 +83,20 @@ class Followed:
         return max(instance.workers - serving, 0)
 
 
-def carry_over_of(given: Keywords) -> bool | None:
+def carry_over_of(options: EvaluateOptions) -> bool | None:
     """Whether `evaluate` carries the queue over, or None if the rows' times are to say."""
-    if given.get("surge") is not None:
+    if options.surge is not None:
         raise InputError("is for staff, plan and roster", field="surge")
-    is_asked, has_policy = given.get("carry_over"), Followed.of(given) != Followed()
+    is_asked, has_policy = options.carry_over, Followed.of(options) != Followed()
     if is_asked and has_policy:
         cause = "has its own rule, so it takes no policy; give --standby"
         raise InputError(cause, field="carry_over")
-    if given.get("standby") is None:
+    if options.standby is None:
         return False if has_policy else is_asked
     if has_policy or is_asked is False:
         cause = "is the rule of a carried-over day, so it takes no policy and no --no-carry-over"
         raise InputError(cause, field="standby")
     return True
-
-
-def experiment_of(given: Keywords) -> Experiment:
-    """The given `experiment`, changed by the keywords, less the times that need a row's unit."""
-    names = vars(Experiment()).keys() - {"target_time", "lag"}
-    changes = {name: given[name] for name in names if given.get(name) is not None}
-    return replace(given.get("experiment") or Experiment(), **changes)
 
 
 def _policy_cells(instance: Instance, evaluation: Evaluation) -> dict[str, object]:
@@ -116,28 +108,20 @@ def _policy_cells(instance: Instance, evaluation: Evaluation) -> dict[str, objec
 class EvaluatePipeline(CarryingPipeline[Evaluation]):
     """The measures of the given policy or rule, or else of the fastest."""
 
-    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
-        self._followed = Followed.of(given)
-        given = {**given, "carry_over": carry_over_of(given)}
-        super().__init__(inputs, table, given, [Settings()])
-
-    def reading(self, options: ReadOptions) -> ReadOptions:
-        if self.given["carry_over"] is False:
-            return self._followed.reading(options)
-        return reading_of_days(options)
-
-    @property
-    def goal(self) -> DayGoal:
-        goal = super().goal
-        return replace(goal, targets=ServiceTargets(target_time=goal.targets.target_time))
+    def __init__(self, inputs: Inputs, table: AnyTable, options: EvaluateOptions) -> None:
+        self._followed = Followed.of(options)
+        options = replace(options, carry_over=carry_over_of(options))
+        purpose = self._followed.purpose() if options.carry_over is False else DAYS
+        super().__init__(inputs, table, options, purpose, Settings())
+        self.goal = replace(self.goal, targets=ServiceTargets(target_time=self.targets.target_time))
 
     def make_schema(self) -> Schema:
         given = self._followed.given
         has_rules = self.survey.has_rules or isinstance(given, Rule)
         outputs = ["policy", "dedicated", *_MEASURES, "feasible", "distribution", "message"]
-        if has_rules or self.targets.given or given is None:
+        if has_rules or self.targets.stated() or given is None:
             outputs += SERVICE_COLUMNS
-        if self.targets.stated.shrinkage is not None:
+        if self.targets.shrinkage is not None:
             outputs.append("scheduled")
         if has_rules:
             outputs += ["delay", "trips_per_hour", "trip_rate", *_RULE]
@@ -167,7 +151,7 @@ class EvaluatePipeline(CarryingPipeline[Evaluation]):
         need = row.values["back_room_min"]
         return figures | {
             "feasible": not need or figures["back_room"] >= need,
-            "scheduled": self.targets.stated.scheduled(int(row.values["workers"])),
+            "scheduled": self.targets.scheduled(int(row.values["workers"])),
         }
 
     def task(self, row: Row, settings: Settings) -> Task[Evaluation]:
@@ -180,7 +164,7 @@ class EvaluatePipeline(CarryingPipeline[Evaluation]):
 
     def cells(self, row: Row, value: Evaluation) -> Cells:
         return _policy_cells(row.instance, value) | {
-            "scheduled": self.targets.stated.scheduled(row.instance.workers),
+            "scheduled": self.targets.scheduled(row.instance.workers),
             "message": SWAMPED if math.isinf(value.customers) else None,
         }
 
@@ -188,15 +172,13 @@ class EvaluatePipeline(CarryingPipeline[Evaluation]):
 class SimulatePipeline(RowPipeline[Simulated]):
     """A simulation of the given policy or rule, or else of the optimum."""
 
-    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
-        self._followed, self._experiment = Followed.of(given), experiment_of(given)
-        self._lag: Duration | None = given.get("lag")
+    def __init__(self, inputs: Inputs, table: AnyTable, options: SimulateOptions) -> None:
+        self._followed, self._experiment = Followed.of(options), options.given_experiment()
+        self._lag = options.lag
         # A number of dedicated workers goes with a given policy, and is no setting of a search.
-        settings = settings_of({**given, "dedicated": self._followed.dedicated is True})
-        super().__init__(inputs, table, given, [settings])
-
-    def reading(self, options: ReadOptions) -> ReadOptions:
-        return self._followed.reading(options, needs_a_need=self._followed.given is None)
+        settings = options.search_settings(dedicated=self._followed.dedicated is True)
+        purpose = self._followed.purpose(needs_a_need=self._followed.given is None)
+        super().__init__(inputs, table, options, purpose, [settings])
 
     def make_schema(self) -> Schema:
         def estimates(*names: str) -> list[str]:

@@ -1,107 +1,151 @@
 """The pipeline of `read`: a table as it was understood, in columns that any command reads."""
 
-from collections.abc import Iterable, Iterator
+import datetime
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
-from queuectl.errors import InputError, MissingColumnError
-from queuectl.files.reading.columns.headers import EXTRA_FIELDS, FIELDS
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.rows import Row, RowBlock
-from queuectl.files.writing.results import Schema, Survey
+from queuectl.errors import InputError
+from queuectl.files.formats.sources import Source
+from queuectl.files.reading.cells.words import parse_header
+from queuectl.files.reading.intervals.instances import InstanceReader
+from queuectl.files.reading.intervals.purpose import DAYS, Purpose
+from queuectl.files.reading.ledger import IGNORED, UNUSED, Ledger
+from queuectl.files.reading.lists.site import Given, Site
+from queuectl.files.reading.meaning.schema import schema_of
+from queuectl.files.reading.reader import Reader
+from queuectl.files.writing.results import Survey
 from queuectl.model.durations import clock_text, offset_text
-from queuectl.model.instance import Instance
+from queuectl.model.fields import FIELDS
+from queuectl.model.input_rows import Fault, Row
+from queuectl.model.roster import Weeks
+from queuectl.model.rows import Rows
 from queuectl.model.words import joined
-from queuectl.pipelines.base import Answers, Pipeline
-from queuectl.pipelines.inputs import AnyTable, Inputs
-from queuectl.pipelines.keywords import Keywords, read_options
-from queuectl.running.executor import Ready, Task
+from queuectl.options.planning import ReadTableOptions
+from queuectl.pipelines.inputs import Inputs
+from queuectl.pipelines.list_rows import rows_of_list
+from queuectl.pipelines.rostering import REQUIRED_PEOPLE
 
-if TYPE_CHECKING:
-    from queuectl.pipelines.reading_lists import ReadList
-
-_WHEN = ("date", "time", "queue")
-
-
-def open_for_reading(inputs: Inputs, table: AnyTable, given: Keywords) -> "ReadPipeline | ReadList":
-    """A table of instances, or else one of a roster's lists. `kind` may say which it is."""
-    kind = given.get("kind")
-    if table is None or isinstance(table, Instance):
-        return ReadPipeline(inputs, table, given)
-    from queuectl.pipelines.reading_lists import likeliest_kind, read_list  # slow to import
-
-    sources = inputs.sources(table)
-    if kind in (None, "forecast"):
-        try:
-            with inputs.holding_notes():
-                return ReadPipeline(inputs, sources, given)
-        except InputError as error:
-            if kind or len(sources) > 1:
-                raise
-            lacks_fields = isinstance(error, MissingColumnError)
-            if not (kind := likeliest_kind(sources[0], given, may_fail=lacks_fields)):
-                raise
-        inputs.note(f"{sources[0].label}: read as {kind}; --as names another kind")
-    return read_list(inputs, inputs.source(sources, str(kind)), given, str(kind))
+_EXTRAS = (*REQUIRED_PEOPLE.extras, "actual_arrivals")
+_COLUMNS = ("name", "date", "time", "queue", *FIELDS[1:], *_EXTRAS, "time_unit")
+# A field that some command can do without may be missing.
+_FORECAST = replace(
+    DAYS,
+    extras=_EXTRAS,
+    has_default_need=False,
+    optional=("workers", "back_room_min", "service_time"),
+)
+_HEAD_COUNTS = replace(REQUIRED_PEOPLE, labels=())
+# Of two that understand a list equally well, the earlier one is taken.
+_LISTS = ("needs", "people", "rota", "requests", "shifts", "availability")
+_ANY_WEEK = Weeks(datetime.date(2001, 1, 1))  # for needs by weekday, which are shown as such
 
 
-class ReadPipeline(Pipeline[RowBlock, None]):
-    """Each row as it was understood. One with a fault is left out, so the rest is a clean input."""
+class Understood(NamedTuple):
+    """A table's `rows`, with the ledger of each of the run's tables. Rows at fault are left out."""
 
-    time_columns = ("time",)
+    rows: Rows
+    ledgers: Sequence[Ledger]
+    faults: Sequence[Fault] = ()
 
-    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
-        # A field that some command can do without may be missing.
-        options = replace(
-            read_options(given),
-            may_lack=("workers", "back_room_min", "service_time"),
-            extra_fields=EXTRA_FIELDS,
-            allow_surplus=True,
-            may_be_closed=True,
+
+def understand(inputs: Inputs, options: ReadTableOptions) -> Understood:
+    """A table of instances, or else one of a roster's lists. The options may say which it is."""
+    sources, reader = inputs.sources(options.table), Reader(options.read_options(), inputs.note)
+    others = {
+        "needs": (options.needs, None, "--column"),
+        "shifts": (options.shifts, options.shift_columns, "--shift-column"),
+        "people": (options.people, options.people_columns, "--people-column"),
+    }
+    site = {
+        name: Given(inputs.sources(table, name), columns, flag)
+        for name, (table, columns, flag) in others.items()
+        if table is not None
+    }
+    reading = _Reading(sources, site, options)
+    purpose, is_nearly_one = reading.purpose()
+    kind: str | None = options.kind
+    if kind is None and purpose is None and len(sources) == 1:
+        kind = reading.likeliest_list(may_fail=not is_nearly_one)
+        if kind is not None:
+            inputs.note(f"{sources[0].label}: read as {kind}; --as names another kind")
+    if kind in (None, "forecast") or (kind == "needs" and purpose):
+        rows, faults = _instances(
+            InstanceReader(reader, sources, purpose or _FORECAST, options.columns)
         )
-        reader = inputs.reader(table, options)
-        self.reader, self.survey = reader, Survey.of(reader)
-        error = self.survey.first_error
-        lacks_calls = isinstance(error, MissingColumnError) and error.field == "arrivals"
-        if lacks_calls and not self.survey.has_sound_rows:
-            # It may be a table of head counts, which has no calls.
-            other = InstanceReader(
-                reader.sources, replace(reader.options, wants_head_counts=True), reader.warn
+    else:
+        rows, faults = reading.list_rows(reader, str(kind)), []
+    return Understood(rows, list({table.ledger: None for table in reader.tables}), faults)
+
+
+class _Reading(NamedTuple):
+    """The files to show, and the other tables of their `site`."""
+
+    sources: Sequence[Source]
+    site: dict[str, Given]
+    options: ReadTableOptions
+
+    def _quiet_reader(self) -> Reader:
+        return Reader(self.options.read_options(), lambda note: None)
+
+    def purpose(self) -> tuple[Purpose | None, bool]:
+        """That for which its header is complete, if any, and whether it is nearly a forecast's."""
+        is_nearly_one = bool(self.options.log)
+        for purpose in (_FORECAST, _HEAD_COUNTS):
+            with suppress(InputError):  # the reading itself reports it
+                rows = InstanceReader(
+                    self._quiet_reader(), self.sources, purpose, self.options.columns
+                )
+                sheet = rows.sheets(0)[0].columns
+                is_a_list = sheet.table.origins and "name" in sheet.table.fields
+                if not sheet.problem and (purpose is _FORECAST or not is_a_list):
+                    return purpose, True
+                is_nearly_one |= sheet.is_nearly_complete and purpose is _FORECAST
+        return None, is_nearly_one
+
+    def likeliest_list(self, *, may_fail: bool) -> str | None:
+        """The kind that understands most of a list's columns, or else the one that its name says.
+
+        One that can read it comes first. Only with `may_fail` is another taken, for its error.
+        """
+        scores, stem = {}, parse_header(self.sources[0].path.stem).whole
+        for kind in _LISTS:
+            reader, is_read = self._quiet_reader(), False
+            with suppress(InputError):
+                self.list_rows(reader, kind)
+                is_read = True
+            own = [table for table in reader.tables if table.source is self.sources[0]]
+            taken = sum(use.meaning not in (UNUSED, IGNORED) for t in own[:1] for use in t.uses())
+            is_named = not schema_of("intervals" if kind == "needs" else kind).sheets.isdisjoint(
+                stem
             )
-            if (survey := Survey.of(other)).has_sound_rows and not _is_of_named_days(other):
-                self.reader, self.survey = other, survey
-        if not self.survey.has_sound_rows:
-            self.survey.require_valid()
-        used = {
-            name
-            for block in self.reader
-            for row in block
-            for name, cell in _cells(row).items()
-            if cell
-        }
-        self.schema = Schema(Survey(), [])
-        self.schema.columns = [
-            name
-            for name in ("name", *_WHEN, *FIELDS[1:], *EXTRA_FIELDS, "time_unit")
-            if name in used
-        ]
-        self.total = self.survey.count
+            if is_read or (
+                may_fail and own and (is_named or ("name" in own[0].fields and taken > 1))
+            ):
+                scores[kind] = is_read, taken, is_named
+        return max(scores, key=scores.__getitem__, default=None)
 
-    def work(self, skip: int = 0) -> Iterator[tuple[RowBlock, Task[Any] | Ready[Any]]]:
-        return ((block, Ready(None)) for block in self.reader)
-
-    def answers(self, job: RowBlock, outcome: Any) -> Iterable[Answers[None]]:
-        rows = [_cells(row) for row in job if not row.fault]
-        columns = {name: [row.get(name) for row in rows] for name in self.schema.columns}
-        return [Answers(job, columns, None, list(job.faults.values()), len(job))]
+    def list_rows(self, reader: Reader, kind: str) -> Rows:
+        """Its rows as a list of this kind. `--column` maps its columns, whatever that is."""
+        own = Given(self.sources, self.options.columns, is_main=True)
+        given = self.site | {"given" if kind == "rota" else kind: own}
+        weeks = self.options.period()
+        site = Site(reader, given, REQUIRED_PEOPLE, weeks)
+        if site.needs and not weeks.first and not site.needs.have_dates:
+            site.needs.weeks = _ANY_WEEK
+        return rows_of_list(
+            site, kind, by_weekday=bool(site.needs and site.needs.weeks is _ANY_WEEK)
+        )
 
 
-def _is_of_named_days(reader: InstanceReader) -> bool:
-    """Whether a table has names and a column for each day, as a list of shifts or people does."""
-    uses = [use for own in reader.column_uses.values() for use in own]
-    return any(use.meaning == "name" for use in uses) and any(
-        use.detail == "by date" for use in uses
-    )
+def _instances(blocks: InstanceReader) -> tuple[Rows, list[Fault]]:
+    if not (survey := Survey.of(blocks)).has_sound_rows:
+        survey.require_valid()
+    rows = [row for block in blocks for row in block]
+    cells = [_cells(row) for row in rows if not row.fault]
+    used = [name for name in _COLUMNS if any(row.get(name) for row in cells)]
+    return Rows.of(used, cells), [row.fault for row in rows if row.fault]
 
 
 def _cells(row: Row) -> dict[str, object]:

@@ -4,15 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from queuectl.errors import InputError, quoted
+from queuectl.errors import InputError, located, quoted
 from queuectl.files.formats.records import ClockText
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.lists.entries import located
-from queuectl.files.reading.numerals import Numerals
+from queuectl.files.reading.cells.numbers import Numerals
 from queuectl.files.reading.saved_runs import read_results
 from queuectl.files.writing.results import SETTING_COLUMNS
 from queuectl.model.cells import Cells, cell_text
+from queuectl.model.fields import FIELDS
 from queuectl.model.result import Status
 from queuectl.model.summary import UNLIMITED, MethodRun, Summary
 

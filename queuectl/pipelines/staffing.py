@@ -10,10 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from queuectl.errors import InputError, TooLargeError
-from queuectl.files.reading.fields import field_text
-from queuectl.files.reading.options import NO_BACK_ROOM_NEED, ReadOptions
-from queuectl.files.reading.rows import Row, RowBlock
-from queuectl.files.reading.stretches import Stretch
+from queuectl.files.reading.intervals.purpose import Purpose
+from queuectl.files.reading.intervals.stretches import Stretch
 from queuectl.files.writing.results import (
     SERVICE_COLUMNS,
     Schema,
@@ -23,15 +21,18 @@ from queuectl.files.writing.results import (
 )
 from queuectl.model.arrays import Counts
 from queuectl.model.cells import Cells
+from queuectl.model.fields import field_text
+from queuectl.model.input_rows import Row, RowBlock
 from queuectl.model.result import Scope, Status
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Method, Settings
 from queuectl.model.staffing import Staffing
 from queuectl.model.targets import ServiceTargets
+from queuectl.options.queues import StaffOptions
+from queuectl.options.tables import AnyTable
 from queuectl.pipelines.base import Answers, RowJob
 from queuectl.pipelines.carrying import CarryingPipeline, SteadyCells
-from queuectl.pipelines.inputs import AnyTable, Inputs
-from queuectl.pipelines.keywords import Keywords, TargetsByUnit, read_options
+from queuectl.pipelines.inputs import Inputs
 from queuectl.planning.shifts.shortfalls import failure_of
 from queuectl.planning.staffing.columns import needs_no_search, staff_rooms
 from queuectl.planning.staffing.teams import Rooms
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from queuectl.planning.staffing.carried import DaysInTurn, StaffedDay
 
 _ROWS_AT_ONCE = 20_000  # their arrays fit the processor's cache
+_STAFFING = Purpose(unread=("workers",), has_default_need=True, allow_surplus=True)
 _TARGETS_OF_VERSION_1 = ("max_wait", "max_blocking")
 _OWN_CELLS = ("workers", "scheduled", "workers_lower_bound", "service_level_at_surge")
 
@@ -71,20 +73,20 @@ class StaffPipeline(CarryingPipeline[Staffing]):
 
     steady_columns = ("workers_steady", "workers_lower_bound")
 
-    def __init__(self, inputs: Inputs, table: AnyTable, given: Keywords) -> None:
-        require_target(TargetsByUnit(given, read_options(given)).stated)
-        super().__init__(inputs, table, given)
-        settings, stated = self.runs[0], target_cells(self.targets.stated)
+    def __init__(
+        self, inputs: Inputs, table: AnyTable, options: StaffOptions, *, trace: bool = False
+    ) -> None:
+        require_target(options.targets)
+        self._has_trace = trace
+        super().__init__(inputs, table, options, _STAFFING, options.search_settings())
+        settings, stated = self.runs[0], target_cells(self.targets)
         self._known_for_rules = setting_cells(settings, for_rules=True) | stated
         self._known_for_policies = setting_cells(replace(settings, method=Method.BNB)) | stated
 
-    def reading(self, options: ReadOptions) -> ReadOptions:
-        return replace(options, defaults=NO_BACK_ROOM_NEED, unread=("workers",), allow_surplus=True)
-
     def make_schema(self) -> Schema:
-        targets = self.targets.stated
+        targets = self.targets
         outputs = target_columns(targets) + result_columns(
-            self.survey, has_target=True, trace=bool(self.given.get("trace"))
+            self.survey, has_target=True, trace=self._has_trace
         )
         outputs += [] if targets.surge is None else ["service_level_at_surge"]
         outputs += ["workers_lower_bound", "proved_over", "workers_steady", "measured_in"]
@@ -140,7 +142,7 @@ class StaffPipeline(CarryingPipeline[Staffing]):
             scope = None if has_guess else Scope.ROWS_IN_TURN
             return {"status": Status.INFEASIBLE, "message": message, "proved_over": scope}
         cells = {**steady, **figures, "workers": workers}
-        cells["scheduled"] = self.targets.stated.scheduled(workers)
+        cells["scheduled"] = self.targets.scheduled(workers)
         if has_guess and workers != steady["workers"]:
             message = "another number on standby might leave the back room its need with fewer"
             return cells | {"status": Status.FEASIBLE, "message": message}
@@ -171,7 +173,7 @@ class StaffPipeline(CarryingPipeline[Staffing]):
         """Halving finds any row with no answer, which is searched alone for its message."""
         columns = None
         with suppress(TooLargeError):
-            columns = staff_rooms(_rooms(rows), self.targets.stated)
+            columns = staff_rooms(_rooms(rows), self.targets)
         if columns is not None:
             yield RowJob(rows, self.runs[0]), Ready(columns)
         elif len(rows) == 1:

@@ -1,42 +1,81 @@
 """A sweep: the input's rows at each point of a grid of values."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.reading.columns.headers import field_named
-from queuectl.files.reading.fields import field_text, is_count, read_field
-from queuectl.files.reading.instances import InstanceReader
-from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.rows import RowBlock
-from queuectl.model.durations import has_unit
+from queuectl.files.reading.cells.numbers import COUNTS, Numerals, read_field
+from queuectl.files.reading.intervals.instances import InstanceReader
+from queuectl.files.reading.meaning.schema import schema_of
+from queuectl.files.reading.reader import Reader
+from queuectl.model.durations import Duration, Seconds, has_unit, unit_seconds
+from queuectl.model.fields import FIELDS
+from queuectl.model.input_rows import RowBlock
+from queuectl.model.instance import DURATIONS, Instance
+from queuectl.model.numbers import exact, positive
+from queuectl.options.queues import SweepOptions
+from queuectl.options.reading import several
 
 MAX_POINTS = 100_000
+Axes = Mapping[str, Sequence[Duration]]  # each field's values; the last runs fastest
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """The rows at each point of a grid. `axes` has each field's values; the last runs fastest."""
+    """The rows at each point of a grid."""
 
-    reader: InstanceReader
-    axes: Mapping[str, Sequence[str | Fraction]]
+    rows: InstanceReader
+    axes: Axes
 
     def __iter__(self) -> Iterator[RowBlock]:
+        rows, options = self.rows, self.rows.reader.options
         _require_few(math.prod(map(len, self.axes.values())))
         for point in product(*self.axes.values()):
-            yield from self.reader.with_flags(dict(zip(self.axes, point, strict=True)))
+            stated = {**options.stated, **dict(zip(self.axes, point, strict=True))}
+            reader = Reader(replace(options, stated=stated), rows.reader.note)
+            yield from InstanceReader(reader, rows.sources, rows.purpose, rows.columns)
 
 
-def read_axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
+def axes_of(options: SweepOptions) -> Axes:
+    """What is varied: as a program gives it, or as one or two texts."""
+    if isinstance(options.vary, Mapping):
+        return dict(_given_axis(k, values, options.instance) for k, values in options.vary.items())
+    texts = several(options.vary)
+    axes = dict(_written_axis(text, unit_seconds(options.time_unit)) for text in texts)
+    if len(axes) != len(texts) or len(axes) > 2:
+        raise InputError("takes one parameter, or two different ones", field="vary")
+    return axes
+
+
+def _given_axis(
+    name: str, values: Iterable[Duration | None], base: object
+) -> tuple[str, Sequence[Duration]]:
+    """The rates of an instance that is in seconds are for a second. None clears a field."""
+    if name not in FIELDS[1:]:
+        raise InputError(f"{quoted(name)} is not one of {', '.join(FIELDS[1:])}", field="vary")
+    if isinstance(base, Instance) and base.in_seconds:
+        if name == "arrival_rate":
+            return "arrivals", [exact(name, each) * (base.interval or 1) for each in values]
+        if name == "service_rate":
+            return "service_time", [Seconds(1 / positive(name, each)) for each in values]
+        if name in ("arrivals", "interval") and base.interval is None:
+            cause = f"{name} needs an instance that was given arrivals and an interval"
+            raise InputError(cause, field="vary")
+    elif isinstance(base, Instance) and name == "service_time":
+        return "service_rate", [1 / positive(name, each) for each in values]
+    return name, ["" if each is None else each for each in values]
+
+
+def _written_axis(text: str, unit: Fraction | None) -> tuple[str, Sequence[Duration]]:
     """A field and its values, from `workers=3:6:1` or `workers=3,4,6`. Decimals take a point."""
     name, _, values = text.partition("=")
-    field = field_named(name, "vary")
+    field = schema_of("intervals").require(name, "vary", FIELDS)
     is_list = ":" not in values
     parts = values.split("," if is_list else ":")
-    if not is_list and is_count(field) and len(parts) == 2:
+    if not is_list and field in COUNTS and len(parts) == 2:
         parts.append("1")
     if field == "name" or not values or not (is_list or (len(parts) == 3 and "," not in values)):
         raise InputError(
@@ -46,13 +85,12 @@ def read_axis(text: str, unit: Fraction | None) -> tuple[str, list[str]]:
     # A bare patience or switching time goes with rates, and stays bare.
     timed = field in ("interval", "service_time") or unit is not None or any(map(has_unit, parts))
     # The limits of a count are for each point to meet, and a step is no count.
-    kind = "vary" if is_count(field) else field
+    kind = "vary" if field in COUNTS else field
     numbers = [
         read_field(kind, part, Numerals(".").plain, unit, in_seconds=timed) for part in parts
     ]
-    return field, [
-        field_text(field, n, in_seconds=timed) for n in (numbers if is_list else steps(*numbers))
-    ]
+    points = numbers if is_list else steps(*numbers)
+    return field, list(map(Seconds, points)) if timed and field in DURATIONS else points
 
 
 def steps(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:

@@ -1,27 +1,20 @@
-"""The library's own values as rows of a table, so that they are read and checked as a file is."""
+"""The library's own values as rows of a table, so that they are checked as a file's are."""
 
-import datetime
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
 from queuectl.files.formats.records import cell_of
-from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.fields import field_text, fields_of
 from queuectl.files.writing.results import answer_cells
-from queuectl.model.cells import Cells
-from queuectl.model.durations import WEEKDAY_NAMES, clock_text
+from queuectl.model.fields import FIELDS, fields_of
 from queuectl.model.instance import Instance
-from queuectl.model.people import Hours, Person, Request
+from queuectl.model.people import Person, Request
 from queuectl.model.plan import Plan
 from queuectl.model.result import Result
 from queuectl.model.roster import Roster
 from queuectl.model.rows import Rows
 from queuectl.model.shifts import ShiftOffer
 from queuectl.model.staffing import Staffing
-from queuectl.model.words import joined
-
-Value = Instance | Person | Request | ShiftOffer | Result | Plan | Roster
 
 
 def rows_of(items: Iterable[object]) -> Iterator[object]:
@@ -37,7 +30,7 @@ def rows_of(items: Iterable[object]) -> Iterator[object]:
         elif isinstance(item, Result):
             yield Rows.of(list(row := result_row(item)), [row])[0]
         elif isinstance(item, Instance):
-            yield _instance_row(item)
+            yield fields_of(item)
         elif isinstance(item, Person):
             yield person_row(item)
         elif isinstance(item, Request):
@@ -60,15 +53,6 @@ def result_row(result: Result) -> dict[str, Any]:
     return row
 
 
-def _instance_row(instance: Instance) -> Cells:
-    return {
-        name: value
-        if isinstance(value, str)
-        else field_text(name, value, in_seconds=instance.in_seconds)
-        for name, value in fields_of(instance).items()
-    }
-
-
 def _given_fields(value: Person | Request | ShiftOffer) -> dict[str, Any]:
     return {each.name: getattr(value, each.name) for each in fields(value) if each.name != "place"}
 
@@ -85,41 +69,12 @@ def person_row(person: Person) -> dict[str, Any]:
     row = _given_fields(person)
     if person.max_days_in_row is None:  # the column would stand in place of the default
         del row["max_days_in_row"]
-    weekly = [f"{name}={most}/week" for name, most in (row.pop("weekly_shifts") or {}).items()]
-    return row | {
-        "shifts": joined(_shifts_text(person.shifts), *weekly, by="; ") or None,
-        "available": _hours_text(person.available),
-        "unavailable": _hours_text(person.unavailable),
-        "roles": _names_text(person.roles),
-        "not_shifts": _names_text(person.not_shifts),
-    }
-
-
-def _names_text(names: Sequence[str] | str | None) -> str | None:
-    """A lone name with spaces gets a semicolon too, so that it is not taken for several."""
-    if names is None or isinstance(names, str):
-        return names
-    return "; ".join(names) + ";" * (len(names) == 1 and " " in names[0])
-
-
-def _shifts_text(shifts: Mapping[str, int | None] | Iterable[str] | str | None) -> str | None:
-    if shifts is None or isinstance(shifts, str):
-        return shifts
-    limits = shifts if isinstance(shifts, Mapping) else dict.fromkeys(shifts)
-    return "; ".join(k if most is None else f"{k}={most}" for k, most in limits.items()) or "none"
-
-
-def _hours_text(hours: Hours | str | None) -> str | None:
-    if hours is None or isinstance(hours, str):
-        return hours
-    days = (
-        joined(day_text(day), *(f"{clock_text(a)}-{clock_text(b)}" for a, b in windows))
-        for day, windows in hours.items()
-        if windows is not None
-    )
-    return "; ".join(days) or "none"
-
-
-def day_text(day: int | datetime.date) -> str:
-    """A weekday or a date, as a list writes it."""
-    return WEEKDAY_NAMES[day] if isinstance(day, int) else day.isoformat()
+    shifts, weekly = row["shifts"], row.pop("weekly_shifts")
+    if weekly or not (shifts is None or isinstance(shifts, str)):
+        listed = [shifts] if isinstance(shifts, str) else shifts or ()
+        limits = shifts if isinstance(shifts, Mapping) else dict.fromkeys(listed)
+        row["shifts"] = {
+            **limits,
+            **{(name, "week"): most for name, most in (weekly or {}).items()},
+        }
+    return row | {name: row[name] or None for name in ("roles", "not_shifts")}

@@ -640,7 +640,7 @@ def check(row: Row) -> tuple[str, str]:
         return REFUTED, "the result or its certificate is malformed"
     if row["status"] == "infeasible":
         return VERIFIED, ""
-    claim = f"optimal to a gap of {row['gap_limit']}"
+    claim = f"optimal to a gap of {float(row['gap_limit']):g}"
     if (limit := number(row["gap_limit"], "gap_limit")) > WIDE_GAP:
         claim = (
             f"only {claim}: its gap_limit is wide, "

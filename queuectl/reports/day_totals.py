@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from queuectl.files.reading.rows import RowBlock
-from queuectl.files.reading.times.stamps import Stamp
 from queuectl.model.durations import HOUR, clock_text
+from queuectl.model.input_rows import RowBlock
 from queuectl.model.rows import Columns, listed
+from queuectl.model.stamps import Stamp
 
 
 class StaffedInterval(NamedTuple):

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from queuectl.errors import InputError, import_extra
-from queuectl.files.reading.rows import Row
-from queuectl.files.reading.times.steps import in_order
+from queuectl.files.reading.intervals.steps import in_order
 from queuectl.model.cells import one_line
 from queuectl.model.durations import DAY, clock_text
+from queuectl.model.input_rows import Row
 from queuectl.model.result import Result
 from queuectl.model.words import joined
 from queuectl.queueing.evaluation import evaluate

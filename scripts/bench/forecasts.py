@@ -19,9 +19,10 @@ from common import markdown
 from bench.measuring import Options, Verdict, run_measured
 from bench.real_days import needed
 from queuectl import Forecast, forecast, read_table
-from queuectl.files.reading.history import history_options
-from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.intervals.purpose import HISTORY
 from queuectl.model.arrays import Floats
+from queuectl.options.planning import Kind
+from queuectl.options.reading import Reading
 from queuectl.pipelines.inputs import open_inputs
 
 # It needs its own NumPy, SciPy and pandas, so it goes in a folder of its own.
@@ -135,7 +136,7 @@ def _write_hours(path: Path, days: int, queues: int) -> Path:
 
 def _read(path: Path) -> None:
     with open_inputs() as inputs:
-        list(inputs.reader(path, history_options(ReadOptions())))
+        list(inputs.instances(path, Reading(), HISTORY))
 
 
 def forecast_speed(options: Options) -> Iterator[Verdict]:
@@ -156,7 +157,7 @@ def forecast_speed(options: Options) -> Iterator[Verdict]:
 def list_speed(options: Options) -> Iterator[Verdict]:
     """A rota as rows, availability as a grid and a list of leave, and ten times their people."""
     dates = [str(datetime.date(2027, 3, 1) + datetime.timedelta(n)) for n in range(28)]
-    forms: dict[str, tuple[str, Callable[[int], str]]] = {
+    forms: dict[Kind, tuple[str, Callable[[int], str]]] = {
         "rota": ("name,date,shift", lambda n: "\n".join(f"P{n},{date},early" for date in dates)),
         "availability": (",".join(["name", *dates]), lambda n: f"P{n}" + ",09:00-17:00" * 28),
         "requests": (

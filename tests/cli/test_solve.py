@@ -75,7 +75,7 @@ def test_an_infeasible_instance_exits_3_and_dedicated_workers_rescue_it():
     ],
 )
 def test_a_bad_value_gets_one_line(flags, field):
-    assert field in refusal("solve", PAPER_FLAGS, flags)
+    assert field in refusal("solve", PAPER_FILE, flags)
 
 
 def test_a_missing_value_gets_one_line():

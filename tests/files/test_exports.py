@@ -11,7 +11,7 @@ import xlsxwriter
 
 import queuectl
 from queuectl import InputError
-from queuectl.files.reading.times.moments import moment_of
+from queuectl.files.reading.cells.moments import moment_of
 from tests.support import DATA, csv_rows, workbook
 
 EXPORTS = DATA / "exports"
@@ -338,7 +338,7 @@ def test_a_rate_in_the_header_is_converted_to_the_interval(staff, header, calls)
         ({"header_row": 9}, "row 9"),
         ({"sheet": "Day"}, "is not a workbook"),
         ({"log": True}, "--log needs --interval"),
-        ({"log": True, "interval": "7m"}, "interval"),
+        ({"log": True, "interval": "7m", "service_time": "4m"}, "interval: must divide a day"),
     ],
     ids=str,
 )

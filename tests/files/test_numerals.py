@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from queuectl import InputError
-from queuectl.files.reading.numerals import Numerals
+from queuectl.files.reading.cells.numbers import Numerals
 from queuectl.model.durations import seconds
 
 

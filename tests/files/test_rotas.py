@@ -80,7 +80,7 @@ def test_free_text_stays_a_note(save):
     shifts = "id,name,start,end,description\n1,early,07:00,15:00,Early\n2,late,13:00,21:00,Late"
     roster = queuectl.roster(BASE["needs"], save(shifts, "s.csv"), save(people))
     assert roster.cost == 504
-    assert any(note.endswith("not used: 'id', 'notes', 'hobby'") for note in roster.notes)
+    assert any(note.endswith("not used: 'notes', 'hobby'") for note in roster.notes)
 
 
 @pytest.mark.parametrize(
@@ -239,7 +239,7 @@ def test_our_workbook_reads_back_as_it_was_edited(sheet, save, cli, tmp_path):
         ("people", "name,buddy\nP1,P2\nP2,P1", "'buddy' .* names people"),
         ("people", "name,Mon,Tue\nP1,yes,\nP2,no,yes", "row 2, column 'Tue': available: is empty"),
         ("people", "name,Mon,Tue\nP1,yes,8", "column 'Tue': available: must be yes or no"),
-        ("people", "person_name\nAnybody", "give --people-column name=HEADER"),
+        ("people", "their_name\nAnybody", "give --people-column name='their_name'"),
         ("requests", "name,date,request\nP1,2027-03-01,half day leave", "row 2: request: must be"),
         ("given", "name,date,shift\nP9,2027-03-01,early", "row 2: name: 'P9' is not among"),
         ("given", "name,Mon 1,Tue 2\nP1,early,eraly", "column 'Tue 2': shift: 'eraly' is not"),

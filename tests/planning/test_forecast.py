@@ -120,7 +120,7 @@ def test_one_sunday_does_not_open_the_next():
 
 
 def test_times_in_utc_are_put_on_the_local_clock():
-    assert "give --time-zone" in queuectl.forecast(ODD / "utc-history.csv").notes[-1]
+    assert "give --time-zone" in queuectl.forecast(ODD / "utc-history.csv").notes[0]
     rows = queuectl.forecast(ODD / "utc-history.csv", time_zone="Europe/London")
     assert {row["time"] for row in rows if row["arrivals"] > 50} == {"09:00"}
 

@@ -11,6 +11,7 @@ import pytest
 
 import queuectl
 from queuectl.clock import Clock
+from queuectl.options.planning import RosterOptions
 from queuectl.pipelines.inputs import open_inputs
 from queuectl.pipelines.rostering import read_problem
 from queuectl.planning.rostering.columns.annealing import MixAnnealer
@@ -129,7 +130,7 @@ def assert_is_best(roster, case, people_lines, judge):
 
 def stage_of(needs, case):
     with open_inputs() as inputs:
-        problem, read = numbered(read_problem(inputs, needs, case.keywords()))
+        problem, read = numbered(read_problem(inputs, RosterOptions(needs, **case.keywords())))
     searcher = Searcher(problem, HALVES, 0, 0)
     return searcher.stage(read.demand(len(case.people), searcher.scale))
 

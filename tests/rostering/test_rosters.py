@@ -251,8 +251,8 @@ def test_the_checker_sees_each_broken_rule(rule, value):
         ("people", "\n".join(["name", *(f"P{n}" for n in range(2001))]), "limit of 2,000 people"),
         (
             "requests",
-            "name,date,request\nP9,2027-03-01,off",
-            "row 2: name: 'P9' is not among the people",
+            "name,date,request\nP1.,2027-03-01,off",
+            "row 2: name: 'P1.' is not among the people; did you mean 'P1'",
         ),
         (
             "requests",

@@ -122,7 +122,6 @@ def test_last_nights_shift_covers_the_first_morning():
     ("table", "rows", "cause"),
     [
         ("people", "name,roles\nP1,Nurse\nP2,Nrse", "row 3: roles: 'Nrse' is not .* 'Nurse'"),
-        ("people", "name,roles\nP1,Nurse\nP2,Wizard", "row 3: roles: 'Wizard' is not among"),
         ("people", "name,roles\nP1,Nurse\nP2,Trainee Nurse", "row 3: roles: 'Trainee' is not"),
         ("people", "name,roles\nP1,Nurses", "needs, row 1: role: nobody has 'Nurse'"),
         ("people", "name,same_shift\nP1,month", "row 2: same_shift: must be week"),

@@ -7,24 +7,24 @@ import inspect
 import math
 import os
 import random
-import tomllib
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import HealthCheck, Phase, find, given, settings
 from hypothesis import strategies as st
+from hypothesis.errors import NoSuchExample
 
 import queuectl
 from queuectl.cli.output import Destinations
 from queuectl.cli.views.roster import RosterFiles
+from queuectl.files.reading.meaning.schema import schema_of
 from queuectl.files.writing.calendars import Calendars
 from queuectl.planning.rostering import roster, search
 from queuectl.planning.rostering.tuning import ROSTER
 from tests.sites.drawing import days, sites
 from tests.sites.reference import Site
-from tests.support import ROOT
 
 LONG_RUN = int(os.environ.get("QUEUECTL_SITES", 0))
 MARGIN = 1e-4  # by which the two may differ on whether a target holds
@@ -45,8 +45,6 @@ def drawn(share):
 
 
 def rostered(site, how="whole", seconds=30):
-    names = dict.fromkeys(name for row in site["needs"] for name in row)
-    site = site | {"needs": [names | row for row in site["needs"]]}
     with ExitStack() as stack:
         for module in (roster, search):
             stack.enter_context(patch.object(module, "ROSTER", replace(ROSTER, **SEARCHES[how])))
@@ -158,34 +156,43 @@ def test_a_large_site_agrees_with_itself(site, seed, tmp_path_factory):
 
 
 # These only say in another way what a drawn column says, or bear on no answer.
+_NAMING = {"first_name", "last_name", "person_id"}
 NOT_DRAWN = {
-    "shifts": {"hours", "paid_hours", "break_start", "break_end", "code"},
-    "availability": {"hours", "shift", "available", "unavailable"},
-    "assignments": {"paid_hours"},
+    "shifts": {"hours", "paid_hours", "break_start", "break_end", "code", "shift_id"},
+    "people": {*_NAMING, "status"},
+    "requests": {*_NAMING, "shift_id"},
+    "availability": {*_NAMING, "hours", "shift", "shift_id", "available", "unavailable"},
+    "rota": {*_NAMING, "shift_id", "paid_hours"},
+    "intervals": {
+        *("name", "label", "end", "interval", "shift_id", "workers", "actual_arrivals"),
+        *("arrival_rate", "service_rate", "total_service_time", "answered", "answer", "direction"),
+        *("talk_time", "hold_time", "wrap_time"),
+    },
     "keywords": {
         *("calendars", "time_limit", "gap", "progress", "cancel", "target_time", "carry_over"),
         *("arrivals", "interval", "workers", "arrival_rate", "service_rate", "name"),
         *("columns", "ignore_column", "time_unit", "sheet", "log", "date_format", "clock"),
-        *("header_row", "encoding", "decimal"),
+        *("header_row", "encoding", "decimal", "settings"),
     },
 }
 
 
 def test_every_column_and_flag_is_drawn():
-    vocabulary = ROOT / "queuectl" / "files" / "reading" / "lists" / "vocabulary.toml"
-    tables = ("needs", "shifts", "people", "requests", "availability", "assignments")
-    declared = {k: set(v) for k, v in tomllib.loads(vocabulary.read_text()).items() if k in tables}
+    tables = {kind: kind for kind in ("shifts", "people", "requests", "availability")}
+    tables |= {"needs": "intervals"} | dict.fromkeys(("keep", "after", "given"), "rota")
+    declared = {kind: set(schema_of(kind).fields) for kind in tables.values()}
     names = inspect.signature(queuectl.roster).parameters
     declared["keywords"] = {name for name in names if not name.endswith("_columns")}
 
-    @settings(drawn(1), max_examples=300, derandomize=True)
-    @given(sites(forms=["shift", "time", "calls"]))
-    def strike_out(site):
+    def completes_them(site):
         declared["keywords"] -= site.keys()
-        for table, rows in site.items():
-            table = "assignments" if table in ("keep", "after", "given") else table
-            if table in tables:
-                declared[table] -= {name for row in rows for name in row}
+        declared["intervals"] -= site.keys()  # a flag gives its field to every row
+        for table in site.keys() & tables.keys():
+            declared[tables[table]] -= {name for row in site[table] for name in row}
+        return all(left <= NOT_DRAWN[table] for table, left in declared.items())
 
-    strike_out()
-    assert {table: left for table, left in declared.items() if left} == NOT_DRAWN
+    search = settings(drawn(1), max_examples=2000, derandomize=True, phases=[Phase.generate])
+    with suppress(NoSuchExample):
+        find(sites(forms=["shift", "time", "calls"]), completes_them, settings=search)
+    for table, left in declared.items():
+        assert left == NOT_DRAWN[table], table

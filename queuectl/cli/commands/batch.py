@@ -1,27 +1,23 @@
 """`queuectl batch`."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import click
-
-from queuectl.cli import flags
-from queuectl.cli.frame import Run, inputs
-from queuectl.cli.help import TopicCommand
+from queuectl.cli.flags import command_of
+from queuectl.cli.frame import Pool, Run, inputs
 from queuectl.cli.output import Output, plain_console
 from queuectl.cli.views.listing import Listing, measure_columns
+from queuectl.cli.writing import WritingResults
 from queuectl.model.cells import Cells
 from queuectl.model.summary import Summary
+from queuectl.options.queues import BatchOptions
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.saved import run_of
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.reports.terminal.summary import summary_tables
 
 
-@click.command("batch", cls=TopicCommand)
-@flags.paths_argument("PATH...")
-@flags.shared(flags.SOLVING, "trace certificate", flags.RUNNING, "resume")
-def command(paths: Sequence[str], **given: Any) -> int:
+@command_of("batch", "PATH...", BatchOptions, WritingResults, without=["plot", "verbose"])
+def command(options: BatchOptions, writing: WritingResults) -> int:
     """Solve many instances, in parallel.
 
     A PATH is a file, a directory, or - for standard input.
@@ -33,8 +29,11 @@ def command(paths: Sequence[str], **given: Any) -> int:
           --switch-time 1m --workers 12 --back-room-min 2 \\
           --output results.csv --resume
     """
-    runs, destinations = flags.runs_of_methods(given), flags.destinations_of(given)
-    given["trace"] |= destinations.has_json
+    runs, destinations = options.runs(are_chosen=True), writing.destinations()
+    trace, pool = (
+        bool(writing.trace or destinations.has_json),
+        Pool.of(options, bool(writing.resume)),
+    )
     summary, latest, is_comparing = Summary(), list[Cells](), len(runs) > 1
 
     def summarise(answers: Answers[Any]) -> None:
@@ -46,7 +45,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
     class Table(Listing):
         def __init__(self, output: Output) -> None:
             figures = measure_columns(
-                pipeline.survey, runs[0], has_target=bool(pipeline.targets.given)
+                pipeline.survey, runs[0], has_target=pipeline.targets.time is not None
             )
             leading = ["method"] if is_comparing else []
             super().__init__(
@@ -58,10 +57,10 @@ def command(paths: Sequence[str], **given: Any) -> int:
             if is_comparing:
                 self._output.show("", *summary_tables(summary))
 
-    with inputs(*destinations.paths) as files:
-        pipeline = SolvePipeline(files, paths or None, given, runs)
+    with inputs(*destinations.paths, is_resumed=writing.resume) as files:
+        pipeline = SolvePipeline(files, options.table, options, runs, trace=trace)
         watch = summarise if is_comparing else None
-        status = Run(pipeline, destinations, {"table": Table}, flags.pool_of(given), watch).answer()
+        status = Run(pipeline, destinations, {"table": Table}, pool, watch).answer()
     if is_comparing and not destinations.has("table"):
         for part in summary_tables(summary):
             plain_console(stderr=True).print(part)

@@ -1,40 +1,34 @@
 """`queuectl evaluate`."""
 
-from collections.abc import Sequence
-from typing import Any
-
-import click
 from rich.console import RenderableType
 
-from queuectl.cli import flags
+from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
-from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import Output
 from queuectl.cli.sinks import EachRow, Sink
 from queuectl.cli.views.staffing import HeadCountSheet
-from queuectl.files.reading.rows import Row
+from queuectl.cli.writing import WritingRows
+from queuectl.model.input_rows import Row
+from queuectl.options.measuring import EvaluateOptions
 from queuectl.pipelines.measuring import EvaluatePipeline
 from queuectl.queueing.evaluation import Evaluation
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.terminal.answer import evaluation_tables
 
-
-@click.command("evaluate", cls=TopicCommand)
-@flags.paths_argument("[FILE]")
-@flags.shared(
-    flags.FIELDS,
-    "target_time shrinkage",
-    flags.GIVEN,
-    "dedicated carry_over standby",
-    flags.READING,
-    flags.OUTPUT,
-    back_room_min=flags.NO_NEED_BY_DEFAULT,
-    dedicated={
-        "help": "Workers beyond the policy's stay in the back.",
-        "topic": "The policy or rule to measure",
-    },
+_OF_STAFFING = (
+    "service_level",
+    "max_wait",
+    "max_blocking",
+    "max_abandonment",
+    "max_occupancy",
+    "surge",
 )
-def command(paths: Sequence[str], **given: Any) -> int:
+
+
+@command_of(
+    "evaluate", "[FILE]", EvaluateOptions, WritingRows, without=[*_OF_STAFFING, "jobs", "scheduler"]
+)
+def command(options: EvaluateOptions, writing: WritingRows) -> int:
     """Measure given head counts, a policy or a rule.
 
     Where rows follow one another in time, each starts with the queue that the one before it leaves.
@@ -47,11 +41,11 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl evaluate history.csv --service-time 4m --workers 9 \\
           --target-time 20s
     """
-    destinations = flags.destinations_of(given)
-    days = DayTotals(has_shrinkage=given["shrinkage"] is not None, keep_intervals=False)
+    destinations = writing.destinations()
+    days = DayTotals(has_shrinkage=options.shrinkage is not None, keep_intervals=False)
 
     def tables(row: Row, evaluation: Evaluation) -> list[RenderableType]:
-        scheduled = pipeline.targets.stated.scheduled(row.instance.workers)
+        scheduled = pipeline.targets.scheduled(row.instance.workers)
         extra = [] if scheduled is None else [("Scheduled", f"{scheduled:.2f}, with shrinkage")]
         return evaluation_tables(row, evaluation, *extra)
 
@@ -61,7 +55,7 @@ def command(paths: Sequence[str], **given: Any) -> int:
         return EachRow(output, tables)
 
     with inputs(*destinations.paths) as files:
-        pipeline = EvaluatePipeline(files, paths or None, given)
+        pipeline = EvaluatePipeline(files, options.instance, options)
         pool = Pool(has_bar=bool(pipeline.stretches))
         run = Run(pipeline, destinations, {"table": table}, pool, lone_fails=True)
         if pipeline.stretches:

@@ -1,61 +1,18 @@
 """`queuectl forecast`."""
 
-from collections.abc import Sequence
-from typing import Any
-
-import click
-
-from queuectl.cli import flags
+from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
-from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import tell
 from queuectl.cli.sinks import write_rows
-from queuectl.pipelines.forecasting import DEFAULT_DAYS, forecast_from
+from queuectl.cli.writing import WritingPages
+from queuectl.options.planning import ForecastOptions
+from queuectl.pipelines.forecasting import forecast_from
 from queuectl.reports.forecast_words import accuracy_sentences, special_sentences
 from queuectl.reports.terminal.forecast import forecast_tables
 
-_FORECAST = "The forecast"
 
-
-@click.command("forecast", cls=TopicCommand)
-@flags.paths_argument("HISTORY...")
-@flags.own(
-    _FORECAST,
-    "--days",
-    type=int,
-    metavar="COUNT",
-    help=f"The days after the history.  [default: {DEFAULT_DAYS}]",
-)
-@flags.own(
-    _FORECAST,
-    "--past",
-    type=int,
-    metavar="COUNT",
-    help="Forecast the history's own last days instead, and add the calls that really came.",
-)
-@flags.own(
-    _FORECAST,
-    "--as-of",
-    metavar="TIME",
-    help="Forecast the rest of the history's last day, from the calls before this time: 12:00.",
-)
-@flags.shared(
-    "interval service_time holidays events shape event_columns shape_columns",
-    flags.READING,
-    "time_zone",
-    flags.OUTPUT,
-    form=flags.PAGE_FORMATS,
-    output=flags.PAGE_FILE,
-    interval={
-        "help": "The forecast's interval: 30m.  [default: the history's]",
-        "topic": _FORECAST,
-    },
-    service_time={
-        "help": "Mean service, to put in every row.  [default: the history's, if it has one]",
-        "topic": _FORECAST,
-    },
-)
-def command(paths: Sequence[str], **given: Any) -> None:
+@command_of("forecast", "HISTORY...", ForecastOptions, WritingPages)
+def command(options: ForecastOptions, writing: WritingPages) -> None:
     """Forecast the calls of the coming days from a history, and measure the error.
 
     A history is counts for each interval or day or, with --log, a row for each call. It needs at
@@ -65,9 +22,9 @@ def command(paths: Sequence[str], **given: Any) -> None:
     Example:
       queuectl forecast history.csv --holidays GB-ENG --days 7 --output week.csv
     """
-    destinations = flags.destinations_of(given, pages=True)
+    destinations = writing.destinations()
     with inputs(*destinations.paths) as files:
-        forecast = forecast_from(files, paths, given)
+        forecast = forecast_from(files, options)
     queues = forecast.queues
     for destination in destinations:
         if destination.form == "table":

@@ -1,23 +1,17 @@
 """`queuectl report`."""
 
-from collections.abc import Sequence
-from typing import Any
-
-import click
-
-from queuectl.cli import flags
+from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
-from queuectl.cli.help import TopicCommand
 from queuectl.cli.sinks import write_rows
+from queuectl.cli.writing import WritingRows
 from queuectl.errors import InputError
+from queuectl.options.experiments import ReportOptions
 from queuectl.pipelines.saved import summarise
 from queuectl.reports.terminal.summary import summary_tables
 
 
-@click.command("report", cls=TopicCommand)
-@flags.paths_argument("RESULTS...")
-@flags.shared(flags.OUTPUT)
-def command(paths: Sequence[str], **given: Any) -> None:
+@command_of("report", "RESULTS...", ReportOptions, WritingRows)
+def command(options: ReportOptions, writing: WritingRows) -> None:
     """Print the paper's summary table from saved results.
 
     \b
@@ -25,12 +19,12 @@ def command(paths: Sequence[str], **given: Any) -> None:
       queuectl batch paper-example.json --compare --output results.csv
       queuectl report results.csv
     """
-    destinations = flags.destinations_of(given)
+    destinations = writing.destinations()
     with inputs(*destinations.paths) as files:
-        summary = summarise(files.sources(paths))
+        summary = summarise(sources := files.sources(options.results))
     rows = list(summary.rows())
     if not rows:
-        raise InputError("no result has a policy", place=", ".join(paths))
+        raise InputError("no result has a policy", place=", ".join(each.label for each in sources))
     for destination in destinations:
         if destination.form == "table":
             with destination.open() as output:

@@ -1,24 +1,21 @@
 """`queuectl solve`."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
-import click
-
-from queuectl.cli import flags
 from queuectl.cli.exits import INFEASIBLE
+from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Run, inputs
-from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import Output, save, tell
 from queuectl.cli.views.progress import show_step
+from queuectl.cli.writing import WritingResults
 from queuectl.errors import InputError
 from queuectl.model.cells import one_line
 from queuectl.model.result import Result, Status
 from queuectl.model.targets import ServiceTargets
 from queuectl.model.words import counted
+from queuectl.options.queues import BatchOptions
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.planning.staffing.head_count import staff_instance
@@ -31,15 +28,10 @@ _TOLERABLE_BLOCKING = Fraction(5, 100)
 _ADVICE_SHARE = 0.05
 
 
-@click.command("solve", cls=TopicCommand)
-@flags.paths_argument("[FILE]")
-@flags.shared(
-    flags.SOLVING,
-    "trace certificate plot",
-    plot={"help": "Draw the policy or rule over the queue lengths (.png, .svg or .pdf)."},
+@command_of(
+    "solve", "[FILE]", BatchOptions, WritingResults, without=["jobs", "scheduler", "resume"]
 )
-@flags.own("Output", "--verbose", "-v", is_flag=True, help="Show the search's steps.")
-def command(paths: Sequence[str], **given: Any) -> int:
+def command(options: BatchOptions, writing: WritingResults) -> int:
     """Find and prove the best moments to call workers to the front, for one queue.
 
     \b
@@ -48,13 +40,15 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """
-    runs, destinations = flags.runs_of_methods(given), flags.destinations_of(given)
-    given["trace"] |= destinations.has_json
-    given["observer"], plot = show_step if given["verbose"] else None, given["plot"]
+    runs, destinations = options.runs(are_chosen=True), writing.destinations()
+    trace, plot = bool(writing.trace or destinations.has_json), writing.plot
+    observer = show_step if writing.verbose else None
     require_plottable(plot, destinations.paths)
     best = _BestOfMethods(len(runs), plot)
     with inputs(*destinations.paths, plot) as files:
-        pipeline = SolvePipeline(files, paths or None, given, runs)
+        pipeline = SolvePipeline(
+            files, options.table, options, runs, trace=trace, observer=observer
+        )
         survey = pipeline.survey.require_valid()
         if plot is not None and survey.count > 1:
             raise InputError(f"draws one instance, but the input has {survey.count}", field="plot")

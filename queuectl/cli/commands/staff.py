@@ -1,22 +1,20 @@
 """`queuectl staff`."""
 
-from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
-import click
 from rich.console import RenderableType
 
-from queuectl.cli import flags
-from queuectl.cli.frame import Run, inputs
-from queuectl.cli.help import TopicCommand
+from queuectl.cli.flags import command_of
+from queuectl.cli.frame import Pool, Run, inputs
 from queuectl.cli.output import Output, save, tell
 from queuectl.cli.sinks import EachRow, Sink
 from queuectl.cli.views.staffing import HeadCountSheet
+from queuectl.cli.writing import WritingResults
 from queuectl.errors import InputError
-from queuectl.files.reading.rows import Row
+from queuectl.model.input_rows import Row
 from queuectl.model.staffing import Staffing
 from queuectl.model.targets import ServiceTargets
+from queuectl.options.queues import StaffOptions
 from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import percent
@@ -24,28 +22,8 @@ from queuectl.reports.plots import image_of, plot_days, require_plottable
 from queuectl.reports.terminal.answer import answer
 
 
-@click.command("staff", cls=TopicCommand)
-@flags.paths_argument("[FILE]")
-@flags.shared(
-    flags.TARGETS,
-    "carry_over",
-    flags.CALLS,
-    "back_room_min",
-    flags.ROOM,
-    flags.RATES,
-    "name dedicated",
-    flags.LIMITS,
-    flags.READING,
-    flags.OUTPUT,
-    "plot",
-    flags.RUNNING,
-    "resume",
-    unlisted="workers",
-    back_room_min=flags.NO_NEED_BY_DEFAULT,
-    time_limit={"help": "For each row.  [default: 60]"},
-    plot={"help": "Draw calls and head count over the day (.png, .svg or .pdf)."},
-)
-def command(paths: Sequence[str], **given: Any) -> int:
+@command_of("staff", "[FILE]", StaffOptions, WritingResults, without=["trace", "verbose"])
+def command(options: StaffOptions, writing: WritingResults) -> int:
     """Find the fewest workers that meet the targets in each interval.
 
     Give one target or several. A workers column is replaced by the answer. Where rows follow one
@@ -58,27 +36,27 @@ def command(paths: Sequence[str], **given: Any) -> int:
       queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
           --patience 5m --output staffing.xlsx
     """
-    destinations, plot = flags.destinations_of(given), given["plot"]
-    if given["workers"] is not None:
+    destinations, plot = writing.destinations(), writing.plot
+    if options.workers is not None:
         tell("note: --workers is ignored, since the head count is the answer")
     require_plottable(plot, destinations.paths)
-    days = DayTotals(has_shrinkage=given["shrinkage"] is not None, keep_intervals=plot is not None)
+    days = DayTotals(has_shrinkage=options.shrinkage is not None, keep_intervals=plot is not None)
 
     def table(output: Output) -> Sink:
         if pipeline.total == 1 and not pipeline.stretches:
-            return EachRow(output, partial(_one_answer, pipeline.targets.stated), hide="workers")
+            return EachRow(output, partial(_one_answer, pipeline.targets), hide="workers")
         return HeadCountSheet(output, pipeline, days)
 
-    with inputs(*destinations.paths, plot) as files:
-        pipeline = StaffPipeline(files, paths or None, given | {"trace": destinations.has_json})
+    with inputs(*destinations.paths, plot, is_resumed=writing.resume) as files:
+        pipeline = StaffPipeline(files, options.instance, options, trace=destinations.has_json)
         if plot is not None and not pipeline.survey.in_seconds:
             raise pipeline.survey.first_error or InputError(
                 "needs arrivals and intervals, not rates", field="plot"
             )
         # A script gets a lone bad row as a row too, but not in place of a file that it had.
         has_file = any(path.exists() for path in destinations.paths)
-        as_row = paths and not (destinations.has("table") or has_file)
-        pool = flags.pool_of(given)
+        as_row = options.instance and not (destinations.has("table") or has_file)
+        pool = Pool.of(options, bool(writing.resume))
         run = Run(pipeline, destinations, {"table": table}, pool, lone_fails=not as_row)
         if plot is not None or destinations.has("table", "xlsx"):
             run.watch = lambda answers: days.add(answers.rows, answers.columns)

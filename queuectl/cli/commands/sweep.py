@@ -1,44 +1,27 @@
 """`queuectl sweep`."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
-import click
-
-from queuectl.cli import flags
+from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Run, inputs
-from queuectl.cli.help import TopicCommand
 from queuectl.cli.output import Output, save
 from queuectl.cli.views.listing import Listing, measure_columns
-from queuectl.errors import InputError
+from queuectl.cli.writing import WritingResults
 from queuectl.model.instance import DURATIONS
 from queuectl.model.result import Result
 from queuectl.model.words import joined
+from queuectl.options.queues import SweepOptions
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.keywords import read_options
 from queuectl.pipelines.solving import SolvePipeline
-from queuectl.pipelines.sweep import read_axis
+from queuectl.pipelines.sweep import axes_of
 from queuectl.reports.plots import SweepPoint, image_of, plot_sweep, require_plottable
 from queuectl.reports.terminal.text import label_of
 
+_OF_A_BATCH = ("certificate", "jobs", "scheduler", "trace", "verbose", "resume")
 
-@click.command("sweep", cls=TopicCommand)
-@flags.paths_argument("[FILE]")
-@flags.own(
-    "The sweep",
-    "--vary",
-    multiple=True,
-    required=True,
-    metavar="NAME=START:END:STEP",
-    help="A field and its values, end included; or NAME=A,B,C. Give it once or twice.",
-)
-@flags.shared(
-    flags.SOLVING,
-    "plot",
-    plot={"help": "Draw wait and blocking against the first field (.png, .svg or .pdf)."},
-)
-def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
+
+@command_of("sweep", "[FILE]", SweepOptions, WritingResults, without=_OF_A_BATCH)
+def command(options: SweepOptions, writing: WritingResults) -> int:
     """Solve over a range of one or two fields.
 
     \b
@@ -46,15 +29,13 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
       queuectl sweep paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
-    runs, destinations = flags.runs_of_methods(given), flags.destinations_of(given)
-    axes, plot = dict(read_axis(text, read_options(given).unit) for text in vary), given["plot"]
-    if len(axes) != len(vary) or len(axes) > 2:
-        raise InputError("takes one parameter, or two different ones", field="vary")
+    runs, destinations = options.runs(are_chosen=True), writing.destinations()
+    axes, plot = axes_of(options), writing.plot
     require_plottable(plot, destinations.paths)
     (first, *second), points, is_comparing = axes, list[SweepPoint](), len(runs) > 1
 
     def listing(output: Output) -> Listing:
-        figures = measure_columns(survey, runs[0], has_target=bool(pipeline.targets.given))
+        figures = measure_columns(survey, runs[0], has_target=pipeline.targets.time is not None)
         leading = [*axes, *(["method"] if is_comparing else [])]
         return Listing(
             output,
@@ -90,8 +71,9 @@ def command(paths: Sequence[str], vary: Sequence[str], **given: Any) -> int:
             )
 
     with inputs(*destinations.paths, plot) as files:
-        given |= {"axes": axes, "trace": destinations.has_json}
-        pipeline = SolvePipeline(files, paths or None, given, runs)
+        pipeline = SolvePipeline(
+            files, options.instance, options, runs, trace=destinations.has_json, axes=axes
+        )
         survey = pipeline.survey
         has_several_rows = survey.count > math.prod(map(len, axes.values()))
         if not survey.has_sound_rows:

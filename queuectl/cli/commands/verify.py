@@ -1,28 +1,22 @@
 """`queuectl verify`."""
 
 from collections import Counter
-from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Any
 
-import click
-
-from queuectl.cli import flags
 from queuectl.cli.exits import NOT_VERIFIED
+from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
-from queuectl.cli.help import TopicCommand
 from queuectl.cli.sinks import RowSink
+from queuectl.cli.writing import WritingRows
 from queuectl.model.cells import one_line
 from queuectl.model.rows import Rows
+from queuectl.options.experiments import VerifyOptions
 from queuectl.pipelines.saved import VERDICT_COLUMNS, verdicts
 from queuectl.proof import checker
 
 
-@click.command("verify", cls=TopicCommand)
-@flags.paths_argument("RESULTS...")
-@click.option("--strict", is_flag=True, help="Exit with 4 unless every result is verified.")
-@flags.shared(flags.OUTPUT)
-def command(paths: Sequence[str], strict: bool, **given: Any) -> int:
+@command_of("verify", "RESULTS...", VerifyOptions, WritingRows)
+def command(options: VerifyOptions, writing: WritingRows) -> int:
     """Check saved results in exact arithmetic, with code that the solver does not share.
 
     Each is verified, refuted, or unchecked with the reason. One without a certificate gets one
@@ -33,9 +27,9 @@ def command(paths: Sequence[str], strict: bool, **given: Any) -> int:
       queuectl batch paper-example.json --certificate --output results.json
       queuectl verify results.json --strict
     """
-    counts, destinations = Counter[str](), flags.destinations_of(given)
+    counts, destinations = Counter[str](), writing.destinations()
     with inputs(*destinations.paths) as files, ExitStack() as stack:
-        rows, lines, sinks = verdicts(files.sources(paths)), [], []
+        rows, lines, sinks = verdicts(files.sources(options.results)), [], []
         for destination in destinations:
             output = stack.enter_context(destination.open())
             if destination.form == "table":
@@ -54,4 +48,8 @@ def command(paths: Sequence[str], strict: bool, **given: Any) -> int:
             output.write(f"\n{totals}\n")
         for sink in sinks:
             sink.finish()
-    return NOT_VERIFIED if counts[checker.REFUTED] or (strict and counts[checker.UNCHECKED]) else 0
+    return (
+        NOT_VERIFIED
+        if counts[checker.REFUTED] or (options.strict and counts[checker.UNCHECKED])
+        else 0
+    )

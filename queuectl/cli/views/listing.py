@@ -9,9 +9,9 @@ from typing import Any
 from rich.cells import cell_len, chop_cells
 
 from queuectl.cli.output import Output
-from queuectl.files.reading.rows import Row
 from queuectl.files.writing.results import Survey
 from queuectl.model.cells import Cells, cell_text, one_line
+from queuectl.model.input_rows import Row
 from queuectl.model.result import Status
 from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings

@@ -25,7 +25,7 @@ class HeadCountSheet(Listing):
     """A listing of head counts, and then the totals of the `days`, which the caller fills."""
 
     def __init__(self, output: Output, pipeline: CarryingPipeline[Any], days: DayTotals) -> None:
-        survey, targets = pipeline.survey, pipeline.targets.stated
+        survey, targets = pipeline.survey, pipeline.targets
         is_carried, figures = bool(pipeline.stretches), ["workers"]
         figures += (
             ["workers_steady"] if is_carried and "workers_steady" in pipeline.schema.outputs else []

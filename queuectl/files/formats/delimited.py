@@ -63,5 +63,6 @@ def split_rows(text: Iterable[str], delimiter: str, *, trim: bool = True) -> Ite
 def _best_rank(top: list[str], delimiter: str, rank: Rank) -> tuple[int, int, int]:
     rows = [line.split(delimiter) for line in top if line.strip()]
     # A header split at the wrong mark can still look like a field, so the width counts too.
+    rows = [cells for cells in rows if len(cells) > 1 or cells[0].count(",") < 2]
     ranks = [(*rank(cells), len(cells)) for cells in rows]
     return max(ranks, key=lambda each: each[:2], default=(0, 0, 0))

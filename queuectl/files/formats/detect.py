@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from queuectl.errors import InputError
 from queuectl.files.formats.archives import ZIP_MARK
@@ -49,7 +50,7 @@ def workbook_sheets_of(source: Source) -> list[Sheet]:
             return []
         if not (sheets := _workbook_sheets(magic + binary.read())):
             raise InputError("is a workbook with no worksheet")
-        return sheets
+        return [replace(sheet, has_siblings=len(sheets) > 1) for sheet in sheets]
 
 
 def _workbook_sheets(content: bytes) -> list[Sheet]:

@@ -17,7 +17,7 @@ FENCE = r"(?:```|~~~)[`~]* ?\w*"
 _SAMPLED_LINES = 200
 # In a short list, chardet rates Windows-1250 a little above Windows-1252, and so garbles Muñoz and
 # £10. The commoner code page therefore wins a close call.
-_WEIGHTS: dict[str | None, float] = {"Windows-1252": 1.5}
+_WEIGHTS: dict[str | None, float] = {"Windows-1252": 2}
 
 
 def require_encoding(name: str) -> None:

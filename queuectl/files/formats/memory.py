@@ -1,6 +1,7 @@
 """Tables that a program passes: a DataFrame, columns of arrays, or a list of rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -41,12 +42,19 @@ def memory_source(table: object, label: str = "table") -> Source:
             "of values",
             place=label,
         )
-    rows = [(Header(tuple(map(str, row))), tuple(map(cell_of, row.values()))) for row in table]
+    rows = [(Header(tuple(map(str, row))), tuple(map(_kept, row.values()))) for row in table]
 
     def objects() -> Iterator[Record]:
         return (Record(f"row {n}", *row) for n, row in enumerate(rows, 1))
 
     return Source(label, Path(label), sheet=Sheet(objects=objects))
+
+
+def _kept(value: object) -> object:
+    """An exact number, a list or a mapping stays as it is, for its field to check."""
+    if isinstance(value, list | tuple | set | frozenset):
+        return list(value)
+    return value if isinstance(value, Fraction | Mapping) else cell_of(value)
 
 
 def _columns_of(table: Any, label: str) -> list[tuple[str, Any]] | None:

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -95,21 +95,38 @@ class CellBlock:
             {row: positions for row, positions in enumerate(merged) if positions},
         )
 
+    @classmethod
+    def joined(cls, header: Header, blocks: Sequence["CellBlock"]) -> "CellBlock":
+        """The rows of some blocks that all have this header."""
+        if len(blocks) == 1:
+            return blocks[0]
+        if not blocks:
+            return cls(header, [() for _ in header.names], ())
+        return cls.of([record for block in blocks for record in block.records()])
+
     def __len__(self) -> int:
         return len(self.places)
 
-    def records(self, rows: Iterable[int] | None = None) -> Iterator[Record]:
-        """Some of the rows, or all of them."""
-        for row in range(len(self)) if rows is None else rows:
+    def records(self) -> Iterator[Record]:
+        """A row at a time."""
+        for row in range(len(self)):
             cells = [column[row] for column in self.columns]
             problem, merged = self.problems.get(row, ""), self.merged.get(row, ())
             yield Record(self.places[row], self.header, cells, problem, merged)
 
     def take(self, rows: Sequence[int]) -> "CellBlock":
         """A block of some of the rows."""
-        if not rows:
-            return CellBlock(self.header, [() for _ in self.columns], ())
-        return CellBlock.of(list(self.records(rows)))
+        return CellBlock(
+            self.header,
+            [[column[row] for row in rows] for column in self.columns],
+            [self.places[row] for row in rows],
+            {n: self.problems[row] for n, row in enumerate(rows) if row in self.problems},
+            {n: self.merged[row] for n, row in enumerate(rows) if row in self.merged},
+        )
+
+    def without(self, rows: Collection[int]) -> "CellBlock":
+        """A block of the other rows."""
+        return self.take([row for row in range(len(self)) if row not in rows]) if rows else self
 
 
 @dataclass(frozen=True)
@@ -123,6 +140,7 @@ class Sheet:
     is_hidden: bool = False
     notes: Callable[[], Iterable[str]] = tuple
     blocks: Sequence[CellBlock] | None = None
+    has_siblings: bool = False
 
 
 def cell_of(value: object) -> str:

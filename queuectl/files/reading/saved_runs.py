@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from queuectl.errors import InputError, unreadable
-from queuectl.files.formats.detect import open_sheets
+from queuectl.errors import InputError, located
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.columns.headers import Headers
-from queuectl.files.reading.columns.tables import records_of
+from queuectl.files.reading.options import ReadOptions
+from queuectl.files.reading.reader import Reader
+from queuectl.files.reading.table import ColumnFlag, Table
 from queuectl.model.cells import Cells
 
 # The sheets of our workbooks that hold results, and those that sum them up.
@@ -16,24 +16,20 @@ SUMMARY_SHEETS = ("Days", "Summary", "Shifts", "Rules", "Overview")
 
 def read_results(sources: Iterable[Source]) -> Iterator[tuple[str, Cells]]:
     """Each saved row, after its file and place."""
-    headers = Headers({})
     for source in sources:
-        place, is_empty = source.label, True
-        try:
-            sheets = open_sheets(source, headers.rank, None, lambda message: None)
-            own = [
-                each for each in sheets if each.name.startswith((RESULTS_SHEET, INTERVALS_SHEET))
-            ]
-            for sheet in own or sheets:
-                for record in records_of(sheet, headers):
+        reader, is_empty = Reader(ReadOptions(), lambda note: None), True
+        with located(source.label):
+            for table in reader.open(source, "intervals", ColumnFlag({}), _results, is_main=True):
+                table.is_held = False
+                for record in (each for block in table.blocks() for each in block.records()):
                     place, is_empty = source.locate(record.place), False
                     if record.problem:
-                        raise InputError(record.problem)
-                    yield place, dict(zip(record.header.names, record.cells, strict=False))
-                    place = source.label
+                        raise InputError(record.problem, place=place)
+                    yield place, dict(zip(table.names, record.cells, strict=True))
             if is_empty:
                 raise InputError("has no rows of data, so it holds no results")
-        except InputError as error:
-            raise error.at(place) from None
-        except OSError as error:
-            raise unreadable(error, source.label) from None
+
+
+def _results(tables: list[Table]) -> dict[Table, str]:
+    own = [each for each in tables if each.sheet.name.startswith((RESULTS_SHEET, INTERVALS_SHEET))]
+    return dict.fromkeys(own or tables, "")

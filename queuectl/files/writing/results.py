@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from queuectl.errors import InputError
-from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.columns.vocabulary import plain
-from queuectl.files.reading.rows import RowBlock
+from queuectl.files.reading.cells.words import plain
 from queuectl.model.durations import SECONDS
+from queuectl.model.fields import FIELDS
+from queuectl.model.input_rows import RowBlock
 from queuectl.model.result import Result
 from queuectl.model.rows import Column, Columns, Repeated
 from queuectl.model.settings import PAPER_ONLY, RULE_GAP, RULE_METHOD, Settings

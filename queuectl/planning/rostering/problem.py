@@ -14,7 +14,6 @@ from functools import cached_property
 
 import numpy as np
 
-from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.durations import DAY
 from queuectl.model.people import Person, Request
@@ -24,24 +23,6 @@ from queuectl.planning.shifts.costs import Amounts, CostScale
 
 Line = Counts
 Lines = Counts  # a line for each person
-
-MAX_DAYS, MAX_PEOPLE, MAX_ROSTER_SHIFTS = 371, 2_000, 20_000
-MAX_CHOICES = 4_000_000  # people times shifts
-
-
-def require_small(days: int, people: int = 0, shifts: int = 0) -> None:
-    """Refuse a roster that is past a limit."""
-    for count, most, what in (
-        (days, MAX_DAYS, "days"),
-        (people, MAX_PEOPLE, "people"),
-        (shifts, MAX_ROSTER_SHIFTS, "shifts on all its days together"),
-        (people * shifts, MAX_CHOICES, "people times shifts"),
-    ):
-        if count > most:
-            raise TooLargeError(
-                f"the roster is past the limit of {most:,} {what}; roster fewer weeks or one team "
-                "at a time, or offer fewer starts and lengths"
-            )
 
 
 def crowds_of(shifts: Sequence[Shift]) -> list[list[int]]:

@@ -15,7 +15,7 @@ from queuectl.control import Phase, current_control
 from queuectl.errors import InputError, Place
 from queuectl.model.forecast import Day
 from queuectl.model.result import INTERRUPTED, Interrupted, Scope, Status
-from queuectl.model.roster import Roster, RosterProblem
+from queuectl.model.roster import Roster, RosterProblem, require_small
 from queuectl.model.settings import Settings
 from queuectl.model.words import counted, joined
 from queuectl.planning.rostering import outcome
@@ -26,7 +26,7 @@ from queuectl.planning.rostering.needs.base import Needs
 from queuectl.planning.rostering.needs.by_interval import IntervalNeeds
 from queuectl.planning.rostering.needs.by_shift import ShiftNeeds
 from queuectl.planning.rostering.ordering import Found, Searcher
-from queuectl.planning.rostering.problem import NumberedProblem, require_small
+from queuectl.planning.rostering.problem import NumberedProblem
 from queuectl.planning.rostering.rules.book import soft_amounts
 from queuectl.planning.rostering.search import first_lines, load_kernels
 from queuectl.planning.rostering.stage import BestRoster, Stage

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from rich.console import RenderableType
 from rich.table import Table
 
-from queuectl.files.reading.rows import Row
+from queuectl.model.input_rows import Row
 from queuectl.model.numbers import decimal_text
 from queuectl.model.policy import Policy
 from queuectl.model.result import Proof, Result, Status

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from rich.console import RenderableType
 
-from queuectl.files.reading.rows import Row
+from queuectl.model.input_rows import Row
 from queuectl.model.words import joined
 from queuectl.reports.phrases import percent, wait_text
 from queuectl.reports.rule_words import rule_summary

@@ -6,9 +6,9 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
-from queuectl.files.reading.columns.headers import FIELDS
-from queuectl.files.reading.rows import Row
 from queuectl.model.cells import cell_text, one_line
+from queuectl.model.fields import FIELDS
+from queuectl.model.input_rows import Row
 from queuectl.model.words import runs_of
 from queuectl.reports.plan_columns import TextColumn
 

@@ -23,32 +23,16 @@ _MOST_DRAWS = 100_000
 
 
 def generate(
-    capacities: Iterable[int] = PAPER_CAPACITIES,
-    count: int = 30,
-    seed: int = 0,
+    capacities: Iterable[int | str],
+    count: int,
+    seed: int,
     *,
-    workers: Span = PAPER_SPANS["workers"],
-    arrival_rate: Span = PAPER_SPANS["arrival_rate"],
-    service_rate: Span = PAPER_SPANS["service_rate"],
-    back_room_min: Span = PAPER_SPANS["back_room_min"],
+    workers: Span,
+    arrival_rate: Span,
+    service_rate: Span,
+    back_room_min: Span,
 ) -> Iterator[Instance]:
-    """Draw instances by the paper's recipe: feasible, and with neither extreme policy optimal.
-
-    A capacity's instances depend only on the seed and the spans, not on the other capacities.
-
-    Args:
-        capacities: Those to draw for.
-        count: How many for each capacity.
-        seed: The same one gives the same instances.
-        workers, arrival_rate, service_rate, back_room_min: The least and the most of each. It is a
-            whole number, drawn evenly.
-
-    Yields:
-        Each instance. All of them together are a table for `batch`.
-
-    Raises:
-        InputError: If the spans admit no such instance.
-    """
+    """So many instances for each capacity, with each field drawn evenly from its span."""
     spans = [workers, arrival_rate, service_rate, back_room_min]
     for name, (least, most) in zip(PAPER_SPANS, spans, strict=True):
         floor = int(name in ("workers", "service_rate"))

@@ -1,1 +1,1 @@
-"""Tables that list no instances: shifts, people, requests, and people for each shift."""
+"""The lists of a site, such as its shifts and its people, read a row at a time."""

@@ -1,319 +1,203 @@
-"""Reading a list: its header, and an entry for each row. Every column is accounted for."""
+"""A list as an entry for each row, and what the lists of a run know of one another."""
 
+import datetime
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache, partial
+from typing import Any, NamedTuple
 
-from queuectl.errors import InputError, quoted, unreadable
-from queuectl.files.formats.detect import open_sheets
-from queuectl.files.formats.records import Header, Record, Sheet
+from queuectl.errors import InputError, Place, located, quoted
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.account import IGNORED, UNUSED, ColumnUse, meanings_note, unused_note
-from queuectl.files.reading.columns.headers import ColumnNames, field_named
-from queuectl.files.reading.columns.tables import records_of
-from queuectl.files.reading.columns.vocabulary import NOTHING, is_total, parse_name, plain, role_of
-from queuectl.files.reading.fields import Plain, read_field, require_calculated
-from queuectl.files.reading.lists.headers import ListHeaders
-from queuectl.files.reading.lists.layouts import under_their_own_dates, with_whole_names
-from queuectl.files.reading.lists.unknown import Columns, require_understood
-from queuectl.files.reading.lists.words import FIELDS, SHEET_KINDS
-from queuectl.files.reading.marks import has_marks
-from queuectl.files.reading.numerals import Numerals
-from queuectl.files.reading.options import ReadOptions
-from queuectl.files.reading.times.moments import moment_of
-from queuectl.model.cells import NumberText, cell_text
-from queuectl.model.numbers import decimal_text, whole
+from queuectl.files.reading.cells.dates import names_a_day
+from queuectl.files.reading.cells.marks import has_marks
+from queuectl.files.reading.cells.names import Names
+from queuectl.files.reading.cells.numbers import require_calculated
+from queuectl.files.reading.cells.words import has_word, is_total, plain, words
+from queuectl.files.reading.meaning import advice
+from queuectl.files.reading.meaning.binding import bind
+from queuectl.files.reading.reader import Reader
+from queuectl.files.reading.table import ColumnFlag, Table
+from queuectl.model.cells import cell_text
+from queuectl.model.people import Person
+from queuectl.model.shifts import ShiftKind
 from queuectl.model.words import joined
 
-_REPEATABLE = ("break", "break_start", "break_end", "roles")
-_RANKED = ("shift", "request", "date", "role")  # of whose headers the plainest one wins
-_CURRENCY = "$€£¥ \u00a0"
-_TEXT_FIELDS = ("name", "code", "start", "end", "date", "last_date")
 MAX_ENTRIES = 200_000
+
+
+class Cell(NamedTuple):
+    """A filled cell: its text or a program's own value, with the unit that its header gives."""
+
+    value: Any
+    unit: Fraction | None = None
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One row. `cells` has the filled ones of each field, and `units` those that headers give.
+    """One row of a `table`, with the filled `cells` of each field. `row` is the written one."""
 
-    `cure` says how to supply a field that the table has no column for.
-    """
-
-    place: str
-    cells: Mapping[str, Sequence[str]]
-    plain: Plain
-    units: Mapping[str, Fraction | None] = field(default_factory=dict)
-    cure: Callable[[str], str] = lambda name: ""
+    table: Table
+    place: Place
+    cells: Mapping[str, Sequence[Cell]]
+    row: int = 0
 
     def text(self, name: str) -> str:
         """A field's cell, or "" if it is empty."""
-        cell = next(iter(self.cells.get(name, ())), "")
-        return cell.strip() if type(cell) is str else cell
-
-    def has_column(self, name: str) -> bool:
-        """Whether its table has a column for a field."""
-        return name in self.units
+        return cell_text(self.cells[name][0].value) if name in self.cells else ""
 
     def require(self, name: str) -> str:
         """A field's cell, which must be filled."""
-        if not self.text(name):
-            raise InputError("is missing", field=name, advice=self.cure(name))
-        return self.text(name)
+        if name in self.cells:
+            return self.text(name)
+        table, cure = self.table, ""
+        if name not in (*table.fields, *table.mapped):
+            cure = f"add that column, or give {table.flag} {name}=HEADER"
+            free = table.free_contents()
+            if offered := advice.candidates(table.schema.fields[name], free):
+                cure = advice.offer(name, table.flag, {each: free[each] for each in offered})
+        raise InputError("is missing", field=name, advice=cure)
 
-    def number(self, name: str) -> Fraction | None:
-        """A field that is a number or an amount of money."""
-        if not (text := self.text(name)):
-            return None
-        bare = text if isinstance(text, NumberText) else text.strip(_CURRENCY)
-        return read_field(name, bare, self.plain)
+    def with_cells(self, **texts: str) -> "Entry":
+        """The same row with other cells in some fields. An empty text empties its field."""
+        kept = {name: cells for name, cells in self.cells.items() if name not in texts}
+        return replace(self, cells=kept | {k: [Cell(text)] for k, text in texts.items() if text})
 
-    def count(self, name: str, most: int, least: int = 0) -> int | None:
-        """A field that is a whole number."""
-        number = self.number(name)
-        return None if number is None else whole(name, decimal_text(number), least, most)
-
-    def with_cells(self, **cells: str) -> "Entry":
-        """The same row, with these cells in some fields."""
-        return replace(self, cells={**self.cells, **{k: [cell] for k, cell in cells.items()}})
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Start any error of the block with the file and row."""
-    try:
-        yield
-    except InputError as error:
-        raise error.at(place) from None
-    except OSError as error:
-        raise unreadable(error, place) from None
+    @property
+    def person(self) -> str:
+        """Whom it names: in one cell or two, or else by an id."""
+        parts = joined(self.text("first_name"), self.text("last_name"))
+        return self.text("name") or parts or self.text("person_id") or self.require("name")
 
 
-class ListTable:
-    """The rows of a list of this `kind`, whose `columns` the user may map with a `flag`.
+@dataclass
+class Known:
+    """What a run's tables have said so far. Where one is not at hand, any name is taken."""
 
-    A reader first claims the columns that only it can tell, and then takes the `entries`.
-    """
+    kinds: Sequence[ShiftKind] = ()
+    shift_names: Names = field(default_factory=lambda: Names(None, "shifts"))
+    shift_ids: Names = field(default_factory=lambda: Names(None, "shifts"))
+    rest_codes: Names = field(default_factory=lambda: Names((), "days off"))
+    people: Mapping[str, Person] = field(default_factory=dict)
+    person_names: Names = field(default_factory=lambda: Names(None, "people"))
+    person_ids: Names = field(default_factory=lambda: Names((), "people"))
+    roles: Sequence[str] = ()
+    dates: Sequence[datetime.date] = ()
+    zone: datetime.tzinfo | None = None
+    _leavers: set[str] = field(default_factory=set)
 
-    def __init__(
-        self,
-        source: Source,
-        kind: str,
-        options: ReadOptions,
-        warn: Callable[[str], None],
-        flag: str = "",
-        columns: ColumnNames | None = None,
-    ) -> None:
-        self.label, self.kind, self.flag = source.label, kind, flag
-        self.options, self.warn = options, warn
-        self._mapped = {
-            field_named(name, flag.lstrip("-").replace("-", "_"), FIELDS[kind]): [
-                h for h in ([headers] if isinstance(headers, str) else headers or ()) if h
-            ]
-            for name, headers in (columns or {}).items()
+    def shift_in(self, entry: Entry) -> str:
+        """The shift that a row gives by its name or else by its id, as it is written."""
+        written = entry.text("shift") or entry.text("shift_id")
+        if not written or (entry.text("shift") and self.shift_names.has(written)):
+            return written
+        return self.shift_ids.find(written) or written
+
+    def person_in(self, entry: Entry) -> str | None:
+        """The person whom a row gives by an id or a name. None for someone who has left."""
+        by_id, written = self.person_ids.find(entry.text("person_id")), entry.person
+        by_name = self.person_names.find(written) or self.person_ids.find(written)
+        if by_id and by_name and by_id != by_name:
+            cause = f"is that of {quoted(by_id)}, but the name is {quoted(written)}"
+            raise InputError(cause, field="person_id")
+        if by_id or by_name:
+            return by_id or by_name
+        if written not in self._leavers:
+            self.person_names.refuse_a_slip("name", written)
+            self._leavers.add(written)
+        entry.table.ledger.remark(f"{quoted(written)} is no longer among the people")
+        return None
+
+    def dates_around(self) -> list[datetime.date]:
+        """The dates on which a grid that overlaps the roster could start, the likeliest first."""
+        earlier = [date - datetime.timedelta(n) for date in self.dates[:1] for n in range(1, 32)]
+        return [*self.dates[:1], *earlier[:6], *self.dates[1:], *earlier[6:]]
+
+
+def open_list(
+    reader: Reader, source: Source, kind: str, mapped: ColumnFlag, *, is_main: bool = False
+) -> list[Table]:
+    """The sheets of a file that are this kind of list, each without its totals and its footer."""
+
+    def choose(tables: list[Table]) -> dict[Table, str]:
+        for table in tables:
+            bind(table, table.schema.fields)
+        best = max(map(_likeness, tables), default=0)
+        return {
+            each: "" if _likeness(each) == best else f"it is no list of {kind}" for each in tables
         }
-        self._headers, self._claimed = ListHeaders(kind, self._mapped), dict[str, str]()
-        self.records: list[Record] = []
-        self.uses: list[ColumnUse] = []
-        self.sheets = 0  # those that were read
-        self._delimiter: str | None = None
-        with located(source.label):
-            found = open_sheets(source, self._headers.rank, options.encoding, warn)
-            sheets = [sheet for sheet in found if not sheet.is_hidden]
-            scores = list(map(self._score, sheets))
-            for sheet, score in zip(sheets, scores, strict=True):
-                if score == max(scores):
-                    self._read(source, sheet)
-                elif score >= 0:
-                    name = quoted(sheet.name)
-                    warn(f"{self.label}: sheet {name} is skipped: it is no list of {kind}")
 
-    def _records(self, sheet: Sheet) -> Iterator[Record]:
-        return records_of(sheet, self._headers, self._headers.row_of_days(sheet))
-
-    def _score(self, sheet: Sheet) -> int:
-        """Higher for the sheets that are this kind of list. One of its name wins."""
-        if (first := next(self._records(sheet), None)) is None:
-            return -1
-        fields = set(map(self._headers.field, first.header.names)) - {None}
-        is_grid = self.kind in ("assignments", "availability") and self._headers.row_of_days(sheet)
-        if plain(sheet.name) == self.kind:
-            return 5
-        if SHEET_KINDS.get(plain(sheet.name)) == self.kind and (is_grid or "name" in fields):
-            return 4
-        return 3 if is_grid else min(len(fields), 3)
-
-    def _read(self, source: Source, sheet: Sheet) -> None:
-        self._delimiter, self.sheets = sheet.delimiter, self.sheets + 1
-        for note in sheet.notes():
-            self.warn(f"{self.label}: {note}")
-        records = under_their_own_dates(self._records(sheet), self._headers)
-        for record in with_whole_names(records, self._headers):
-            place, first = source.locate(record.place), cell_text(next(iter(record.cells), ""))
-            if is_total(first) and re.search("total|gesamt|summe", first, re.IGNORECASE):
-                self.warn(f"{place}: left out as totals")
-            elif len(self.records) == MAX_ENTRIES:
-                raise InputError(f"is past the limit of {MAX_ENTRIES:,} rows")
-            else:
-                self.records.append(record._replace(place=place))
-
-    @cached_property
-    def columns(self) -> dict[str, list[str]]:
-        """Each column's text in every row, less those that the user ignores. Names are distinct."""
-        columns: dict[str, list[str]] = {}
-        is_ignored = cache(self.options.ignores)
-        for row, record in enumerate(self.records):
-            for position, name in enumerate(_names(record.header)):
-                if not is_ignored(name, position):
-                    if name not in columns:
-                        columns[name] = [""] * len(self.records)
-                    columns[name][row] = cell_text(record.cells[position])
-        return columns
-
-    def headers_of(self, row: int) -> frozenset[str]:
-        """The columns that a row has. In a grid with a block for each week, that is not all."""
-        return frozenset(_names(self.records[row].header))
-
-    def field_of(self, name: str) -> str | None:
-        """The field that a column holds: by a reader's claim, the user's word or its header."""
-        names = _names(self.records[0].header) if self.records else ()
-        number = f"#{names.index(name) + 1}" if name in names else ""
-        numbered = next((k for k, headers in self._mapped.items() if number in headers), None)
-        usual = None if name in self._outranked else self._headers.field(name)
-        return self._claimed.get(name) or numbered or usual
-
-    @cached_property
-    def _outranked(self) -> set[str]:
-        """The columns that only look like a field: `shift_id` beside `shift`, or marks as names."""
-        rivals = defaultdict(list)
-        for name in self.columns:
-            rivals[self._headers.field(name)].append(name)
-        outranked = {n for n in rivals["name"] if has_marks(self.columns[n]) and rivals["name"][1:]}
-        for field_name in _RANKED:
-            outranked.update(sorted(rivals[field_name], key=self._headers.place_in_list)[1:])
-        return outranked
-
-    def claim(self, name: str, meaning: str) -> None:
-        """Give a column a field of the reader's own."""
-        self._claimed[name] = meaning
-
-    def fields(self) -> dict[str, str]:
-        """The field of each column that has one."""
-        return {name: found for name in self.columns if (found := self.field_of(name))}
-
-    def unread(self) -> dict[str, list[str]]:
-        """The columns that have no field so far."""
-        return {name: cells for name, cells in self.columns.items() if not self.field_of(name)}
-
-    def cells_of(self, field: str) -> list[str]:
-        """Every cell of a field, as it stands."""
-        return [c for name, k in self.fields().items() if k == field for c in self.columns[name]]
-
-    def has_times(self) -> bool:
-        """Whether any column is named for a time of day, or holds them, or may count periods."""
-        unread = self.unread().items()
-        return not self.records or any(
-            role_of(name)
-            or moment_of(name)
-            or plain(name).startswith("interval")
-            or any(map(moment_of, cells[:3]))
-            for name, cells in unread
+    with located(source.label):
+        return list(
+            map(without_margins, reader.open(source, kind, mapped, choose, is_main=is_main))
         )
 
-    def understanding(self) -> Columns:
-        """Its columns, for judging those that are not understood."""
-        return Columns(self.label, self.kind, self.flag, self.columns, self.fields())
 
-    def entries(self) -> list[Entry]:
-        """An entry for each row."""
-        for record in self.records:
-            if record.problem:
-                raise InputError(record.problem, place=record.place)
-        require_understood([self.understanding()])
-        with located(self.label):
-            fields = self._distinct_fields()
-        self._account(fields)
-        numeric = [name for name, k in fields.items() if k not in _TEXT_FIELDS]
-        numerals = Numerals(
-            self.options.decimal_mark,
-            lambda: (c.strip(_CURRENCY) for name in numeric for c in self.columns[name]),
-        )
-        plain_number = partial(numerals.plain, delimiter=self._delimiter)
-        units = {k: parse_name(name).unit for name, k in fields.items()}
-
-        def cure(name: str) -> str:
-            is_absent = name not in units and name not in self._mapped
-            return f"add that column, or give {self.flag} {name}=HEADER" if is_absent else ""
-
-        return [
-            Entry(record.place, _cells(record, fields), plain_number, units, cure)
-            for record in self.records
-        ]
-
-    def _distinct_fields(self) -> dict[str, str]:
-        fields: dict[str, str] = {}
-        for name, found in self.fields().items():
-            earlier = next((each for each, k in fields.items() if k == found), None)
-            if earlier is None or found in _REPEATABLE or name in self._claimed:
-                fields[name] = found
-            elif found != "name":  # a second name is only a label
-                raise InputError(
-                    f"comes from two columns, {quoted(earlier)} and {quoted(name)}; "
-                    "give --ignore-column for one",
-                    field=found,
-                )
-        for name, headers in self._mapped.items():
-            if headers and name not in fields.values():
-                cause = f"is missing; no column is called {quoted(headers[0])}"
-                raise InputError(cause, field=name)
-        return fields
-
-    def _account(self, fields: Mapping[str, str]) -> None:
-        headers = dict.fromkeys(record.header for record in self.records)
-        self.uses = [
-            ColumnUse(name, fields.get(name, UNUSED if name in self.columns else IGNORED))
-            for name in dict.fromkeys(name for header in headers for name in _names(header))
-            if not name.startswith("column_") or any(self.columns.get(name, ()))
-        ]
-        # A claimed column's meaning ends with its own name, so one note serves for all of a grid.
-        said = [
-            use._replace(meaning=use.meaning.removesuffix(f" on {use.column}")) for use in self.uses
-        ]
-        if note := joined(*meanings_note(said), *unused_note(said), by="; "):
-            self.warn(f"{self.label}: {note}")
+def _likeness(table: Table) -> int:
+    """Higher for the sheets that are this kind of list. One of its name wins."""
+    is_grid = "date" in table.schema.fields and sum(map(names_a_day, table.names)) > 1
+    if table.is_named_for_it and (is_grid or table.fields):
+        return 5 if plain(table.sheet.name) == table.schema.kind else 4
+    return 3 if is_grid and table.schema.kind != "shifts" else min(len(table.fields), 3)
 
 
-@lru_cache(maxsize=256)
-def _names(header: Header) -> tuple[str, ...]:
-    """A header's names, each made distinct."""
-    names = header.names
-    return tuple(
-        f"{name} ({count + 1})"
-        if name and (count := names[:n].count(name))
-        else name or f"column_{n + 1}"
-        for n, name in enumerate(names)
+def without_margins(table: Table) -> Table:
+    """A list without its rows of totals, and without lines of text such as `Printed by HR`."""
+    block, name = table.whole, table.position("name")
+    if len(block) > MAX_ENTRIES:
+        raise InputError(f"is past the limit of {MAX_ENTRIES:,} rows")
+    if name is not None and "name" not in table.mapped and has_marks(table.contents(name).values):
+        others = [n for n in table.free if table.schema.field_of(table.names[n]) == "name"]
+        table.take("name", *others[:1] or [name])  # a column called Nurse may mark a role
+    firsts = table.texts(0) if table.names else []
+    totals = [n for n, text in enumerate(firsts) if is_total(text) and _says_total(text)]
+    block = table.leaving_out(block, totals, "totals")
+    footers = [n for n in range(len(block)) if _is_a_footer([own[n] for own in block.columns])]
+    return table.with_rows(table.leaving_out(block, footers, "text"))
+
+
+def _says_total(text: str) -> bool:
+    """Other words for a total, such as Soma, are names too."""
+    return re.search("total|gesamt|summe", text, re.IGNORECASE) is not None
+
+
+def _is_a_footer(cells: Sequence[object]) -> bool:
+    filled = {cell_text(cell).strip() for cell in cells} - {""}
+    if len(filled) != 1 or " " not in (text := filled.pop()):
+        return False
+    return (
+        has_word(text, "footers")
+        or re.match(r"(?i)(?:page|pagina|seite) \d|[*©]", text) is not None
     )
 
 
-def _cells(record: Record, fields: Mapping[str, str]) -> dict[str, list[str]]:
-    cells: dict[str, list[str]] = {}
-    for name, cell in zip(_names(record.header), record.cells, strict=True):
-        for item in (cell if isinstance(cell, list) else [cell]) if name in fields else ():
-            try:
-                require_calculated(fields[name], item)
-            except InputError as error:
-                raise error.at(record.place) from None
-            if _says_something(fields[name], (text := cell_text(item)).strip().lower()):
-                cells.setdefault(fields[name], []).append(text)
-    return cells
+def entries_of(tables: Sequence[Table]) -> Iterator[Entry]:
+    """An entry for each row of some tables."""
+    for table in tables:
+        if table.problem and len(table.whole):
+            raise table.problem.at(table.ledger.place)
+        columns = [(name, column) for name, own in table.fields.items() for column in own]
+        for row, (within, _, values, problem, _) in enumerate(table.whole.records()):
+            place, cells = table.place_of(within), dict[str, list[Cell]]()
+            if problem:
+                raise InputError(problem, place=place)
+            for name, column in columns:
+                if (value := _value_of(name, values[column.position], place)) is not None:
+                    cells.setdefault(name, []).append(Cell(value, column.unit))
+            yield Entry(table, place, cells, table.origins[row] if table.origins else row)
 
 
-def _says_something(field_name: str, text: str) -> bool:
+def _value_of(name: str, cell: object, place: Place) -> object:
     """A dash is an empty cell, except as a name. No shifts at all is not the same as any shift."""
-    is_meant = field_name in ("name", "shift") or (
-        text == "none" and field_name in ("shifts", "available")
+    if not isinstance(cell, str):
+        return cell_text(cell) if isinstance(cell, bool) else cell
+    if cell[:1] in "#E(":
+        with located(place):
+            require_calculated(name, cell)
+    text = cell.strip()
+    is_meant = name in ("name", "shift", "can_work") or (
+        text.lower() == "none" and name in ("shifts", "available")
     )
-    return bool(text) and (is_meant or text not in NOTHING)
+    if not text or (text.lower() in words("nothing") and not is_meant):
+        return None
+    return text if type(cell) is str else cell

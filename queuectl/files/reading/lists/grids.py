@@ -1,78 +1,47 @@
-"""Columns that are each named for a day, as in a grid of people by dates."""
+"""What grids of people by days share: names in their first column, and dates such as `Mon 1`."""
 
 import datetime
-import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
-from queuectl.errors import InputError, quoted
-from queuectl.files.reading.columns.vocabulary import MONTHS, WEEKDAYS, plain
-from queuectl.files.reading.lists.entries import ListTable
-from queuectl.files.reading.lists.headers import names_a_day
-from queuectl.files.reading.times.calendar import read_calendar
+from queuectl.errors import InputError, located, quoted
+from queuectl.files.reading.cells.dates import read_calendar
+from queuectl.files.reading.cells.days import placed
+from queuectl.files.reading.layout.reshape import DayLabel
+from queuectl.files.reading.table import Table
 
-_ONE_DAY = datetime.timedelta(1)
-
-
-def day_columns(table: ListTable) -> list[str]:
-    """The headers of the unread columns that name a weekday or a date."""
-    return [header for header in table.unread() if names_a_day(header)]
+NAMING = frozenset(("name", "first_name", "last_name", "person_id"))  # the fields that name people
 
 
-def require_only(table: ListTable, own: Sequence[str], fields: Collection[str]) -> None:
-    """Refuse a grid that has a column for any other field, which it would drop."""
-    for header, field in table.fields().items():
-        if header not in own and field not in fields:
-            cause = f"column {quoted(header)} does not go with a grid"
-            advice = f"write it in the grid's cells, or give --ignore-column {quoted(header)}"
-            raise InputError(cause, field=field, place=table.label, advice=advice)
-
-
-def claim_names(table: ListTable) -> None:
+def take_names(table: Table, wide: Collection[int]) -> None:
     """Take a grid's first column for its names, whatever its corner says."""
-    first = next(iter(table.columns))
-    if "name" not in table.fields().values() and first in table.unread():
-        table.claim(first, "name")
+    if NAMING.isdisjoint(table.fields) and 0 in table.free and 0 not in wide:
+        table.take("name", 0)
+
+
+def day_labels(texts: Sequence[object]) -> dict[tuple[int, int], str]:
+    """The headers among the days of a long table, in the order in which they stand."""
+    return dict(sorted((text.position, text) for text in texts if isinstance(text, DayLabel)))
 
 
 def dates_of_labels(
-    table: ListTable, labels: Sequence[str], firsts: Iterable[datetime.date]
+    table: Table, texts: Sequence[str], firsts: Sequence[datetime.date]
 ) -> list[datetime.date]:
-    """The date of each label. Labels such as `Mon 1` start on the first of `firsts` that fits."""
-    firsts = list(firsts)
-    calendar = read_calendar(labels, table.options.date_format, firsts[:1])
-    if calendar.dates or calendar.doubt or not firsts:
-        dates = [calendar.require(label) for label in labels]
-        if calendar.guess:
-            table.warn(f"{table.label}: {calendar.guess}")
-        return dates
-    for first in firsts if table.sheets == 1 else ():
-        if dates := _placed(labels, first):
-            table.warn(f"{table.label}: its days are read as {dates[0]} to {dates[-1]}")
-            return dates
+    """The date of each row. Labels such as `Mon 1` start on the first of `firsts` that fits."""
+    labels = day_labels(texts)
+    alone = read_calendar(labels.values(), table.options.date_format)
+    if alone.dates or alone.doubt or not firsts:
+        calendar = table.calendar(labels.values(), firsts[:1])
+        with located(table.ledger.place):
+            return [calendar.require(text) for text in texts]
+    is_alone = sum(other.source is table.source for other in table.others) <= 1
+    for first in firsts if is_alone else ():
+        if dates := placed(list(labels.values()), first):
+            table.ledger.remark(f"its days are read as {dates[0]} to {dates[-1]}")
+            by_position = dict(zip(labels, dates, strict=True))
+            return [by_position[getattr(text, "position", (0, 0))] for text in texts]
     raise InputError(
-        f"{quoted(labels[0])} to {quoted(labels[-1])} cannot be placed beside the roster; "
+        f"{quoted(texts[0])} to {quoted(texts[-1])} cannot be placed beside the roster; "
         "write the dates in full, as in 2027-03-01",
         field="date",
-    )
-
-
-def _placed(labels: Sequence[str], first: datetime.date) -> list[datetime.date]:
-    """The labels' dates from the first, each within a week of the last, or none if they misfit."""
-    dates: list[datetime.date] = []
-    for label in labels:
-        options = [dates[-1] + n * _ONE_DAY for n in range(1, 8)] if dates else [first]
-        if (date := next((each for each in options if _fits(label, each)), None)) is None:
-            return []
-        dates.append(date)
-    return dates
-
-
-def _fits(label: str, date: datetime.date) -> bool:
-    label = re.sub(r" \(\d+\)$", "", label)  # the count that tells repeated headers apart
-    numbers = sorted(map(int, re.findall(r"\d+", label)))
-    words = [plain(word) for word in re.findall(r"[^\W\d]+", label)]
-    return numbers in ([], [date.day], sorted([date.day, date.month])) and all(
-        WEEKDAYS.get(word) == date.weekday() or MONTHS.get(word) == date.month
-        for word in words
-        if word in WEEKDAYS or word in MONTHS
+        place=table.ledger.place,
     )

@@ -1,91 +1,84 @@
 """Reading requests, and leave: by date, from one date to another, or in words."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
 
-from queuectl.errors import InputError, Place, quoted
-from queuectl.files.reading.columns.vocabulary import parse_name, plain
+from queuectl.errors import InputError, located, quoted
+from queuectl.files.reading.cells.dates import Calendar
+from queuectl.files.reading.cells.days import date_texts, dates_in, has_dates, weekdays_of
+from queuectl.files.reading.cells.marks import mark_of
+from queuectl.files.reading.cells.words import has_word, parse_header, plain, words
 from queuectl.files.reading.lists import values
-from queuectl.files.reading.lists.context import Known, money
-from queuectl.files.reading.lists.dates import calendar_of, whole_days_in
-from queuectl.files.reading.lists.entries import Entry, ListTable, located
-from queuectl.files.reading.lists.words import APPROVED, DAYS_OFF, DOUBTS, PENDING, REFUSED, TO_WORK
-from queuectl.files.reading.marks import mark_of
-from queuectl.files.reading.times.calendar import Calendar
+from queuectl.files.reading.lists.entries import Entry, Known, entries_of
+from queuectl.files.reading.table import Table
 from queuectl.model.people import Request
-from queuectl.model.words import listing
+
+_REFUSED, _PENDING = "left out as refused", "taken though still pending"
 
 
-def read_requests(table: ListTable, known: Known) -> list[Request]:
+def read_requests(table: Table, known: Known) -> list[Request]:
     """A request for each date of each row. Leave may lie outside the roster, and is left out."""
-    entries, requests, outside = table.entries(), list[Request](), []
-    cells = (entry.text(name) for entry in entries for name in ("date", "last_date"))
-    calendar = calendar_of(cells, table.options, known.dates)
-    has_wishes, has_ends = (name in table.fields().values() for name in ("request", "last_date"))
-    for entry in _not_refused(table, entries):
+    calendar = table.calendar(date_texts(table.texts_of("date", "last_date")), known.dates)
+    requests, noted = list[Request](), defaultdict[str, list[str]](list)
+    for entry in entries_of([table]):
         with located(entry.place):
-            wish = entry.require("request") if has_wishes else ""
-            own = list(_requests(entry, calendar, known, is_to_work=_is_to_work(wish)))
-            if not own and plain(wish) in ("work", "off") and not has_ends:
+            if standing := _standing(entry.text("status")):
+                noted[standing].append(entry.place)
+            if standing == _REFUSED:
+                continue
+            wish = entry.require("request") if "request" in table.fields else ""
+            is_to_work, dates = _is_to_work(wish), _dates(entry, calendar, known)
+            if not dates and plain(wish) in ("work", "off") and "last_date" not in table.fields:
                 span = f"{known.dates[0]} to {known.dates[-1]}"
                 raise InputError(
                     f"{entry.text('date')} is outside the roster, {span}", field="date"
                 )
-        requests += own
-        outside += [] if own else [Place.of(entry.place).last]
-    notes = [calendar.guess, "" if entries else "has no requests"]
-    notes += [] if has_wishes or not entries else ["with no request column, each row is time off"]
-    notes += [f"left out as outside the roster: {listing(outside)}"] if outside else []
-    for note in filter(None, notes):
-        table.warn(f"{table.label}: {note}")
+            if not dates:
+                noted["left out as outside the roster"].append(entry.place)
+            elif name := known.person_in(entry):
+                shift = known.shift_in(entry)
+                shift = shift and known.shift_names.require("shift", shift)
+                weight = values.number(entry, "weight")
+                requests += (
+                    Request(name, d, shift, is_to_work, weight, entry.place) for d in dates
+                )
+    if not len(table.whole):
+        table.ledger.remark("has no requests")
+    elif "request" not in table.fields:
+        table.ledger.remark("with no request column, each row is time off")
+    for what, places in noted.items():
+        table.ledger.remark_on(what, places)
     return requests
 
 
-def _not_refused(table: ListTable, entries: Sequence[Entry]) -> list[Entry]:
-    """The rows that still stand by their `status`. One that awaits an answer does."""
-    kept, refused, pending = list[Entry](), list[str](), list[str]()
-    for entry in entries:
-        status, row = entry.text("status"), Place.of(entry.place).last
-        if plain(status) in REFUSED or mark_of(status) is False:
-            refused.append(row)
-            continue
-        if plain(status) in PENDING:
-            pending.append(row)
-        elif status and not (plain(status) in APPROVED or mark_of(status)):
-            cause = f"must be approved, pending or rejected, got {quoted(status)}"
-            raise InputError(cause, field="status", place=entry.place)
-        kept.append(entry)
-    for what, rows in (("left out as refused", refused), ("taken though still pending", pending)):
-        if rows:
-            table.warn(f"{table.label}: {what}: {listing(rows)}")
-    return kept
+def _standing(status: str) -> str:
+    """What to note of a row for its status. One that awaits an answer stands."""
+    if plain(status) in words("refused") or mark_of(status) is False:
+        return _REFUSED
+    if plain(status) in words("pending"):
+        return _PENDING
+    if status and not (plain(status) in words("approved") or mark_of(status)):
+        cause = f"must be approved, pending or rejected, got {quoted(status)}"
+        raise InputError(cause, field="status")
+    return ""
 
 
 def _is_to_work(wish: str) -> bool:
     """Leave may be in words, as in `Annual leave`, unless they leave room for doubt."""
-    words = {plain(wish), *parse_name(wish + " x").words[:-1]}
-    if plain(wish) in TO_WORK or not wish:
+    if plain(wish) in words("to_work") or not wish:
         return bool(wish)
-    if words.isdisjoint(DAYS_OFF) or not words.isdisjoint(DOUBTS | TO_WORK - {"on"}):
+    doubts = words("doubts", "to_work") - {"on"}
+    if not has_word(wish, "rest", "leave") or doubts.intersection(parse_header(wish).whole):
         cause = f"must be work or off, or a kind of leave for whole days, got {quoted(wish)}"
         raise InputError(cause, field="request")
     return False
 
 
-def _requests(
-    entry: Entry, calendar: Calendar, known: Known, *, is_to_work: bool
-) -> Iterator[Request]:
-    name = known.person_names.require("name", entry.require("name"))
-    shift, weight = entry.text("shift"), money(entry, "weight")
-    shift = shift and known.shift_names.require("shift", shift)
-    for date in _dates(entry, calendar, known):
-        if not known.dates or known.dates[0] <= date <= known.dates[-1]:
-            yield Request(name, date, shift, is_to_work, weight, entry.place)
-
-
 def _dates(entry: Entry, calendar: Calendar, known: Known) -> list[datetime.date]:
+    """Those of a row's dates that are inside the roster."""
     first, last = entry.require("date"), entry.text("last_date")
-    if known.dates and not (last or any(map(str.isdigit, first))):
-        weekdays = values.weekdays_of("date", first)
+    if known.dates and not (last or has_dates(first)):
+        weekdays = weekdays_of("date", first)
         return [date for date in known.dates if date.weekday() in weekdays]
-    return whole_days_in(f"{first}..{last}" if last else first, calendar)
+    dates = dates_in(f"{first}..{last}" if last else first, calendar)
+    return [d for d in dates if not known.dates or known.dates[0] <= d <= known.dates[-1]]

@@ -2,59 +2,58 @@
 
 import difflib
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from queuectl.errors import InputError, quoted
-from queuectl.files.reading.columns.vocabulary import parse_name, plain
-from queuectl.files.reading.lists.entries import Entry, ListTable, located
-from queuectl.files.reading.lists.names import Names, folded
-from queuectl.files.reading.lists.words import HEADERS, ONE_ROLE
-from queuectl.files.reading.marks import crosses_say_no, has_marks, is_yes
+from queuectl.errors import InputError, located, quoted
+from queuectl.files.reading.cells.marks import crosses_say_no, is_yes
+from queuectl.files.reading.cells.names import Names, folded
+from queuectl.files.reading.cells.words import has_word, parse_header, plain, words
+from queuectl.files.reading.layout.reshape import unpivot, wide_columns
+from queuectl.files.reading.lists.entries import Entry, Known, entries_of
+from queuectl.files.reading.table import Table
+from queuectl.model.cells import cell_text
 from queuectl.model.people import Person
 from queuectl.model.words import listing
 
-_MARKED = "role "  # starts the field of a role's own column
-_SEPARATORS = r"\s*(?:[,;|/&+\n]|\band\b)\s*"
+SEPARATORS = r"\s*(?:[,;|/&+\n]|\band\b)\s*"
 _MISSPELT = 0.8  # the likeness from which two roles are taken for one
 
 
-def claim_role_marks(table: ListTable, needed: Sequence[str]) -> None:
-    """Take each column of marks that is named for a needed role, as in `Till` or `can_till`."""
+def role_marks(table: Table, needed: Collection[str]) -> Table | None:
+    """The long table of any columns of marks for needed roles, as in `Till` or `can_till`."""
     roles = {plain(role): role for role in needed}
-    for header, cells in table.unread().items():
-        first, *others = parse_name(header).words or ("",)
-        is_prefixed = first in ("is", "can", "has") or HEADERS["people"].get(first) == "roles"
-        role = roles.get(plain(header)) or (roles.get("".join(others)) if is_prefixed else None)
-        if (role or (is_prefixed and first in ONE_ROLE)) and has_marks(cells):
-            table.claim(header, _MARKED + (role or " ".join(others)))
+
+    def role_in(header: str) -> str | None:
+        first, *others = parse_header(header).whole or ("",)
+        if plain(header) in roles or not (first in ("is", "can", "has") or first in words("role")):
+            return roles.get(plain(header))
+        return roles.get("".join(others), " ".join(others) if first in words("one_role") else None)
+
+    labels = wide_columns(table, {"role": role_in}, of_marks=True)
+    return unpivot(table, labels, "mark") if labels else None
 
 
 def roles_of(
-    table: ListTable, entries: Sequence[Entry], needed: Sequence[str]
-) -> Iterator[tuple[str, ...]]:
-    """Each entry's roles. A needed one is spelt as the needs spell it."""
-    cells = [cell for entry in entries for cell in entry.cells.get("roles", ())]
-    headers = [header for header, field in table.fields().items() if field == "roles"]
-    has_separators = any(re.search(_SEPARATORS, cell) for cell in cells)
-    splitter = _Splitter(
-        needed,
-        [cell for cell in cells if len(cell.split()) == 1],
-        has_titles=has_separators
-        or all(ONE_ROLE.intersection(parse_name(h).words) for h in headers),
-    )
-    marks = [c[0] for e in entries for k, c in e.cells.items() if k.startswith(_MARKED)]
-    is_cross_no = crosses_say_no(marks)
+    entries: Sequence[Entry], marks: Table | None, known: Known
+) -> Iterator[Sequence[str]]:
+    """The roles of each entry of one table. A needed one is spelt as the needs spell it."""
+    texts = [each for entry in entries[:1] for each in entry.table.texts_of("roles")]
+    columns = [each for entry in entries[:1] for each in entry.table.fields.get("roles", ())]
+    has_titles = any(re.search(SEPARATORS, text) for text in texts)
+    has_titles |= all(has_word(column.header, "one_role") for column in columns)
+    splitter = _Splitter(known.roles, [t for t in texts if len(t.split()) == 1], has_titles)
+    marked = defaultdict[int, list[str]](list)
+    is_cross_no = marks and crosses_say_no(marks.texts_of("mark"))
+    for cell in entries_of([marks] if marks else ()):
+        with located(cell.place):
+            mark = cell.text("mark")
+            if is_yes("roles", mark) and not (is_cross_no and plain(mark) == "x"):
+                marked[cell.row].append(cell.text("role"))
     for entry in entries:
         with located(entry.place):
-            roles = [role for cell in entry.cells.get("roles", ()) for role in splitter.split(cell)]
-            roles += [
-                field.removeprefix(_MARKED)
-                for field, (mark, *_) in entry.cells.items()
-                if field.startswith(_MARKED) and is_yes(field, mark)
-                if not (is_cross_no and plain(mark) == "x")
-            ]
-        yield tuple(dict.fromkeys(roles))
+            roles = [r for cell in entry.cells.get("roles", ()) for r in splitter.split(cell.value)]
+        yield tuple(dict.fromkeys([*roles, *marked[entry.row]]))
 
 
 class _Splitter:
@@ -64,23 +63,27 @@ class _Splitter:
     is not known may have spaces.
     """
 
-    def __init__(self, needed: Sequence[str], alone: Sequence[str], *, has_titles: bool) -> None:
+    def __init__(self, needed: Sequence[str], alone: Sequence[str], has_titles: bool) -> None:
         self._needed, self._has_titles = Names(needed, "roles"), has_titles
         self._all, self._known = needed, Names([*needed, *alone], "roles")
 
-    def split(self, cell: str) -> Iterator[str]:
+    def split(self, given: object) -> Iterator[str]:
+        if isinstance(given, list):
+            yield from (self._needed.find(role) or role for role in map(cell_text, given))
+            return
+        cell = cell_text(given)
         if plain(cell) in ("all", "any") and not self._needed.has(cell):
             yield from self._all
             return
-        parts = [cell] if self._needed.has(cell) else re.split(_SEPARATORS, cell.strip("[]{}"))
+        parts = [cell] if self._needed.has(cell) else re.split(SEPARATORS, cell.strip("[]{}"))
         for part in filter(None, (each.strip(" '\"") for each in parts)):
-            words = [word for word, _ in self._known.items(part)]
-            if all(map(self._known.has, words)):
-                yield from (self._needed.find(word) or word for word in words)
-            elif self._has_titles or not any(map(self._needed.has, words)):
+            listed = [word for word, _ in self._known.items(part)]
+            if all(map(self._known.has, listed)):
+                yield from (self._needed.find(word) or word for word in listed)
+            elif self._has_titles or not any(map(self._needed.has, listed)):
                 yield part
             else:
-                unknown = next(word for word in words if not self._known.has(word))
+                unknown = next(word for word in listed if not self._known.has(word))
                 raise InputError(
                     f"{self._needed.unknown(unknown)}"
                     f" If {quoted(part)} is one role, or has unneeded ones, end each with a comma",
@@ -88,22 +91,20 @@ class _Splitter:
                 )
 
 
-def judge_roles(
-    people: Sequence[Person], needed: Mapping[str, str], *, has_rows_for_all: bool
-) -> Iterator[str]:
+def judge_roles(people: Sequence[Person], needed: Mapping[str, str]) -> Iterator[str]:
     """Refuse a role that looks like a slip, and give a note on others that no need has.
 
     `needed` has each role of the needs, with the place that first names it.
     """
-    holders = Counter(folded(role) for person in people for role in person.roles)
-    unheld = [role for role in needed if folded(role) not in holders]
+    held = {folded(role) for person in people for role in person.roles}
+    unheld = [role for role in needed if folded(role) not in held]
     others = {role: p.place for p in people[::-1] for role in p.roles if role not in needed}
     for role, place in others.items() if needed else ():
         close = _lookalike(role, list(needed))
         if close in unheld:
             cause = f"nobody has {quoted(close)}; did you mean {quoted(role)}, as in {place}?"
             raise InputError(cause, field="role", place=needed[close])
-        if close or (holders[folded(role)] == 1 and not (unheld or has_rows_for_all)):
+        if close:
             raise InputError(
                 f"{Names(needed, 'roles of the needs').unknown(role)} If it is right, give the "
                 "needs a row for it, with 0 required",

@@ -1,136 +1,163 @@
-"""Reading a rota that exists: a row for each shift worked, or a grid of people by dates.
+"""Reading a rota that exists, as a row for each shift worked, whichever way it was written.
 
-A cell of a grid has a shift's name, its times or both, and perhaps breaks and a role.
+A cell of a grid has a shift's name, its times or both, and perhaps breaks and a role. Where the
+shifts or the hours run down its side, a cell has names.
 """
 
 import datetime
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from itertools import product
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise, product
 from typing import NamedTuple
 
-from queuectl.errors import InputError, Place, quoted
-from queuectl.files.reading.columns.vocabulary import WEEKDAYS, plain
-from queuectl.files.reading.lists import values
-from queuectl.files.reading.lists.context import Known
-from queuectl.files.reading.lists.dates import calendar_of, dates_in
-from queuectl.files.reading.lists.entries import Entry, ListTable, located
-from queuectl.files.reading.lists.grids import (
-    claim_names,
-    dates_of_labels,
-    day_columns,
-    require_only,
-)
-from queuectl.files.reading.lists.names import Names
-from queuectl.files.reading.lists.shift_times import is_bare
-from queuectl.files.reading.lists.words import DAYS_OFF, DOUBTS, GRID_TOTALS
-from queuectl.files.reading.marks import is_blank, mark_of
-from queuectl.model.durations import DAY, NOON
+from queuectl.errors import InputError, located, quoted
+from queuectl.files.formats.records import ClockText
+from queuectl.files.reading.cells.dates import weekday_of
+from queuectl.files.reading.cells.days import DASH, date_texts, dates_in
+from queuectl.files.reading.cells.hours import TIME, is_bare, time_of_day
+from queuectl.files.reading.cells.marks import is_blank, mark_of
+from queuectl.files.reading.cells.moments import moment_of
+from queuectl.files.reading.cells.names import Names
+from queuectl.files.reading.cells.words import has_word, plain, words
+from queuectl.files.reading.layout.reshape import Label, day_in, unpivot, wide_columns
+from queuectl.files.reading.lists.entries import Entry, Known, entries_of
+from queuectl.files.reading.lists.grids import NAMING, dates_of_labels, day_labels, take_names
+from queuectl.files.reading.table import Table
+from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.roster import EarlierAssignment
 from queuectl.model.shifts import ShiftKind
 from queuectl.model.words import joined
 from queuectl.planning.shifts.expanding import is_on_offer
 
-_ON, _OF = "shift on ", "shift of "  # start the fields of a date's column, and of a person's
 _DAY_OR_NIGHT = ("day", "night")  # as in "Study day", though a shift may have that name
-_TIMES = re.compile(rf"(?<![\w:])({values.TIME}){values.DASH}({values.TIME})", re.IGNORECASE)
-_BREAKS = re.compile(rf"\bbreak:? ({values.TIME}{values.DASH}{values.TIME})", re.IGNORECASE)
+_TIMES = re.compile(rf"(?<![\w:])({TIME}){DASH}({TIME})", re.IGNORECASE)
+_BREAKS = re.compile(rf"\bbreak:? ({TIME}{DASH}{TIME})", re.IGNORECASE)
+_NAMES = "names"  # the field of a grid's cells, where they have people
+Dated = tuple[Entry, datetime.date]
 
 
 class RotaRows(NamedTuple):
-    """The shifts of a rota, and all the `dates` that it tells of, each with its first place."""
+    """The shifts of a rota, and all the `dates` that it tells of."""
 
     shifts: list[EarlierAssignment]
-    dates: dict[datetime.date, str]
+    dates: set[datetime.date]
 
 
-def claim_rota_grid(table: ListTable) -> None:
-    """Take each column that is named for a day, unless the rows have dates of their own."""
-    if "date" not in table.fields().values() and (days := day_columns(table)):
-        for header in days:
-            table.claim(header, _ON + header)
-        claim_names(table)
+def long_rota(table: Table, shifts: Names, people: Names) -> Table:
+    """A rota with a row for each date and person, if it has a column for each of either."""
+    if "date" in table.fields:
+        if not NAMING.isdisjoint(table.fields) or not (people.is_open or table.free):
+            return table
+        labels = wide_columns(table, {"name": str})
+        labels = {n: label for n, label in labels.items() if not _has_weekdays(table, n)}
+        is_of_people = people.is_open or any(people.has(table.names[n]) for n in labels)
+        return _unpivoted(table, labels, "shift") if labels and is_of_people else table
+    if not (labels := wide_columns(table, {"date": day_in})):
+        return table
+    side = table.contents(0)
+    has_names = not NAMING.isdisjoint(table.fields) or 0 in labels or side.mostly(people.has)
+    has_times = side.mostly(moment_of) and not side.mostly(shifts.has)
+    if not has_names and (has_times or side.mostly(shifts.has) or table.position("shift") == 0):
+        table.take("shift")
+        table.take("start")
+        table.take("start" if has_times else "shift", 0)
+        return unpivot(table, labels, _NAMES)
+    take_names(table, labels)
+    return _unpivoted(table, labels, "shift")
 
 
-def claim_people_columns(table: ListTable, people: Names) -> None:
-    """Take each column that is named for a person, where the rows have dates and no names."""
-    fields = table.fields().values()
-    if "date" in fields and "name" not in fields and any(map(people.has, table.unread())):
-        for header, cells in table.unread().items():
-            if people.has(header) or not all(plain(cell) in ("", *WEEKDAYS) for cell in cells):
-                table.claim(header, _OF + header)
+def _has_weekdays(table: Table, position: int) -> bool:
+    cells = table.contents(position).values
+    return bool(cells) and all(weekday_of(cell) is not None for cell in cells)
 
 
-def read_rota(table: ListTable, known: Known, firsts: Iterable[datetime.date]) -> RotaRows:
-    """Every shift of a rota. A grid with no full dates starts on one of the `firsts`."""
-    rota, seen = RotaRows([], {}), dict[tuple[str, datetime.date], str]()
+def _unpivoted(table: Table, labels: Mapping[int, Label], field: str) -> Table:
+    """A grid has no column for what its cells say."""
+    for name in table.fields.keys() & {"shift", "shift_id", "start", "end", "break"}:
+        header = quoted(table.fields[name][0].header)
+        advice = f"write it in the grid's cells, or give --ignore-column {header}"
+        cause = f"column {header} does not go with a grid"
+        raise InputError(cause, field=name, place=table.ledger.place, advice=advice)
+    return unpivot(table, labels, field)
+
+
+def read_rota(tables: Sequence[Table], known: Known, firsts: Sequence[datetime.date]) -> RotaRows:
+    """Every shift of a long rota. A grid with no full dates starts on one of the `firsts`."""
+    rota, seen = RotaRows([], set()), dict[tuple[str, datetime.date], str]()
     roles = Names(known.roles, "roles of the needs")
-    for entry, date in _days_worked(table, known, firsts):
-        with located(entry.place):
-            rota.dates.setdefault(date, entry.place)
-            if (shift := _shift_of(entry, date, known, roles)) is None:
-                continue
-            if seen.setdefault((shift.name, date), entry.place) != entry.place:
-                raise InputError(f"{quoted(shift.name)} has a second shift on {date}", field="date")
+    for table in tables:
+        dated = list(_dated(table, known, firsts))
+        rota.dates.update(date for _, date in dated)
+        for entry, date in _each_name(dated, known) if _NAMES in table.fields else dated:
+            with located(entry.place):
+                if (shift := _shift_of(entry, date, known, roles)) is None:
+                    continue
+                if seen.setdefault((shift.name, date), entry.place) != entry.place:
+                    cause = f"{quoted(shift.name)} has a second shift on {date}"
+                    raise InputError(cause, field="date")
             rota.shifts.append(shift)
     return rota
 
 
-def _days_worked(
-    table: ListTable, known: Known, firsts: Iterable[datetime.date]
-) -> Iterator[tuple[Entry, datetime.date]]:
-    """An entry with a `shift` for each person and date, whichever way the table lies."""
-    entries = table.entries()
-    if not (headers := [name for name, field in table.fields().items() if field == _ON + name]):
-        calendar = calendar_of((e.text("date") for e in entries), table.options, known.dates)
-        if calendar.guess:
-            table.warn(f"{table.label}: {calendar.guess}")
-        fields = table.fields().values()
-        if people := [name for name, field in table.fields().items() if field == _OF + name]:
-            require_only(table, people, ["date"])
-            entries = [_cell_as_entry(e, _OF, name, name=name) for e in entries for name in people]
-        for entry in entries:
-            with located(entry.place):
-                dates = dates_in(entry.require("date"), calendar)
-                if entry.text("end") or not (people or "shift" in fields or "start" in fields):
-                    entry.require("start" if entry.text("end") else "shift")
-            yield from ((entry, date) for date in dates)
+def _dated(table: Table, known: Known, firsts: Sequence[datetime.date]) -> Iterator[Dated]:
+    entries = list(entries_of([table]))
+    if day_labels(texts := [entry.text("date") for entry in entries]):
+        for entry, date in zip(entries, dates_of_labels(table, texts, firsts), strict=True):
+            name = entry.text("name")
+            if plain(name) in words("grid_totals") and not known.person_names.has(name):
+                table.ledger.leave_out(entry.place.within, "totals", [name])
+            else:
+                yield entry, date
         return
-    require_only(table, headers, ("name", "role", "paid_hours"))
-    with located(table.label):
-        dates = dates_of_labels(table, headers, firsts)
+    calendar = table.calendar(date_texts(texts), known.dates)
     for entry in entries:
-        cells = [entry.text(_ON + header) for header in headers]
-        if not _is_a_margin(entry.text("name"), cells, known):
-            for header, date in zip(headers, dates, strict=True):
-                yield _cell_as_entry(entry, _ON, header), date
+        with located(entry.place):
+            dates = dates_in(entry.require("date"), calendar)
+            if entry.text("end") or not {"shift", "shift_id", "start"} & table.fields.keys():
+                entry.require("start" if entry.text("end") else "shift")
+        yield from ((entry, date) for date in dates)
 
 
-def _cell_as_entry(row: Entry, start: str, header: str, **cells: str) -> Entry:
-    """One cell of a grid, whose column's field has this `start`, as a row with that `shift`."""
-    place = Place.of(row.place).in_column(header)
-    return replace(row, place=place).with_cells(shift=row.text(start + header), **cells)
+def _each_name(dated: Sequence[Dated], known: Known) -> Iterator[Dated]:
+    """An entry for each name in a cell. A blank side is the one above, and hours in a row join."""
+    side, slots = "", defaultdict[tuple[str, datetime.date], dict[int, Entry]](dict)
+    field = "start" if dated and "start" in dated[0][0].table.fields else "shift"
+    spans: dict[int, int | None] = {}
+    for entry, date in dated:
+        side = entry.text(field) or side
+        moment = moment_of(side) if field == "start" else None
+        spans |= {moment.seconds: moment.length} if moment else {}
+        for name in _names_in(entry.text(_NAMES), known.person_names):
+            if moment:
+                slots[name, date][moment.seconds] = entry
+            else:
+                yield entry.with_cells(name=name, start="", shift=side), date
+    step = min((after - before for before, after in pairwise(sorted(spans))), default=HOUR)
+    for (name, date), own in slots.items():
+        ends = {start: start + (spans[start] or step) for start in sorted(own)}
+        pauses = [(end, start) for end, start in zip(ends.values(), list(ends)[1:], strict=False)]
+        breaks = " ".join(f"{clock_text(a)}-{clock_text(b)}" for a, b in pauses if a < b)
+        start, end = (ClockText(clock_text(t), t % DAY) for t in (min(ends), max(ends.values())))
+        yield own[min(own)].with_cells(name=name, start=start, end=end, **{"break": breaks}), date
 
 
-def _is_a_margin(name: str, cells: Sequence[str], known: Known) -> bool:
-    """Whether a grid's row has the days' totals, or their weekdays, and is no person's."""
-    if known.person_names.has(name):
-        return False
-    return plain(name) in GRID_TOTALS or (
-        not name and all(plain(c) in ("", *WEEKDAYS) for c in cells)
-    )
+def _names_in(cell: str, people: Names) -> list[str]:
+    if is_blank(cell) or people.has_all(cell):
+        return [name for name, _ in people.items("" if is_blank(cell) else cell)]
+    return [name.strip() for name in re.split(r"[,;|/&+\n]", cell) if name.strip()]
 
 
 def _shift_of(
     entry: Entry, date: datetime.date, known: Known, roles: Names
 ) -> EarlierAssignment | None:
     """What an entry says was worked, or None for a day off."""
-    written, cell = entry.require("name"), entry.text("shift")
+    cell, role = known.shift_in(entry), entry.text("role")
     breaks, times = entry.text("break"), (entry.text("start"), entry.text("end"))
-    role = entry.text("role")
     if not known.shift_names.has(cell):
         if _is_off(cell, known) and not any(times):
+            if entry.text("name") not in ("", "-"):
+                known.person_in(entry)  # which notes someone who has left
             return None
         breaks = " ".join(_BREAKS.findall(cell)) or breaks
         # A name on a line of its own stays whole, though it may look like a time or a part of one.
@@ -144,7 +171,7 @@ def _shift_of(
             return None
         role = stated or role
     start, end = _clock_times(times, known.kinds)
-    name = known.person_names.find(written) or written
+    name = known.person_in(entry) or entry.person
     shift = _kind_name(cell, start, end, date, known)
     own = known.people[name].roles if name in known.people else [role]
     if role and known.roles and not (roles.has(role) or Names(own, "").has(role)):
@@ -162,11 +189,12 @@ def _is_off(cell: str, known: Known) -> bool:
 
 def _is_leave(text: str, known: Known) -> bool:
     """Whether a cell's words are for leave. Any times beside them are those that were missed."""
-    words = re.findall(r"[^\s()]+", "" if known.shift_names.has(text) else text)
-    own = set(map(plain, [text, *words] if words else ()))
-    if own.isdisjoint(DAYS_OFF) or not own.isdisjoint(DOUBTS) or re.search(r"\d", text):
+    if known.shift_names.has(text) or re.search(r"\d", text) or has_word(text, "doubts"):
         return False
-    if any(known.shift_names.has(word) and plain(word) not in _DAY_OR_NIGHT for word in words):
+    if not has_word(text, "rest", "leave"):
+        return False
+    parts = re.findall(r"[^\s()]+", text)
+    if any(known.shift_names.has(part) and plain(part) not in _DAY_OR_NIGHT for part in parts):
         cause = f"{quoted(text)} has both a shift and a word for leave; keep the one that holds"
         raise InputError(cause, field="shift")
     return True
@@ -187,7 +215,7 @@ def _clock_times(
 ) -> tuple[int | None, int | None]:
     """A shift's two times. In `9-5` the end is after noon, as is a start if a shift then fits."""
     start, end = (
-        values.time_of_day(field, text) % DAY if text else None
+        time_of_day(field, text) % DAY if text else None
         for field, text in zip(("start", "end"), times, strict=True)
     )
     if start is None or end is None:

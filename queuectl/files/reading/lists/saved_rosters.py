@@ -8,12 +8,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from queuectl.errors import InputError
+from queuectl.errors import InputError, located
 from queuectl.files.formats.detect import workbook_sheets_of
 from queuectl.files.formats.memory import memory_source
 from queuectl.files.formats.records import Sheet
 from queuectl.files.formats.sources import Source
-from queuectl.files.reading.lists.entries import located
 from queuectl.files.reading.lists.rotas import RotaRows
 from queuectl.model.roster import DAYS_SHEET, GRID_SHEET, LIST_SHEET, PEOPLE_SHEET
 
@@ -43,7 +42,7 @@ class SavedRoster(NamedTuple):
             read, other = (GRID_SHEET, LIST_SHEET) if list_holds else (LIST_SHEET, GRID_SHEET)
             warn(f"the sheet {read} is read, and differs from the sheet {other}")
             grid = grid if list_holds else listed
-        return grid._replace(dates=dict.fromkeys(self.dates, "") | grid.dates)
+        return grid._replace(dates={*self.dates, *grid.dates})
 
 
 def saved_roster(source: Source) -> SavedRoster:

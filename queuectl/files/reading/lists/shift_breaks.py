@@ -1,17 +1,18 @@
 """A shift's breaks as people write them: at fixed times, after some hours, or just a length."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.records import ClockText
-from queuectl.files.reading.lists import values
-from queuectl.files.reading.lists.entries import Entry
-from queuectl.files.reading.lists.shift_times import BREAK_HOURS, TimeReader, is_bare
-from queuectl.files.reading.times.moments import moment_of
+from queuectl.files.reading.cells.days import DASH
+from queuectl.files.reading.cells.hours import is_bare, time_of_day, window_of
+from queuectl.files.reading.cells.moments import moment_of
+from queuectl.files.reading.lists.entries import Cell, Entry
+from queuectl.files.reading.lists.shift_times import BREAK_HOURS, length_in
+from queuectl.files.reading.lists.values import list_text
+from queuectl.model.cells import cell_text
 from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.shifts import BreakRule, ShiftKind
 
@@ -21,20 +22,22 @@ _BREAK_SEPARATOR = (
 )
 
 
-def breaks_of(entry: Entry, kind: ShiftKind, reader: TimeReader) -> list[BreakRule]:
+def breaks_of(entry: Entry, kind: ShiftKind) -> list[BreakRule]:
     """A shift's breaks, from the columns of breaks and of their starts and ends."""
-    texts = [
-        part
-        for text in entry.cells.get("break", ())
-        for part in (re.split(_BREAK_SEPARATOR, text.strip()) if type(text) is str else [text])
-        if part and part.lower() not in ("no", "none")
-    ]
-    rules = [rule for text in texts if (rule := _break(entry, text, kind, reader)).length]
+    cells = list(_parts(entry))
     begins, ends = (
-        [_break_time(text, kind) for text in entry.cells.get(name, ())]
+        [_break_time(cell_text(cell.value), kind) for cell in entry.cells.get(name, ())]
         for name in ("break_start", "break_end")
     )
+    # A time of day is a break's start where another column has its length.
+    times = [cell for cell in cells if _is_a_time(cell)]
+    rules = [_break(entry, cell, kind) for cell in cells if cell not in times]
+    rules = [rule for rule in rules if rule.length]
     bare = [rule for rule in rules if rule.at is None and rule.after is None]
+    if times and len(times) != len(bare):
+        cause = "must be a range of times, as in 11:00-11:30, or a length, as in 30m"
+        raise InputError(f"{cause}, got {quoted(times[0].value)}", field="break")
+    begins += [_break_time(cell.value, kind) for cell in times]
     if begins and not ends and len(bare) == len(begins):
         ends = [begin + rule.length for begin, rule in zip(begins, bare, strict=True)]
     if len(begins) != len(ends):
@@ -51,40 +54,39 @@ def breaks_of(entry: Entry, kind: ShiftKind, reader: TimeReader) -> list[BreakRu
     return rules
 
 
-def _break(entry: Entry, text: str, kind: ShiftKind, reader: TimeReader) -> BreakRule:
-    length, *after = (
-        re.split(r"\s+after\s+", text, flags=re.IGNORECASE) if type(text) is str else [text]
+def _parts(entry: Entry) -> Iterator[Cell]:
+    for given, unit in entry.cells.get("break", ()):
+        text = list_text(given)
+        for part in re.split(_BREAK_SEPARATOR, text) if type(text) is str else [text]:
+            if part and part.lower() not in ("no", "none"):
+                yield Cell(part, unit)
+
+
+def _is_a_time(cell: Cell) -> bool:
+    text, unit = cell
+    is_clock = isinstance(text, ClockText) or re.fullmatch(
+        r"\d+(?::\d\d)?\s*[apAP][mM]|\d+:\d\d", text
     )
-    if not after and len(ends := re.split(values.DASH, text)) == 2:
+    moment = moment_of(text) if is_clock and unit != 60 else None
+    return moment is not None and moment.seconds > 2 * BREAK_HOURS * HOUR
+
+
+def _break(entry: Entry, cell: Cell, kind: ShiftKind) -> BreakRule:
+    text, after = cell.value, None
+    if len(halves := re.split(r"(?i)\s+after\s+", text, maxsplit=1)) == 2:
+        text = halves[0]
+        after = window_of("break", halves[1], lambda end: length_in(entry, "break", Cell(end)))
+    elif len(ends := re.split(DASH, text)) == 2:
         if re.search("[apAP]", ends[1]) and (moment := moment_of(text)) and moment.length:
             return BreakRule(moment.length, moment.seconds)
         begin, end = (_break_time(each, kind) for each in ends)
         return BreakRule((end - begin) % DAY, begin)
-    is_clock = isinstance(text, ClockText) or re.fullmatch(r"\d+:\d\d(?:\s*[apAP][mM])?", text)
-    if (
-        is_clock
-        and entry.units.get("break") != 60
-        and (moment := moment_of(text))
-        and moment.seconds > 2 * BREAK_HOURS * HOUR
-    ):
-        raise InputError(
-            "must be a range of times, as in 11:00-11:30, or a length, as in 30m, "
-            f"got {quoted(text)}",
-            field="break",
-        )
-    window = (
-        values.window_of(
-            "break", after[0], partial(reader.length, replace(entry, units={}), "break")
-        )
-        if after
-        else None
-    )
-    return BreakRule(reader.length(entry, "break", length, BREAK_HOURS), None, window)
+    return BreakRule(length_in(entry, "break", Cell(text, cell.unit), BREAK_HOURS), None, after)
 
 
 def _break_time(text: str, kind: ShiftKind) -> int:
     """A bare time that is outside the shift, but inside it twelve hours on, is meant so."""
-    time = values.time_of_day("break", text)
+    time = time_of_day("break", text)
     if kind.starts is None or kind.lengths is None or not is_bare(text):
         return time
     span = kind.starts.last - kind.starts.first + kind.lengths.last

@@ -1,103 +1,159 @@
-"""The values that lists hold: times of day, lengths of time, windows, and days of the week."""
+"""A field's value, by the kind that its schema declares. A cell is text, or a program's value."""
 
+import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.formats.records import ClockText
-from queuectl.files.reading.columns.vocabulary import in_english_units, plain
-from queuectl.files.reading.fields import Plain
-from queuectl.files.reading.times.calendar import weekday_of
-from queuectl.files.reading.times.moments import moment_of, numbered_moment, serial_moment
-from queuectl.model.cells import NumberText
-from queuectl.model.durations import DAY, HOUR, has_unit, seconds
-from queuectl.model.numbers import exact
+from queuectl.files.formats.records import ClockText, PercentText
+from queuectl.files.reading.cells.dates import Calendar
+from queuectl.files.reading.cells.hours import days_and_hours
+from queuectl.files.reading.cells.marks import is_yes, mark_of
+from queuectl.files.reading.cells.numbers import CURRENCY, read_field, without_noise
+from queuectl.files.reading.cells.words import in_english_units, plain, words
+from queuectl.files.reading.lists.entries import Entry, Known
+from queuectl.model.cells import NumberText, cell_text
+from queuectl.model.durations import HOUR, has_unit, seconds
+from queuectl.model.numbers import exact, whole
+from queuectl.model.people import Hours
 from queuectl.model.shifts import Window
 
-DASH = r"\s*(?:[-\u2010-\u2015\u2212~]|\b(?:to|till|until|bis|a|à)\b)\s*"
-TIME = r"\d[\d:.h]*(?:\s?[ap](?:\.?m)?\b\.?)?"
-_EVERY_DAY = {"all": range(7), "daily": range(7), "everyday": range(7), "any": range(7)}
-_NAMED_DAYS = _EVERY_DAY | {"weekdays": range(5), "weekend": (5, 6), "weekends": (5, 6)}
+_MOST_COUNT, _MOST_MONEY = 10**6, 10**12
 
 
-def time_of_day(field: str, text: str) -> int:
-    """`09:00`, `9am`, `900` or `9`, in seconds from midnight."""
-    moment = None if isinstance(text, NumberText) else moment_of(text)
-    moment = moment or numbered_moment(text, in_hours=len(text.strip()) < 3)
-    if moment is None and re.fullmatch(r"0[.,]\d+", text.strip()):
-        moment = serial_moment(text)  # a time cell that has lost its format
-    if moment is None or moment.length:
-        raise InputError(f"must be a time of day, as in 09:00, got {quoted(text)}", field=field)
-    return moment.seconds
+def number(entry: Entry, name: str, most: int = _MOST_MONEY) -> Fraction | None:
+    """A number or an amount of money, or None for an empty cell."""
+    if name not in entry.cells:
+        return None
+    if not isinstance(given := entry.cells[name][0].value, Fraction | NumberText):
+        given = cell_text(given).strip(CURRENCY)
+    if (amount := read_field(name, given, entry.table.plain)) > most:
+        raise InputError(f"is above the limit of {most:,}", field=name)
+    return amount
 
 
-def length_of(
-    field: str, text: str, number: Plain, unit: Fraction | None, most_hours: int
-) -> tuple[int, str]:
-    """A length in seconds, and the unit that was guessed for it, if one was.
+def count(entry: Entry, name: str) -> int | None:
+    """A whole number."""
+    if (amount := number(entry, name, _MOST_COUNT)) is None:
+        return None
+    is_noise = without_noise(entry.text(name), is_whole=True) != entry.text(name)
+    return round(amount) if is_noise else whole(name, amount, 0, _MOST_COUNT)
 
-    A bare number is in hours up to `most_hours`, and in minutes from 2.5 times that: between the
-    two, or past a day, it could be either.
-    """
-    guess, text = "", text if isinstance(text, ClockText) else in_english_units(text.strip())
-    if isinstance(text, ClockText):
-        length = Fraction(text.seconds)
-    elif has_unit(text):
-        is_minutes = unit == 60 or (
-            text.count(":") == 1
-            and re.match(r"\d+:", text)
-            and int(text.split(":")[0][:6]) > most_hours
-        )
-        length = seconds(
-            field,
-            re.sub(r"(?<=\dh)(\d\d)$", r"\1m", text),
-            number,
-            Fraction(60 if is_minutes else HOUR),
-        )
+
+def hours(entry: Entry, name: str) -> Fraction:
+    """`37.5`, `37:30` or `37h30m`, to the nearest second."""
+    given, unit = entry.cells[name][0]
+    if isinstance(given, ClockText):
+        length = Fraction(given.seconds)
+    elif type(given) is str and has_unit(text := in_english_units(given)):
+        length = seconds(name, text, entry.table.plain, Fraction(HOUR))
     else:
-        bare = exact(field, number(field, text))
-        if unit is None and most_hours < bare < 2.5 * most_hours:
-            raise InputError(f"{quoted(text)} needs a unit, as in 8h or 30m", field=field)
-        guess = "" if unit or not bare else "hours" if bare <= most_hours else "minutes"
-        length = bare * (unit or (HOUR if guess == "hours" else 60))
-    if length > DAY:
-        raise InputError(f"{quoted(text)} is longer than a day", field=field)
-    return round(length), guess
+        length = (number(entry, name, _MOST_COUNT) or 0) * (unit or Fraction(HOUR))
+    return Fraction(round(length), HOUR)
 
 
-def window_ends(text: str) -> list[str]:
-    """The texts on each side of `..`, or the one text."""
-    return re.split(r"\s*(?:\.{2,3}|…)\s*", text) if type(text) is str else [text]
+def share(entry: Entry, name: str) -> float:
+    """A number or a percentage, or for a factor the word `closed`."""
+    text = entry.require(name)
+    if text.lower() == "closed":
+        return 0.0
+    if text[0] in "+-":
+        raise InputError(f"takes no sign: 1.2 is a fifth more, got {quoted(text)}", field=name)
+    figure = text if isinstance(text, PercentText) else text.rstrip("% ")
+    return float(exact(name, entry.table.plain(name, figure))) / (100 if text.endswith("%") else 1)
 
 
-def window_of(field: str, text: str, read: Callable[[str], int], *, wraps: bool = False) -> Window:
-    """One value, or two with `..` between them. Times of day may run on past midnight."""
-    parts = window_ends(text)
-    if len(parts) > 2:
-        raise InputError(
-            f"a window has two ends, as in 07:00..12:30, got {quoted(text)}", field=field
-        )
-    first, last = read(parts[0]), read(parts[-1])
-    if last < first and not wraps:
-        raise InputError(f"the window {quoted(text)} ends before it starts", field=field)
-    return Window(first, last + DAY if last < first else last)
+class Values:
+    """Reads the fields of one table's entries. Some name the run's shifts, or have dates."""
 
+    def __init__(self, known: Known, calendar: Calendar) -> None:
+        self._known, self._calendar = known, calendar
+        self._readers: dict[str, Callable[[Entry, str], Any]] = {
+            "money": number,
+            "count": count,
+            "hours": hours,
+            "mark": lambda entry, name: is_yes(name, entry.text(name)),
+            "period": _period,
+            "shifts": self._shifts,
+            "shift_limits": self._shift_limits,
+            "days_and_hours": self._days_and_hours,
+        }
 
-def weekdays_of(field: str, text: str) -> frozenset[int]:
-    """`Mon-Fri`, `Sat Sun` or `weekdays`, where 0 is Monday."""
-    days: set[int] = set()
-    tidy = re.sub(DASH + r"|\.\.", "-", re.sub(r"(?i)[- ]feira", "", text.strip()))
-    for part in [tidy] if plain(tidy) in _NAMED_DAYS else re.split(r"[\s,;/|&+]+", tidy):
-        ends = [day for name in part.split("-") if (day := weekday_of(name)) is not None]
-        if plain(part) in _NAMED_DAYS:
-            days.update(_NAMED_DAYS[plain(part)])
-        elif len(ends) != part.count("-") + 1:
-            raise InputError(
-                f"must be days of the week, as in Mon-Fri, got {quoted(text)}", field=field
-            )
-        elif len(ends) == 2:
-            days.update((ends[0] + n) % 7 for n in range((ends[1] - ends[0]) % 7 + 1))
+    def of(self, entry: Entry) -> dict[str, Any]:
+        """Each filled field that has one of these kinds of value."""
+        fields = (entry.table.schema.fields.get(name) for name in entry.cells)
+        return {
+            field.name: self._readers[field.value](entry, field.name)
+            for field in fields
+            if field and field.value in self._readers
+        }
+
+    def _shifts(self, entry: Entry, name: str) -> tuple[str, ...]:
+        given, names = entry.cells[name][0].value, self._known.shift_names
+        if isinstance(given, list):
+            return tuple(names.require(name, cell_text(each)) for each in given)
+        listed = list(names.listed(name, cell_text(given)))
+        if any(limit is not None for _, limit in listed):
+            raise InputError("takes no limits; those go in the column shifts", field=name)
+        return tuple(shift for shift, _ in listed)
+
+    def _shift_limits(self, entry: Entry, name: str) -> dict[tuple[str, bool], int | None] | None:
+        """The most of each shift that is allowed, and whether that is for a week. None is any.
+
+        A program gives a mapping, in which a weekly limit is under the shift and "week".
+        """
+        given, names = entry.cells[name][0].value, self._known.shift_names
+        if isinstance(given, Mapping):
+            keys = [(key[0], True) if isinstance(key, tuple) else (key, False) for key in given]
+            limits = [None if k is None else whole(name, k, 0, _MOST_COUNT) for k in given.values()]
+            keys = [(names.require(name, str(shift)), is_weekly) for shift, is_weekly in keys]
+            return dict(zip(keys, limits, strict=True))
+        text = list_text(given)
+        if not names.has(text) and plain(text) in ("all", "any", "none"):
+            return {} if plain(text) == "none" else None
+        found: dict[tuple[str, bool], int | None] = {}
+        for shift, limit in names.listed(name, text):
+            most, _, period = (each.strip() for each in (limit or "").partition("/"))
+            if limit is not None and not re.fullmatch(r"[0-9]{1,6}", most):
+                cause = "a limit is a whole number, as in late=3 or night=2/week"
+                raise InputError(f"{cause}, got {quoted(limit)}", field=name)
+            if (shift, bool(period)) in found:
+                raise InputError(f"{quoted(shift)} is listed twice", field=name)
+            found[shift, bool(period)] = int(most) if most else None
+        return found
+
+    def _days_and_hours(self, entry: Entry, name: str) -> Hours:
+        given = entry.cells[name][0].value
+        if isinstance(given, Mapping):
+            found = _checked_hours(name, given)
         else:
-            days.update(ends)
-    return frozenset(days)
+            found = days_and_hours(name, list_text(given), self._calendar)
+        if any(found.values()) and any(kind.starts is None for kind in self._known.kinds):
+            raise InputError("has times of day, but some shifts have no start", field=name)
+        return found
+
+
+def list_text(given: object) -> str:
+    """A cell's text, where JSON may have its parts as a list."""
+    return "; ".join(map(cell_text, given)) if isinstance(given, list) else cell_text(given)
+
+
+def _checked_hours(name: str, given: Mapping[Any, Any]) -> Hours:
+    try:
+        return {
+            day if type(day) is datetime.date else range(7)[day]: own
+            and [Window(int(first), int(last)) for first, last in own]
+            for day, own in given.items()
+        }
+    except (TypeError, ValueError, IndexError):
+        cause = "must give each weekday or date its windows, or be text such as Mon-Fri 09:00-15:00"
+        raise InputError(cause, field=name) from None
+
+
+def _period(entry: Entry, name: str) -> str | None:
+    text = entry.text(name)
+    if plain(text) not in words("weekly") and mark_of(text) is None:
+        raise InputError(f"must be week, or empty, got {quoted(text)}", field=name)
+    return None if mark_of(text) is False else "week"

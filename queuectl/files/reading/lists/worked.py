@@ -7,11 +7,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from queuectl.errors import InputError, quoted
-from queuectl.files.reading.columns.vocabulary import plain
-from queuectl.files.reading.lists import values
-from queuectl.files.reading.lists.context import Known
-from queuectl.files.reading.lists.entries import located
+from queuectl.errors import InputError, located, quoted
+from queuectl.files.reading.cells.days import DASH
+from queuectl.files.reading.cells.hours import time_of_day
+from queuectl.files.reading.lists.entries import Known
 from queuectl.files.reading.lists.rotas import RotaRows
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.people import Person
@@ -22,12 +21,6 @@ from queuectl.planning.shifts.expanding import break_orders, is_on_offer
 
 Warn = Callable[[str], None]
 _BREAK_STEP = HOUR // 2
-
-
-def kept_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignment]:
-    """The shifts to keep. People who have left, and dates that are gone, get a note."""
-    _note_leavers(rota, known, warn)
-    return _inside(rota, known, warn)
 
 
 def begun_shifts(
@@ -46,7 +39,7 @@ def begun_shifts(
 
 def given_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[Assignment]:
     """The shifts to measure. Everyone in them must be among the people, for their wage."""
-    shifts = _inside(rota, known, warn)
+    shifts = shifts_inside(rota, known, warn)
     for each in shifts:
         with located(each.place):
             known.person_names.require("name", each.name)
@@ -68,7 +61,6 @@ def shifts_before(rota: RotaRows, known: Known, opens: int | None, warn: Warn) -
         raise InputError("has no date before this roster")
     if (first - max(dates)).days > 1:
         warn(f"ends on {max(dates)}, so the days from then to {first} count as days off")
-    _note_leavers(rota, known, warn)
     assignments = _assignments(rota.shifts, known, warn)
     for row, worked in zip(rota.shifts, assignments, strict=True):
         if opens is not None and worked.counted_from(first).end > opens:
@@ -91,23 +83,8 @@ def _require_role(row: EarlierAssignment, known: Known) -> None:
         )
 
 
-def _note_leavers(rota: RotaRows, known: Known, warn: Warn) -> None:
-    """Someone who has left gets a note, unless they are only spelt in another way."""
-    places = {each.name: each.place for each in rota.shifts[::-1]}
-    absent = {key: name for name in known.people.keys() - places.keys() for key in _spellings(name)}
-    for name in dict.fromkeys(each.name for each in rota.shifts if each.name not in known.people):
-        for same in filter(None, map(absent.get, _spellings(name))):
-            cause = f"{quoted(name)} is not among the people; did you mean {quoted(same)}?"
-            raise InputError(cause, field="name", place=places[name])
-        warn(f"{quoted(name)} is no longer among the people")
-
-
-def _spellings(name: str) -> set[str]:
-    """A name without its accents and punctuation, with its words as they stand and in order."""
-    return {plain(name), "".join(sorted(map(plain, re.split(r"[\s,]+", name))))} - {""}
-
-
-def _inside(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignment]:
+def shifts_inside(rota: RotaRows, known: Known, warn: Warn) -> list[EarlierAssignment]:
+    """The shifts on the roster's own dates."""
     inside = [each for each in rota.shifts if known.dates[0] <= each.date <= known.dates[-1]]
     if not inside:
         raise InputError("has no shift on any date of this roster")
@@ -160,8 +137,8 @@ def _shift(row: EarlierAssignment, kinds: Sequence[ShiftKind]) -> Shift:
 def _stated_breaks(text: str, shift: Shift) -> Breaks:
     """Breaks as in `11:00-11:30 14:00-14:15`, in seconds from the start of their shift."""
     breaks = []
-    for part in filter(None, re.split(r"[\s,;]+", re.sub(values.DASH, "-", text))):
-        times = [values.time_of_day("break", each) for each in part.split("-")]
+    for part in filter(None, re.split(r"[\s,;]+", re.sub(DASH, "-", text))):
+        times = [time_of_day("break", each) for each in part.split("-")]
         start = (times[0] - shift.start) % DAY
         end = start + (times[-1] - times[0]) % DAY
         if len(times) != 2 or end > shift.length:

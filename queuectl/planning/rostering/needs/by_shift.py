@@ -12,7 +12,7 @@ import numpy as np
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY, HOUR
-from queuectl.model.roster import Assignment, RosterProblem, ShiftNeed
+from queuectl.model.roster import Assignment, RosterProblem, ShiftNeed, require_small
 from queuectl.model.shifts import Breaks, Shift, ShiftKind, breaks_in_turn
 from queuectl.model.words import counted, listing
 from queuectl.planning.rostering.needs.base import (
@@ -25,7 +25,7 @@ from queuectl.planning.rostering.needs.base import (
     unpriced_lack,
 )
 from queuectl.planning.rostering.ordering import Found, Searcher
-from queuectl.planning.rostering.problem import Lines, require_small
+from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.costs import Amounts, CostScale
 from queuectl.planning.shifts.expanding import expand, is_on_offer

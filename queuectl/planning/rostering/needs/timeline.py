@@ -14,12 +14,12 @@ from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day, Interval, on_one_scale, spans_of
-from queuectl.model.roster import Assignment, RosterProblem
+from queuectl.model.roster import MAX_ROSTER_SHIFTS, Assignment, RosterProblem, require_small
 from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.words import listing, runs_of
 from queuectl.planning.rostering.needs.base import for_role, in_each_role, limit_rule
 from queuectl.planning.rostering.needs.begun import ways_to_go_on
-from queuectl.planning.rostering.problem import MAX_ROSTER_SHIFTS, Lines, crowds_of, require_small
+from queuectl.planning.rostering.problem import Lines, crowds_of
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.expanding import cut_for, finest_step, shifts_during, shifts_over

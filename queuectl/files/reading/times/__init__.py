@@ -1,1 +1,0 @@
-"""When each row is, and how long its interval lasts."""
