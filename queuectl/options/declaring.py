@@ -48,13 +48,13 @@ def option(
 @dataclass_transform(kw_only_default=True, frozen_default=True)
 def group(kind: type[Group]) -> type[Group]:
     """Make a class a group of options, which are all given by name."""
-    return dataclass(frozen=True, eq=False, repr=False, kw_only=True)(kind)
+    return dataclass(init=False, eq=False, repr=False, kw_only=True)(kind)  # quick to import
 
 
 @dataclass_transform(frozen_default=True)
 def command_options(kind: type[Group]) -> type[Group]:
     """Make a class a command's options. In the library, its own are positional up to `KW_ONLY`."""
-    return dataclass(frozen=True, eq=False, repr=False)(kind)
+    return dataclass(eq=False, repr=False)(kind)
 
 
 @group
@@ -64,6 +64,10 @@ class Options:
     It names an inherited option again only to make it positional, or to narrow its type. Positions
     go from its last base to its first, so the group that has its argument is the last.
     """
+
+    def __init__(self, **given: Any) -> None:
+        vars(self).update(given)
+        self.__post_init__()
 
     def __post_init__(self) -> None:
         for each in declarations(type(self)):

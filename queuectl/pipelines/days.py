@@ -34,6 +34,7 @@ from queuectl.options.planning import PlanOptions
 from queuectl.pipelines.base import Answers, Pipeline
 from queuectl.pipelines.inputs import Inputs
 from queuectl.pipelines.staffing import target_cells, target_columns
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.day import plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
 from queuectl.planning.shifts.expanding import shifts_on
@@ -147,7 +148,9 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
         return self.goal.carry_over or (self._kinds is not None and day.date is not None)
 
     def _task(self, days: Sequence[Day]) -> Task[list[Plan]]:
-        return partial(plan_days, PlanProblem(days, self._kinds, self.goal), self._params)
+        return partial(
+            plan_days, PlanProblem(days, self._kinds, self.goal), self._params, CarriedTuning()
+        )
 
     def work(self, skip: int = 0) -> Iterator[tuple[list[DayRows], Task[Any] | Ready[Any]]]:
         runs: list[list[DayRows]] = []

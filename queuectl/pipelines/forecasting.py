@@ -33,6 +33,7 @@ from queuectl.options.planning import DEFAULT_FORECAST_DAYS, MAX_FORECAST_DAYS, 
 from queuectl.pipelines.inputs import Inputs
 from queuectl.planning.forecasting.public_holidays import holidays_of
 from queuectl.planning.forecasting.queues import make_forecast
+from queuectl.planning.forecasting.tuning import ForecastModelTuning
 
 _COLUMNS = (
     *("date", "time", "queue", "arrivals", "interval", "service_time", "actual_arrivals"),
@@ -72,7 +73,7 @@ def forecast_from(inputs: Inputs, options: ForecastOptions) -> Forecast:
     params, sources = _params(options), inputs.sources(options.history)
     problem, label = _problem(inputs, sources, options, params), sources[0].label
     try:
-        queues = make_forecast(problem, params)
+        queues = make_forecast(problem, params, ForecastModelTuning())
     except InputError as error:
         error.place = Place(label, error.place.within)
         raise

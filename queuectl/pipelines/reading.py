@@ -10,7 +10,7 @@ from queuectl.errors import InputError
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.cells.words import parse_header
 from queuectl.files.reading.intervals.instances import InstanceReader
-from queuectl.files.reading.intervals.purpose import DAYS, Purpose
+from queuectl.files.reading.intervals.purpose import DAYS, REQUIRED_PEOPLE, Purpose
 from queuectl.files.reading.ledger import IGNORED, UNUSED, Ledger
 from queuectl.files.reading.lists.site import Given, Site
 from queuectl.files.reading.meaning.schema import schema_of
@@ -25,7 +25,6 @@ from queuectl.model.words import joined
 from queuectl.options.planning import ReadTableOptions
 from queuectl.pipelines.inputs import Inputs
 from queuectl.pipelines.list_rows import rows_of_list
-from queuectl.pipelines.rostering import REQUIRED_PEOPLE
 
 _EXTRAS = (*REQUIRED_PEOPLE.extras, "actual_arrivals")
 _COLUMNS = ("name", "date", "time", "queue", *FIELDS[1:], *_EXTRAS, "time_unit")

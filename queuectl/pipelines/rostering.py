@@ -6,7 +6,7 @@ from functools import partial
 
 from queuectl.errors import InputError, Place, located, quoted
 from queuectl.files.reading.cells.names import Names
-from queuectl.files.reading.intervals.purpose import DAYS, HEAD_COUNTS, Purpose
+from queuectl.files.reading.intervals.purpose import CALLS_BY_ROLE, REQUIRED_PEOPLE
 from queuectl.files.reading.lists import worked
 from queuectl.files.reading.lists.needs import Needs, in_role
 from queuectl.files.reading.lists.roles import judge_roles
@@ -19,17 +19,13 @@ from queuectl.model.words import listing
 from queuectl.options.planning import RosterOptions
 from queuectl.pipelines.inputs import Inputs
 from queuectl.planning.rostering.roster import make_roster
-
-_BESIDE_NEEDS = ("shift", "shift_id", "role")
-REQUIRED_PEOPLE = replace(
-    HEAD_COUNTS, extras=("required", "minimum", "under_cost", "over_cost"), labels=_BESIDE_NEEDS
-)
-_CALLS: Purpose = replace(DAYS, unread=("workers",), labels=_BESIDE_NEEDS)
+from queuectl.planning.rostering.tuning import RosterTuning
 
 
 def roster_from(inputs: Inputs, options: RosterOptions) -> Roster:
     """The roster that the options ask for."""
-    return make_roster(read_problem(inputs, options), options.search_settings().for_rules())
+    settings = options.search_settings().for_rules()
+    return make_roster(read_problem(inputs, options), settings, RosterTuning())
 
 
 def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
@@ -38,7 +34,7 @@ def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
     if goal.targets.are_set and not goal.carry_over:
         raise InputError("a roster's queue always carries over", field="carry_over")
     given, reader = _given_tables(inputs, options), Reader(options.read_options(), inputs.note)
-    site = Site(reader, given, _CALLS if goal.targets.are_set else REQUIRED_PEOPLE, weeks)
+    site = Site(reader, given, CALLS_BY_ROLE if goal.targets.are_set else REQUIRED_PEOPLE, weeks)
     needs, known = site.needs, site.known
     assert needs is not None
     if needs.are_by_shift and (goal.back_room_hours or goal.targets.shrinkage):

@@ -1,15 +1,19 @@
 """What the benchmark's sections share: their options, and processes whose memory is their own."""
 
+import compileall
 import os
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import click
+
+import queuectl
 
 QUEUECTL = (sys.executable, "-m", "queuectl")
 # A target in words, with the figure reached, and whether that meets it.
@@ -54,6 +58,7 @@ def run_measured(
 ) -> tuple[float, float]:
     """The seconds and peak megabytes of a command, with `more` in its environment."""
     words = list(map(str, command))
+    _compile_once()
     # Linux starts a child's peak at its parent's size, so the parent is a bare Python.
     done = subprocess.run(
         [sys.executable, "-S", "-c", _WATCHER, *words],
@@ -65,6 +70,12 @@ def run_measured(
         raise click.ClickException(f"{' '.join(words)} failed: {done.stderr}")
     seconds, peak = map(float, done.stdout.split())
     return seconds, peak / _MEGABYTE
+
+
+@cache
+def _compile_once() -> None:
+    """An installed package has its bytecode, as the peers do, but a checkout may not."""
+    compileall.compile_dir(Path(queuectl.__file__).parent, quiet=1)
 
 
 _WATCHER = """

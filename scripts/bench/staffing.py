@@ -152,9 +152,9 @@ def staffing(options: Options) -> Iterator[Verdict]:
     yield "library: at most 4 times bare NumPy", f"{inner / limit:.1f}", inner <= 4 * limit
     yield "library: 20 times pyworkforce", f"{their_inner / inner:.1f}", their_inner >= 20 * inner
     yield (
-        "file to file: 7 times pyworkforce",
+        "file to file: 10 times pyworkforce",
         f"{their_whole / whole:.1f}",
-        their_whole >= 7 * whole,
+        their_whole >= 10 * whole,
     )
 
 

@@ -5,8 +5,8 @@ import math
 import shlex
 import threading
 from collections import Counter
-from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations_with_replacement
 
 import highspy
@@ -22,6 +22,7 @@ from queuectl.planning.rostering.needs.forecast import search as forecast_search
 from queuectl.planning.shifts.carried import choosing
 from queuectl.planning.shifts.carried.bound import NecessaryRows
 from queuectl.planning.shifts.carried.model import CarriedDay
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.costs import CostScale
 from queuectl.queueing.carried import day as carried_day
 from queuectl.queueing.carried.day import CarriedQueue
@@ -87,10 +88,12 @@ LONG = {"service_time": "45m", "per": "day", **NO_LIMIT}
 )
 def test_the_rounds_alone_find_and_prove_the_least_cost(goal, monkeypatch):
     monkeypatch.setattr(choosing, "close_gap", lambda problem, relaxation: None)
-    monkeypatch.setattr(choosing, "CARRIED", replace(choosing.CARRIED, far_off=-math.inf))
+    monkeypatch.setattr(
+        "queuectl.pipelines.days.CarriedTuning", partial(CarriedTuning, far_off=-math.inf)
+    )
     [plan] = queuectl.plan(WARD, 0, WARD_SHIFTS, **LONG, **goal)
     assert plan.status == "optimal"
-    model = CarriedDay.of([each.interval for each in plan.periods], plan.goal)
+    model = CarriedDay.of([each.interval for each in plan.periods], plan.goal, CarriedTuning())
     for starts in combinations_with_replacement(range(4), int(plan.cost / 3) - 1):
         assert not model.holds(np.convolve(np.bincount(starts, minlength=4), [1, 1, 1]))
 
@@ -109,7 +112,9 @@ def test_annealing_reaches_the_least_cost_with_back_room_work(seed, monkeypatch)
 def test_annealing_takes_a_target_that_is_met_exactly(monkeypatch):
     """Nobody comes in the first hour and no shift covers it, so its occupancy has no slack."""
     monkeypatch.setattr(choosing, "close_gap", lambda problem, relaxation: None)
-    monkeypatch.setattr(choosing, "CARRIED", replace(choosing.CARRIED, far_off=-math.inf))
+    monkeypatch.setattr(
+        "queuectl.pipelines.days.CarriedTuning", partial(CarriedTuning, far_off=-math.inf)
+    )
     early = {"time": ["07:00", *WARD["time"]], "calls": [0, *WARD["calls"]]}
     goal = {"service_level": "80/30m", "max_occupancy": "95%", **LONG}
     plans = [queuectl.plan(table, 0, WARD_SHIFTS, **goal)[0] for table in (WARD, early)]
@@ -132,7 +137,9 @@ def test_annealing_places_breaks_as_well_as_cuts_do(monkeypatch):
         patched.setattr(choosing, "close_gap", lambda problem, relaxation: None)
         [annealed] = queuectl.plan(WARD, 0, shifts, **goal)
     monkeypatch.setattr(choosing, "are_affordable", lambda problem: False)
-    monkeypatch.setattr(choosing, "CARRIED", replace(choosing.CARRIED, far_off=math.inf))
+    monkeypatch.setattr(
+        "queuectl.pipelines.days.CarriedTuning", partial(CarriedTuning, far_off=math.inf)
+    )
     [cut] = queuectl.plan(WARD, 0, shifts, **goal)
     assert (cut.status, cut.cost) == ("optimal", annealed.cost)
     assert len({each["break"] for each in annealed.shifts}) > 1
@@ -172,7 +179,7 @@ def test_a_roster_round_the_clock_holds_where_the_queue_lasts(has_time_for_rows,
 
 def test_people_are_added_until_a_day_holds():
     [plan] = queuectl.plan(WARD | {"workers": 1}, service_level="80/30m", **LONG)
-    model = CarriedDay.of([each.interval for each in plan.periods], plan.goal)
+    model = CarriedDay.of([each.interval for each in plan.periods], plan.goal, CarriedTuning())
     day = model.with_teams([range(n, n + 1) for n in range(6)], range(6))
     raised = choosing.steps.add_until_held(day, np.ones(6, int))
     assert (plan.holds, model.holds(raised)) == (False, True)
@@ -321,7 +328,9 @@ def test_a_linear_programme_is_told_to_stop_and_is_not_changed_until_it_has(monk
 
 @pytest.mark.kernels
 def test_every_kernel_of_a_day_takes_part_in_a_small_plan(monkeypatch):
-    monkeypatch.setattr(choosing, "CARRIED", replace(choosing.CARRIED, far_off=-math.inf))
+    monkeypatch.setattr(
+        "queuectl.pipelines.days.CarriedTuning", partial(CarriedTuning, far_off=-math.inf)
+    )
     monkeypatch.setattr(choosing, "are_affordable", lambda problem: True)
     # With no first bound to speak of, the rounds must do all the work.
     monkeypatch.setattr(choosing, "relax", lambda _, floors, base: NecessaryRows(floors, base))

@@ -12,6 +12,7 @@ import queuectl
 from queuectl.clock import Clock
 from queuectl.model.durations import clock_text
 from queuectl.planning.shifts.carried.model import CarriedDay
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.search import ShiftSearch
 
@@ -82,7 +83,9 @@ class TinyDay:
         """A new one, with its model."""
         intervals, clock = [each.interval for each in self.plan.periods], Clock(math.inf)
         cover = Cover(intervals, [each.shift for each in self.plan.chosen])
-        return ShiftSearch(cover, clock, 0), CarriedDay.of(intervals, self.plan.goal, clock)
+        return ShiftSearch(cover, clock, 0), CarriedDay.of(
+            intervals, self.plan.goal, CarriedTuning(), clock
+        )
 
     def schedules(self):
         """Each one's cost, counts and head counts, the cheapest first."""

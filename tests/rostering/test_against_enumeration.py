@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -130,8 +131,10 @@ def assert_is_best(roster, case, people_lines, judge):
 
 def stage_of(needs, case):
     with open_inputs() as inputs:
-        problem, read = numbered(read_problem(inputs, RosterOptions(needs, **case.keywords())))
-    searcher = Searcher(problem, HALVES, 0, 0)
+        problem, read = numbered(
+            read_problem(inputs, RosterOptions(needs, **case.keywords())), RosterTuning()
+        )
+    searcher = Searcher(problem, HALVES, 0, 0, RosterTuning())
     return searcher.stage(read.demand(len(case.people), searcher.scale))
 
 
@@ -160,7 +163,7 @@ def test_each_rule_through_both_solvers(rule, is_soft, has_past):
         row["under_cost"] = row["under_cost"] or 40
     stage = stage_of(needs, case)
     best = BestRoster(stage, np.array([options_of(case, next(iter(own))) for own in lines]), 0)
-    Tree(best, Pricers(stage.rules)).search(Clock(600))
+    Tree(best, Pricers(stage)).search(Clock(600))
     assert best.cost == best.bound == 2 * best_roster(lines, judge)[1]
 
 
@@ -259,7 +262,7 @@ def test_pricing_finds_the_cheapest_line(seed):
     prices = np.random.default_rng(seed).uniform(-60, 20, stage.costs.shape[1])
     legal = {options_of(case, k): 2 * cost for k, cost in case.priced_lines(case.people[0]).items()}
     costs = {line: cost + prices[list(line)].sum() for line, cost in legal.items()}
-    least, pricer = min(costs.values(), default=math.inf), Pricers(stage.rules)[0]
+    least, pricer = min(costs.values(), default=math.inf), Pricers(stage)[0]
     for effort in (1, 1, 1, 300):
         lines, penalties, bound = pricer.cheapest(stage.costs[0] + prices, effort)
         assert bound <= least
@@ -285,24 +288,24 @@ def test_the_columns_bound_holds_and_their_rosters_come_near_it(seed):
     least = 2 * best_roster(list(map(case.priced_lines, people)), judge)[1]
     stage = stage_of(needs, case)
     dived, annealed = (BestRoster(stage, stage.problem.idle, 0) for _ in range(2))
-    master = Master(dived, Pricers(stage.rules))
+    master = Master(dived, Pricers(stage))
     assert master.find_bound(Clock(600))
     dived.offer(master.dive(Clock(600)))
-    MixAnnealer(annealed, Pricers(stage.rules), np.random.default_rng(0)).cool(60, Clock(600))
+    MixAnnealer(annealed, Pricers(stage), np.random.default_rng(0)).cool(60, Clock(600))
     assert 0.9 * least <= dived.bound <= least <= dived.cost <= 1.5 * least
     assert annealed.bound <= least <= annealed.cost <= 1.1 * least
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_dropping_dear_lines_leaves_the_bound_as_it_is(seed, monkeypatch):
+def test_dropping_dear_lines_leaves_the_bound_as_it_is(seed):
     chance = random.Random(seed)
     case = draw_case(chance, {"max_total_hours", "min_days_off_in_row"}, days=14, names="ABCDEF")
     needs, _ = needs_by_shift(chance, case.dates, case.kinds)
     stage = stage_of([row | {"under_cost": 40} for row in needs], case)
 
     def bound_and_lines(**tuning):
-        monkeypatch.setattr(f"{Master.__module__}.ROSTER", RosterTuning(**tuning))
-        master = Master(best := BestRoster(stage, stage.problem.idle, 0), Pricers(stage.rules))
+        tuned = replace(stage, tuning=RosterTuning(**tuning))
+        master = Master(best := BestRoster(tuned, stage.problem.idle, 0), Pricers(tuned))
         assert master.find_bound(Clock(600))
         return best.bound, len(master._lines)
 
@@ -323,7 +326,7 @@ def test_a_dive_rounds_again_where_the_people_cannot_work_what_it_rounded(monkey
         return asked[-1]
 
     monkeypatch.setattr(Master, "_whole_supply", too_many_at_first)
-    master = Master(best := BestRoster(stage, stage.problem.idle, 0), Pricers(stage.rules))
+    master = Master(best := BestRoster(stage, stage.problem.idle, 0), Pricers(stage))
     master.find_bound(Clock(600))
     best.offer(master.dive(Clock(600)))
     assert ([sum(each) for each in asked], best.cost) == ([2, 1], 2 * 46)

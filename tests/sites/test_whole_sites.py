@@ -7,9 +7,7 @@ import inspect
 import math
 import os
 import random
-from contextlib import ExitStack, suppress
-from dataclasses import replace
-from unittest.mock import patch
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, Phase, find, given, settings
@@ -21,8 +19,11 @@ from queuectl.cli.output import Destinations
 from queuectl.cli.views.roster import RosterFiles
 from queuectl.files.reading.meaning.schema import schema_of
 from queuectl.files.writing.calendars import Calendars
-from queuectl.planning.rostering import roster, search
-from queuectl.planning.rostering.tuning import ROSTER
+from queuectl.options.planning import RosterOptions
+from queuectl.pipelines.inputs import open_inputs
+from queuectl.pipelines.rostering import read_problem
+from queuectl.planning.rostering.roster import make_roster
+from queuectl.planning.rostering.tuning import RosterTuning
 from tests.sites.drawing import days, sites
 from tests.sites.reference import Site
 
@@ -45,10 +46,12 @@ def drawn(share):
 
 
 def rostered(site, how="whole", seconds=30):
-    with ExitStack() as stack:
-        for module in (roster, search):
-            stack.enter_context(patch.object(module, "ROSTER", replace(ROSTER, **SEARCHES[how])))
-        return queuectl.roster(**site, time_limit=seconds)
+    options = RosterOptions(**site, time_limit=seconds)
+    with open_inputs() as inputs:
+        problem = read_problem(inputs, options)
+    return make_roster(
+        problem, options.search_settings().for_rules(), RosterTuning(**SEARCHES[how])
+    )
 
 
 def check_given(site, found):

@@ -42,12 +42,13 @@ def split_rows(text: Iterable[str], delimiter: str, *, trim: bool = True) -> Ite
     csv.field_size_limit(max(csv.field_size_limit(), MAX_ROW_CHARACTERS))
     ended = False
 
-    def watched() -> Iterator[str]:
+    def end() -> Iterator[str]:
         nonlocal ended
-        yield from text
         ended = True
+        yield from ()
 
-    reader = csv.reader(watched(), delimiter=delimiter, skipinitialspace=trim and delimiter != " ")
+    trim &= delimiter != " "
+    reader = csv.reader(chain(text, end()), delimiter=delimiter, skipinitialspace=trim)
     number = 1
     try:
         for cells in reader:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from typing import TextIO
 
 from queuectl.errors import InputError, quoted
@@ -14,7 +14,8 @@ from queuectl.files.formats.sources import Source
 
 # The first or last line of a block that was copied from Markdown.
 FENCE = r"(?:```|~~~)[`~]* ?\w*"
-_SAMPLED_LINES = 200
+_UNTIDY = "\ufeff\x1a\0`~"
+_SAMPLED_LINES, _LINES_AT_ONCE = 200, 32
 # In a short list, chardet rates Windows-1250 a little above Windows-1252, and so garbles Muñoz and
 # £10. The commoner code page therefore wins a close call.
 _WEIGHTS: dict[str | None, float] = {"Windows-1252": 2}
@@ -68,12 +69,20 @@ def open_text(source: Source, encoding: str) -> Iterator[TextIO]:
 
 def lines(file: TextIO) -> Iterator[str]:
     """The lines of a file, refusing one that would not fit in a row."""
-    for number, line in enumerate(iter(partial(file.readline, MAX_ROW_CHARACTERS + 1), ""), 1):
-        if len(line) > MAX_ROW_CHARACTERS:
-            raise InputError(
-                f"line {number} is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
-            )
-        yield tidied(line)
+    every_line = iter(partial(file.readline, MAX_ROW_CHARACTERS + 1), "")
+    for first in count(1, _LINES_AT_ONCE):
+        if not (run := list(islice(every_line, _LINES_AT_ONCE))):
+            return
+        text = "".join(run)
+        if len(text) <= MAX_ROW_CHARACTERS and not any(mark in text for mark in _UNTIDY):
+            yield from run
+            continue
+        for number, line in enumerate(run, first):
+            if len(line) > MAX_ROW_CHARACTERS:
+                raise InputError(
+                    f"line {number} is longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
+                )
+            yield tidied(line)
 
 
 def tidied(line: str) -> str:

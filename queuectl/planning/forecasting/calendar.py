@@ -10,7 +10,7 @@ import numpy as np
 
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.history import ForecastProblem
-from queuectl.planning.forecasting.tuning import MODEL
+from queuectl.planning.forecasting.tuning import ForecastModelTuning
 
 _YEAR = 365.25
 _QUALIFIER = re.compile(r"(?<=\S)\s*\([^()]*\)$")
@@ -39,7 +39,10 @@ class Calendar:
     is NaN elsewhere. A day of the weekend may officially be a working day.
     """
 
-    def __init__(self, problem: ForecastProblem, first: int, last: int) -> None:
+    def __init__(
+        self, problem: ForecastProblem, first: int, last: int, tuning: ForecastModelTuning
+    ) -> None:
+        self.tuning = tuning
         self.first, days = first, np.arange(first, last + 1)
         self.weekend = problem.weekend
         self.factors = np.full(len(days), np.nan)
@@ -61,7 +64,7 @@ class Calendar:
             self._name(datetime.date.fromordinal(day), Part.EVENT, "official working day")
         self.is_special = np.isin(days, list(self.names))
         is_rest = np.isin(weekdays_of(days), list(problem.weekend)) & ~self.is_working_day
-        found = [*_seasons(days)]
+        found = [*_seasons(days, tuning)]
         # With no holidays named, Christmas Day would be blamed on the days round it.
         found += [] if problem.holidays is None else _holidays(days, self.is_holiday, is_rest)
         found += [(part, own) for (part, _), own in sorted(self._named.items())]
@@ -86,9 +89,9 @@ class Calendar:
         return self.first + np.flatnonzero(np.any(own, axis=0))
 
 
-def _seasons(days: Counts) -> Iterator[tuple[Part, Floats | Flags]]:
+def _seasons(days: Counts, tuning: ForecastModelTuning) -> Iterator[tuple[Part, Floats | Flags]]:
     yield from ((Part.WEEKDAY, weekdays_of(days) == weekday) for weekday in range(7))
-    for wave in range(1, MODEL.waves + 1):
+    for wave in range(1, tuning.waves + 1):
         angles = 2 * np.pi * wave * days / _YEAR
         yield from ((Part.SEASON, each(angles)) for each in (np.sin, np.cos))
     dates = _dates(days)

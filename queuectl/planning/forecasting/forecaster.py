@@ -11,7 +11,6 @@ from queuectl.planning.forecasting.calendar import Calendar
 from queuectl.planning.forecasting.hours import OpenHours, closed_days, hours_of, usual_hours
 from queuectl.planning.forecasting.service_times import service_times
 from queuectl.planning.forecasting.shape import Shape
-from queuectl.planning.forecasting.tuning import MODEL
 from queuectl.planning.forecasting.volume import Volume
 
 _ROUNDS = 3  # of finding the days' totals and the intervals' shares, each from the other
@@ -50,6 +49,7 @@ class Forecaster:
 
     def __init__(self, history: History, calendar: Calendar, last: int) -> None:
         self.history, self.calendar, self.fit = history, calendar, cache(self._fit)
+        self.tuning = calendar.tuning
         self._service_times = cache(self._service_times_of)
         rows = history.days - calendar.first
         self._closures = closed_days(history, calendar, last)
@@ -99,12 +99,14 @@ class Forecaster:
     def _service_times_of(self, count: int) -> Floats:
         rows = self._usable[:count]
         days = self.history.days[rows]
-        return service_times(self.history, rows[days > days[-1] - 7 * MODEL.open_weeks])
+        return service_times(
+            self.history, rows[days > days[-1] - 7 * self.tuning.open_weeks], self.tuning
+        )
 
     def _fitted_rows(self, known_until: int, *, is_latest: bool) -> int:
         """How many rows a forecast is fitted on. Past ones share their fits."""
         age = known_until - int(self.history.days[0])
-        shared = max(days for length, days in MODEL.shared_fits if length <= max(age, 0))
+        shared = max(days for length, days in self.tuning.shared_fits if length <= max(age, 0))
         return self._usable_by(known_until if is_latest else known_until - age % shared)
 
     def _hours_and_model(
@@ -133,7 +135,7 @@ class Forecaster:
         if not rows or has_factor:
             return usual_hours(history, calendar, day, known), day
         latest = np.array(rows[-_ALIKE_DAYS:])
-        return hours_of(history, latest, np.ones(len(latest))), day
+        return hours_of(history, latest, np.ones(len(latest)), self.tuning), day
 
     def _is_open(self, day: int, known: int) -> bool:
         hours = usual_hours(self.history, self.calendar, day, known)
@@ -178,7 +180,7 @@ class Forecaster:
     def _fit(self, count: int) -> Fit | None:
         if not count:
             return None
-        rows = self._usable[:count][-MODEL.longest_history :]
+        rows = self._usable[:count][-self.tuning.longest_history :]
         days, calls, covered = (
             self.history.days[rows],
             self.history.calls[rows],

@@ -8,7 +8,7 @@ import numpy as np
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.history import History
 from queuectl.planning.forecasting.calendar import Calendar
-from queuectl.planning.forecasting.tuning import MODEL
+from queuectl.planning.forecasting.tuning import ForecastModelTuning
 
 _BUSY = 10  # calls on a usual day, from which a day with none was closed
 
@@ -33,18 +33,21 @@ def usual_hours(
     Special days say nothing of that, and nor does a week with no counts at all. The hours of the
     rows in `also` are added.
     """
-    days = history.days[max(known - 14 * MODEL.open_weeks, 0) : known]
+    days = history.days[max(known - 14 * calendar.tuning.open_weeks, 0) : known]
     latest = days[-1] - (days[-1] - day) % 7
     alike = latest - 7 * np.unique((days[-1] - days) // 7)
     alike = alike[alike >= history.days[0]]
     is_ordinary = ~calendar.is_special[alike - calendar.first]
-    alike = (alike[is_ordinary] if is_ordinary.any() else alike)[: MODEL.open_weeks]
-    rows, weights = history.days.searchsorted(alike), MODEL.week_kept ** np.arange(len(alike))
+    alike = (alike[is_ordinary] if is_ordinary.any() else alike)[: calendar.tuning.open_weeks]
+    rows, weights = (
+        history.days.searchsorted(alike),
+        calendar.tuning.week_kept ** np.arange(len(alike)),
+    )
     was_open = history.days[rows] == alike
-    if not was_open.any() or weights @ was_open < MODEL.open_share * weights.sum():
+    if not was_open.any() or weights @ was_open < calendar.tuning.open_share * weights.sum():
         return None
     rows, weights = rows[was_open], weights[was_open]
-    hours = hours_of(history, rows, weights, also)
+    hours = hours_of(history, rows, weights, calendar.tuning, also)
     is_busy = history.calls[max(known - 14, 0) : known].sum(axis=1).mean() >= _BUSY
     if is_busy and not history.calls[rows].any():
         return hours._replace(is_open=np.zeros_like(hours.is_open))
@@ -52,12 +55,16 @@ def usual_hours(
 
 
 def hours_of(
-    history: History, rows: Counts, weights: Floats, also: Sequence[int] = ()
+    history: History,
+    rows: Counts,
+    weights: Floats,
+    tuning: ForecastModelTuning,
+    also: Sequence[int] = (),
 ) -> OpenHours:
     """The hours that most of some rows were open, and `also` those of most of some others."""
-    is_open = _mostly_open(history, rows, weights)
+    is_open = _mostly_open(history, rows, weights, tuning)
     if also:
-        is_open |= _mostly_open(history, np.array(also), np.ones(len(also)))
+        is_open |= _mostly_open(history, np.array(also), np.ones(len(also)), tuning)
         rows = np.append(rows, also)
     first, last = np.flatnonzero(is_open)[[0, -1]]
     columns = np.arange(first, last + 1)
@@ -69,9 +76,11 @@ def hours_of(
     return OpenHours(columns, starts, seconds, is_open[columns])
 
 
-def _mostly_open(history: History, rows: Counts, weights: Floats) -> Flags:
+def _mostly_open(
+    history: History, rows: Counts, weights: Floats, tuning: ForecastModelTuning
+) -> Flags:
     shares = weights @ (history.seconds[rows] > 0) / weights.sum()
-    return np.asarray(shares >= min(MODEL.open_share, shares.max()))
+    return np.asarray(shares >= min(tuning.open_share, shares.max()))
 
 
 def closed_days(history: History, calendar: Calendar, known_until: int) -> dict[int, bool]:

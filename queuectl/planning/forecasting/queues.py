@@ -16,13 +16,15 @@ from queuectl.planning.forecasting.forecaster import DayForecast, Forecaster
 from queuectl.planning.forecasting.same_day import SameDay
 from queuectl.planning.forecasting.special_days import special_day, unusual_note
 from queuectl.planning.forecasting.spreading import spreader
-from queuectl.planning.forecasting.tuning import LEAD_DAYS, MODEL
+from queuectl.planning.forecasting.tuning import LEAD_DAYS, ForecastModelTuning
 
 LEAST_WEEKS = 2  # one to forecast from, and one to measure that forecast on
 _MOST_WEEKS_UNMEASURED = 4  # at a history's start, where a forecast has little to go on
 
 
-def make_forecast(problem: ForecastProblem, params: ForecastParams) -> dict[str, QueueForecast]:
+def make_forecast(
+    problem: ForecastProblem, params: ForecastParams, tuning: ForecastModelTuning
+) -> dict[str, QueueForecast]:
     """The forecast of each queue. An error's place names its queue, and has no file."""
     known = np.unique(np.concatenate([each.days for each in problem.histories.values()])).tolist()
     last, found = known[-1], {}
@@ -30,25 +32,27 @@ def make_forecast(problem: ForecastProblem, params: ForecastParams) -> dict[str,
         days = known[-params.days :]
     else:
         days = [last] if params.as_of is not None else list(range(last + 1, last + 1 + params.days))
-    calendar = Calendar(problem, known[0] - 1, days[-1] + 1)
+    calendar = Calendar(problem, known[0] - 1, days[-1] + 1, tuning)
     for name, history in problem.histories.items():
-        if history.days[-1] <= min(last, days[0]) - MODEL.retired_days:
+        if history.days[-1] <= min(last, days[0]) - tuning.retired_days:
             ended = datetime.date.fromordinal(history.days[-1])
             note = f"has no count after {ended}, so it is taken to have ended"
             found[name] = QueueForecast(history, (), notes=[note])
             continue
         try:
-            _require_weeks(history, days[0], params)
+            _require_weeks(history, days[0], params, tuning)
             queue = _Queue(Forecaster(history, calendar, last), params, last)
             found[name] = queue.forecast(days)
             if name in problem.shapes:
-                found[name] = _spread(found[name], spreader(problem.shapes[name]))
+                found[name] = _spread(found[name], spreader(problem.shapes[name], tuning))
         except InputError as error:
             raise error.at(Place("", name and f"queue {name}")) from None
     return found
 
 
-def _require_weeks(history: History, first: int, params: ForecastParams) -> None:
+def _require_weeks(
+    history: History, first: int, params: ForecastParams, tuning: ForecastModelTuning
+) -> None:
     """The days before the first one to forecast must show some weekday often enough."""
     days = history.days[history.days < first]
     if (
@@ -59,7 +63,7 @@ def _require_weeks(history: History, first: int, params: ForecastParams) -> None
         before = f" before the {counted(params.days, 'day')} of --past" if params.is_past else ""
         raise InputError(
             f"the history is too short: a forecast needs at least {LEAST_WEEKS} weeks "
-            f"({7 * LEAST_WEEKS} days){before}, and {MODEL.open_weeks} are better, but there "
+            f"({7 * LEAST_WEEKS} days){before}, and {tuning.open_weeks} are better, but there "
             f"{'is' if len(days) == 1 else 'are'} {counted(len(days), 'day')}"
         )
 
@@ -107,7 +111,10 @@ class _Queue:
         # Only the weeks that have counts teach anything.
         weeks = np.unique((days - days[0]) // 7)
         unmeasured = min(max((len(weeks) - 1) // 2, 1), _MOST_WEEKS_UNMEASURED)
-        first = max(days[0] + 7 * (weeks[unmeasured - 1] + 1), before - MODEL.measured_days)
+        first = max(
+            days[0] + 7 * (weeks[unmeasured - 1] + 1),
+            before - self._forecaster.tuning.measured_days,
+        )
         made = self._made(days[(first <= days) & (days < before)].tolist(), is_past=True)
         return [day for each in made if (day := self._intervals(each, is_past=True))]
 

@@ -14,7 +14,6 @@ import numpy as np
 from queuectl.model.arrays import Floats
 from queuectl.model.durations import HOUR
 from queuectl.planning.forecasting.forecaster import DayForecast, Forecaster
-from queuectl.planning.forecasting.tuning import MODEL
 
 _ADDED = 0.5  # to each count, so that one of none has a logarithm
 _WILD = 4  # times the usual surprise, at which a morning has half its weight
@@ -36,10 +35,11 @@ class SameDay:
 
     def __init__(self, forecaster: Forecaster, as_of: int) -> None:
         self._forecaster, self._history = forecaster, forecaster.history
+        self._tuning = forecaster.tuning
         ahead = self._history.starts - as_of
         self.is_rest = ahead >= 0
         self._is_latest = ~self.is_rest & (ahead >= -max(HOUR, self._history.step))
-        self._fading = 0.5 ** (np.maximum(ahead, 0) / MODEL.fading_seconds)
+        self._fading = 0.5 ** (np.maximum(ahead, 0) / self._tuning.fading_seconds)
         # A row for each coming hour, which adds up its intervals.
         self._hours = (np.unique(ahead[self.is_rest] // HOUR)[:, None] == ahead // HOUR) * 1.0
         self._lesson = cache(self._lesson_of)
@@ -76,16 +76,16 @@ class SameDay:
     def _powers(self, day: int, surprise: float, expected: float) -> Floats:
         """How much each sign counts."""
         chance, days = 1 / (expected + _ADDED), self._history.days
-        spread = max(MODEL.day_spread**2, surprise**2 - chance)
-        belief = np.array([MODEL.lasting_share * spread / (spread + chance), 0, 0, 0])
-        earlier = days[(days < day) & (days >= day - MODEL.measured_days)].tolist()
+        spread = max(self._tuning.day_spread**2, surprise**2 - chance)
+        belief = np.array([self._tuning.lasting_share * spread / (spread + chance), 0, 0, 0])
+        earlier = days[(days < day) & (days >= day - self._tuning.measured_days)].tolist()
         if not (lessons := list(filter(None, map(self._lesson, earlier)))):
             return belief
         squares, products = map(np.array, zip(*lessons, strict=True))
         sizes = squares[:, 0, 0]
         weights = 1 / (1 + sizes / (_WILD**2 * np.median(sizes) + 1e-12))
         square = np.tensordot(weights, squares, 1)
-        held = MODEL.belief_days * np.maximum(np.diag(square) / len(lessons), 1e-6)
+        held = self._tuning.belief_days * np.maximum(np.diag(square) / len(lessons), 1e-6)
         return np.linalg.solve(square + np.diag(held), weights @ products + held * belief)
 
     def _lesson_of(self, day: int) -> tuple[Floats, Floats] | None:

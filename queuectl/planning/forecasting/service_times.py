@@ -10,14 +10,14 @@ import numpy as np
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.history import History
 from queuectl.planning.forecasting.calendar import weekdays_of
-from queuectl.planning.forecasting.tuning import MODEL
+from queuectl.planning.forecasting.tuning import ForecastModelTuning
 
 _VARIANCES = np.geomspace(1e-5, 10, 25)  # of an effect, as they are tried, in mean service times
 _LEAST_NOISE = 1e-10
 _SHORTEST = 0.05  # of the mean
 
 
-def service_times(history: History, rows: Counts) -> Floats:
+def service_times(history: History, rows: Counts, tuning: ForecastModelTuning) -> Floats:
     """A time for each weekday and column, from some rows. They are NaN if no call was timed."""
     timed, work = history.timed[rows], history.work[rows]
     if not work.any():
@@ -30,12 +30,14 @@ def service_times(history: History, rows: Counts) -> Floats:
         timed, work / mean - timed, excess / np.maximum(calls, 1e-300), weekdays
     )
     apart = np.abs(history.starts[:, None] - history.starts)
-    likeness = 0.5 ** (apart / MODEL.service_time_memory)
-    times = np.ones((7, 1)) + _effects(excess.sum(axis=0), calls.sum(axis=0), noise, likeness)
+    likeness = 0.5 ** (apart / tuning.service_time_memory)
+    times = np.ones((7, 1)) + _effects(
+        excess.sum(axis=0), calls.sum(axis=0), noise, likeness, tuning
+    )
     left = excess - calls * (times - 1)
-    times += _effects(left.sum(axis=1), calls.sum(axis=1), noise, np.eye(7))[:, None]
+    times += _effects(left.sum(axis=1), calls.sum(axis=1), noise, np.eye(7), tuning)[:, None]
     left = excess - calls * (times - 1)
-    times += [_effects(*own, noise, likeness) for own in zip(left, calls, strict=True)]
+    times += [_effects(*own, noise, likeness, tuning) for own in zip(left, calls, strict=True)]
     return np.asarray(mean * np.maximum(times, _SHORTEST))
 
 
@@ -48,7 +50,9 @@ def _noise_of_a_call(timed: Floats, excess: Floats, means: Floats, weekdays: Cou
     return max(float(squares.sum() / spare), _LEAST_NOISE)
 
 
-def _effects(excess: Floats, calls: Floats, noise: float, likeness: Floats) -> Floats:
+def _effects(
+    excess: Floats, calls: Floats, noise: float, likeness: Floats, tuning: ForecastModelTuning
+) -> Floats:
     """The mean of each group's effect, given its calls and how alike any two groups are."""
     precision = np.sqrt(calls / noise)
     sizes, axes = np.linalg.eigh(precision[:, None] * likeness * precision)
@@ -57,6 +61,6 @@ def _effects(excess: Floats, calls: Floats, noise: float, likeness: Floats) -> F
     # Twice the negative logarithm of the likelihood, for each variance.
     deviances = (np.log(spreads) + along**2 / spreads).sum(axis=1)
     best = deviances.argmin()
-    if deviances[best] > along @ along - MODEL.service_time_evidence:
+    if deviances[best] > along @ along - tuning.service_time_evidence:
         return np.zeros(len(calls))
     return np.asarray(_VARIANCES[best] * likeness @ (precision * (axes @ (along / spreads[best]))))

@@ -12,7 +12,6 @@ import numpy as np
 
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.forecasting.calendar import Calendar, Part
-from queuectl.planning.forecasting.tuning import MODEL
 
 # How much each part of the calendar is expected to move a shape, beside a weekday.
 _SPREADS = {
@@ -36,7 +35,9 @@ class Shape:
     def __init__(self, calendar: Calendar, days: Counts, calls: Floats, trust: Floats) -> None:
         self._first, totals = calendar.first, calls.sum(axis=1)
         spreads = np.array([_SPREADS[part] for part in Part])[calendar.parts]
-        spreads[calendar.parts == Part.SEASON] *= days[-1] - days[0] >= MODEL.days_for_seasons
+        spreads[calendar.parts == Part.SEASON] *= (
+            days[-1] - days[0] >= calendar.tuning.days_for_seasons
+        )
         used = np.flatnonzero(calendar.columns[days - self._first].any(axis=0) & (spreads > 0))
         self._columns, self._used, self._spreads = calendar.columns, used, spreads[used]
         design = calendar.columns[days - self._first][:, used] * self._spreads
@@ -47,7 +48,7 @@ class Shape:
         )
         fits = [
             _fit(design, shares, weights * 0.5 ** ((days[-1] - days) / memory))
-            for memory in MODEL.shape_memories
+            for memory in calendar.tuning.shape_memories
         ]
         self._base, self._effects = (np.mean(each, axis=0) for each in zip(*fits, strict=True))
 

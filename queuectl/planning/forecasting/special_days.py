@@ -10,7 +10,6 @@ from queuectl.model.forecasts import SpecialDay
 from queuectl.model.words import counted, joined, listing
 from queuectl.planning.forecasting.calendar import days_from_christmas
 from queuectl.planning.forecasting.forecaster import DayForecast, Forecaster
-from queuectl.planning.forecasting.tuning import MODEL
 
 _FROM_THE_HISTORY = "from such days in the history"
 
@@ -20,7 +19,9 @@ def special_day(forecaster: Forecaster, found: DayForecast, known_until: int) ->
     calendar, day = forecaster.calendar, found.day
     date, row = datetime.date.fromordinal(day), day - calendar.first
     if day not in calendar.names:
-        if not found.factor or abs(math.log(found.factor)) < math.log(MODEL.named_factor):
+        if not found.factor or abs(math.log(found.factor)) < math.log(
+            forecaster.tuning.named_factor
+        ):
             return None
         is_beside = calendar.is_holiday[max(row - 1, 0) : row + 2].any()
         is_christmas = abs(days_from_christmas(np.array(day))) < 14 and not is_beside
@@ -79,5 +80,8 @@ def _oddity(forecaster: Forecaster, day: int) -> str:
         is_lone = all(history.row_of(day + n) is not None for n in (-7, 7))
         return "it was closed" if is_lone else ""
     off = fit.volume.oddness[fit.days == day].sum()
-    least = max(MODEL.unusual_deviations * fit.volume.noise, math.log(MODEL.unusual_factor))
+    least = max(
+        forecaster.tuning.unusual_deviations * fit.volume.noise,
+        math.log(forecaster.tuning.unusual_factor),
+    )
     return f"it had {math.exp(off):.0%} of the usual calls" if abs(off) > least else ""

@@ -67,6 +67,3 @@ class ForecastModelTuning:
     lasting_share: float = 0.8
     belief_days: float = 5.0
     fading_seconds: float = 7200.0  # in which the part of a surprise that fades is halved
-
-
-MODEL = ForecastModelTuning()

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.planning.forecasting.calendar import Calendar, Part, weekdays_of
-from queuectl.planning.forecasting.tuning import LEAD_DAYS, MODEL
+from queuectl.planning.forecasting.tuning import LEAD_DAYS, ForecastModelTuning
 
 _LEAST_NOISE = 1e-4  # that of a history with none
 _DEVIATION_PER_MEDIAN = 1.4826
@@ -32,20 +32,20 @@ class Volume:
 
     def __init__(self, calendar: Calendar, days: Counts, calls: Floats, weights: Floats) -> None:
         self._calendar, rows, logs = calendar, days - calendar.first, np.log(calls + _ADDED)
-        is_special = calendar.is_special[rows]
-        weekdays, self.noise = _first_look(weekdays_of(days), logs, ~is_special)
-        self.oddness = _off_the_median(logs - weekdays[weekdays_of(days)])
+        self._tuning, is_special = calendar.tuning, calendar.is_special[rows]
+        weekdays, self.noise = _first_look(weekdays_of(days), logs, ~is_special, self._tuning)
+        self.oddness = _off_the_median(logs - weekdays[weekdays_of(days)], self._tuning)
         columns, spreads, means = self._design(days, weekdays)
         is_near = calendar.columns[rows][:, calendar.parts == Part.NEAR].any(axis=1)
         self.trust = np.where(is_special | is_near, 1, self._trust(self.oddness))
-        weights = weights * 0.5 ** ((days[-1] - days) / MODEL.calendar_memory)
+        weights = weights * 0.5 ** ((days[-1] - days) / self._tuning.calendar_memory)
         targets = logs - columns[rows] @ means
         for _ in range(_FITS):
             factors = means + self._ridge(
                 days, columns[rows], spreads, targets, weights * self.trust
             )
             self.effects = columns @ factors
-            off = _off_the_median(logs - self.effects[rows])
+            off = _off_the_median(logs - self.effects[rows], self._tuning)
             self.trust = np.where(is_special, 1, self._trust(off))
         is_usual = np.append(calendar.parts < Part.NEAR, False)
         self.usual = columns[:, is_usual] @ factors[is_usual]
@@ -54,8 +54,11 @@ class Volume:
         self, days: Counts, columns: Floats, spreads: Floats, targets: Floats, weights: Floats
     ) -> Floats:
         """Each column's effect, fitted beside a level that is linear between knots."""
-        knots = np.arange(days[0], days[-1], MODEL.knot_days)
-        level = np.clip((days[:, None] - knots) / MODEL.knot_days, 0, 1) * MODEL.level_spread
+        knots = np.arange(days[0], days[-1], self._tuning.knot_days)
+        level = (
+            np.clip((days[:, None] - knots) / self._tuning.knot_days, 0, 1)
+            * self._tuning.level_spread
+        )
         used = np.flatnonzero(columns.any(axis=0) & (spreads > 0))
         constant = np.full(len(days), _ANY_SIZE)
         design = np.column_stack((columns[:, used] * spreads[used], level, constant))
@@ -67,16 +70,18 @@ class Volume:
     def _design(self, days: Counts, weekdays: Floats) -> tuple[Floats, Floats, Floats]:
         """The columns for every day of the calendar, with each one's spread and expected effect."""
         calendar, seen = self._calendar, np.unique(weekdays_of(days))
-        has_seasons = days[-1] - days[0] >= MODEL.days_for_seasons
+        has_seasons = days[-1] - days[0] >= self._tuning.days_for_seasons
         doubt = self.noise**2 * len(seen) / len(days)
         spreads = {
-            Part.WEEKDAY: np.sqrt(max(weekdays[seen].var() - doubt, MODEL.least_weekday_spread**2)),
-            Part.SEASON: MODEL.season_spread * has_seasons,
-            Part.MONTH: MODEL.month_spread,
-            Part.NEAR: MODEL.near_spread,
-            Part.HOLIDAY: MODEL.holiday_spread,
-            Part.NAME: MODEL.name_spread,
-            Part.EVENT: MODEL.event_spread,
+            Part.WEEKDAY: np.sqrt(
+                max(weekdays[seen].var() - doubt, self._tuning.least_weekday_spread**2)
+            ),
+            Part.SEASON: self._tuning.season_spread * has_seasons,
+            Part.MONTH: self._tuning.month_spread,
+            Part.NEAR: self._tuning.near_spread,
+            Part.HOLIDAY: self._tuning.holiday_spread,
+            Part.NAME: self._tuning.name_spread,
+            Part.EVENT: self._tuning.event_spread,
         }
         # At a station a holiday is the same on any weekday, and in a ward it is not.
         own = calendar.columns[:, :7] @ (np.median(weekdays[seen]) - weekdays) * calendar.is_holiday
@@ -89,7 +94,8 @@ class Volume:
             means,
         )
 
-    def _trust(self, off: Floats, deviations: float = MODEL.outlier_deviations) -> Floats:
+    def _trust(self, off: Floats, deviations: float | None = None) -> Floats:
+        deviations = deviations or self._tuning.outlier_deviations
         return np.asarray(1 / (1 + (off / (deviations * self.noise)) ** 4))
 
     def level(self, days: Counts, calls: Floats, weights: Floats) -> float:
@@ -97,10 +103,10 @@ class Volume:
         rows = days - self._calendar.first
         left = np.log(calls + _ADDED) - self.effects[rows]
         # A special day was fitted to itself, so it says little of the level.
-        trust = self._trust(_off_the_median(left), MODEL.level_deviations) * np.where(
-            self._calendar.is_special[rows], 0.1, 1
-        )
-        return _mixed_averages(days, left, weights * trust)
+        trust = self._trust(
+            _off_the_median(left, self._tuning), self._tuning.level_deviations
+        ) * np.where(self._calendar.is_special[rows], 0.1, 1)
+        return _mixed_averages(days, left, weights * trust, self._tuning)
 
     def calls(self, level: float, day: int, *, as_usual: bool = False) -> float:
         """A day's calls at a level: as the calendar has it, or as if it were not special."""
@@ -108,26 +114,30 @@ class Volume:
         return max(level * float(np.exp(effect)) - _ADDED, 0.0)
 
 
-def _mixed_averages(days: Counts, logs: Floats, weights: Floats) -> float:
+def _mixed_averages(
+    days: Counts, logs: Floats, weights: Floats, tuning: ForecastModelTuning
+) -> float:
     """A mean of moving averages, in which one counts less if it has missed the latest days."""
     ages = np.minimum(days[-1] - days, _OLDEST)
-    kept = weights * 0.5 ** (ages / np.array(MODEL.level_memories)[:, None])
+    kept = weights * 0.5 ** (ages / np.array(tuning.level_memories)[:, None])
     averages = np.cumsum(kept * np.exp(logs), axis=1) / np.cumsum(kept, axis=1)
     earlier = days.searchsorted(days - LEAD_DAYS, "right") - 1
-    judged = weights * 0.5 ** (ages / MODEL.judging_memory) * (earlier >= 0)
+    judged = weights * 0.5 ** (ages / tuning.judging_memory) * (earlier >= 0)
     errors = (np.log(averages[:, earlier]) - logs) ** 2 @ judged + _LEAST_NOISE**2
-    shares = np.maximum(errors / errors.min() / MODEL.judging_margin, 1) ** -MODEL.judging_power
+    shares = np.maximum(errors / errors.min() / tuning.judging_margin, 1) ** -tuning.judging_power
     return float(shares @ averages[:, -1] / shares.sum())
 
 
-def _first_look(weekdays: Counts, logs: Floats, is_ordinary: Flags) -> tuple[Floats, float]:
+def _first_look(
+    weekdays: Counts, logs: Floats, is_ordinary: Flags, tuning: ForecastModelTuning
+) -> tuple[Floats, float]:
     """Each weekday's usual size and the noise about it, by medians that no odd day can move."""
     middles = _weekday_middles(weekdays, logs, is_ordinary)
-    off = _off_the_median(logs - middles.mean(axis=1)[weekdays])
+    off = _off_the_median(logs - middles.mean(axis=1)[weekdays], tuning)
     noise = _noise(off[is_ordinary], len(np.unique(weekdays)))
     # Where a weekday's two middle days disagree, the odd one is that which is less like others.
     nearer = middles[range(7), np.abs(middles - np.median(logs)).argmin(axis=1)]
-    is_split = np.ptp(middles, axis=1) > MODEL.outlier_deviations * noise
+    is_split = np.ptp(middles, axis=1) > tuning.outlier_deviations * noise
     return np.where(is_split, nearer, middles.mean(axis=1)), noise
 
 
@@ -140,9 +150,9 @@ def _weekday_middles(weekdays: Counts, logs: Floats, is_ordinary: Flags) -> Floa
     return middles
 
 
-def _off_the_median(values: Floats) -> Floats:
+def _off_the_median(values: Floats, tuning: ForecastModelTuning) -> Floats:
     """How far each is from the median of those round it. The ends share their nearest full span."""
-    width = min(MODEL.median_days, len(values) - 1 + len(values) % 2)
+    width = min(tuning.median_days, len(values) - 1 + len(values) % 2)
     medians = np.sort(sliding_window_view(values, width), axis=1)[:, width // 2]
     places = np.clip(np.arange(len(values)) - width // 2, 0, len(medians) - 1)
     return np.asarray(values - medians[places])

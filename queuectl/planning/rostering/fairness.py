@@ -18,13 +18,13 @@ from queuectl.model.people import Person
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.forms import weekends_in
 from queuectl.planning.rostering.stage import TIE, Stage
-from queuectl.planning.rostering.tuning import FAIRNESS
 
 
 def shared_evenly(stage: Stage, lines: Lines, clock: Clock) -> Lines:
     """Lines with the same people on each shift, which cost no more and are at least as fair."""
+    tuning = stage.tuning.fairness
     swaps, idle = _Swaps(stage, lines), 0
-    patience = FAIRNESS.idle_swaps + FAIRNESS.idle_swaps_a_person * len(lines)
+    patience = tuning.idle_swaps + tuning.idle_swaps_a_person * len(lines)
     while len(lines) > 1 and idle < patience and clock.remaining():
         idle = 0 if swaps.try_a_pair() else idle + 1
     return swaps.lines
@@ -51,6 +51,7 @@ class _Swaps:
 
     def __init__(self, stage: Stage, lines: Lines) -> None:
         self._stage, self._problem, self.lines = stage, stage.problem, lines.copy()
+        self._tuning = stage.tuning.fairness
         problem, self._chance = stage.problem, np.random.default_rng(0)
         self._sizes, self._costs = contract_sizes(problem), stage.line_costs(lines)
         self._hours = problem.paid_seconds / (problem.paid_seconds.max() or 1)
@@ -93,22 +94,24 @@ class _Swaps:
         """Mostly the two of a few people on one wage who differ most in some load."""
         chance, people = self._chance, np.arange(len(self.lines))
         alike = people[self._wages == chance.choice(self._wages)]
-        is_aimed = len(alike) > 1 and chance.random() < FAIRNESS.aimed_share
-        few = chance.permutation(alike if is_aimed else people)[: FAIRNESS.few if is_aimed else 2]
+        is_aimed = len(alike) > 1 and chance.random() < self._tuning.aimed_share
+        few = chance.permutation(alike if is_aimed else people)[
+            : self._tuning.few if is_aimed else 2
+        ]
         loads = self._loads[few] / self._sizes[few, None]
         ranked = few[loads[:, chance.integers(loads.shape[1])].argsort()]
         return [int(ranked[0]), int(ranked[-1])]
 
     def _masks(self) -> Flags:
         """The days of each swap: one span, or two."""
-        size, spans = FAIRNESS.swaps_at_once, self._spans
+        size, spans = self._tuning.swaps_at_once, self._spans
         first, second = spans[self._chance.integers(len(spans), size=(2, size))]
         single = self._chance.integers(self._problem.days, size=(2, size // 2))  # they come first
         return np.vstack((first[: size // 2], spans[single[0]] | spans[single[1]], first ^ second))
 
     def _loads_of(self, number: int, lines: Lines) -> Floats:
         """For each line, this person's four parts of the unevenness."""
-        problem, weight = self._problem, FAIRNESS.contract_weight / self._sizes[number]
+        problem, weight = self._problem, self._tuning.contract_weight / self._sizes[number]
         kinds = problem.kinds[lines]
         loads = (
             weight * self._hours[lines].sum(axis=1) ** 2,

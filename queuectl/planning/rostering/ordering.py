@@ -13,7 +13,7 @@ from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
 from queuectl.planning.rostering.search import search
 from queuectl.planning.rostering.stage import BestRoster, Demand, Stage
-from queuectl.planning.rostering.tuning import ROSTER
+from queuectl.planning.rostering.tuning import RosterTuning
 from queuectl.planning.shifts.costs import CostScale
 
 # A sum of shortfalls below this is the solvers' rounding. It counts people, or parts of their time.
@@ -46,6 +46,7 @@ class Searcher:
     scale: CostScale
     priced: float
     gap: float
+    tuning: RosterTuning
     control: Control = NO_CONTROL
 
     def __post_init__(self) -> None:
@@ -57,7 +58,9 @@ class Searcher:
         self.change_cost = 0.0 if problem.earlier is None else float(most + 1)
         nothing = Demand.of_counts(np.zeros(len(problem.shifts), np.intp), [0], problem.idle.size)
         # Everyone on their own, with no needs to meet.
-        self.alone = Stage.of(rules, nothing, money + self.change_cost * problem.changes)
+        self.alone = Stage.of(
+            rules, nothing, self.tuning, money + self.change_cost * problem.changes
+        )
 
     def stage(self, demand: Demand) -> Stage:
         """The stage of the search that makes the roster's cost least."""
@@ -65,7 +68,7 @@ class Searcher:
 
     def hard_stage(self, demand: Demand | None = None) -> Stage:
         """A stage in which only the demand costs anything, and soft rules bend for free."""
-        return Stage.of(self._hard_rules, demand or self.alone.demand)
+        return Stage.of(self._hard_rules, demand or self.alone.demand, self.tuning)
 
     def cost_of(self, lines: Lines) -> float:
         """What a roster costs, apart from its shortfall and surplus."""
@@ -92,7 +95,7 @@ class Searcher:
         demand = self._no_worse_than_earlier(demand)
         for terms in filter(None, demand.shortfalls):
             best = BestRoster(self.hard_stage(demand.minimising(terms)), lines, 0, _NO_SHORTFALL)
-            with clock.share(ROSTER.shortfall_share):
+            with clock.share(self.tuning.shortfall_share):
                 search(best, clock, lambda: self.control.report(Phase.SHORTFALL), is_quick=False)
             if math.isinf(best.cost):
                 return Found(lines, [], best.bound)

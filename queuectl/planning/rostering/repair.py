@@ -11,7 +11,6 @@ from queuectl.clock import Clock, side_clock
 from queuectl.planning.rostering.problem import Line, Lines
 from queuectl.planning.rostering.programme import RosterProgramme
 from queuectl.planning.rostering.stage import BestRoster, Stage
-from queuectl.planning.rostering.tuning import ROSTER
 
 
 def any_line(alone: Stage, number: int) -> Line | None:
@@ -26,7 +25,9 @@ def any_line(alone: Stage, number: int) -> Line | None:
 def planned_again(stage: Stage, lines: Lines, people: Iterable[int], clock: Clock) -> Lines:
     """A roster in which some people are planned again, while the others keep their lines."""
     built = RosterProgramme(stage, lines, {n: np.isfinite(stage.costs[n]) for n in people})
-    values = solve_on_cpsat(built.programme, clock, ROSTER.repair_seconds, for_bound=False).values
+    values = solve_on_cpsat(
+        built.programme, clock, stage.tuning.repair_seconds, for_bound=False
+    ).values
     return lines if values is None else built.lines_in(values)
 
 
@@ -48,7 +49,7 @@ class Repairer:
 
     def __init__(self, best: BestRoster, chance: np.random.Generator) -> None:
         self._best, self._chance = best, chance
-        self._share = min(ROSTER.first_choices / best.stage.choices, 1)
+        self._share = min(best.stage.tuning.first_choices / best.stage.choices, 1)
 
     def repair(self, clock: Clock) -> bool:
         """Whether it found a better roster."""
@@ -66,9 +67,11 @@ class Repairer:
         built = RosterProgramme(stage, lines, choices)
         start = built.values_of(values) if values else None
         found, _, is_finished = solve_on_cpsat(
-            built.programme, clock, ROSTER.repair_seconds, start, for_bound=False
+            built.programme, clock, best.stage.tuning.repair_seconds, start, for_bound=False
         )
         self._share = min(
-            self._share * (ROSTER.part_growth if is_finished else 1 / ROSTER.part_growth), 1
+            self._share
+            * (best.stage.tuning.part_growth if is_finished else 1 / best.stage.tuning.part_growth),
+            1,
         )
         return found is not None and best.offer(built.lines_in(found))

@@ -31,14 +31,14 @@ from queuectl.planning.rostering.rules.book import soft_amounts
 from queuectl.planning.rostering.search import first_lines, load_kernels
 from queuectl.planning.rostering.stage import BestRoster, Stage
 from queuectl.planning.rostering.trials import with_trials
-from queuectl.planning.rostering.tuning import ROSTER
+from queuectl.planning.rostering.tuning import RosterTuning
 from queuectl.planning.shifts.costs import CostScale
 
 _CONFLICT_SECONDS = 10.0  # for naming all the conflicts, even after the time limit
 _MOST_CONFLICTS = 5
 
 
-def numbered(asked: RosterProblem) -> tuple[NumberedProblem, Needs]:
+def numbered(asked: RosterProblem, tuning: RosterTuning) -> tuple[NumberedProblem, Needs]:
     """The problem as the solvers take it, and its kind of needs."""
     needs: Needs
     if not isinstance(asked.needs[0], Day):
@@ -46,7 +46,7 @@ def numbered(asked: RosterProblem) -> tuple[NumberedProblem, Needs]:
     elif asked.goal.targets.are_set:
         from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds  # slow
 
-        needs = ForecastNeeds(asked)
+        needs = ForecastNeeds(asked, tuning)
     else:
         needs = IntervalNeeds(asked)
     if not needs.shifts:
@@ -58,9 +58,9 @@ def numbered(asked: RosterProblem) -> tuple[NumberedProblem, Needs]:
     return NumberedProblem(needs.first, needs.days, needs.shifts, *staff, *week), needs
 
 
-def make_roster(asked: RosterProblem, settings: Settings) -> Roster:
+def make_roster(asked: RosterProblem, settings: Settings, tuning: RosterTuning) -> Roster:
     """The best roster for some needs. Ctrl-C raises `Interrupted`, with the best so far."""
-    problem, needs = numbered(asked)
+    problem, needs = numbered(asked, tuning)
     control, people = current_control(), len(problem.people)
     if asked.given is not None:
         coverage = needs.coverage(asked.given, clock := Clock(math.inf))
@@ -73,7 +73,7 @@ def make_roster(asked: RosterProblem, settings: Settings) -> Roster:
     priced = float(sum(scale.units(price) * times for price, times in prices))
     demand, searcher = (
         needs.demand(people, scale),
-        Searcher(problem, scale, priced, settings.gap, control),
+        Searcher(problem, scale, priced, settings.gap, tuning, control),
     )
     teams = searcher.alone.teams
     firsts = first_lines(searcher.alone, [team[0] for team in teams])
@@ -82,21 +82,21 @@ def make_roster(asked: RosterProblem, settings: Settings) -> Roster:
     if stuck := [number for number, line in enumerate(lines) if line is None]:
         return _conflicts(searcher.hard_stage(), [[number] for number in stuck])
     start, limit = np.array(lines), settings.time_limit
-    if searcher.alone.choices > ROSTER.tiny:
+    if searcher.alone.choices > tuning.tiny:
         load_kernels(BestRoster(searcher.alone, start, 0))
-    clock, finish = Clock(limit, control), min(ROSTER.finish_share * limit, ROSTER.finish_seconds)
-    checking = min(ROSTER.checking_seconds * people * problem.days, limit / 2)
+    clock, finish = Clock(limit, control), min(tuning.finish_share * limit, tuning.finish_seconds)
+    checking = min(tuning.checking_seconds * people * problem.days, limit / 2)
     with clock.share(1, limit - finish - checking):
         found = needs.search(searcher, start, clock, is_trial=False)
         has_time = bool(clock.remaining()) and not clock.has_run_out
     if not found.values:
         return _over_the_limits(searcher.hard_stage(demand), found, clock)
-    with clock.phase(ROSTER.fairness_share, finish):
+    with clock.phase(tuning.fairness_share, finish):
         found = replace(found, lines=shared_evenly(searcher.alone, found.lines, clock))
     roster, coverage = outcome.roster_of(asked, searcher, needs, found, clock, has_time=has_time)
     is_cut_short = roster.status is Status.ERROR and not has_time
     if coverage.short and not (clock.is_interrupted or is_cut_short):
-        seconds = max(ROSTER.trials_share * limit, ROSTER.trial_seconds)
+        seconds = max(tuning.trials_share * limit, tuning.trial_seconds)
         with clock.extended(seconds if coverage.failures else 0), clock.phase(1, seconds):
             roster = with_trials(roster, coverage, searcher, needs, found, clock)
     roster = replace(roster, seconds=clock.elapsed())

@@ -21,15 +21,14 @@ from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Line
 from queuectl.planning.rostering.repair import Repairer, any_line, solve_whole
 from queuectl.planning.rostering.stage import BestRoster, Stage
-from queuectl.planning.rostering.tuning import ROSTER
 
 
 def first_lines(alone: Stage, people: Iterable[int]) -> list[Line | None]:
     """A line for each, or None if their rules conflict. A tiny roster needs no compiled kernel."""
-    pricers, lines = Pricers(alone.rules), list[Line | None]()
+    pricers, lines = Pricers(alone), list[Line | None]()
     for number in people:
         line, is_possible = None, True
-        for _ in range(ROSTER.pricing_tries if alone.choices > ROSTER.tiny else 0):
+        for _ in range(alone.tuning.pricing_tries if alone.choices > alone.tuning.tiny else 0):
             priced = pricers[number].cheapest(alone.costs[number])
             line, is_possible = next(iter(priced.lines), None), math.isfinite(priced.bound)
             if line is not None or not is_possible:
@@ -40,7 +39,7 @@ def first_lines(alone: Stage, people: Iterable[int]) -> list[Line | None]:
 
 def load_kernels(best: BestRoster) -> None:
     """Load the compiled loops before any clock starts. The first run compiles them."""
-    MixAnnealer(best, Pricers(best.stage.rules), np.random.default_rng(0)).load_kernels()
+    MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)).load_kernels()
 
 
 def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick: bool) -> None:
@@ -49,8 +48,10 @@ def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick
     A search that `is_quick` tries each method once, and does not use up its time.
     """
     show()
-    if best.stage.choices <= ROSTER.tiny and not best.is_closed:
-        with clock.phase(ROSTER.whole_share, ROSTER.quick_seconds if is_quick else math.inf):
+    if best.stage.choices <= best.stage.tuning.tiny and not best.is_closed:
+        with clock.phase(
+            best.stage.tuning.whole_share, best.stage.tuning.quick_seconds if is_quick else math.inf
+        ):
             solve_whole(best, clock)
     if best.is_closed or not clock.remaining():
         return
@@ -74,38 +75,45 @@ def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick
 
 def _anneal(best: BestRoster, clock: Clock) -> None:
     annealer, rounds = (
-        MixAnnealer(best, Pricers(best.stage.rules), np.random.default_rng(0)),
-        ROSTER.first_rounds,
+        MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)),
+        best.stage.tuning.first_rounds,
     )
     while clock.remaining():
         annealer.cool(rounds, clock)
-        rounds = min(2 * rounds, ROSTER.most_rounds)
+        rounds = min(2 * rounds, best.stage.tuning.most_rounds)
 
 
 def _prove_and_repair(best: BestRoster, clock: Clock, *, is_quick: bool) -> None:
-    pricers, chance = Pricers(best.stage.rules), np.random.default_rng(1)
+    pricers, chance = Pricers(best.stage), np.random.default_rng(1)
     master = Master(best, pricers)
-    with clock.share(ROSTER.bound_share):
+    with clock.share(best.stage.tuning.bound_share):
         is_solved = master.find_bound(clock)
     if is_solved and clock.remaining():
-        with clock.share(ROSTER.dive_share):
+        with clock.share(best.stage.tuning.dive_share):
             if (lines := master.dive(clock)) is not None:
                 best.offer(lines)
-    tree = Tree(best, pricers) if best.stage.choices <= ROSTER.small and not is_quick else None
+    tree = (
+        Tree(best, pricers)
+        if best.stage.choices <= best.stage.tuning.small and not is_quick
+        else None
+    )
     if tree:
-        with clock.share(ROSTER.tree_share):
+        with clock.share(best.stage.tuning.tree_share):
             tree.search(clock)
     if tree and clock.remaining():
-        with clock.share(ROSTER.whole_share):
+        with clock.share(best.stage.tuning.whole_share):
             solve_whole(best, clock)
     repairer, annealer = Repairer(best, chance), MixAnnealer(best, pricers, chance)
     while clock.remaining():
         failures = 0
-        while failures < (1 if is_quick else ROSTER.most_failed_repairs) and clock.remaining():
+        while (
+            failures < (1 if is_quick else best.stage.tuning.most_failed_repairs)
+            and clock.remaining()
+        ):
             failures = 0 if repairer.repair(clock) else failures + 1
         if is_quick:
             return
         if tree:
-            with clock.share(ROSTER.tree_share):
+            with clock.share(best.stage.tuning.tree_share):
                 tree.search(clock)
-        annealer.cool(ROSTER.most_rounds // 2, clock)
+        annealer.cool(best.stage.tuning.most_rounds // 2, clock)

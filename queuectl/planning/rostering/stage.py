@@ -16,6 +16,7 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
 from queuectl.planning.rostering.rules.forms import StatedRule
+from queuectl.planning.rostering.tuning import RosterTuning
 
 _SETTLING_SECONDS = 5.0  # for placing one roster's breaks, even after the time limit
 # An overflow costs this many of the dearest options. Any price gives a valid bound.
@@ -101,11 +102,14 @@ class Stage:
     rules: Rulebook
     demand: Demand
     costs: Floats
+    tuning: RosterTuning
 
     @classmethod
-    def of(cls, rules: Rulebook, demand: Demand, costs: Floats | float = 0.0) -> "Stage":
+    def of(
+        cls, rules: Rulebook, demand: Demand, tuning: RosterTuning, costs: Floats | float = 0.0
+    ) -> "Stage":
         """The stage in which each option pays for its bans, beside these costs."""
-        return cls(rules, demand, rules.ban_costs() + costs).under(demand)
+        return cls(rules, demand, rules.ban_costs() + costs, tuning).under(demand)
 
     def under(self, demand: Demand) -> "Stage":
         """The same people under another demand, whose own rule bends if it is soft."""

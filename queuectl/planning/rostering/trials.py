@@ -24,7 +24,6 @@ from queuectl.planning.rostering.repair import planned_again
 from queuectl.planning.rostering.rules.forms import StatedRule
 from queuectl.planning.rostering.search import first_lines
 from queuectl.planning.rostering.stage import BestRoster
-from queuectl.planning.rostering.tuning import ROSTER
 
 _VISIBLE_GAIN = 0.0005  # in the service level
 _VISIBLE_SAVING = 0.005  # in money
@@ -52,7 +51,7 @@ def with_trials(
         dates[row["role"]].add(row["date"])
     roles = [role for role in dates if role]
     for rule in trials.rules_of_flags() if coverage.failures else ():
-        with clock.share(ROSTER.rule_trial_share):
+        with clock.share(searcher.tuning.rule_trial_share):
             if cause := trials.without(rule):
                 roster = replace(roster, message=f"{roster.message}; {cause}")
     if coverage.failures:
@@ -148,7 +147,7 @@ class _Trials:
             return -free, -len(open_days), int(problem.paid_seconds[self._lines[number]].sum())
 
         lacking = [n for n, person in enumerate(problem.people) if role not in person.roles]
-        return sorted(lacking, key=promise)[: ROSTER.trainees]
+        return sorted(lacking, key=promise)[: self._searcher.tuning.trainees]
 
     def _open_days(self, number: int, dates: set[str]) -> list[int]:
         """Of some dates, the days on which someone may take a shift."""
@@ -169,7 +168,7 @@ class _Trials:
         found = needs.search(searcher, lines, clock, is_trial=True)
         if not found.values:
             return None
-        with clock.extended(ROSTER.trial_seconds):
+        with clock.extended(self._searcher.tuning.trial_seconds):
             coverage = needs.coverage(outcome.assignments_of(searcher.problem, needs, found), clock)
         return self._result(searcher, found.lines, coverage)
 
@@ -186,7 +185,7 @@ class _Trials:
         best = BestRoster(stage, lines, 0)
         # Each colleague in turn, from whoever works least, may take over what they give up.
         others = stage.problem.paid_seconds[lines].sum(axis=1).argsort().tolist()
-        with clock.share(ROSTER.pairs_share):
+        with clock.share(self._searcher.tuning.pairs_share):
             for other in (changed, *others):
                 if best.is_closed or not clock.remaining():
                     break

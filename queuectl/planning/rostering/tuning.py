@@ -4,7 +4,40 @@ A *share* is of the time that is left when its phase starts. The values were tun
 of 5 to 120 people.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
+
+
+@dataclass(frozen=True)
+class ForecastTuning:
+    """How the search for a roster that meets a forecast's targets divides its time."""
+
+    rows_share: float = 0.4  # for the rows of the bound
+    bound_share: float = 0.3  # for their roster
+    plans_share: float = 0.6  # for a roster that covers the days' own plans
+    back_room_share: float = 0.2  # for the rows of that cover's back-room work
+    rounds_share: float = 0.85
+    round_share: float = 0.35
+    free_failures: int = 2  # rounds in a row that miss, after which head counts may only rise
+    most_idle_rounds: int = 5  # in a row, that find nothing better
+    # For each day's own plan. Services past the long one, in seconds, make a queue that lasts.
+    day_plan_seconds: float = 2.0
+    lasting_day_plan_seconds: float = 20.0
+    long_service: int = 600
+
+
+@dataclass(frozen=True)
+class FairnessTuning:
+    """How rosters of one cost are compared, and how long the search for a fair one goes on."""
+
+    contract_weight: float = 16.0  # of the hours and kinds, beside the weekends and refusals
+    swaps_at_once: int = 128
+    aimed_share: float = 0.8  # of the pairs, which are the furthest apart of a `few` people
+    few: int = 4
+    # It ends after so many pairs in a row that gain nothing.
+    idle_swaps: int = 60
+    idle_swaps_a_person: int = 12
 
 
 @dataclass(frozen=True)
@@ -78,36 +111,6 @@ class RosterTuning:
     repair_seconds: float = 1.0
     most_failed_repairs: int = 5  # in a row
 
-
-@dataclass(frozen=True)
-class ForecastTuning:
-    """How the search for a roster that meets a forecast's targets divides its time."""
-
-    rows_share: float = 0.4  # for the rows of the bound
-    bound_share: float = 0.3  # for their roster
-    plans_share: float = 0.6  # for a roster that covers the days' own plans
-    back_room_share: float = 0.2  # for the rows of that cover's back-room work
-    rounds_share: float = 0.85
-    round_share: float = 0.35
-    free_failures: int = 2  # rounds in a row that miss, after which head counts may only rise
-    most_idle_rounds: int = 5  # in a row, that find nothing better
-    # For each day's own plan. Services past the long one, in seconds, make a queue that lasts.
-    day_plan_seconds: float = 2.0
-    lasting_day_plan_seconds: float = 20.0
-    long_service: int = 600
-
-
-@dataclass(frozen=True)
-class FairnessTuning:
-    """How rosters of one cost are compared, and how long the search for a fair one goes on."""
-
-    contract_weight: float = 16.0  # of the hours and kinds, beside the weekends and refusals
-    swaps_at_once: int = 128
-    aimed_share: float = 0.8  # of the pairs, which are the furthest apart of a `few` people
-    few: int = 4
-    # It ends after so many pairs in a row that gain nothing.
-    idle_swaps: int = 60
-    idle_swaps_a_person: int = 12
-
-
-ROSTER, FORECAST, FAIRNESS = RosterTuning(), ForecastTuning(), FairnessTuning()
+    forecast: ForecastTuning = field(default_factory=ForecastTuning)
+    fairness: FairnessTuning = field(default_factory=FairnessTuning)
+    carried: CarriedTuning = field(default_factory=CarriedTuning)

@@ -14,17 +14,18 @@ from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day
 from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlanParams, PlanProblem
 from queuectl.model.result import INTERRUPTED, Interrupted, Status
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.runs import Choice, ChosenDay, RunOfDays
 from queuectl.planning.shifts.shortfalls import UNCOVERED, judged
 from queuectl.planning.shifts.trials import tried
 
 
-def plan_days(problem: PlanProblem, params: PlanParams) -> list[Plan]:
+def plan_days(problem: PlanProblem, params: PlanParams, tuning: CarriedTuning) -> list[Plan]:
     """A plan for each day: the cheapest shifts, or else what its own head counts achieve.
 
     Ctrl-C raises `Interrupted`, with the plans as far as they go.
     """
-    days, chosen = problem.days, RunOfDays(problem, params.settings).choose()
+    days, chosen = problem.days, RunOfDays(problem, params.settings, tuning).choose()
     plans, is_interrupted = [], chosen[-1].is_interrupted
     for day, each in zip(days, chosen, strict=False):
         clock = Clock.for_a_search(each.seconds_left)

@@ -28,6 +28,7 @@ from queuectl.model.plan import PlanProblem
 from queuectl.model.result import OUT_OF_TIME
 from queuectl.model.settings import Settings
 from queuectl.model.shifts import Shift
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_on, shifts_over
 from queuectl.planning.shifts.fixed_teams import FixedTeams, nearest_schedule
@@ -92,9 +93,10 @@ class _Series:
 class RunOfDays:
     """The choice of head counts for days that follow one another."""
 
-    def __init__(self, problem: PlanProblem, settings: Settings) -> None:
+    def __init__(self, problem: PlanProblem, settings: Settings, tuning: CarriedTuning) -> None:
         days, kinds, goal = problem.days, problem.shifts, problem.goal
         self._days, self._goal, self._settings = on_one_scale(days), goal, settings
+        self._tuning = tuning
         self._is_carried = goal.carry_over and days[0].intervals[0].required is None
         self._shifts: Sequence[Shift] | None = None
         self._period = DAY if len(days) == 1 and days[0].is_round_the_clock else 0
@@ -155,10 +157,10 @@ class RunOfDays:
         from queuectl.planning.shifts.carried.model import CarriedDay  # slow to import
         from queuectl.queueing.carried.day import UNLIMITED
 
-        model = CarriedDay.of(intervals, goal, clock)
+        model = CarriedDay.of(intervals, goal, self._tuning, clock)
         if self._shifts is not None and together.stop < len(self._days):
             # The run goes on, with people who are yet to be chosen. They count at their best.
-            later = CarriedDay.of(self._days[together.stop].intervals, goal, clock)
+            later = CarriedDay.of(self._days[together.stop].intervals, goal, self._tuning, clock)
             model = model.before(later, np.full(len(later.intervals), UNLIMITED))
         return self._following(replace(model, least=_padded(series.counting_on, intervals)), series)
 

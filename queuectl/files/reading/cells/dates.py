@@ -136,8 +136,8 @@ def names_a_day(header: str) -> bool:
     """Whether a header is a weekday, a date, or a day of the month, as in `Mon 1`."""
     text = " ".join(header.split())
     short = _DAY_OF_THE_MONTH.fullmatch(text)
-    is_serial = len(text) == 5 and text.isdigit() and serial_moment(text) is not None
-    return is_serial or is_date(text) or bool(short and plain(short[1] or "mon") in WEEKDAYS)
+    is_numeric = text.isdigit() and len(text) in (5, 8) and _in_order(text, "ymd") is not None
+    return is_numeric or is_date(text) or bool(short and plain(short[1] or "mon") in WEEKDAYS)
 
 
 def names_a_month(text: str) -> bool:

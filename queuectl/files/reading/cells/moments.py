@@ -75,7 +75,7 @@ def serial_moment(cell: str) -> Moment | None:
     """A time as a spreadsheet keeps it: days since 1899-12-30, or just the part of a day."""
     if not re.fullmatch(r"(?:[3-7][0-9]{4}|0)(?:[.,][0-9]{1,20})?", cell.strip()):
         return None
-    days, seconds = divmod(round(float(cell.replace(",", ".")) * DAY), DAY)
+    days, seconds = divmod(round(float(cell.strip().replace(",", ".")) * DAY), DAY)
     day = datetime.date(1899, 12, 30) + datetime.timedelta(days)
     return Moment(day.isoformat() if days > 1 else "", seconds)
 

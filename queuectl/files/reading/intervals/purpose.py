@@ -1,7 +1,7 @@
 """What a command wants from a table of instances or intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -27,3 +27,9 @@ HISTORY = Purpose(
     optional=("service_time", "interval"),
     is_history=True,
 )
+# The needs of a roster.
+_LABELS = ("shift", "shift_id", "role")
+REQUIRED_PEOPLE = replace(
+    HEAD_COUNTS, extras=("required", "minimum", "under_cost", "over_cost"), labels=_LABELS
+)
+CALLS_BY_ROLE = replace(DAYS, unread=("workers",), labels=_LABELS)

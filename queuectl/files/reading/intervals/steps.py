@@ -21,9 +21,9 @@ class Steps:
 
     def __init__(self, stamps: Iterable[Stamp]) -> None:
         times: dict[_Group, set[int]] = defaultdict(set)
-        for stamp in stamps:
-            if stamp.moment is not None:
-                times[stamp.group].add(stamp.instant)
+        for sheet, day, queue, moment, _, _ in stamps:
+            if moment is not None:
+                times[sheet, day, queue].add(moment.seconds - (moment.offset or 0))
         self._steps: dict[_Group, int] = {}
         self._doubts: dict[tuple[_Group, int], str] = {}
         self.gaps, self._groups = 0, len(times)

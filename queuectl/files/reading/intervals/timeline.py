@@ -49,11 +49,14 @@ class Timeline:
 
     def _repeats(self, extra: Sequence[str] | None = None) -> list[int]:
         """The rows whose day, queue and time came before, with `extra` telling rows apart too."""
-        stamps, first = self.stamps, dict[object, int]()
-        keys = (
-            (stamps[n].day, stamps[n].queue, stamps[n].instant, extra and extra[n])
-            for n in self._timed
-        )
+        keys = [
+            (day, queue, moment.seconds - (moment.offset or 0), extra and extra[n])
+            for n, (_, day, queue, moment, _, _) in enumerate(self.stamps)
+            if moment
+        ]
+        if len(set(keys)) == len(keys):
+            return []
+        first: dict[object, int] = {}
         return [
             n for n, key in zip(self._timed, keys, strict=True) if first.setdefault(key, n) != n
         ]
@@ -61,7 +64,9 @@ class Timeline:
     def _read_half_days(self, stated: int | None) -> None:
         stamps = self.stamps
         bare = {
-            n: m.seconds for n in self._timed if (m := stamps[n].moment) and half_days.is_bare(m)
+            n: moment.seconds
+            for n, (_, _, _, moment, _, _) in enumerate(stamps)
+            if moment and not moment.day and half_days.is_bare(moment)
         }
         if not bare or stated == 24:
             return

@@ -46,7 +46,7 @@ class Lines:
 
     def _filled(self) -> Iterator[Line]:
         assert self._sheet.lines is not None
-        return (line for line in self._sheet.lines() if _has_content(line[1]))
+        return filter(_has_content, self._sheet.lines())
 
     def blocks(self, size: int) -> Iterator[CellBlock]:
         """A fresh pass over the rows, so many at a time."""
@@ -172,8 +172,9 @@ def _require_narrow(columns: int) -> None:
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns")
 
 
-def _has_content(cells: Sequence[str]) -> bool:
+def _has_content(line: Line) -> bool:
     """Whether a line is neither blank nor a rule of dashes."""
+    _, cells = line
     if cells and cells[0][:1].isalnum():
         return True
     text = "".join(cells).strip()

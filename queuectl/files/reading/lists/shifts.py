@@ -27,7 +27,7 @@ from queuectl.files.reading.lists.shift_times import (
 from queuectl.files.reading.table import Table
 from queuectl.model.durations import HOUR, NOON, clock_text
 from queuectl.model.shifts import ShiftKind, Window
-from queuectl.model.words import listing
+from queuectl.model.words import joined, listing
 
 MAX_SHIFT_ROWS = 5_000
 _LONGEST_CODE = 3  # characters of a name that, with no times, stands for a day off
@@ -64,7 +64,7 @@ class ShiftList:
                 with located(entry.place):
                     if _is_a_day_off(entry):
                         rest_codes += own
-                        table.ledger.remark(f"{entry.place.last} is left out as a day off")
+                        table.ledger.remark(f"{quoted(joined(*own))} is left out as a day off")
                         continue
                     kinds.append(_distinct(_kind(entry, clock, calendar), entry, kinds))
                 for code in own:

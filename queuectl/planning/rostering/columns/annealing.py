@@ -19,7 +19,6 @@ from queuectl.planning.rostering.columns.mix_kernel import Market, Mix
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import BestRoster
-from queuectl.planning.rostering.tuning import ROSTER
 
 _SOFT = 0.99  # a person is undecided while no line has this weight
 
@@ -30,12 +29,16 @@ class MixAnnealer:
     def __init__(self, best: BestRoster, pricers: Pricers, chance: np.random.Generator) -> None:
         self._best, self._pricers, self._chance = best, pricers, chance
         self._stage, lines = best.stage, best.lines
+        self._tuning = best.stage.tuning
         people, days = lines.shape
-        weights, costs = np.zeros((people, ROSTER.places)), np.full((people, ROSTER.places), np.inf)
+        weights, costs = (
+            np.zeros((people, self._tuning.places)),
+            np.full((people, self._tuning.places), np.inf),
+        )
         weights[:, 0], costs[:, 0] = 1, self._stage.line_costs(lines)
         share = np.zeros(self._stage.costs.shape)
         np.put_along_axis(share, lines, 1, axis=1)
-        known = np.repeat(lines[:, None], ROSTER.places, axis=1).astype(np.uint32)
+        known = np.repeat(lines[:, None], self._tuning.places, axis=1).astype(np.uint32)
         self._mix = Mix(known, costs, weights, np.where(weights, 0, np.inf), share)
         demand = self._stage.demand
         self._programme = demand.given(0 * demand.rows, self._stage.overflow_price)
@@ -49,26 +52,29 @@ class MixAnnealer:
 
     def cool(self, rounds: int, clock: Clock) -> None:
         """Melt the mix and harden it, in these rounds or else in the time that is left."""
-        stiffness = self._stage.dearest * np.exp(self._chance.uniform(*np.log(ROSTER.stiffness)))
-        seconds, count, done = ROSTER.cooling_share * clock.remaining(), 0, 0.0
+        stiffness = self._stage.dearest * np.exp(
+            self._chance.uniform(*np.log(self._tuning.stiffness))
+        )
+        seconds, count, done = self._tuning.cooling_share * clock.remaining(), 0, 0.0
         end, offered = clock.elapsed() + seconds, set[bytes]()
         while done < 1 and clock.remaining():
-            was_molten, count = done < ROSTER.melting_share, count + 1
+            was_molten, count = done < self._tuning.melting_share, count + 1
             done = min(max(count / rounds, 1 - (end - clock.elapsed()) / seconds), 1)
-            cooled = (done - ROSTER.melting_share) / (1 - ROSTER.melting_share)
+            cooled = (done - self._tuning.melting_share) / (1 - self._tuning.melting_share)
             if was_molten and cooled >= 0:
                 self._raise_bound(clock)
             habit = (
                 0.0
                 if cooled < 0
-                else ROSTER.first_habit * (ROSTER.last_habit / ROSTER.first_habit) ** cooled
+                else self._tuning.first_habit
+                * (self._tuning.last_habit / self._tuning.first_habit) ** cooled
             )
             self._round(stiffness, habit * stiffness, clock)
             self._offer_if_hard(offered)
-        for _ in range(ROSTER.last_rounds):
-            stiffness *= ROSTER.last_growth
+        for _ in range(self._tuning.last_rounds):
+            stiffness *= self._tuning.last_growth
             if clock.remaining():
-                self._round(stiffness, ROSTER.last_habit * stiffness, clock)
+                self._round(stiffness, self._tuning.last_habit * stiffness, clock)
                 self._offer_if_hard(offered)
         if not (offered or self._best.is_closed):
             self._best.offer(self._rounded())
@@ -83,14 +89,14 @@ class MixAnnealer:
         self, stiffness: float, habit: float, clock: Clock, people: Sequence[int] = ()
     ) -> None:
         mix, market = self._mix, self._market
-        mix_kernel.sweep(mix, market, stiffness, habit, ROSTER.sweeps_a_round)
+        mix_kernel.sweep(mix, market, stiffness, habit, self._tuning.sweeps_a_round)
         for person in people or self._chance.permutation(len(mix.costs)).tolist():
             if not clock.remaining():
                 return
             own = self._stage.costs[person]
             priced = own - market.prices[market.option_rows] - habit * mix.share[person]
             lines, penalties, _ = self._pricers[person].cheapest(priced)
-            for line, penalty in zip(lines[: ROSTER.lines_a_round], penalties, strict=False):
+            for line, penalty in zip(lines[: self._tuning.lines_a_round], penalties, strict=False):
                 mix_kernel.add_line(mix, market, person, line, own[line].sum() + penalty, stiffness)
             mix_kernel.improve_mix(mix, market, person, stiffness, habit)
 

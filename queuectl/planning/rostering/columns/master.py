@@ -17,7 +17,6 @@ from queuectl.model.arrays import Flags, Floats
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.problem import Line, Lines
 from queuectl.planning.rostering.stage import BestRoster, Demand
-from queuectl.planning.rostering.tuning import ROSTER
 
 _WHOLE = 1e-6  # a share this near a whole number is one
 _WORTH_ADDING = 1e-4  # the least that a new line must save, in units of cost
@@ -39,6 +38,7 @@ class Master:
         self, best: BestRoster, pricers: Pricers, teams: Sequence[Sequence[int]] = ()
     ) -> None:
         self._best, self._pricers, self._stage = best, pricers, best.stage
+        self._tuning = best.stage.tuning
         self._teams, demand = teams or self._stage.teams, self._stage.demand
         self._demand = demand.given(0 * demand.rows, self._stage.overflow_price)
         programme = self._demand.copy()
@@ -66,7 +66,7 @@ class Master:
         centre, highest, effort = np.zeros(0), -math.inf, 1
         while self._solve(clock):
             yield highest
-            prices, smoothing = self._relaxation.prices, ROSTER.smoothing
+            prices, smoothing = self._relaxation.prices, self._tuning.smoothing
             calmer = [smoothing * centre + (1 - smoothing) * prices] if len(centre) else []
             for trial in (*calmer, prices):
                 bound, found = self._price(trial, effort, clock)
@@ -74,9 +74,9 @@ class Master:
                     highest, centre = bound, trial
                 if found:
                     break
-            if not found and effort == ROSTER.wide_effort:
+            if not found and effort == self._tuning.wide_effort:
                 break
-            effort = effort if found else ROSTER.wide_effort
+            effort = effort if found else self._tuning.wide_effort
             self._add(found)
         yield highest
 
@@ -97,7 +97,9 @@ class Master:
             self._relaxation.set_range(self._first_line + number, 0, most)
         found = []
         for person in changed:
-            lines, penalties, _ = self._pricers[person].cheapest(costs[person], ROSTER.wide_effort)
+            lines, penalties, _ = self._pricers[person].cheapest(
+                costs[person], self._tuning.wide_effort
+            )
             if len(lines):
                 found.append(Column(person, lines[0], costs[person, lines[0]].sum() + penalties[0]))
         self._add(found)
@@ -123,7 +125,7 @@ class Master:
         rows, places = np.unique(stage.demand.rows, return_inverse=True)
         supply = np.bincount(places, stage.problem.counts(self._lines, self._shares))
         fewest, most = np.floor(supply + _WHOLE), np.ceil(supply - _WHOLE)
-        for _ in range(ROSTER.most_roundings):
+        for _ in range(self._tuning.most_roundings):
             if (wanted := self._whole_supply(rows, fewest, most, clock)) is None:
                 break
             lines = self._lines_for(Demand.of_counts(places, wanted, len(self._best.lines)), clock)
@@ -141,7 +143,9 @@ class Master:
         programme = demand.given(0 * demand.rows)
         people = list(map(programme.variable, most, prices[rows], fewest))
         programme.add_terms({int(row): {n: 1} for row, n in zip(rows, people, strict=True)})
-        values = find_solution(programme, clock, ROSTER.rounding_seconds, gap=ROSTER.rounding_gap)
+        values = find_solution(
+            programme, clock, self._tuning.rounding_seconds, gap=self._tuning.rounding_gap
+        )
         return None if values is None else [values[n] for n in people]
 
     def _lines_for(self, demand: Demand, clock: Clock) -> Lines:
@@ -159,7 +163,7 @@ class Master:
             counts = np.floor(self._shares + _WHOLE)
             surest = partial[np.argsort(-(self._shares[partial] % 1))]
             surest = surest[np.sort(np.unique(self._owners[surest], return_index=True)[1])]
-            counts[surest[: math.ceil(ROSTER.fixed_a_step * len(surest))]] += 1
+            counts[surest[: math.ceil(self._tuning.fixed_a_step * len(surest))]] += 1
             for number in np.flatnonzero(counts > self._fixed).tolist():
                 self._relaxation.set_range(self._first_line + number, counts[number], math.inf)
             self._fixed = counts
@@ -168,7 +172,7 @@ class Master:
 
     def _mend_mix(self, clock: Clock, enough: float) -> bool:
         """A few rounds of new lines, or until the cost is low `enough`. False if time ran out."""
-        for _ in range(ROSTER.rounds_a_step):
+        for _ in range(self._tuning.rounds_a_step):
             if not self._solve(clock):
                 return False
             if self._relaxation.cost <= enough + _WORTH_ADDING:
@@ -206,7 +210,8 @@ class Master:
             costs = self._stage.costs[person][own].sum(axis=1) + penalties
             saving = np.flatnonzero(self._savings(owners[person], own, costs) > _WORTH_ADDING)
             found += [
-                Column(owners[person], own[n], costs[n]) for n in saving[: ROSTER.lines_a_round]
+                Column(owners[person], own[n], costs[n])
+                for n in saving[: self._tuning.lines_a_round]
             ]
         return bound, found
 
@@ -224,10 +229,12 @@ class Master:
 
     def _drop_dear_lines(self) -> None:
         rows = self._first_team + len(self._teams)
-        if len(self._lines) < ROSTER.most_lines_a_row * rows or not len(self._relaxation.prices):
+        if len(self._lines) < self._tuning.most_lines_a_row * rows or not len(
+            self._relaxation.prices
+        ):
             return
         savings = self._savings(self._owners, self._lines, self._costs)
-        least = min(np.sort(savings)[-ROSTER.lines_kept_a_row * rows], -_WORTH_ADDING)
+        least = min(np.sort(savings)[-self._tuning.lines_kept_a_row * rows], -_WORTH_ADDING)
         is_kept = (savings > least) | (self._shares > 0)
         self._relaxation.remove_variables((self._first_line + np.flatnonzero(~is_kept)).tolist())
         self._lines, self._owners = self._lines[is_kept], self._owners[is_kept]

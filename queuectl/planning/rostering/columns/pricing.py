@@ -21,7 +21,6 @@ from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
 from queuectl.planning.rostering.rules.forms import Limit, Weekends
 from queuectl.planning.rostering.stage import Stage
-from queuectl.planning.rostering.tuning import ROSTER
 
 MOST_CELLS = 40_000_000  # of one table, at 4 bytes each
 
@@ -47,8 +46,9 @@ class Offers(NamedTuple):
 class Pricers:
     """A `Pricer` for each person. They share one table, so each thread needs its own."""
 
-    def __init__(self, rules: Rulebook) -> None:
-        self.rules, self._cells = rules, np.zeros(0, np.int32)
+    def __init__(self, stage: Stage) -> None:
+        self.rules, self.tuning = stage.rules, stage.tuning
+        self._cells = np.zeros(0, np.int32)
         self._pricers: dict[int, Pricer] = {}
 
     def __getitem__(self, number: int) -> "Pricer":
@@ -87,6 +87,7 @@ class Pricer:
 
     def __init__(self, shared: Pricers, number: int) -> None:
         self._shared, rules, problem = shared, shared.rules, shared.rules.problem
+        self._tuning = shared.tuning
         self._graph, self._start = rules.graph(number)
         forms = rules.forms(number)
         limits = [form for form in forms if isinstance(form, Limit)]
@@ -113,7 +114,7 @@ class Pricer:
         )
         self._soft_prices = np.where(is_soft, self._prices, 0)
         self._multipliers, self._steps, self._directions = np.zeros((3, len(loose)))
-        self._steps += ROSTER.first_step
+        self._steps += self._tuning.first_step
         daily = self._graph.arc_costs.max(initial=0) + np.nan_to_num(
             self._tally.weekend_price, posinf=0
         )
@@ -135,7 +136,7 @@ class Pricer:
         call = Scaled(whole, scale, self._start, low, high)
         filled = self._shared.table(self._cells), self._size, self._graph, self._tally, call
         line_kernel.fill_table(*filled)
-        width = effort * (ROSTER.loose_beam if len(multipliers) else ROSTER.narrow_beam)
+        width = effort * (self._tuning.loose_beam if len(multipliers) else self._tuning.narrow_beam)
         lines, spent, penalties, dropped = line_kernel.follow_table(*filled, self._hard, width)
         least, left_behind = spent / scale, dropped / scale
         if len(multipliers):
@@ -159,9 +160,11 @@ class Pricer:
         below = np.where(before > 0, loose.most, loose.least)
         directions = (used > above).astype(float) - (used < below)
         turns = directions * self._directions
-        factors = np.where(turns > 0, ROSTER.step_growth, np.where(turns < 0, ROSTER.step_decay, 1))
+        factors = np.where(
+            turns > 0, self._tuning.step_growth, np.where(turns < 0, self._tuning.step_decay, 1)
+        )
         self._steps, self._directions = (
-            np.clip(self._steps * factors, ROSTER.least_step, 1),
+            np.clip(self._steps * factors, self._tuning.least_step, 1),
             directions,
         )
         after = before + directions * self._steps * dearest / loose.amounts.max(axis=1, initial=1)

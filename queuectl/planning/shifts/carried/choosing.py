@@ -13,14 +13,13 @@ from queuectl.planning.shifts.carried.bound import relax
 from queuectl.planning.shifts.carried.cuts import close_gap
 from queuectl.planning.shifts.carried.memory.rounds import Rounds, are_affordable
 from queuectl.planning.shifts.carried.problem import TeamProblem
-from queuectl.planning.shifts.carried.tuning import CARRIED
 
 
 def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.Region:
     """Improve the search's plan and its bound. Returns where further steps may go."""
     search, clock = problem.search, problem.clock
     relaxation = start = None
-    with clock.share(CARRIED.bound_share):
+    with clock.share(problem.tuning.bound_share):
         if (relaxation := relax(problem, floors, problem.base)) is None:
             search.bound = math.inf
             return steps.Region(floors)
@@ -30,19 +29,22 @@ def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.
     if search.is_closed or (start is not None and problem.accept(start) and search.is_closed):
         return steps.Region(floors)
     guess = start.sizes if start else guess
-    lasts = start is not None and problem.at_best(guess, guess).min(initial=0) < -CARRIED.far_off
+    lasts = (
+        start is not None and problem.at_best(guess, guess).min(initial=0) < -problem.tuning.far_off
+    )
     guess = steps.lagging_sizes(problem, floors) if lasts else guess
-    fall = math.inf if relaxation else CARRIED.fall_without_floors
-    region = steps.Region(floors, CARRIED.first_roots if lasts else math.inf, fall)
+    fall = math.inf if relaxation else problem.tuning.fall_without_floors
+    region = steps.Region(floors, problem.tuning.first_roots if lasts else math.inf, fall)
     has_rounds = relaxation is not None and are_affordable(problem)
     is_for_annealing = lasts and has_rounds and problem.is_small
-    with clock.share(CARRIED.share_before_rounds if has_rounds else 1):
+    with clock.share(problem.tuning.share_before_rounds if has_rounds else 1):
         if not is_for_annealing:
-            with clock.share(CARRIED.steps_share if relaxation and not lasts else 1):
+            with clock.share(problem.tuning.steps_share if relaxation and not lasts else 1):
                 steps.find_cheaper(problem, guess, region)
         if relaxation and problem.is_small and not (lasts or search.is_closed):
             with clock.share(
-                CARRIED.cuts_share, CARRIED.first_cuts_seconds if has_rounds else math.inf
+                problem.tuning.cuts_share,
+                problem.tuning.first_cuts_seconds if has_rounds else math.inf,
             ):
                 close_gap(problem, relaxation)
     if relaxation and has_rounds and not search.is_closed:
@@ -53,8 +55,8 @@ def find_cheapest(problem: TeamProblem, floors: Counts, guess: Counts) -> steps.
 
 def _take_rounds(problem: TeamProblem, rounds: Rounds) -> None:
     clock, problem.clock.has_run_out = problem.clock, False
-    with clock.share(CARRIED.rounds_share):
+    with clock.share(problem.tuning.rounds_share):
         rounds.run()
     if problem.is_small and not problem.search.is_closed:
-        with clock.share(CARRIED.cuts_share):
+        with clock.share(problem.tuning.cuts_share):
             close_gap(problem, rounds.relaxation)

@@ -18,7 +18,6 @@ from queuectl.backends.programme import Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.shifts.carried.bound import NecessaryRows
 from queuectl.planning.shifts.carried.problem import TeamDay, TeamProblem
-from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.queueing.carried.day import UNLIMITED
 from queuectl.queueing.carried.standby import MOST_STANDBY_SCANNED
 from queuectl.solvers.bisection import first_true
@@ -28,7 +27,7 @@ def close_gap(problem: TeamProblem, relaxation: NecessaryRows) -> None:
     """Add cuts until the gap closes, they stall, or the time is up."""
     search, programme = problem.search, relaxation.programme.copy()
     load("queuectl.backends.cpsat", search.clock.check)
-    with search.clock.share(CARRIED.cutting_share):
+    with search.clock.share(problem.tuning.cutting_share):
         _add_cuts(problem, Cuts(problem, relaxation.floors, programme))
     # Only a bound that both solvers agree on is kept.
     values, bound = search.solve(programme)
@@ -41,7 +40,7 @@ def _add_cuts(problem: TeamProblem, cuts: "Cuts") -> None:
     from queuectl.backends.cpsat import solve_on_cpsat
 
     search, least, rounds = problem.search, 0.0, 0
-    while rounds < CARRIED.most_rounds_at_one_cost:
+    while rounds < problem.tuning.most_rounds_at_one_cost:
         search.clock.check()
         programme = cuts.programme.copy()
         most = math.inf if search.best is None else search.best_in_units(programme) - 1
@@ -71,7 +70,9 @@ class Cuts:
     def cut_off(self, sizes: Counts) -> bool:
         """Rule out teams that do not hold. False if that cannot be done for sure."""
         slacks = self._slacks(sizes)
-        failing = [int(n) for n in np.argsort(slacks) if slacks[n] < 0][: CARRIED.most_cuts_a_round]
+        failing = [int(n) for n in np.argsort(slacks) if slacks[n] < 0][
+            : self._problem.tuning.most_cuts_a_round
+        ]
         for cut in {self._raised(sizes, condition) for condition in failing}:
             self._require_any(
                 self._above(team, size) for team, size in enumerate(cut) if size < UNLIMITED
@@ -85,7 +86,7 @@ class Cuts:
         may_differ = problem.forecast.before == UNLIMITED and problem.forecast.switch_time.any()
         if (
             problem.duties and (is_unproved or may_differ)
-        ) or self._exclusions == CARRIED.most_exclusions:
+        ) or self._exclusions == self._problem.tuning.most_exclusions:
             return False
         self._exclusions += 1
         larger = dict.fromkeys(

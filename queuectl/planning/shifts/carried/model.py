@@ -18,7 +18,7 @@ from queuectl.model.targets import MAX_SURGE
 from queuectl.planning.shifts.carried import steps
 from queuectl.planning.shifts.carried.choosing import find_cheapest
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem, base_programme
-from queuectl.planning.shifts.carried.tuning import CARRIED
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
 from queuectl.planning.shifts.shortfalls import failure_of, judged
 from queuectl.queueing.carried import kernel
@@ -48,6 +48,7 @@ class CarriedDay:
     forecast: CarriedQueue
     surged: CarriedQueue
     least: Counts
+    tuning: CarriedTuning
     clock: Clock
     is_separate: bool = False
     front: Counts | None = None  # the workers in the best plan so far
@@ -57,7 +58,11 @@ class CarriedDay:
 
     @classmethod
     def of(
-        cls, intervals: Sequence[Interval], goal: DayGoal, clock: Clock | None = None
+        cls,
+        intervals: Sequence[Interval],
+        goal: DayGoal,
+        tuning: CarriedTuning,
+        clock: Clock | None = None,
     ) -> "CarriedDay":
         """Days that start empty, and close at their end."""
         queue, nobody = CarriedQueue.of(intervals), np.zeros(len(intervals), np.intp)
@@ -65,7 +70,7 @@ class CarriedDay:
         with compiling_aside(clock):
             queue.run(nobody, part=range(0))  # compiles the kernel
         surged = queue.surged(float(goal.targets.surge_factor))
-        return cls(intervals, goal, queue, surged, nobody, clock)
+        return cls(intervals, goal, queue, surged, nobody, tuning, clock)
 
     def watching(self, clock: Clock) -> "CarriedDay":
         """This very model, with all that it remembers, on another clock."""
@@ -141,8 +146,9 @@ class CarriedDay:
     def _cap(self) -> float:
         return float(self.goal.targets.max_occupancy or 1)
 
-    def floors(self, roots: float = CARRIED.first_plan_roots[0]) -> Counts:
+    def floors(self, roots: float | None = None) -> Counts:
         """The square-root rule of thumb."""
+        roots = self.tuning.first_plan_roots[0] if roots is None else roots
         load = self.surged.load / self._cap
         front = np.ceil(load + roots * np.sqrt(load)).astype(np.intp)
         people: Counts = np.maximum(front, self.least) + self._apart
@@ -197,7 +203,7 @@ class CarriedDay:
     def final_standby(self, workers: Counts) -> Standby:
         """One day's. With no time to look for it, it is the one that was used so far, or 0."""
         try:
-            with self.clock.extended(CARRIED.grace_seconds):
+            with self.clock.extended(self.tuning.grace_seconds):
                 return self.standbys(workers, is_final=True)[0]
         except OutOfTimeError:
             given = None if self.is_separate else self.goal.standby
@@ -251,7 +257,7 @@ class CarriedDay:
         firsts = [team.start for team in problem.teams]
         if search.best is not None:
             self.front = self.front_for(search.cover.on_duty(search.best))
-        with clock.extended(CARRIED.first_plan_seconds), clock.share(1):
+        with clock.extended(self.tuning.first_plan_seconds), clock.share(1):
             self._find_first_plan(problem)
         guess = self.floors() - self._apart * self.is_separate
         floors, guess = (np.maximum.reduceat(each, firsts) for each in (self.least, guess))
@@ -294,6 +300,7 @@ class CarriedDay:
         queues, duties = (self.forecast, self.surged), [] if self.is_separate else self.duties
         return TeamDay(
             self.clock,
+            self.tuning,
             self.goal,
             *queues,
             self.conditions,
@@ -306,7 +313,7 @@ class CarriedDay:
 
     def _find_first_plan(self, problem: TeamProblem) -> None:
         cover, firsts = problem.search.cover, [team.start for team in problem.teams]
-        for roots in CARRIED.first_plan_roots:
+        for roots in self.tuning.first_plan_roots:
             if problem.search.best is not None:
                 return
             people = problem.workers(np.maximum.reduceat(self.floors(roots), firsts))
@@ -355,7 +362,7 @@ class CarriedDay:
         plan = judged(periods, self.goal.back_room_hours, Scope.STANDBY_RULES)
         calls, headroom = float(totals.calls.sum()), None
         if calls and self.conditions.all:
-            with clock.extended(CARRIED.grace_seconds), clock.phase(1):
+            with clock.extended(self.tuning.grace_seconds), clock.phase(1):
                 headroom = self.headroom(workers)
         return replace(
             plan,

@@ -18,6 +18,7 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.plan import DayGoal
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.fixed_teams import hours_on_duty
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
@@ -57,6 +58,7 @@ class TeamDay:
     """
 
     clock: Clock
+    tuning: CarriedTuning
     goal: DayGoal
     forecast: CarriedQueue
     surged: CarriedQueue

@@ -18,7 +18,6 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem
 from queuectl.planning.shifts.carried.tables import add_slacks, back_room_rows, reach_of
-from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue
 
 _MARGINS = [step / 8 for step in range(-24, 40)]  # in square roots of the load
@@ -53,9 +52,13 @@ def _near(
 
 def _suggestion(problem: TeamProblem, programme: Programme, region: Region) -> Candidate | None:
     clock = problem.search.clock
-    most = CARRIED.step_seconds if math.isinf(region.roots) else CARRIED.short_step_seconds
+    most = (
+        problem.tuning.step_seconds
+        if math.isinf(region.roots)
+        else problem.tuning.short_step_seconds
+    )
     return problem.candidate(
-        find_solution(programme, clock, min(CARRIED.step_share * clock.remaining(), most))
+        find_solution(programme, clock, min(problem.tuning.step_share * clock.remaining(), most))
     )
 
 
@@ -109,7 +112,7 @@ def add_until_held(problem: TeamDay, sizes: Counts) -> Counts:
         window = conditions.all[first].window
         worst = problem.team_of[window.start + waiting[window].argmax()]
         trials = []
-        for team in range(max(worst - CARRIED.teams_tried + 1, 0), worst + 1):
+        for team in range(max(worst - problem.tuning.teams_tried + 1, 0), worst + 1):
             trial = sizes + (np.arange(len(sizes)) == team)
             trials.append((*measured(trial), trial))
         slacks, waiting, sizes = max(trials, key=lambda t: (round(t[0][first], 3), -t[1].sum()))
@@ -123,8 +126,8 @@ def find_cheaper(problem: TeamProblem, sizes: Counts, region: Region) -> None:
     shrinks after a plan that fails.
     """
     search, failures, has_found, (floors, roots, fall) = problem.search, 0, False, region
-    while failures < CARRIED.most_failures and not search.is_closed:
-        only_adds = not has_found and failures >= CARRIED.failures_before_adding
+    while failures < problem.tuning.most_failures and not search.is_closed:
+        only_adds = not has_found and failures >= problem.tuning.failures_before_adding
         region = Region(np.maximum(sizes, floors) if only_adds else floors, roots, fall)
         programme = _holding(problem, sizes, region)
         if search.best is not None:
@@ -138,7 +141,7 @@ def find_cheaper(problem: TeamProblem, sizes: Counts, region: Region) -> None:
         failures = 0 if holds else failures + 1
         has_found, roots = (
             has_found or holds,
-            roots * (CARRIED.trust_growth if holds else CARRIED.trust_decay),
+            roots * (problem.tuning.trust_growth if holds else problem.tuning.trust_decay),
         )
 
 
@@ -156,7 +159,7 @@ def make_safer(
     """Seek more headroom among plans that cost no more than the best, of these sizes."""
     search, cover, conditions = problem.search, problem.search.cover, problem.conditions
     best = surge = headroom(problem.workers(sizes))
-    for _ in range(CARRIED.most_safety_steps if conditions.all else 0):
+    for _ in range(problem.tuning.most_safety_steps if conditions.all else 0):
         assert search.best is not None
         queue, workers = problem.forecast.surged(1 + surge), problem.workers(sizes)
         programme, gains, slacks = _near(problem, queue, sizes, region)

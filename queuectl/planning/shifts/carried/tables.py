@@ -14,7 +14,6 @@ from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.planning.shifts.carried.problem import Ramp, TeamDay
-from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.queueing.carried.conditions import part_of
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
@@ -49,7 +48,7 @@ class _Tables:
         queue, ends = self._queue, self._ends
         reach = self._target or 0
         if (
-            self._workers[team.start] > CARRIED.large_team
+            self._workers[team.start] > self._problem.tuning.large_team
             and reach < _NEGLIGIBLE_REACH * queue.seconds[team.start - 1]
         ):
             reach = 0
@@ -70,9 +69,15 @@ class _Tables:
 
     def ramp(self, team: range, size: int, floor: int, trusted: int) -> Ramp:
         """Exact at the present size and beside it, and never hopeful further off."""
-        steps = CARRIED.offsets_when_large if size > CARRIED.large_team else CARRIED.offsets
+        steps = (
+            self._problem.tuning.offsets_when_large
+            if size > self._problem.tuning.large_team
+            else self._problem.tuning.offsets
+        )
         offsets = [
-            each for each in steps if each <= max(2 * CARRIED.offset_roots * math.sqrt(size), 4)
+            each
+            for each in steps
+            if each <= max(2 * self._problem.tuning.offset_roots * math.sqrt(size), 4)
         ]
         if trusted < MAX_WORKERS:
             offsets = [trusted]

@@ -14,6 +14,7 @@ from queuectl.model.durations import HOUR
 from queuectl.model.plan import WHOLE_DAY, DayGoal, Plan
 from queuectl.model.targets import ServiceTargets
 from queuectl.planning.shifts.carried.model import CarriedDay
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.estimates import estimate_cells, missed_cells
 from queuectl.planning.shifts.search import DayModel
 from queuectl.planning.shifts.shortfalls import places
@@ -29,7 +30,7 @@ def as_carried(plan: Plan, model: DayModel) -> CarriedDay:
     """The carried-over day of a plan, whichever model it was made in."""
     if isinstance(model, CarriedDay):
         return model
-    return CarriedDay.of([each.interval for each in plan.periods], plan.goal)
+    return CarriedDay.of([each.interval for each in plan.periods], plan.goal, CarriedTuning())
 
 
 def _workers(plan: Plan) -> Counts:

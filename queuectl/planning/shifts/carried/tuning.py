@@ -4,7 +4,49 @@ A *share* is of the time that is left when its phase starts. A size in *roots* i
 a team's size, or of the load.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How fine a room's tables are: each team's bands, at first and later, and the outlooks."""
+
+    first_bands: int
+    bands: int
+    single_share: float
+    outlooks: int
+
+
+@dataclass(frozen=True)
+class MemoryTuning:
+    """How fine the rounds with memory are, and how they anneal."""
+
+    small_room: Detail = Detail(18, 24, 0.6, 48)
+    large_room: Detail = Detail(14, 14, 0.0, 8)
+    rare: float = 1e-4  # the chance of a fuller room than the tables have, at the centre
+    more_states: int = 10  # beyond that room
+    nearly_all: float = 0.8  # of the bands that are wanted; tables that have these are used again
+    worthwhile: float = 0.05  # a round with no new plan must close this much of the gap
+
+    first_arcs: int = 150_000  # of a diagram, which has `growth` times as many in each round
+    most_arcs: int = 16_000_000
+    growth: int = 4
+    spread_weight: float = 0.5  # of a room's deviation beside its mean, in telling rooms apart
+    leeway: float = 0.4  # a dearer room may gain this share of the difference back
+    # Prices swing from round to round. Pricing this far toward the best ones so far calms them.
+    smoothing: float = 0.6
+    paths_a_round: int = 40
+    most_cuts: int = 12  # that a diagram passes on to the programme
+
+    annealing_share: float = 0.6
+    moves_a_pair: int = 20  # in a first cooling, for each team and each person
+    most_moved: int = 40  # people who count for that
+    most_patterns: int = 3000  # shifts, each with its breaks placed
+    most_ways: int = 2000  # of placing one shift's breaks, to draw those from
+    near_patterns: int = 24  # to which a person may move
+    # In hours of work that the accounts lack: at the start of a cooling, and at its end.
+    hottest: float = 0.5
+    coldest: float = 0.02
 
 
 @dataclass(frozen=True)
@@ -52,47 +94,4 @@ class CarriedTuning:
     most_exclusions: int = 40  # cuts that rule out only one candidate; more would seldom end
     cutting_share: float = 0.8  # the rest is for the second solver's proof
 
-
-@dataclass(frozen=True)
-class Detail:
-    """How fine a room's tables are: each team's bands, at first and later, and the outlooks."""
-
-    first_bands: int
-    bands: int
-    single_share: float
-    outlooks: int
-
-
-@dataclass(frozen=True)
-class MemoryTuning:
-    """How fine the rounds with memory are, and how they anneal."""
-
-    small_room: Detail = Detail(18, 24, 0.6, 48)
-    large_room: Detail = Detail(14, 14, 0.0, 8)
-    rare: float = 1e-4  # the chance of a fuller room than the tables have, at the centre
-    more_states: int = 10  # beyond that room
-    nearly_all: float = 0.8  # of the bands that are wanted; tables that have these are used again
-    worthwhile: float = 0.05  # a round with no new plan must close this much of the gap
-
-    first_arcs: int = 150_000  # of a diagram, which has `growth` times as many in each round
-    most_arcs: int = 16_000_000
-    growth: int = 4
-    spread_weight: float = 0.5  # of a room's deviation beside its mean, in telling rooms apart
-    leeway: float = 0.4  # a dearer room may gain this share of the difference back
-    # Prices swing from round to round. Pricing this far toward the best ones so far calms them.
-    smoothing: float = 0.6
-    paths_a_round: int = 40
-    most_cuts: int = 12  # that a diagram passes on to the programme
-
-    annealing_share: float = 0.6
-    moves_a_pair: int = 20  # in a first cooling, for each team and each person
-    most_moved: int = 40  # people who count for that
-    most_patterns: int = 3000  # shifts, each with its breaks placed
-    most_ways: int = 2000  # of placing one shift's breaks, to draw those from
-    near_patterns: int = 24  # to which a person may move
-    # In hours of work that the accounts lack: at the start of a cooling, and at its end.
-    hottest: float = 0.5
-    coldest: float = 0.02
-
-
-CARRIED, MEMORY = CarriedTuning(), MemoryTuning()
+    memory: MemoryTuning = field(default_factory=MemoryTuning)

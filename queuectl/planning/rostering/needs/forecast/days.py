@@ -13,9 +13,10 @@ from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
 from queuectl.model.forecast import spans_of
 from queuectl.model.plan import PlannedInterval
-from queuectl.model.roster import Assignment
+from queuectl.model.roster import Assignment, RosterProblem
 from queuectl.planning.rostering.needs.base import Coverage, short_row
 from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
+from queuectl.planning.rostering.tuning import RosterTuning
 from queuectl.planning.shifts.carried.model import CarriedDay, chained, looking_ahead
 from queuectl.planning.shifts.carried.problem import TeamDay
 from queuectl.planning.shifts.carried.steps import add_until_held
@@ -41,9 +42,15 @@ class Outcome(NamedTuple):
 class QueueDays(TimedNeeds):
     """A timeline whose intervals have calls."""
 
+    def __init__(self, asked: RosterProblem, tuning: RosterTuning) -> None:
+        super().__init__(asked)
+        self.tuning = tuning
+
     @cached_property
     def _models(self) -> list[CarriedDay]:
-        return [CarriedDay.of(day.intervals, self.goal) for day in self.forecast]
+        return [
+            CarriedDay.of(day.intervals, self.goal, self.tuning.carried) for day in self.forecast
+        ]
 
     @cached_property
     def _runs(self) -> list[range]:

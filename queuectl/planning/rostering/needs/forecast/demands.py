@@ -16,7 +16,6 @@ from queuectl.model.shifts import Shift
 from queuectl.planning.rostering.needs.forecast.days import QueueDays
 from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.stage import Demand
-from queuectl.planning.rostering.tuning import FORECAST
 from queuectl.planning.shifts.carried.bound import relax
 from queuectl.planning.shifts.carried.cuts import Cuts
 from queuectl.planning.shifts.carried.problem import LARGEST_SMALL_LOAD, TeamDay
@@ -68,8 +67,15 @@ class Necessary:
             self.is_possible &= relaxation is not None
         self.has_every_day = True
         for number in range(len(days.spans) if self.is_small and self.is_possible else 0):
-            is_long = days.alone[number].forecast.service_rate.min() < 1 / FORECAST.long_service
-            seconds = FORECAST.lasting_day_plan_seconds if is_long else FORECAST.day_plan_seconds
+            is_long = (
+                days.alone[number].forecast.service_rate.min()
+                < 1 / days.tuning.forecast.long_service
+            )
+            seconds = (
+                days.tuning.forecast.lasting_day_plan_seconds
+                if is_long
+                else days.tuning.forecast.day_plan_seconds
+            )
             with self._clock.share(1 / (len(days.spans) - number), seconds):
                 self._add_least_cost(number)
 
@@ -142,7 +148,7 @@ def covering(days: QueueDays, people: int, on_duty: Counts, clock: Clock) -> Dem
     for variable, floor in dict(zip(variables, on_duty.tolist(), strict=True)).items():
         lacks.append(programme.variable(floor))
         programme.require({variable: 1, lacks[-1]: 1}, floor)
-    with clock.share(FORECAST.back_room_share):
+    with clock.share(days.tuning.forecast.back_room_share):
         for day, firsts in days.team_days(days.real(on_duty, clock), variables, clock):
             rows = back_room_rows(day, on_duty[firsts])
             lacks += [_add_elastic(programme, _in_people(row)) for row in rows]

@@ -22,9 +22,7 @@ from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import BestRoster, Demand
-from queuectl.planning.rostering.tuning import FORECAST
 from queuectl.planning.shifts.carried import steps
-from queuectl.planning.shifts.carried.tuning import CARRIED
 from queuectl.planning.shifts.costs import Amounts, CostScale
 
 
@@ -56,14 +54,18 @@ class ForecastNeeds(QueueDays):
                     rounds.find_better()
             return rounds.best.found if rounds else first
         searcher.control.report(Phase.TARGETS)
-        with clock.phase(FORECAST.rows_share):
+        with clock.phase(self.tuning.forecast.rows_share):
             necessary.add_days()
-        with clock.share(FORECAST.bound_share if necessary.has_every_day else FORECAST.plans_share):
+        with clock.share(
+            self.tuning.forecast.bound_share
+            if necessary.has_every_day
+            else self.tuning.forecast.plans_share
+        ):
             first = self._first_roster(searcher, necessary, start, clock)
         if not first.values:
             return first
         rounds = None
-        with clock.phase(FORECAST.rounds_share):
+        with clock.phase(self.tuning.forecast.rounds_share):
             rounds = _Rounds(self, searcher, necessary, first, clock)
             rounds.find_better()
         if rounds is None:  # there was no time to measure it
@@ -135,7 +137,7 @@ class _Rounds:
         sizes = days.made_to_hold(np.where(planned > 0, planned, days.rule_of_thumb()), clock)
         lines = self.best.found.lines
         demand = demands.covering(days, len(lines), sizes, clock)
-        with clock.share(FORECAST.plans_share):
+        with clock.share(self._days.tuning.forecast.plans_share):
             found = self._searcher.in_order(demand, lines, clock, is_quick=True)
         if found.values:
             self.best = min(self.best, self._measured(found), key=lambda each: each.rank)
@@ -146,20 +148,23 @@ class _Rounds:
         is_short = last.found.has_shortfall or not self._necessary.is_possible
         sizes, short_days = np.maximum(last.on_duty, self._necessary.floors), set[int]()
         failures, idle, roots = 0, 0, math.inf
-        if last.outcome.least_slack < -CARRIED.far_off and not is_short:
+        if last.outcome.least_slack < -days.tuning.carried.far_off and not is_short:
             self._start_from_plans()
-            last, roots = self.best, CARRIED.first_roots * CARRIED.trust_decay
+            last, roots = (
+                self.best,
+                days.tuning.carried.first_roots * days.tuning.carried.trust_decay,
+            )
             sizes = last.on_duty if last.holds else days.rule_of_thumb()
-        while idle < FORECAST.most_idle_rounds and not self._is_closed:
+        while idle < self._days.tuning.forecast.most_idle_rounds and not self._is_closed:
             clock.check()
             step = demands.Neighbourhood(sizes, roots)
             if is_short:
                 demand = demands.priced(days, searcher, step, short_days, clock)
             else:
                 least = steps.Region(self._necessary.floors, roots).least(sizes)
-                least = sizes if failures >= FORECAST.free_failures else least
+                least = sizes if failures >= self._days.tuning.forecast.free_failures else least
                 demand = demands.holding(days, len(last.found.lines), step, least, clock)
-            with clock.share(FORECAST.round_share):
+            with clock.share(self._days.tuning.forecast.round_share):
                 found = searcher.cheapest(demand, last.found.lines, clock, is_quick=True)
             idle += 1
             if not found.values:
@@ -174,7 +179,7 @@ class _Rounds:
             if is_settled and (last.holds or is_short):
                 return
             sizes, failures = last.on_duty, 0 if last.holds else failures + 1
-            roots *= 1 if last.holds else CARRIED.trust_decay
+            roots *= 1 if last.holds else days.tuning.carried.trust_decay
             short_days.update(last.outcome.missed if is_short else ())
 
     def raise_bound(self) -> None:

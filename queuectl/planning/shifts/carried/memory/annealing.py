@@ -16,7 +16,6 @@ from queuectl.model.durations import HOUR
 from queuectl.planning.shifts.carried.memory import annealing_kernel as kernel
 from queuectl.planning.shifts.carried.memory.tables import Tables
 from queuectl.planning.shifts.carried.problem import Candidate, TeamProblem
-from queuectl.planning.shifts.carried.tuning import MEMORY
 from queuectl.planning.shifts.cover import Schedule
 from queuectl.planning.shifts.search import TIE_HOURS
 
@@ -63,12 +62,16 @@ class ShiftAnnealer:
         """The ways to work each shift, or an equal sample of each one's if there are too many."""
         cover, chosen = self._problem.search.cover, []
         useful = [n for n in range(len(cover.shifts)) if self._problem.base.most[n]]
-        if len(useful) > MEMORY.most_patterns:
-            useful = self._chance.choice(useful, MEMORY.most_patterns, replace=False).tolist()
+        if len(useful) > self._problem.tuning.memory.most_patterns:
+            useful = self._chance.choice(
+                useful, self._problem.tuning.memory.most_patterns, replace=False
+            ).tolist()
         for number in useful:
             self._problem.clock.check()
-            ways = list(islice(cover.ways_to_work(number), MEMORY.most_ways))
-            picks = self._chance.permutation(len(ways))[: MEMORY.most_patterns // len(useful)]
+            ways = list(islice(cover.ways_to_work(number), self._problem.tuning.memory.most_ways))
+            picks = self._chance.permutation(len(ways))[
+                : self._problem.tuning.memory.most_patterns // len(useful)
+            ]
             chosen += [ways[n] for n in sorted(picks)]
         return chosen
 
@@ -93,7 +96,9 @@ class ShiftAnnealer:
         distances = sizes[:, None] + sizes - 2 * shape @ shape.T
         distances += 1e-3 * self._chance.random(distances.shape)
         np.fill_diagonal(distances, np.inf)
-        near = distances.argsort(axis=1)[:, : max(min(MEMORY.near_patterns, len(costs) - 1), 1)]
+        near = distances.argsort(axis=1)[
+            :, : max(min(self._problem.tuning.memory.near_patterns, len(costs) - 1), 1)
+        ]
         return kernel.Patterns(work, kept, costs, kinds, limits, np.ascontiguousarray(near))
 
     def _values_at(self, at_work: Counts, kept: Counts) -> Floats:
@@ -119,7 +124,9 @@ class ShiftAnnealer:
         """Anneal from hot to cold in this many moves. Each plan that holds goes to the search."""
         problem, search = self._problem, self._problem.search
         calls = max(moves // _MOVES_A_CALL, 2)
-        for temperature in np.geomspace(MEMORY.hottest, MEMORY.coldest, calls).tolist():
+        for temperature in np.geomspace(
+            self._problem.tuning.memory.hottest, self._problem.tuning.memory.coldest, calls
+        ).tolist():
             lacks = 0.0
             while not (lacks or search.is_closed):
                 problem.clock.check()

@@ -20,7 +20,6 @@ from queuectl.model.durations import HOUR
 from queuectl.planning.shifts.carried.memory.merging import highest_of, merged
 from queuectl.planning.shifts.carried.memory.tables import Tables, TeamTable
 from queuectl.planning.shifts.carried.problem import TeamProblem
-from queuectl.planning.shifts.carried.tuning import MEMORY
 from queuectl.queueing.carried.day import UNLIMITED
 
 # The quadratures are good to far less than this, which is given away in each slack and duty.
@@ -243,8 +242,8 @@ class _Builder:
             least = np.minimum.accumulate(spent[order])
             excess = (spent[order] - np.where(np.isfinite(least), least, 0)).min(axis=1)
             of_a_call = self._prices.people.sum() / (queue.service_rate @ queue.seconds)
-            leeway[order] = MEMORY.leeway * excess / of_a_call
-        features = np.column_stack((mean, MEMORY.spread_weight * spread))
+            leeway[order] = self._problem.tuning.memory.leeway * excess / of_a_call
+        features = np.column_stack((mean, self._problem.tuning.memory.spread_weight * spread))
         emptiest, groups = merged(at_most.swapaxes(0, 1), features, most_rooms, leeway)
         self._rooms = np.diff(emptiest, prepend=0).swapaxes(0, 1)
         self._spent = -highest_of(-spent, groups)

@@ -15,7 +15,6 @@ from queuectl.backends.programme import Constraint, Programme
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.shifts.carried.memory.diagram import ALLOWANCE, Diagram, Prices, first_rise
 from queuectl.planning.shifts.carried.problem import TeamProblem
-from queuectl.planning.shifts.carried.tuning import MEMORY
 
 _CLOSE_ENOUGH = 1e-4  # the bound's gap to the mix
 _ROUNDING = 1e-9  # of a path's cost, which is given away
@@ -62,7 +61,12 @@ class PathMix:
                 return
             prices = relaxation.prices
             calmer = (
-                [MEMORY.smoothing * centre + (1 - MEMORY.smoothing) * prices] if len(centre) else []
+                [
+                    self._problem.tuning.memory.smoothing * centre
+                    + (1 - self._problem.tuning.memory.smoothing) * prices
+                ]
+                if len(centre)
+                else []
             )
             for trial in (*calmer, prices):
                 before = self.bound
@@ -113,7 +117,9 @@ class PathMix:
         np.add.at(gains, diagram.accounts, diagram.gains[paths].transpose(1, 2, 0))
         columns = np.column_stack((-sizes, gains[self._accounts].T, np.ones(len(paths))))
         savings = columns @ self._relaxation.prices[self._first_row :]
-        best = np.unique(-savings.round(9), return_index=True)[1][: MEMORY.paths_a_round]
+        best = np.unique(-savings.round(9), return_index=True)[1][
+            : self._problem.tuning.memory.paths_a_round
+        ]
         best = best[savings[best] > _CLOSE_ENOUGH * self._relaxation.cost / 10]
         if len(best):
             self._relaxation.add_variables([0] * len(best), [self._rows] * len(best), columns[best])

@@ -17,7 +17,7 @@ from queuectl.planning.shifts.carried.memory.merging import Bands, bands_around
 from queuectl.planning.shifts.carried.memory.paths import PathMix
 from queuectl.planning.shifts.carried.memory.tables import Tables, queues_of
 from queuectl.planning.shifts.carried.problem import TeamProblem
-from queuectl.planning.shifts.carried.tuning import MEMORY, Detail
+from queuectl.planning.shifts.carried.tuning import Detail
 from queuectl.queueing.carried.day import UNLIMITED
 
 _MOST_ENTRIES = 70_000_000  # of the tables' matrices, at 8 bytes each
@@ -27,14 +27,16 @@ _SECONDS_A_STEP = 6e-10  # for each entry and event, on a slow machine
 def are_affordable(problem: TeamProblem) -> bool:
     """Whether the tables fit in memory, and in a fair part of the time that is left."""
     load, detail = float(problem.surged.load.max()), _detail_of(problem)
-    states = load + 4 * math.sqrt(load) + MEMORY.more_states
+    states = load + 4 * math.sqrt(load) + problem.tuning.memory.more_states
     entries = detail.first_bands * len(queues_of(problem)) * states**2
     seconds = _SECONDS_A_STEP * entries * float(problem.surged.events.sum())
     return entries * len(problem.teams) < _MOST_ENTRIES and seconds < problem.clock.remaining()
 
 
 def _detail_of(problem: TeamProblem) -> Detail:
-    return MEMORY.small_room if problem.is_small else MEMORY.large_room
+    return (
+        problem.tuning.memory.small_room if problem.is_small else problem.tuning.memory.large_room
+    )
 
 
 class Rounds:
@@ -46,6 +48,7 @@ class Rounds:
     def __init__(self, problem: TeamProblem, relaxation: NecessaryRows, centre: Counts) -> None:
         self._problem, self.relaxation, self._centre = problem, relaxation, centre
         self._detail, self._highest = _detail_of(problem), np.full(len(centre), UNLIMITED)
+        self._tuning = problem.tuning.memory
         self._tables: Tables | None = None
         self._prices: Prices | None = None
         self._bound = 0.0  # in units of cost, and not rounded up
@@ -55,7 +58,7 @@ class Rounds:
         search, clock, arcs, number = (
             self._problem.search,
             self._problem.clock,
-            MEMORY.first_arcs,
+            self._tuning.first_arcs,
             0,
         )
         seconds_an_arc = 0.0
@@ -65,15 +68,20 @@ class Rounds:
                 self._detail.bands if number > 1 else self._detail.first_bands
             )
             if self._problem.is_small:
-                with clock.share(MEMORY.annealing_share):
+                with clock.share(self._tuning.annealing_share):
                     self._anneal(tables, number)
             if self._prices is None:  # a coarse diagram's prices show where to be fine
-                self._raise_bound(tables, MEMORY.first_arcs)
+                self._raise_bound(tables, self._tuning.first_arcs)
             began, in_time = clock.elapsed(), clock.remaining() / (seconds_an_arc or 1e-12)
-            arcs = int(max(min(MEMORY.growth * arcs, MEMORY.most_arcs, in_time), MEMORY.first_arcs))
+            arcs = int(
+                max(
+                    min(self._tuning.growth * arcs, self._tuning.most_arcs, in_time),
+                    self._tuning.first_arcs,
+                )
+            )
             self._raise_bound(tables, arcs)
             seconds_an_arc = (clock.elapsed() - began) / arcs
-            if search.cost == cost and self._bound - bound <= MEMORY.worthwhile * (
+            if search.cost == cost and self._bound - bound <= self._tuning.worthwhile * (
                 self._most() - bound
             ):
                 return
@@ -89,7 +97,10 @@ class Rounds:
         workers = problem.workers(self._centre)
         _, end, starts = problem.surged.run(workers, keep_starts=True, check=problem.clock.check)
         at_least = np.vstack((starts, end))[:, ::-1].cumsum(axis=1).max(axis=0)
-        states = max(int((at_least > MEMORY.rare).sum()), int(workers.max())) + MEMORY.more_states
+        states = (
+            max(int((at_least > self._tuning.rare).sum()), int(workers.max()))
+            + self._tuning.more_states
+        )
         return int(min(states, problem.surged.places.max() + 1))
 
     def _tables_for(self, count: int) -> Tables:
@@ -102,7 +113,7 @@ class Rounds:
         ]
         if self._tables is not None:
             old, new = _listed([each.bands for each in self._tables.teams]), _listed(bands)
-            if len(old & new) >= MEMORY.nearly_all * len(old | new):
+            if len(old & new) >= self._tuning.nearly_all * len(old | new):
                 return self._tables
             self._tables.teams.clear()  # frees their memory for the next
         matrices = sum(len(each.least) for each in bands) * len(queues_of(problem))
@@ -118,9 +129,9 @@ class Rounds:
             wanted = problem.workers(self._centre) + apart
             start = cover.greedy(wanted, problem.goal.back_room_hours)
         annealer = ShiftAnnealer(problem, tables, self._centre, start, number)
-        people = min(int(start.sum()), len(cover.shifts), MEMORY.most_moved)
+        people = min(int(start.sum()), len(cover.shifts), self._tuning.most_moved)
         for length in (1, min(number, 2)):
-            annealer.cool(length * MEMORY.moves_a_pair * len(problem.teams) * people)
+            annealer.cool(length * self._tuning.moves_a_pair * len(problem.teams) * people)
             self._centre = self._centre if annealer.best is None else annealer.best
 
     def _raise_bound(self, tables: Tables, arcs: int) -> None:
@@ -151,7 +162,7 @@ class Rounds:
         ranges = zip(self._problem.variables, floors.tolist(), self._highest.tolist(), strict=True)
         for variable, floor, highest in ranges:
             programme.require({variable: 1}, floor, highest)
-        programme.rows += mix.cuts[-MEMORY.most_cuts :]
+        programme.rows += mix.cuts[-self._tuning.most_cuts :]
         self.relaxation = NecessaryRows(floors, programme)
 
 
