@@ -73,6 +73,7 @@ class Table:
         self.others: Sequence[Table] = ()
         self.is_held = True  # whether its first whole pass is kept
         self._kept = sheet.blocks
+        self._contents: dict[int, Contents] = {}
         if sheet.blocks is not None:
             self.header = sheet.blocks[0].header if sheet.blocks else Header(())
         elif sheet.objects is not None:
@@ -119,8 +120,8 @@ class Table:
     def with_rows(self, block: CellBlock) -> "Table":
         """The same table with other rows, which may have further columns."""
         table = copy(self)
-        for name in ("whole", "_contents"):
-            vars(table).pop(name, None)
+        vars(table).pop("whole", None)
+        table._contents = {}
         table._kept, table.header, table.fields = [block], block.header, dict(self.fields)
         table.names = [*self.names, *block.header.names[len(self.names) :]]
         return table
@@ -148,17 +149,17 @@ class Table:
         return [text for column in columns for text in self.texts(column.position)]
 
     def contents(self, position: int) -> Contents:
-        """A sample of a column. The first one that is asked for takes a pass over the sheet."""
+        """A sample of a column. Where the rows are not held, one pass samples all the columns."""
+        if position not in self._contents:
+            sampled = {
+                n: Contents() for n in ([position] if self.is_held else range(len(self.names)))
+            }
+            with suppress(InputError):  # the pass for the rows reports it
+                for block in self.blocks():
+                    for n, contents in sampled.items():
+                        contents.add(block.columns[n])
+            self._contents |= sampled
         return self._contents[position]
-
-    @cached_property
-    def _contents(self) -> list[Contents]:
-        contents = [Contents() for _ in self.names]
-        with suppress(InputError):  # the pass for the rows reports it
-            for block in self.blocks():
-                for own, cells in zip(contents, block.columns, strict=True):
-                    own.add(cells)
-        return contents
 
     def column(self, position: int) -> Column:
         """A column, with the unit that its header gives."""

@@ -128,7 +128,7 @@ def _has_content(path: Path) -> bool:
 
 @contextmanager
 def _opened(path: Path, label: Path, mode: str) -> Iterator[BinaryIO]:
-    """A file whose bytes are on the disk when the block ends."""
+    """A file whose bytes are on the disk when the block ends, if it is to replace another."""
     try:
         file: BinaryIO = open(path, mode)  # type: ignore[assignment]  # noqa: SIM115
     except OSError as error:
@@ -137,7 +137,7 @@ def _opened(path: Path, label: Path, mode: str) -> Iterator[BinaryIO]:
         yield file
         try:
             file.flush()
-            if path != label:
+            if path != label and _has_content(label):
                 os.fsync(file.fileno())
         except OSError as error:
             raise cannot_write(label, error) from None
