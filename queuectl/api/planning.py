@@ -7,14 +7,18 @@ from queuectl.api.signatures import library_function
 from queuectl.api.tables import answers_of, warn
 from queuectl.control import current_control
 from queuectl.files.writing.calendars import Calendars, require_calendars
+from queuectl.files.writing.endings import form_of
+from queuectl.files.writing.replacing import require_writable, save_file
 from queuectl.model.plan import Plan
 from queuectl.model.result import Interrupted
 from queuectl.model.roster import Roster
 from queuectl.model.rows import Rows
-from queuectl.options.planning import ForecastOptions, PlanOptions, RosterOptions
+from queuectl.options.planning import ForecastOptions, PlanOptions, RosterKeywords
+from queuectl.options.writing import output_paths
 from queuectl.pipelines.days import PlanPipeline
 from queuectl.pipelines.forecasting import Forecast, forecast_from
 from queuectl.pipelines.inputs import open_inputs
+from queuectl.pipelines.roster_files import roster_content
 
 
 @library_function(ForecastOptions)
@@ -53,8 +57,8 @@ def plan(options: PlanOptions) -> list[Plan]:
     ]
 
 
-@library_function(RosterOptions)
-def roster(options: RosterOptions) -> Roster:
+@library_function(RosterKeywords)
+def roster(options: RosterKeywords) -> Roster:
     """Choose who works which shift on each date, at the least cost that keeps everyone's rules.
 
     Its tables may be lists of `ShiftOffer`, `Person` and `Request`, and a rota may be a `Roster`.
@@ -69,18 +73,26 @@ def roster(options: RosterOptions) -> Roster:
     from queuectl.pipelines.rostering import roster_from  # slow to import
 
     folder = None if options.calendars is None else Path(options.calendars)
-    if folder is not None:
+    forms = {path: form_of(path) for path in output_paths(options.output, options.period().first)}
+    if folder is not None or "ics" in forms.values():
         require_calendars(folder)
-    with open_inputs() as inputs:
+    for path in forms:
+        require_writable(path)
+    with open_inputs(*forms) as inputs:
         try:
             found = roster_from(inputs, options)
         except Interrupted as stopped:
             if not current_control().is_cancelled:
                 raise
             found = stopped.result
+    is_whole = found.is_an_answer and not current_control().is_cancelled
+    calendars, besides = Calendars(options.zone, options.staff_list), {}
     if folder is not None:
-        is_whole = found.is_an_answer and not current_control().is_cancelled
-        calendars = Calendars(options.zone, options.staff_list)
-        if beside := calendars.write_each(found, folder, is_whole=is_whole):
-            warn(f"{folder} is left as it was; what this call found is in {beside}")
+        besides[folder] = calendars.write_each(found, folder, is_whole=is_whole)
+    for path, form in forms.items():
+        content = roster_content(found, form, path, calendars, with_pay=bool(options.with_pay))
+        besides[path] = save_file(path, content, is_whole=is_whole)
+    for path, beside in besides.items():
+        if beside:
+            warn(f"{path} is left as it was; what this call found is in {beside}")
     return replace(found, notes=inputs.notes)

@@ -6,20 +6,17 @@ import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import fields
-from types import UnionType
-from typing import Any, ParamSpec, Protocol, TypeVar, Union, cast, get_args, get_origin, overload
-
-import numpy as np
-from typeguard import TypeCheckError, check_type
+from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 
 from queuectl.api.tables import warn
 from queuectl.control import Control, controlled
-from queuectl.errors import InputError, quoted
 from queuectl.model.instance import Instance
 from queuectl.model.rows import Rows
 from queuectl.model.settings import Settings
+from queuectl.options.checking import checked, short_name
 from queuectl.options.declaring import Option, Options, declarations
 from queuectl.options.searching import Limits
+from queuectl.options.site_file import with_site_file
 from queuectl.options.tables import Table
 
 Arguments = ParamSpec("Arguments")
@@ -28,11 +25,6 @@ Returned = TypeVar("Returned")
 One = TypeVar("One", covariant=True)
 
 _SETTINGS = {field.name for field in fields(Settings) if field.repr}
-# The long unions, by the names that the docs use for them.
-_ALIASES = {
-    "Duration": "int | float | str | Decimal | Fraction | timedelta",
-    "Number": "int | float | str | Decimal | Fraction",
-}
 
 
 class OneOrRows(Protocol[One]):
@@ -62,12 +54,12 @@ def library_function(
     """Turn a function of some options into one that takes each of them as an argument."""
     declared = {each.name: each for each in declarations(cast("type[Options]", options))}
     shown = [
-        each.replace(annotation=_Shown(_short(each.annotation)))
+        each.replace(annotation=_Shown(short_name(each.annotation)))
         for each in inspect.signature(options).parameters.values()
     ]
 
     def decorate(function: Callable[[Given], Returned]) -> Callable[Arguments, Returned]:
-        returned = _Shown(_short(function.__annotations__["return"]))
+        returned = _Shown(short_name(function.__annotations__["return"]))
         signature = inspect.Signature(shown, return_annotation=returned)
 
         @functools.wraps(function, ("__module__", "__name__", "__qualname__"))
@@ -75,16 +67,19 @@ def library_function(
             if "settings" in declared:
                 _drop_idle_settings(keywords, _SETTINGS - declared.keys(), function.__name__)
             try:
-                bound = signature.bind(*arguments, **keywords).arguments
+                bound = signature.bind_partial(*arguments, **keywords).arguments
             except TypeError as error:
                 raise TypeError(f"{function.__name__}() {error}") from None
-            checked = {name: _checked(declared[name], value) for name, value in bound.items()}
-            given = cast("Callable[..., Given]", options)(**checked)
-            control = (
-                Control(given.progress, given.cancel) if isinstance(given, Limits) else Control()
-            )
-            with controlled(control):
-                return function(given)
+            own = {name: checked(declared[name], value) for name, value in bound.items()}
+            command = function.__name__.removesuffix("_table")
+            with with_site_file(command, list(declared.values()), own) as values:
+                given = cast("Callable[..., Given]", options)(**values)
+                with controlled(
+                    Control(given.progress, given.cancel)
+                    if isinstance(given, Limits)
+                    else Control()
+                ):
+                    return function(given)
 
         vars(called)["__signature__"] = signature
         called.__doc__ = _with_arguments(function, [declared[each.name] for each in shown])
@@ -101,39 +96,8 @@ def _drop_idle_settings(keywords: dict[str, Any], idle: set[str], function: str)
         warn(f"{name}: has no effect on {function}")
 
 
-def _checked(option: Option, value: object) -> object:
-    """A NumPy scalar is its Python value, and a pair may be a list."""
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, list) and any(get_origin(k) is tuple for k in get_args(option.kind)):
-        value = tuple(value)
-    if type(value) is int and value in (0, 1) and option.kind == bool | None:
-        value = bool(value)
-    try:
-        return check_type(value, option.kind)
-    except TypeCheckError:
-        kinds = _short(option.kind).removesuffix(" | None").replace(" | ", " or ")
-        cause = f"must be {kinds}, got the {type(value).__name__} {quoted(value)}"
-        raise InputError(cause, field=option.name) from None
-
-
 def _with_arguments(function: Callable[..., object], options: list[Option]) -> str:
     lines = (f"{option.name}: {' '.join(option.help.split())}" for option in options)
     listed = "\n".join(textwrap.fill(line, 96, subsequent_indent="    ") for line in lines)
     summary, *rest = re.split(r"(?m)^(?=Returns:|Yields:)", inspect.getdoc(function) or "")
     return f"{summary}Args:\n{textwrap.indent(listed, '    ')}\n\n{''.join(rest)}"
-
-
-def _short(hint: object) -> str:
-    if get_origin(hint) not in (Union, UnionType):
-        return re.sub(r"\b(?:\w+\.)+", "", inspect.formatannotation(hint)).replace(
-            "NoneType", "None"
-        )
-    kinds = get_args(hint)
-    if set(get_args(Table)) <= set(kinds):
-        return " | ".join(
-            ["Table", *(_short(each) for each in kinds if each not in get_args(Table))]
-        )
-    text = " | ".join(map(_short, kinds))
-    for name, long in _ALIASES.items():
-        text = text.replace(long, name)
-    return text

@@ -62,7 +62,12 @@ def warn(message: str) -> None:
 
 def with_fields(instance: Instance, options: Queue) -> Instance:
     """The instance with any fields that the options override."""
-    for name in {each.name for each in fields(Reading)} - {"time_unit", "decimal"}:
+    for name in {each.name for each in fields(Reading)} - {
+        "time_unit",
+        "decimal",
+        "config",
+        "save_config",
+    }:
         if getattr(options, name):
             raise InputError("says how to read a table, but this is an Instance", field=name)
     if not options.stated:

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from enum import StrEnum
-from os import PathLike
 from pathlib import Path
-from types import NoneType
 from typing import Any, Literal, get_args, get_origin
 
 import click
 
 from queuectl.cli.help import TopicCommand, TopicOption
-from queuectl.errors import InputError, quoted
-from queuectl.files.reading.options import ColumnNames
+from queuectl.cli.output import tell
+from queuectl.files.reading.options import ColumnNames, column_pairs
 from queuectl.options.declaring import ARGUMENT, KEYWORD_ONLY, Option, Options, declarations
+from queuectl.options.site_file import DEFAULT_FILE, with_site_file
 
 _PATH = click.Path(readable=False)
 
@@ -25,46 +24,61 @@ def command_of(
     `metavar` names its paths, which may be left out if it is in brackets.
     """
     declared = [[each for each in declarations(g) if each.name not in without] for g in groups]
-    parameters = [
-        _argument(option, metavar) if ARGUMENT in option.flags else _flag(option)
-        for options in declared
+    options = list({each.name: each for own in declared for each in own}.values())
+    parameters = {
+        option.name: _argument(option, metavar) if ARGUMENT in option.flags else _flag(option)
         for option in options
         if KEYWORD_ONLY not in option.flags
+    }
+    required = [
+        option.name
+        for option in options
+        if (not metavar.startswith("[") if ARGUMENT in option.flags else option.is_required)
     ]
 
     def decorate(function: Callable[..., int | None]) -> click.Command:
-        def called(**given: Any) -> int | None:
-            values = {name: None if value == () else value for name, value in given.items()}
-            own = ({o.name: values.get(o.name) for o in options} for options in declared)
-            return function(*(group(**each) for group, each in zip(groups, own, strict=True)))
+        def called(**flags: Any) -> int | None:
+            given = {name: None if value == () else value for name, value in flags.items()}
+            if given.get("config", "") is None and DEFAULT_FILE.is_file():
+                given["config"] = DEFAULT_FILE
+                _note(f"flags are also taken from {DEFAULT_FILE}")
+            with with_site_file(name, options, given, _note) as values:
+                for missing in (each for each in required if values[each] is None):
+                    raise click.MissingParameter(param=parameters[missing])
+                own = ({o.name: values.get(o.name) for o in each} for each in declared)
+                return function(*(group(**each) for group, each in zip(groups, own, strict=True)))
 
-        return TopicCommand(name, params=parameters, callback=called, help=function.__doc__)
+        listed = list(parameters.values())
+        return TopicCommand(name, params=listed, callback=called, help=function.__doc__)
 
     return decorate
 
 
+def _note(message: str) -> None:
+    tell(f"note: {message}")
+
+
 def _argument(option: Option, metavar: str) -> click.Parameter:
-    is_required = not metavar.startswith("[")
-    return click.Argument(
-        [option.name], metavar=metavar, nargs=-1, required=is_required, type=_PATH
-    )
+    return click.Argument([option.name], metavar=metavar, nargs=-1, type=_PATH)
 
 
 def _flag(option: Option) -> click.Parameter:
     """Most values stay text, so that they are kept exactly and checked as a file's are."""
-    kinds = [each for each in get_args(option.kind) if each is not NoneType]
+    kinds = option.kinds
     more: dict[str, Any] = {"multiple": option.is_repeatable, "type": _type_of(option, kinds)}
     if bool in kinds:
         more = {"is_flag": True, "default": None}
     elif ColumnNames in kinds:
-        more = {"multiple": True, "callback": _pairs}
+        more = {
+            "multiple": True,
+            "callback": lambda _, flag, pairs: column_pairs(pairs, flag.opts[0][2:]),
+        }
     text, bracket, default = option.help.partition("[default")
     return TopicOption(
         [*option.flags, option.name],
         topic=option.topic,
         metavar=option.metavar,
         help=f"{text.rstrip()}{' Repeatable.' * option.is_repeatable}  {bracket}{default}".strip(),
-        required=option.is_required,
         **more,
     )
 
@@ -80,18 +94,6 @@ def _type_of(option: Option, kinds: Sequence[Any]) -> Any:
         return click.Choice(list(dict.fromkeys(choices)))
     if Path in kinds:
         return click.Path(path_type=Path, readable=False)
-    if any(get_origin(kind) is PathLike for kind in kinds):
+    if option.takes_paths:
         return _PATH
     return kinds[0] if kinds in ([int], [float]) else str
-
-
-def _pairs(
-    context: click.Context, flag: click.Parameter, pairs: Sequence[str]
-) -> ColumnNames | None:
-    mapped: dict[str, list[str]] = {}
-    for pair in pairs:
-        name, sign, header = pair.partition("=")
-        if not sign:
-            raise InputError(f"must be FIELD=HEADER, got {quoted(pair)}", field=flag.opts[0][2:])
-        mapped.setdefault(name, []).append(header)
-    return mapped or None

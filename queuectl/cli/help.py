@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 _OTHER = "Options"
-_LAST = ("The search", "Reading files", "Output", "Long runs", _OTHER)
+_LAST = ("The search", "Reading files", "Output", "A site's file", "Long runs", _OTHER)
 
 
 class TopicOption(click.Option):

@@ -11,14 +11,7 @@ from queuectl.cli.exits import BAD_INPUT, INTERNAL, INTERRUPTED
 from queuectl.cli.help import summary_of
 from queuectl.cli.output import ClosedPipeError, tell
 from queuectl.errors import InputError
-
-JOBS = {
-    "From a history to a roster": ("forecast", "staff", "plan", "roster"),
-    "One queue": ("solve", "evaluate", "simulate", "sweep"),
-    "Files": ("read", "examples"),
-    "Experiments and proofs": ("batch", "generate", "report", "verify"),
-}
-COMMANDS = tuple(name for names in JOBS.values() for name in names)
+from queuectl.options.commands import COMMANDS, JOBS
 
 
 class _Commands(click.Group):

@@ -1,5 +1,6 @@
 """Where results and messages go, and what happens when they cannot."""
 
+import datetime
 import errno
 import io
 import os
@@ -13,6 +14,7 @@ from typing import Any
 from rich.console import Console, RenderableType
 
 from queuectl.errors import InputError
+from queuectl.files.writing.endings import form_of
 from queuectl.files.writing.replacing import (
     Draft,
     appending,
@@ -22,18 +24,8 @@ from queuectl.files.writing.replacing import (
     save_file,
 )
 from queuectl.model.cells import one_line
+from queuectl.options.writing import Writing, output_paths
 
-_FORMS_BY_ENDING = {
-    ".json": "json",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".txt": "table",
-    ".xlsx": "xlsx",
-    ".html": "html",
-    ".htm": "html",
-    ".ics": "ics",
-}
-_NEVER_WRITTEN = (".xls", ".xlsm", ".ods", ".tsv", ".xlsb", ".gz", ".zip")
 _FILE_WIDTH = 100
 
 
@@ -134,12 +126,7 @@ class Destination:
             if form == "xlsx" and sys.stdout.isatty():
                 raise InputError("a workbook needs an --output file", field="format")
             return cls(None, form or default, bom)
-        ending = path.suffix.lower()
-        if form is None and ending in _NEVER_WRITTEN:
-            raise InputError(
-                f"cannot write {ending}; use .xlsx, .csv, .json, .jsonl or .txt", place=str(path)
-            )
-        by_ending = _FORMS_BY_ENDING.get(ending, "csv")
+        by_ending = form_of(path, is_overruled=form is not None)
         for own, what, is_written in (("html", "page", pages), ("ics", "calendar", calendars)):
             if by_ending == own and not is_written:
                 by_ending = "csv"
@@ -213,6 +200,18 @@ class Destinations(tuple[Destination, ...]):
     def has(self, *forms: str) -> bool:
         """Whether any has one of these forms."""
         return any(each.form in forms for each in self)
+
+
+def destinations_of(writing: Writing, first: datetime.date | None = None) -> Destinations:
+    """Those that some options ask for. `first` is the date of any `--from`."""
+    paths, pages, calendars = (
+        output_paths(writing.output, first),
+        writing.has_pages,
+        writing.has_calendars,
+    )
+    return Destinations.choose(
+        paths, writing.form, bom=bool(writing.bom), pages=pages, calendars=calendars
+    )
 
 
 def save(path: Path, content: bytes, *, is_whole: bool = True) -> None:

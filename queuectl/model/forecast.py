@@ -33,6 +33,7 @@ class Interval:
     day: int = 0
     minimum: int = 0
     role: str = ""
+    back_room_hours: float | None = None  # of its whole day, where that has its own
 
     @property
     def hours(self) -> float:

@@ -145,3 +145,4 @@ class ForecastParams:
     days: int
     is_past: bool = False
     as_of: int | None = None
+    days_skipped: int = 0  # between the history and the forecast

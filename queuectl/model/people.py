@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from queuectl.model.shifts import Window
+from queuectl.model.durations import DAY
+from queuectl.model.shifts import Shift, Window
 
 # The hours of some weekdays, where 0 is Monday, and of some dates, which overrule their weekday.
 # An empty list is the whole day, and None is no part of it.
@@ -29,7 +30,7 @@ class Person:
         name: It must be different for each person.
         place: The file and row that they were read from, for messages.
         wage: A shift costs its own cost, by default its paid hours, times this.
-        min_hours, max_hours: Paid hours in each week from Monday.
+        min_hours, max_hours: Paid hours in each week.
         min_total_hours, max_total_hours: Paid hours in the whole roster.
         max_days_in_row, min_days_in_row: The lengths of runs of working days.
         min_days_off_in_row, max_days_off_in_row: The lengths of runs of days off.
@@ -44,6 +45,10 @@ class Person:
         weekly_shifts: Further kinds that are allowed, each with the most in a week.
         not_shifts: The kinds that are not allowed.
         unavailable: As `available`, for when they cannot work.
+        max_shifts_per_week, max_hours_per_day: Shifts in each week, and paid hours on each date.
+        max_shifts_per_day: By default 1.
+        overtime_after, overtime_rate: A week's hours beyond that cost their wage times this.
+        not_with: The names of people who may not be on duty at the same time as they are.
     """
 
     name: str
@@ -68,6 +73,12 @@ class Person:
     weekly_shifts: Mapping[str, int] | None = None
     not_shifts: Sequence[str] = ()
     unavailable: Hours | None = None
+    max_shifts_per_week: int | None = None
+    max_hours_per_day: Fraction | int | None = None
+    max_shifts_per_day: int | None = None
+    overtime_after: Fraction | int | None = None
+    overtime_rate: Fraction | int | None = None
+    not_with: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.place, str):
@@ -85,6 +96,8 @@ class Request:
         is_to_work: Whether they ask to work it, and not to be off.
         weight: The cost of refusing it. With None, it must be granted.
         place: The file and row that it was read from, for messages.
+        is_leave: Leave counts towards the contract, and rules out the night that runs into it.
+        hours: The seconds from that date's midnight between which they are off, if not all day.
     """
 
     name: str
@@ -93,3 +106,15 @@ class Request:
     is_to_work: bool = False
     weight: Fraction | int | None = None
     place: str = ""
+    is_leave: bool = False
+    hours: Window | None = None
+
+    def is_about(self, shift: Shift, days_later: int) -> bool:
+        """Whether it is about a shift whose date is so many days after its own."""
+        midnight = shift.start - shift.start % DAY - days_later * DAY
+        if self.shift not in ("", shift.kind.name):
+            return False
+        if self.hours is not None:
+            return shift.overlaps(midnight + self.hours.first, midnight + self.hours.last)
+        is_eve = self.is_leave and days_later == -1 and shift.kind.starts is not None
+        return days_later == 0 or (is_eve and shift.end > midnight)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from queuectl.model.cells import as_json
-from queuectl.model.forecast import Day, Interval
+from queuectl.model.forecast import Day, Interval, days_in
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Result, Scope, Status
 from queuectl.model.rows import Rows
@@ -38,6 +38,11 @@ class DayGoal:
     def is_of_a_real_day(self) -> bool:
         """Whether it asks for something that only a carried-over day has."""
         return any(x is not None for x in (self.per, self.floor, self.standby, self.targets.surge))
+
+    def hours_of(self, intervals: Sequence[Interval]) -> list[float]:
+        """The back-room hours of each day of some intervals: its own, or else the common ones."""
+        own = (intervals[day.start].back_room_hours for day in days_in(intervals))
+        return [self.back_room_hours if hours is None else hours for hours in own]
 
     @property
     def least_level(self) -> float | None:

@@ -9,23 +9,25 @@ from typing import Any, NamedTuple
 
 from queuectl.errors import TooLargeError
 from queuectl.model.cells import as_json
-from queuectl.model.durations import DAY
+from queuectl.model.durations import DAY, HOUR
 from queuectl.model.forecast import Day
 from queuectl.model.people import Person, Request
 from queuectl.model.plan import DayGoal
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Scope, Status
-from queuectl.model.shifts import Breaks, Shift, ShiftKind
+from queuectl.model.shifts import Breaks, Group, Shift, ShiftKind, role_held
 
 DEFAULT_MIN_REST = "11h"
 DEFAULT_MAX_DAYS_IN_ROW = 6
-MAX_DAYS = 371
+MAX_DAYS, MAX_REST = 371, 7 * DAY
 MAX_PEOPLE, MAX_ROSTER_SHIFTS = 2_000, 20_000
-MAX_CHOICES = 4_000_000  # people times shifts
+MAX_WORKDAYS = 100_000  # shifts, and their pairs where people may work two a day
+MAX_CHOICES = 4_000_000  # people times those
 ASSIGNMENT_COLUMNS = ("name", "date", "shift", "start", "end", "break")
 # The sheets of a roster's workbook that are read back.
 GRID_SHEET, LIST_SHEET, PEOPLE_SHEET, DAYS_SHEET = "Roster", "Assignments", "People", "Days"
-# A week of which fewer days are known has no least hours, unless the site is closed on the others.
+# The working days of a full week. One of which fewer dates are known has no least hours, unless the
+# site is closed on the others.
 FULL_WEEK_DAYS = 5
 SATURDAY = 5
 # Each rule that may be soft, with what its price is for.
@@ -38,22 +40,29 @@ RULE_UNITS = {
     **dict.fromkeys(("max_weekends", "whole_weekends"), "weekend"),
     **dict.fromkeys(("min_in_row", "max_in_row"), "day"),
     **dict.fromkeys(("not_next", "max"), "shift"),
-    "min_rest": "hour",
+    **dict.fromkeys(("max_shifts_per_week", "max_shifts_per_day"), "shift"),
+    **dict.fromkeys(("min_rest", "max_hours_per_day"), "hour"),
+    "not_with": "day",
 }
 
 
-class Weeks(NamedTuple):
-    """So many weeks from the `first` date. Either is None where the user did not give it."""
+class Period(NamedTuple):
+    """The `first` and `last` dates that are asked for. Either is None where it is not given."""
 
     first: datetime.date | None = None
-    number: int | None = None
+    last: datetime.date | None = None
 
     @property
     def dates(self) -> list[datetime.date]:
-        """All of them, or none without a first date."""
+        """All of them, which with no last date are a week's. There are none with no first."""
         if self.first is None:
             return []
-        return [self.first + datetime.timedelta(n) for n in range(7 * (self.number or 1))]
+        days = 7 if self.last is None else (self.last - self.first).days + 1
+        return [self.first + datetime.timedelta(n) for n in range(days)]
+
+    def has(self, date: datetime.date) -> bool:
+        """Whether a date is neither too early nor too late."""
+        return (self.first or date) <= date <= (self.last or date)
 
 
 class ShiftNeed(NamedTuple):
@@ -85,9 +94,22 @@ class Assignment(NamedTuple):
         day = (self.date - first).days
         return replace(self.shift, start=day * DAY + self.shift.start % DAY, day=day)
 
+    def as_earlier(self) -> "EarlierAssignment":
+        """As a row of a roster to keep."""
+        name, shift = self.person.name, self.shift
+        if shift.kind.starts is None:
+            return EarlierAssignment(name, self.date, shift.kind.name, role=shift.role)
+        breaks = tuple((shift.start + first, shift.start + last) for first, last in self.breaks)
+        times = shift.start % DAY, shift.end % DAY
+        return EarlierAssignment(name, self.date, shift.kind.name, *times, breaks, shift.role)
+
+    def serves(self, role: str) -> bool:
+        """Whether it counts for the needs of a role, of anyone with a role, or of everyone."""
+        return role in ("", self.shift.role) or role_held(role) in self.person.roles
+
 
 class EarlierAssignment(NamedTuple):
-    """A row of the roster to keep. Its times are in seconds from midnight, if it has any.
+    """A row of the roster to keep. Its times and breaks, if any, are in seconds from midnight.
 
     Its `role` is "" for work in none of the needs' roles, and None where that is not known.
     """
@@ -97,7 +119,7 @@ class EarlierAssignment(NamedTuple):
     shift: str
     start: int | None = None
     end: int | None = None
-    breaks: str = ""
+    breaks: Breaks = ()
     role: str | None = None
     place: str = ""
 
@@ -118,8 +140,13 @@ class RosterProblem:
     `soft` has the price of each rule that may bend, and `before` is what was worked until now.
     With a `given` roster, nothing is chosen, and that one is measured.
 
-    Of the `earlier` shifts, some had `begun` before the needs do. `max_days_in_row` binds anyone
-    who has none of their own. The roster takes in all of any `period`, closed days too.
+    The `earlier` shifts whose times are known are also `kept`.
+    Whatever began before `as_of` stays as it is. `max_days_in_row` binds anyone who has
+    none of their own, and `rest_in_a_day` lies between two shifts of one date.
+
+    The roster takes in all of any `period`, closed days too. On `holidays`, a site is closed that
+    is otherwise open on that weekday. Totals run from its first date, or else `totals_from` one of
+    the days before.
     """
 
     needs: Sequence[ShiftNeed] | Sequence[Day]
@@ -132,15 +159,64 @@ class RosterProblem:
     soft: Mapping[str, Fraction] = field(default_factory=dict)
     before: Rota | None = None
     given: Sequence[Assignment] | None = None
-    begun: Sequence[Assignment] = ()
+    kept: Sequence[Assignment] = ()
+    as_of: datetime.datetime | None = None
     max_days_in_row: int | None = None
     period: Sequence[datetime.date] = ()
     zone: datetime.tzinfo | None = None
+    rest_in_a_day: int = 0
+    week_start: int = 0  # a weekday, where 0 is Monday
+    leave_hours: Fraction | None = None
+    closed_weekdays: frozenset[int] = frozenset()
+    holidays: frozenset[datetime.date] = frozenset()
+    totals_from: datetime.date | None = None
 
     @property
     def roles(self) -> list[str]:
         """Those that the needs name, in their order."""
-        return list(dict.fromkeys(each.role for each in self.needs if each.role))
+        return [label for label in self._labels if label and not role_held(label)]
+
+    @property
+    def held_roles(self) -> list[str]:
+        """Those of which the needs ask for anyone on duty."""
+        return list(filter(None, map(role_held, self._labels)))
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return list(dict.fromkeys(each.role for each in self.needs))
+
+    @cached_property
+    def apart(self) -> dict[tuple[str, str], str]:
+        """Each two people who may not be on duty together, with the row that says so."""
+        names = {person.name for person in self.people}
+        return {
+            (min(person.name, other), max(person.name, other)): person.place
+            for person in self.people
+            for other in person.not_with
+            if other in names and person.name and other != person.name
+        }
+
+    def group_of(self, person: Person) -> Group:
+        """Those who count just as this person does."""
+        is_named = any(person.name in pair for pair in self.apart)
+        return Group(frozenset(self.held_roles).intersection(person.roles), person.name * is_named)
+
+    def week_of(self, date: datetime.date) -> datetime.date:
+        """The first date of its week."""
+        return date - datetime.timedelta((date.weekday() - self.week_start) % 7)
+
+    def rest_after(self, kind: ShiftKind, *, on_its_date: bool = False) -> int:
+        """The least rest before another shift, in seconds."""
+        usual = self.rest_in_a_day if on_its_date else self.min_rest
+        return usual if kind.min_rest is None else kind.min_rest
+
+    def overtime_premium(self, person: Person) -> Fraction:
+        """What an hour of overtime costs beyond the ordinary hour of the cheapest kind of shift."""
+        return person.wage * ((person.overtime_rate or 1) - 1) * self._hourly_cost
+
+    @cached_property
+    def _hourly_cost(self) -> Fraction:
+        return min(kind.cost_of_an_hour for kind in self.shifts)
 
     @property
     def offered_roles(self) -> list[str]:
@@ -150,7 +226,8 @@ class RosterProblem:
         return [*needed, ""] if has_others else needed
 
     @cached_property
-    def _open_dates(self) -> set[datetime.date]:
+    def open_dates(self) -> set[datetime.date]:
+        """Those that have any needs."""
         return {
             each.date + datetime.timedelta(start // DAY)
             for each in self.needs
@@ -161,16 +238,9 @@ class RosterProblem:
     @cached_property
     def dates(self) -> list[datetime.date]:
         """Every date from the first of the needs or the period to the last."""
-        known = [*self._open_dates, *self.period]
+        known = [*self.open_dates, *self.period]
         first = min(known)
         return [first + datetime.timedelta(day) for day in range((max(known) - first).days + 1)]
-
-    @cached_property
-    def closed_weekdays(self) -> frozenset[int]:
-        """Those that never have any needs, in a roster that is long enough to show it."""
-        if len(self.dates) < 7:
-            return frozenset()
-        return frozenset(range(7)) - {date.weekday() for date in self._open_dates}
 
     @cached_property
     def opens(self) -> int | None:
@@ -178,21 +248,43 @@ class RosterProblem:
         days = (each for each in self.needs if isinstance(each, Day))
         return min((day.opens for day in days if day.date == self.dates[0]), default=None)
 
+    @cached_property
+    def now(self) -> int:
+        """Where the past ends on the first date: at `as_of`, or else as the needs begin."""
+        if self.as_of is None:
+            return self.opens or 0
+        return max((self.as_of.date() - self.dates[0]).days * DAY + _seconds_of(self.as_of), 0)
+
+    @cached_property
+    def begun(self) -> list[Assignment]:
+        """The kept shifts of the first date that began in the past."""
+        names, first = {person.name for person in self.people}, self.dates[0]
+        return [
+            each
+            for each in self.kept
+            if each.date == first and each.shift.start < self.now and each.person.name in names
+            if self.as_of or each.shift.kind.is_on_offer(first, first.weekday())
+        ]
+
+
+def _seconds_of(moment: datetime.datetime) -> int:
+    return HOUR * moment.hour + 60 * moment.minute + moment.second
+
 
 @dataclass(frozen=True)
 class Roster:
     """Who works which shift on each date, with the figures of that, or else why nobody can.
 
-    `cost` is pay, plus refused requests and bent rules, plus the priced shortfall and surplus.
+    `cost` is the `wages`, plus refused requests, bent rules, and the priced shortfall and surplus.
 
     An `infeasible` roster is short of the needs, and `proved_over` is set if every roster must be.
     It has no assignments only if rules conflict, and `message` then names them. `changes` counts
-    the days of any person that differ from the roster that was kept.
+    the days of any person that differ from the roster that was kept, and `changed` says how.
 
     The lists are flat rows. `short` says where people are missing, `refused` has the requests that
     were not granted, `bent` has each place where a soft rule gave way, and `people` and `days` have
     the totals of each. Where the needs have roles, `roles` has each one's totals on each day, and
-    `training` says what one more person in a short role would buy.
+    `training` says what one more person in a short role would buy. `away` has everyone's leave.
 
     One that `is_given` was only measured. It is `infeasible` if it is short or has `broken` rules.
     """
@@ -220,6 +312,11 @@ class Roster:
     roles: Sequence[dict[str, Any]] = ()
     training: Sequence[dict[str, Any]] = ()
     is_given: bool = False
+    wages: float | None = None
+    changed: Sequence[dict[str, Any]] = ()
+    away: Sequence[dict[str, Any]] = ()
+    worked: Sequence[Assignment] = field(default=(), repr=False, compare=False)
+    week_start: int = field(default=0, repr=False)
 
     @property
     def holds(self) -> bool:
@@ -243,13 +340,14 @@ class Roster:
         return short_repr(self, "status", "cost", "paid_hours", "service_level", "gap")
 
 
-def require_small(days: int, people: int = 0, shifts: int = 0) -> None:
+def require_small(days: int, people: int = 0, shifts: int = 0, workdays: int = 0) -> None:
     """Refuse a roster that is past a limit."""
     for count, most, what in (
         (days, MAX_DAYS, "days"),
         (people, MAX_PEOPLE, "people"),
         (shifts, MAX_ROSTER_SHIFTS, "shifts on all its days together"),
-        (people * shifts, MAX_CHOICES, "people times shifts"),
+        (workdays, MAX_WORKDAYS, "ways to work on all its days together"),
+        (people * max(shifts, workdays), MAX_CHOICES, "people times shifts"),
     ):
         if count > most:
             raise TooLargeError(

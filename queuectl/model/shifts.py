@@ -6,15 +6,17 @@ Times of day are in seconds from midnight, and a break's are from the start of i
 import datetime
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from queuectl.errors import InputError
 from queuectl.model.clocks import utc_offset
 from queuectl.model.durations import DAY, HOUR, Duration, clock_text
 from queuectl.model.numbers import Number
 
+_ANYONE_WITH = "anyone with "
 _NIGHT_NAME = re.compile(r"night|noche|noite|nuit|nacht|noct|^n\d*$", re.IGNORECASE)
 
 
@@ -26,7 +28,7 @@ class ShiftOffer:
 
     Attributes:
         name: By default its times.
-        start: "09:00", or a window such as "07:00..12:00".
+        start: "09:00", a window such as "07:00..12:00", or a split: "08:00-10:00 + 14:00-18:00".
         end: An end before the start is on the next day. Give this or `length`.
         length: "8h", or a window such as "4h..6h". It includes the breaks.
         breaks: "12:00-12:30", or "30m" to be placed, with semicolons between several.
@@ -36,6 +38,8 @@ class ShiftOffer:
         date, days: It is on offer only then: "2027-03-01", "Mon-Fri".
         not_next: The shifts that one person may not work on the next day.
         min_in_row, max_in_row: The days in a row on which one person works this kind of shift.
+        paid_break: As `breaks`, but paid.
+        min_rest: The least rest after it, in place of the common one.
     """
 
     name: str | None = None
@@ -52,6 +56,8 @@ class ShiftOffer:
     not_next: str | None = None
     min_in_row: int | None = None
     max_in_row: int | None = None
+    paid_break: str | None = None
+    min_rest: Duration | None = None
 
 
 class Window(NamedTuple):
@@ -66,11 +72,16 @@ class Window(NamedTuple):
 
 
 class BreakRule(NamedTuple):
-    """An unpaid break: `at` a time of day, `after` some time at work, or else mid-shift."""
+    """A break: `at` a time of day, `after` some time at work, or else mid-shift.
+
+    The pause between the parts of a split shift `is_gap`: its people are not even on the site.
+    """
 
     length: int
     at: int | None = None
     after: Window | None = None
+    is_paid: bool = False
+    is_gap: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,7 +91,7 @@ class ShiftKind:
     It has `lengths` or `ends`, and may lack `starts` if people are required for each shift.
 
     `most` limits the people on all of its shifts of a day together. `every` is its windows' step.
-    With `dates` or `weekdays`, it is on offer only then.
+    With `dates` or `weekdays`, it is on offer only then. `min_rest` is in seconds.
     """
 
     name: str
@@ -98,6 +109,7 @@ class ShiftKind:
     place: str = ""
     min_in_row: int | None = None
     max_in_row: int | None = None
+    min_rest: int | None = None
 
     @property
     def has_windows(self) -> bool:
@@ -105,6 +117,30 @@ class ShiftKind:
         return any(
             each and each.first < each.last for each in (self.starts, self.lengths, self.ends)
         )
+
+    @property
+    def cost_of_an_hour(self) -> Fraction:
+        """Of a paid hour. With one `cost` for several lengths, it is that of the longest."""
+        if self.cost is None:
+            return Fraction(1) if self.hourly_cost is None else self.hourly_cost
+        starts, ends = self.starts or Window(0, 0), self.ends or Window(0, 0)
+        longest = self.lengths.last if self.lengths else ends.last - starts.first
+        unpaid = sum(rule.length for rule in self.breaks if not rule.is_paid)
+        return self.cost * HOUR / max(longest - unpaid, 1)
+
+    def is_on_offer(self, date: datetime.date | None, weekday: int | None) -> bool:
+        """Whether it may be worked on a day. One for some days only needs to know which it is."""
+        for name, allowed, day in (("date", self.dates, date), ("days", self.weekdays, weekday)):
+            if allowed is not None and day is None:
+                raise InputError(
+                    "limits the shift to some days, but the forecast's day has no date that could "
+                    "be told; write one as in 2027-03-01, or give --ignore-column",
+                    place=self.place,
+                    field=name,
+                )
+            if allowed is not None and day not in allowed:
+                return False
+        return True
 
     def has_times(self, start: int, end: int) -> bool:
         """Whether one of its shifts could start and end at these times of day."""
@@ -137,6 +173,34 @@ def breaks_in_turn(breaks: Sequence[Break], turn: int) -> Breaks:
     return tuple(taken)
 
 
+def breaks_text(breaks: Breaks, start: int = 0) -> str:
+    """Breaks that count from a `start`, as times of day: `11:00-11:30 14:00-14:15`."""
+    return " ".join("-".join(clock_text(start + time) for time in each) for each in breaks)
+
+
+def from_start(breaks: Breaks, start: int) -> Breaks:
+    """Breaks at times of day, as times from a shift's start."""
+    counted = (((first - start) % DAY, (last - first) % DAY) for first, last in breaks)
+    return tuple(sorted((first, first + length) for first, length in counted))
+
+
+def anyone_with(role: str) -> str:
+    """The label of needs that count everyone who has a role, whichever they are working in."""
+    return _ANYONE_WITH + role
+
+
+def role_held(label: str) -> str:
+    """The role in such a label, or "" if it is no such label."""
+    return label.removeprefix(_ANYONE_WITH) if label.startswith(_ANYONE_WITH) else ""
+
+
+class Group(NamedTuple):
+    """People whom a roster counts apart: those who hold some roles, or one `person`."""
+
+    holds: frozenset[str] = frozenset()
+    person: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Shift:
     """One start and length of a kind. Its `breaks` are taken in order, and never overlap.
@@ -149,7 +213,8 @@ class Shift:
     length: int
     breaks: Sequence[Break] = ()
     day: int = 0  # in a roster, whose times count from its first midnight
-    role: str = ""  # in a roster, which has a copy of each shift for each role
+    role: str = ""  # in a roster, which has a copy of each shift for each role and group
+    group: Group = field(default_factory=Group)
     offsets: tuple[int, int] = (0, 0)
     holders: frozenset[str] = frozenset()  # those who have begun it; then nobody else may take it
 
@@ -178,8 +243,27 @@ class Shift:
 
     @cached_property
     def paid_seconds(self) -> int:
-        """The time that really passes in it, less its breaks."""
-        return max(self.real_end - self.real_start - sum(each.length for each in self.breaks), 0)
+        """The time that really passes in it, less its unpaid breaks."""
+        taken, rules = sum(each.length for each in self.breaks), self.kind.breaks
+        allowed = sum(rule.length for rule in rules if rule.is_paid)
+        due = sum(rule.length for rule in rules) - allowed
+        unpaid = max(taken - allowed, min(taken, due))
+        return max(self.real_end - self.real_start - unpaid, 0)
+
+    @cached_property
+    def parts(self) -> list[Window]:
+        """The times on the site, on the scale of `start`. Only a split shift has several."""
+        edges = [self.start]
+        gaps = (((r.at or 0) - self.start) % DAY for r in self.kind.breaks if r.is_gap)
+        lengths = (rule.length for rule in self.kind.breaks if rule.is_gap)
+        for begin, length in zip(gaps, lengths, strict=True):
+            if begin > 0 and begin + length < self.length:
+                edges += [self.start + begin, self.start + begin + length]
+        return list(map(Window, edges[::2], [*edges[1::2], self.end]))
+
+    def overlaps(self, first: float, last: float) -> bool:
+        """Whether any of its parts lies between two times on its scale."""
+        return any(part.first < last and first < part.last for part in self.parts)
 
     @cached_property
     def paid_hours(self) -> Fraction:
@@ -203,10 +287,17 @@ class Shift:
         seconds = sum(max(min(start + self.length, b) - max(start, a), 0) for a, b in nights)
         return seconds >= 3 * HOUR
 
+    def allows(self, breaks: Breaks) -> bool:
+        """Whether one person could take just these breaks."""
+        return len(breaks) == len(self.breaks) and all(
+            start in rule.starts and end - start == rule.length
+            for (start, end), rule in zip(breaks, self.breaks, strict=True)
+        )
+
     def serves(self, role: str) -> bool:
         """Whether its people count for a role. Everyone counts for none."""
-        return role in ("", self.role)
+        return role in ("", self.role) or role_held(role) in self.group.holds
 
     def breaks_text(self, breaks: Breaks) -> str:
         """One person's, as times of day: `11:00-11:30 14:00-14:15`."""
-        return " ".join("-".join(clock_text(self.start + time) for time in each) for each in breaks)
+        return breaks_text(breaks, self.start)

@@ -1,8 +1,11 @@
 """How an option is declared: as a typed field of a frozen class, with its help beside it."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, NamedTuple, TypeVar, dataclass_transform
+from pathlib import Path
+from types import NoneType
+from typing import Any, NamedTuple, TypeVar, dataclass_transform, get_args, get_origin
 
 from queuectl.model.fields import flag_of
 from queuectl.model.numbers import whole
@@ -24,6 +27,22 @@ class Option(NamedTuple):
     name: str = ""
     kind: Any = None
     is_required: bool = False
+
+    @property
+    def kinds(self) -> list[Any]:
+        """Each that its value may have, but None."""
+        return [each for each in get_args(self.kind) or [self.kind] if each is not NoneType]
+
+    @property
+    def takes_paths(self) -> bool:
+        """Whether its text names files."""
+        return any(
+            each is Path or get_origin(each) is os.PathLike
+            for each in (
+                *self.kinds,
+                *(a for k in self.kinds for b in get_args(k) for a in get_args(b)),
+            )
+        )
 
 
 def option(
@@ -73,6 +92,20 @@ class Options:
         for each in declarations(type(self)):
             if each.within and (value := getattr(self, each.name)) is not None:
                 whole(each.name, value, *each.within)
+
+
+@group
+class Configured(Options):
+    """Options that a site's file may give."""
+
+    config: str | os.PathLike[str] | None = option(
+        "A site's file",
+        "FILE",
+        "Take flags from this TOML file.  [default: for the command, any queuectl.toml here]",
+    )
+    save_config: str | os.PathLike[str] | None = option(
+        "A site's file", "FILE", "Write this run's flags and inputs there, and keep the rest of it."
+    )
 
 
 def declarations(kind: type[Options]) -> Iterator[Option]:

@@ -9,7 +9,7 @@ from typing import Any
 from queuectl.errors import InputError, quoted
 from queuectl.model.instance import Instance
 from queuectl.model.result import Result
-from queuectl.options.declaring import ARGUMENT, Options, command_options, option
+from queuectl.options.declaring import ARGUMENT, Configured, Options, command_options, option
 from queuectl.options.tables import Table
 from queuectl.solvers.paper.generate import PAPER_CAPACITIES, PAPER_SPANS, Span, generate
 
@@ -24,7 +24,7 @@ def _span(name: str) -> Any:
 
 
 @command_options
-class GenerateOptions(Options):
+class GenerateOptions(Configured):
     """The options of `generate`."""
 
     capacities: Iterable[int] | str | None = _drawing(
@@ -59,7 +59,7 @@ def _ends(name: str, span: Span | str) -> Span:
 
 
 @command_options
-class ReportOptions(Options):
+class ReportOptions(Configured):
     """The options of `report`."""
 
     results: Table = _results(

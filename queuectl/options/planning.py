@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from queuectl.errors import InputError, quoted
-from queuectl.files.reading.cells.dates import read_calendar
+from queuectl.files.reading.cells.dates import read_calendar, weekday_of
+from queuectl.files.reading.cells.moments import moment_of
 from queuectl.files.reading.options import ColumnNames
 from queuectl.model.durations import DAY, HOUR, Duration
 from queuectl.model.numbers import Number, exact
@@ -19,8 +20,9 @@ from queuectl.model.roster import (
     DEFAULT_MAX_DAYS_IN_ROW,
     DEFAULT_MIN_REST,
     MAX_DAYS,
+    MAX_REST,
     RULE_UNITS,
-    Weeks,
+    Period,
 )
 from queuectl.model.settings import Settings
 from queuectl.options.declaring import ARGUMENT, Options, command_options, group, option
@@ -29,10 +31,12 @@ from queuectl.options.queues import argument
 from queuectl.options.reading import Calls, Queue, Reading, several
 from queuectl.options.searching import Limits, Running
 from queuectl.options.tables import AnyTable, FilePath, Table
+from queuectl.options.writing import WITH_PAY
 
 DEFAULT_FORECAST_DAYS, MAX_FORECAST_DAYS = 7, 366
-_MOST_REST, _MOST_PRICE = 7 * DAY, 10**12
+_MOST_PRICE = 10**12
 _forecast = partial(option, "The forecast")
+_dates = partial(option, "The dates")
 _site = partial(option, "Shifts and people")
 _trying = partial(option, "Trying the plan")
 
@@ -43,8 +47,37 @@ def _columns(name: str) -> Any:
     )
 
 
+@group
+class Dates(Reading):
+    """The dates that are asked for."""
+
+    from_date: datetime.date | str | None = _dates("DATE", "The first date.", "--from")
+    to_date: datetime.date | str | None = _dates("DATE", "The last date.", "--to")
+    weeks: int | None = _dates(
+        "COUNT",
+        "The weeks from the first date, in place of --to.  [default: 1, for needs by weekday]",
+        within=(1, MAX_DAYS // 7),
+    )
+
+    def period(self) -> Period:
+        """Those that the options say."""
+        given = {"from": self.from_date, "to": self.to_date}
+        calendar = read_calendar(
+            [e for e in given.values() if isinstance(e, str)], self.date_format
+        )
+        dates = [calendar.require(e, k) if isinstance(e, str) else e for k, e in given.items()]
+        first, last = (date and datetime.date(date.year, date.month, date.day) for date in dates)
+        if self.weeks is not None:
+            if first is None or last is not None:
+                raise InputError("goes with --from, and in place of --to", field="weeks")
+            last = first + datetime.timedelta(7 * self.weeks - 1)
+        if first and last and not 0 <= (last - first).days < MAX_DAYS:
+            raise InputError(f"must be from {first} to {MAX_DAYS} days after it", field="to")
+        return Period(first, last)
+
+
 @command_options
-class ForecastOptions(Calls):
+class ForecastOptions(Dates, Calls):
     """The options of `forecast`."""
 
     history: Table = argument(
@@ -103,7 +136,7 @@ class _Forecast(Options):
 
 
 @command_options
-class PlanOptions(Running, Limits, Shifts, RealDay, _Forecast):
+class PlanOptions(Running, Limits, Dates, Shifts, RealDay, _Forecast):
     """The options of `plan`."""
 
     back_room_hours: Duration | None = None
@@ -118,8 +151,8 @@ class PlanOptions(Running, Limits, Shifts, RealDay, _Forecast):
 
 
 @group
-class Team(Shifts):
-    """The people, and the dates that they are rostered for."""
+class Team(Dates, Shifts):
+    """The people."""
 
     people: Table | None = _site(
         "FILE",
@@ -127,20 +160,7 @@ class Team(Shifts):
         "adds its people and its columns.  [default: the names in a rota]",
         is_repeatable=True,
     )
-    from_date: datetime.date | str | None = _site(
-        "DATE", "The first date, for needs by weekday.", "--from"
-    )
-    weeks: int | None = _site(
-        "COUNT", "The weeks from then.  [default: 1]", within=(1, MAX_DAYS // 7)
-    )
     people_columns: ColumnNames | None = _columns("people")
-
-    def period(self) -> Weeks:
-        """The weeks that are asked for."""
-        first = self.from_date
-        if isinstance(first, str):
-            first = read_calendar([first], self.date_format).require(first, "from")
-        return Weeks(first and datetime.date(first.year, first.month, first.day), self.weeks)
 
 
 @command_options
@@ -168,7 +188,13 @@ class RosterOptions(Team, RealDay, Limits, _Needs):
         is_repeatable=True,
     )
     min_rest: Duration | None = _site(
-        "TIME", f"The least rest between one person's shifts.  [default: {DEFAULT_MIN_REST}]"
+        "TIME",
+        f"The least rest between two shifts.  [default: {DEFAULT_MIN_REST} between two dates]",
+    )
+    week_start: str | None = _site("DAY", "The first day of each week's limits.  [default: mon]")
+    leave_hours: Duration | None = _site(
+        "HOURS",
+        "What a day of leave counts towards a week's hours.  [default: its share of the least]",
     )
     max_days_in_row: int | None = _site(
         "COUNT",
@@ -185,6 +211,9 @@ class RosterOptions(Team, RealDay, Limits, _Needs):
         "FILE", "The roster before this one, from which rest, runs and hours go on."
     )
     keep: Table | None = _site("FILE", "An earlier roster, to change as little as possible.")
+    as_of: datetime.datetime | datetime.date | str | None = _site(
+        "TIME", "With --keep, whatever began before then stays as it is: 2027-03-05T07:00."
+    )
     given: Table | None = _site("FILE", "A roster to measure and check, with nothing chosen.")
     calendars: FilePath | None = option("Output", "DIR", "Write a calendar for each person there.")
     request_columns: ColumnNames | None = _columns("request")
@@ -204,10 +233,43 @@ class RosterOptions(Team, RealDay, Limits, _Needs):
         rest = self.seconds_in(
             "min_rest", DEFAULT_MIN_REST if self.min_rest is None else self.min_rest
         )
-        if rest > _MOST_REST:
-            cause = f"must be from 0 to {_MOST_REST // HOUR} hours, as in 11h"
+        if rest > MAX_REST:
+            cause = f"must be from 0 to {MAX_REST // HOUR} hours, as in 11h"
             raise InputError(cause, field="min_rest")
         return round(rest)
+
+    def first_weekday(self) -> int:
+        """That of `week_start`, where 0 is Monday."""
+        if (weekday := weekday_of(self.week_start or "mon")) is None:
+            cause = f"must be a day of the week, as in sun, got {quoted(self.week_start)}"
+            raise InputError(cause, field="week_start")
+        return weekday
+
+    def hours_of_leave(self) -> Fraction | None:
+        """Those of one day."""
+        if self.leave_hours is None:
+            return None
+        if (seconds := self.seconds_in("leave_hours", self.leave_hours)) > DAY:
+            raise InputError("is for one day, so it must be at most 24 hours", field="leave_hours")
+        return seconds / HOUR
+
+    def now(self) -> datetime.datetime | None:
+        """`as_of` on the local clock. A date alone is its first moment."""
+        if (given := self.as_of) is None:
+            return None
+        if self.keep is None:
+            raise InputError("goes with --keep, which says what has been worked", field="as_of")
+        moment = moment_of(text := given if isinstance(given, str) else given.isoformat())
+        if moment and not moment.day:
+            raise InputError("needs a date too, as in 2027-03-05T07:00", field="as_of")
+        day = moment.day if moment else text
+        date = read_calendar([day], self.date_format).require(day, "as_of")
+        now = datetime.datetime.combine(date, datetime.time())
+        now += datetime.timedelta(seconds=moment.seconds if moment else 0)
+        if moment and moment.offset is not None and self.zone:
+            stated = datetime.timezone(datetime.timedelta(seconds=moment.offset))
+            return now.replace(tzinfo=stated).astimezone(self.zone).replace(tzinfo=None)
+        return now
 
     def prices(self) -> dict[str, Fraction]:
         """Each soft rule's price, from a mapping or from texts such as `max_hours=30`."""
@@ -226,6 +288,20 @@ class RosterOptions(Team, RealDay, Limits, _Needs):
             if prices.setdefault(name, amount) != amount:
                 raise InputError(f"{name} has two prices", field="soft")
         return prices
+
+
+@command_options
+class RosterKeywords(RosterOptions):
+    """Those of `roster` in the library, which writes files only where it is told to."""
+
+    _: KW_ONLY
+    output: FilePath | Sequence[FilePath] | None = option(
+        "Output",
+        "FILE",
+        "Write the roster there too. The ending says the format.",
+        is_repeatable=True,
+    )
+    with_pay: bool | None = option("Output", None, WITH_PAY)
 
 
 def _rule_named(written: str) -> str:

@@ -15,7 +15,7 @@ from queuectl.files.reading.options import ColumnNames, ReadOptions
 from queuectl.model.durations import HOUR, TIME_UNITS, Duration, time_in, unit_seconds
 from queuectl.model.fields import FIELDS
 from queuectl.model.numbers import Number
-from queuectl.options.declaring import Options, group, option
+from queuectl.options.declaring import Configured, group, option
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 _reading = partial(option, "Reading files")
@@ -23,7 +23,7 @@ _queue = partial(option, "The queue (each overrides a column of the file)")
 
 
 @group
-class Reading(Options):
+class Reading(Configured):
     """How to read a table."""
 
     columns: ColumnNames | None = _reading(

@@ -7,7 +7,7 @@ from functools import partial
 
 from queuectl.control import Progress
 from queuectl.model.settings import PAPER_ONLY, Method, Model, SearchOrder, Settings, Shaving
-from queuectl.options.declaring import KEYWORD_ONLY, Options, group, option
+from queuectl.options.declaring import KEYWORD_ONLY, Configured, Options, group, option
 from queuectl.options.reading import several
 
 _COMPARED = (Method.P1, Method.CP, Method.HYBRID)
@@ -16,7 +16,7 @@ _running = partial(option, "Long runs")
 
 
 @group
-class Limits(Options):
+class Limits(Configured):
     """When a search ends."""
 
     time_limit: float | None = _search(

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from queuectl.errors import InputError
+from queuectl.files.reading.intervals.dating import dated_days
 from queuectl.files.reading.intervals.days import DayRows, days_of, require_times
 from queuectl.files.reading.intervals.purpose import DAYS, HEAD_COUNTS, Purpose
 from queuectl.files.reading.lists.site import Given, Site
@@ -26,7 +27,7 @@ from queuectl.model.forecast import Day, Interval
 from queuectl.model.input_rows import Fault, Row, RowBlock
 from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval, PlanParams, PlanProblem
 from queuectl.model.result import Status
-from queuectl.model.roster import Weeks
+from queuectl.model.roster import Period
 from queuectl.model.rows import Rows
 from queuectl.model.shifts import ShiftKind
 from queuectl.model.words import joined
@@ -62,7 +63,11 @@ def _purpose(goal: DayGoal, *, has_shifts: bool) -> Purpose:
     """With shifts and no target, the input has the people required."""
     if has_shifts and not goal.targets.are_set:
         return HEAD_COUNTS
-    return replace(DAYS, extras=("actual_arrivals",), unread=("workers",) if has_shifts else ())
+    return replace(
+        DAYS,
+        extras=("actual_arrivals", "back_room_hours"),
+        unread=("workers",) if has_shifts else (),
+    )
 
 
 class PlanPipeline(Pipeline[list[DayRows], Plan]):
@@ -81,7 +86,11 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
         )
         blocks = list(reader)
         self.survey, self.time_columns = Survey.of(blocks), reader.time_columns
-        self.day_rows = days_of(row for block in blocks for row in block)
+        rows, period = [row for block in blocks for row in block], options.period()
+        if any(period):
+            self.day_rows, _ = dated_days(rows, reader.sheets(0)[0].table, period)
+        else:
+            self.day_rows = days_of(rows)
         self.total = len(self.day_rows)
         self._days: dict[int, Day] = {}
         self._check_days(lambda each: self._days.update({id(each): each.day()}))
@@ -94,7 +103,7 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
         if source is not None:
             self._check_days(require_times)
             given = {"shifts": Given([source], options.shift_columns, "--shift-column")}
-            site = Site(reader.reader, given, reader.purpose, Weeks())
+            site = Site(reader.reader, given, reader.purpose, Period())
             self._kinds = site.shifts_for(self.days).kinds
             self._check_days(lambda each: shifts_on(self._days[id(each)], self._kinds or ()))
         self._known = setting_cells(settings, for_rules=True) | target_cells(goal.targets)

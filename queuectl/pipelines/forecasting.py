@@ -27,6 +27,7 @@ from queuectl.model.forecasts import (
     SpecialDay,
 )
 from queuectl.model.history import DayShape, ForecastParams, ForecastProblem, History
+from queuectl.model.roster import Period
 from queuectl.model.rows import Rows
 from queuectl.model.words import joined
 from queuectl.options.planning import DEFAULT_FORECAST_DAYS, MAX_FORECAST_DAYS, ForecastOptions
@@ -72,6 +73,8 @@ def forecast_from(inputs: Inputs, options: ForecastOptions) -> Forecast:
     """The `days` after a history, or its `past` ones."""
     params, sources = _params(options), inputs.sources(options.history)
     problem, label = _problem(inputs, sources, options, params), sources[0].label
+    if any(period := options.period()):
+        params = _params_for(period, options, problem)
     try:
         queues = make_forecast(problem, params, ForecastModelTuning())
     except InputError as error:
@@ -111,6 +114,26 @@ def _params(options: ForecastOptions) -> ForecastParams:
     else:
         time = time_of_day("as_of", as_of) if as_of else None
     return ForecastParams(past or days or DEFAULT_FORECAST_DAYS, past is not None, time)
+
+
+def _params_for(
+    period: Period, options: ForecastOptions, problem: ForecastProblem
+) -> ForecastParams:
+    """The days of a period, which lies after the history."""
+    field = "to" if period.first is None else "from"
+    if options.past is not None or options.as_of or (period.last and options.days):
+        raise InputError("cannot go with --past, --as-of, or both --to and --days", field=field)
+    end = datetime.date.fromordinal(max(each.days[-1] for each in problem.histories.values()))
+    first = (period.first - end).days if period.first else 1
+    last = (
+        (period.last - end).days
+        if period.last
+        else first - 1 + (options.days or DEFAULT_FORECAST_DAYS)
+    )
+    if not 1 <= first <= last <= MAX_FORECAST_DAYS:
+        cause = f"must be within the {MAX_FORECAST_DAYS} days after the history's end, {end}"
+        raise InputError(cause, field=field if first < 1 else "to")
+    return ForecastParams(last - first + 1, days_skipped=first - 1)
 
 
 def _problem(

@@ -50,7 +50,9 @@ class Inputs:
             self._tell(message)
         self._notes[message] = None
 
-    def sources(self, table: Table, label: str = "table") -> list[Source]:
+    def sources(
+        self, table: Table, label: str = "table", *, may_be_replaced: bool = False
+    ) -> list[Source]:
         """The sources in any kind of table. `label` names one that has no name of its own."""
         if isinstance(table, Mapping | DataFrame):
             return [memory_source(table, label)]
@@ -62,13 +64,13 @@ class Inputs:
         if not paths or len(paths) < len(items):
             return [memory_source(list(rows_of(items)), label)]
         sources = find_sources(paths, self._cleanup, self._skipped)
-        for output in self._outputs:
+        for output in () if may_be_replaced else self._outputs:
             refuse_overwrite(output, sources)
         return sources
 
-    def source(self, table: Table, label: str) -> Source:
+    def source(self, table: Table, label: str, *, may_be_replaced: bool = False) -> Source:
         """The source of a table that must be a single one."""
-        first, *others = self.sources(table, label)
+        first, *others = self.sources(table, label, may_be_replaced=may_be_replaced)
         if others:
             place = os.fspath(table) if isinstance(table, str | os.PathLike) else label
             raise InputError(f"must be one table, but holds {len(others) + 1} files", place=place)

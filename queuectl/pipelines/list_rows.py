@@ -17,7 +17,7 @@ from queuectl.model.numbers import decimal_text
 from queuectl.model.people import Hours, Person
 from queuectl.model.roster import EarlierAssignment, ShiftNeed
 from queuectl.model.rows import Rows
-from queuectl.model.shifts import BreakRule, ShiftKind, Window
+from queuectl.model.shifts import BreakRule, Shift, ShiftKind, Window, breaks_text, role_held
 from queuectl.model.words import joined
 from queuectl.pipelines.values import person_row, request_row
 
@@ -52,7 +52,9 @@ def _need_row(need: ShiftNeed | Day, *, by_weekday: bool) -> Row:
     if isinstance(need, Day):
         raise InputError("has needs by time of day, and not by shift", field="as")
     date = _day_text(need.date.weekday() if by_weekday else need.date)
-    return need._asdict() | {"date": date, "minimum": need.minimum or None}
+    held = role_held(need.role)
+    cells = {"date": date, "minimum": need.minimum or None, "anyone_with": held}
+    return need._asdict() | cells | ({"role": ""} if held else {})
 
 
 def _people(site: Site, people: Sequence[Person]) -> Iterator[Row]:
@@ -70,6 +72,7 @@ def _people(site: Site, people: Sequence[Person]) -> Iterator[Row]:
             "available": _hours_text(person.available),
             "unavailable": _hours_text(person.unavailable),
             "roles": _names_text(person.roles),
+            "not_with": _names_text(person.not_with),
             "not_shifts": _names_text(person.not_shifts),
         }
 
@@ -116,12 +119,20 @@ def _availability(site: Site) -> Iterator[Row]:
 
 
 def _shift_row(kind: ShiftKind) -> Row:
+    start = _window(kind.starts, clock_text)
+    if kind.starts and kind.lengths and any(each.is_gap for each in kind.breaks):
+        parts = Shift(kind, kind.starts.first, kind.lengths.first).parts
+        start, kind = _times_text(parts).replace(" ", " + "), replace(kind, lengths=None)
     return {
         "name": kind.name,
-        "start": _window(kind.starts, clock_text),
+        "start": start,
         "end": _window(kind.ends, clock_text),
         "length": _window(kind.lengths, _length),
-        "break": "; ".join(map(_break, kind.breaks)),
+        "break": "; ".join(
+            _break(each) for each in kind.breaks if not (each.is_paid or each.is_gap)
+        ),
+        "paid_break": "; ".join(_break(each) for each in kind.breaks if each.is_paid),
+        "min_rest": None if kind.min_rest is None else _length(kind.min_rest),
         "cost": kind.cost,
         "hourly_cost": kind.hourly_cost,
         "max": kind.most,
@@ -154,7 +165,12 @@ def _break(rule: BreakRule) -> str:
 def _worked_row(worked: EarlierAssignment) -> Row:
     start, end = (None if time is None else clock_text(time) for time in (worked.start, worked.end))
     row = {"name": worked.name, "date": worked.date, "shift": worked.shift}
-    return row | {"start": start, "end": end, "break": worked.breaks, "role": worked.role}
+    return row | {
+        "start": start,
+        "end": end,
+        "break": breaks_text(worked.breaks),
+        "role": worked.role,
+    }
 
 
 def _cell(value: object) -> object:
@@ -162,4 +178,6 @@ def _cell(value: object) -> object:
         return "yes" if value else None
     if isinstance(value, Fraction | int):
         return NumberText(decimal_text(Fraction(value)))
+    if isinstance(value, datetime.timedelta):
+        return clock_text(round(value.total_seconds()))
     return value.isoformat() if isinstance(value, datetime.date) else value or None

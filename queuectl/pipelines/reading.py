@@ -19,7 +19,7 @@ from queuectl.files.writing.results import Survey
 from queuectl.model.durations import clock_text, offset_text
 from queuectl.model.fields import FIELDS
 from queuectl.model.input_rows import Fault, Row
-from queuectl.model.roster import Weeks
+from queuectl.model.roster import Period
 from queuectl.model.rows import Rows
 from queuectl.model.words import joined
 from queuectl.options.planning import ReadTableOptions
@@ -38,7 +38,7 @@ _FORECAST = replace(
 _HEAD_COUNTS = replace(REQUIRED_PEOPLE, labels=())
 # Of two that understand a list equally well, the earlier one is taken.
 _LISTS = ("needs", "people", "rota", "requests", "shifts", "availability")
-_ANY_WEEK = Weeks(datetime.date(2001, 1, 1))  # for needs by weekday, which are shown as such
+_ANY_WEEK = Period(datetime.date(2001, 1, 1))  # for needs by weekday, which are shown as such
 
 
 class Understood(NamedTuple):
@@ -129,12 +129,12 @@ class _Reading(NamedTuple):
         """Its rows as a list of this kind. `--column` maps its columns, whatever that is."""
         own = Given(self.sources, self.options.columns, is_main=True)
         given = self.site | {"given" if kind == "rota" else kind: own}
-        weeks = self.options.period()
-        site = Site(reader, given, REQUIRED_PEOPLE, weeks)
-        if site.needs and not weeks.first and not site.needs.have_dates:
-            site.needs.weeks = _ANY_WEEK
+        period = self.options.period()
+        site = Site(reader, given, REQUIRED_PEOPLE, period)
+        if site.needs and not period.first and not site.needs.have_dates:
+            site.needs.period = _ANY_WEEK
         return rows_of_list(
-            site, kind, by_weekday=bool(site.needs and site.needs.weeks is _ANY_WEEK)
+            site, kind, by_weekday=bool(site.needs and site.needs.period is _ANY_WEEK)
         )
 
 

@@ -30,11 +30,11 @@ def roster_from(inputs: Inputs, options: RosterOptions) -> Roster:
 
 def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
     """What the tables ask for. A fault in any of them is raised, since a roster needs them all."""
-    goal, rest, prices, weeks = options.goal(), options.rest(), options.prices(), options.period()
+    goal, rest, prices, period = options.goal(), options.rest(), options.prices(), options.period()
     if goal.targets.are_set and not goal.carry_over:
         raise InputError("a roster's queue always carries over", field="carry_over")
     given, reader = _given_tables(inputs, options), Reader(options.read_options(), inputs.note)
-    site = Site(reader, given, CALLS_BY_ROLE if goal.targets.are_set else REQUIRED_PEOPLE, weeks)
+    site = Site(reader, given, CALLS_BY_ROLE if goal.targets.are_set else REQUIRED_PEOPLE, period)
     needs, known = site.needs, site.known
     assert needs is not None
     if needs.are_by_shift and (goal.back_room_hours or goal.targets.shrinkage):
@@ -42,8 +42,9 @@ def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
         raise InputError("needs people for each time of day, not for each shift", field=name)
     # A list that has the column says it all, and there an empty cell is no limit.
     has_column = any("max_days_in_row" in table.fields for table in site.lists["people"])
+    required = site.read_needs()
     problem = RosterProblem(
-        site.read_needs(),
+        required,
         known.kinds,
         (),
         goal,
@@ -51,15 +52,22 @@ def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
         soft=prices,
         max_days_in_row=options.max_days_in_row
         or (None if has_column else DEFAULT_MAX_DAYS_IN_ROW),
-        period=weeks.dates,
+        period=needs.dating.ends,
         zone=known.zone,
+        as_of=options.now(),
+        rest_in_a_day=0 if options.min_rest is None else rest,
+        week_start=options.first_weekday(),
+        leave_hours=options.hours_of_leave(),
+        closed_weekdays=needs.dating.closed_weekdays,
     )
-    known.dates, known.roles = problem.dates, problem.roles
+    problem = replace(problem, holidays=needs.dating.holidays(problem.dates))
+    known.dates, known.roles, known.held_roles = problem.dates, problem.roles, problem.held_roles
     people = site.read_people()
     require_small(len(known.dates), len(people))
     problem = _with_queues_as_roles(replace(problem, people=people), needs, is_pooled=options.pool)
     known.roles = problem.roles
-    for note in judge_roles(people, {role: needs.places[role] for role in problem.roles}):
+    named = {role: needs.places[role] for role in (*problem.roles, *problem.held_roles)}
+    for note in judge_roles(people, named):
         inputs.note(f"{Place.of(people[0].place).source}: {note}")
     requests = site.read_requests()
     people, ruled_out = site.with_availability()
@@ -93,9 +101,13 @@ def _given_tables(inputs: Inputs, options: RosterOptions) -> dict[str, Given]:
         "after": (options.after, options.after_columns, "--after-column"),
         "given": (options.given, options.given_columns, "--given-column"),
     }
+    # A site's file names its outputs once, for the first roster and for each that goes on from it.
+    renewed = () if options.config is None else ("keep", "after")
     return {
         name: Given(
-            [inputs.source(table, name)] if name in ROTAS else inputs.sources(table, name),
+            [inputs.source(table, name, may_be_replaced=name in renewed)]
+            if name in ROTAS
+            else inputs.sources(table, name),
             columns,
             flag,
         )
@@ -148,6 +160,5 @@ def _with_rota(problem: RosterProblem, site: Site, name: str) -> RosterProblem:
         return replace(problem, before=worked.shifts_before(rota, known, problem.opens, warn))
     if name == "given":
         return replace(problem, given=worked.given_shifts(rota, known, warn))
-    kept = worked.shifts_inside(rota, known, warn)
-    begun = worked.begun_shifts(kept, known, problem.opens or 0, warn)
-    return replace(problem, earlier=kept, begun=begun)
+    rows = worked.shifts_inside(rota, known, warn)
+    return replace(problem, earlier=rows, kept=worked.kept_shifts(rows, known, problem.as_of, warn))

@@ -1,5 +1,6 @@
 """The library's own values as rows of a table, so that they are checked as a file's are."""
 
+import datetime
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
@@ -61,7 +62,9 @@ def request_row(request: Request) -> dict[str, Any]:
     """A request as a row of a table of requests."""
     row = _given_fields(request)
     wish = "work" if row.pop("is_to_work") else "off"
-    return row | {"request": wish}
+    times = [datetime.timedelta(seconds=each) for each in row.pop("hours") or ()]
+    row |= dict(zip(("start_time", "end_time"), times, strict=False))
+    return row | {"request": "leave" if row.pop("is_leave") else wish}
 
 
 def person_row(person: Person) -> dict[str, Any]:
@@ -77,4 +80,4 @@ def person_row(person: Person) -> dict[str, Any]:
             **limits,
             **{(name, "week"): most for name, most in (weekly or {}).items()},
         }
-    return row | {name: row[name] or None for name in ("roles", "not_shifts")}
+    return row | {name: row[name] or None for name in ("roles", "not_shifts", "not_with")}

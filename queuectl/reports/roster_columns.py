@@ -39,6 +39,7 @@ def people_columns(roster: Roster) -> list[TextColumn]:
     return filled(
         _texts(rows, "Name", "name"),
         _figures(rows, "Paid hours", "paid_hours", lambda hours: figure(hours, 2)),
+        _figures(rows, "Overtime", "overtime", lambda hours: figure(hours, 2)),
         _figures(rows, "Shifts", "shifts"),
         *(
             figure_column(kind, [counts[row["name"], kind] for row in rows], str)
@@ -65,6 +66,12 @@ def day_columns(days: Sequence[Row]) -> list[TextColumn]:
         _figures(days, "Too few", "missing"),
         _figures(days, "Hours short", "missing_hours"),
     )
+
+
+def changed_columns(rows: Sequence[Row]) -> list[TextColumn]:
+    """Who must be told of a change."""
+    headers = {"Tell": "name", "Date": "date", "Before": "before", "After": "after"}
+    return filled(*(_texts(rows, header, name) for header, name in headers.items()))
 
 
 def lists_of(roster: Roster) -> Iterator[tuple[str, Sequence[Row], Columns]]:

@@ -3,12 +3,13 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import cycle, groupby
+from itertools import cycle, groupby, pairwise
 from typing import Any, NamedTuple
 
-from queuectl.model.durations import WEEKDAY_NAMES
+from queuectl.model.durations import DAY, WEEKDAY_NAMES
 from queuectl.model.roster import Roster
-from queuectl.model.words import joined
+from queuectl.model.shifts import Shift, breaks_text
+from queuectl.model.words import joined, listing
 from queuectl.reports.phrases import figure
 
 Row = Mapping[str, Any]
@@ -17,6 +18,7 @@ _COLOURS = (
     *("#fdf0a6", "#bfe3f7", "#f9c9a8", "#d3c4ee", "#c5e8b7"),
     *("#f7c4d8", "#b5e6df", "#e2d6bd", "#d9dde2", "#e4eea0"),
 )
+_MOST_SHORT_TIMES = 3
 
 
 class Kind(NamedTuple):
@@ -32,66 +34,117 @@ class Kind(NamedTuple):
         return joined(self.name, "" if self.times == self.name else self.times)
 
 
+class Worked(NamedTuple):
+    """A shift in a cell of the grid. Its `times` are a range for each of its parts."""
+
+    kind: Kind
+    times: list[str]
+    role: str
+    breaks: list[str]
+    paid_hours: float
+
+
+class Cell(NamedTuple):
+    """One person's day: their `shifts`, and when they are `away`, which is "" if they are not."""
+
+    shifts: Sequence[Worked]
+    away: str
+    is_changed: bool
+
+    @property
+    def colour(self) -> str:
+        """That of its first shift, or "" for a day off."""
+        return self.shifts[0].kind.colour if self.shifts else ""
+
+    def text(self) -> str:
+        """All of it as lines, which read back as a cell of a rota."""
+        shifts = (
+            joined(
+                " + ".join(each.times),
+                "" if each.kind.name in each.times else each.kind.name,
+                each.role and f"as {each.role}",
+                *(f"break {times}" for times in each.breaks),
+                by="\n",
+            )
+            for each in self.shifts
+        )
+        return "\n+\n".join(shifts) or ("away" if self.away else "")
+
+
 class Grid:
-    """A roster's `kinds` by their name, from the earliest start, and each person's shifts."""
+    """A roster's `kinds` by their name, from the earliest start, and each person's days."""
 
     def __init__(self, roster: Roster) -> None:
         self._roster, times = roster, defaultdict(set)
-        for each in sorted(roster.assignments, key=lambda each: each["start"] or ""):
-            times[each["shift"]].add(_times(each))
+        for each in sorted(roster.worked, key=lambda each: each.shift.start % DAY):
+            times[each.shift.kind.name].add(" + ".join(_times(each.shift)))
         self.kinds = {
             name: Kind(name, colour, own.pop() if len(own) == 1 else "")
             for (name, own), colour in zip(times.items(), cycle(_COLOURS))
         }
         self.names = [person["name"] for person in roster.people]
-        self._cells = {(each["name"], each["date"]): each for each in roster.assignments}
+        self._shifts = defaultdict[tuple[str, str], list[Worked]](list)
+        for row, (_, _, shift, breaks) in zip(roster.assignments, roster.worked, strict=True):
+            gaps = {first.last - shift.start for first, _ in pairwise(shift.parts)}
+            shown = [shift.breaks_text((each,)) for each in breaks if each[0] not in gaps]
+            worked = Worked(
+                self.kinds[row["shift"]],
+                _times(shift),
+                row.get("role") or "",
+                shown if row["start"] else [],
+                row["paid_hours"],
+            )
+            self._shifts[row["name"], row["date"]].append(worked)
+        self._away = {
+            (row["name"], row["date"]): joined("away", row["hours"]) for row in roster.away
+        }
+        self._changed = {(row["name"], row["date"]) for row in roster.changed}
 
     def weeks(self) -> list[list[Row]]:
         """The rows of each week's days."""
 
-        def week(day: Row) -> tuple[int, int]:
-            return datetime.date.fromisoformat(day["date"]).isocalendar()[:2]
+        def week(day: Row) -> int:
+            return (date_of(day).toordinal() - 1 - self._roster.week_start) // 7
 
         return [list(days) for _, days in groupby(self._roster.days, week)]
 
-    def row(self, name: str, days: Sequence[Row]) -> list[Row | None]:
-        """One person's assignment on each of some days."""
-        return [self._cells.get((name, day["date"])) for day in days]
-
-    def colour(self, assignment: Row | None) -> str:
-        """The colour of an assignment's kind, or "" for a day off."""
-        return self.kinds[assignment["shift"]].colour if assignment else ""
-
-    def short_lines(self, assignment: Row) -> list[str]:
-        """Its times as in `9-17:30`, its kind if there are others or no times, and any role."""
-        kind, ends = self.kinds[assignment["shift"]], (assignment["start"], assignment["end"])
-        times = "-".join(each.removeprefix("0").removesuffix(":00") for each in ends if each)
-        is_telling = len(self.kinds) > 1 and kind.name != kind.times
+    def row(self, name: str, days: Sequence[Row]) -> list[Cell]:
+        """One person's cell on each of some days."""
+        keys = ((name, day["date"]) for day in days)
         return [
-            *filter(None, (times, kind.name * (is_telling or not times), assignment.get("role")))
+            Cell(self._shifts.get(k, ()), self._away.get(k, ""), k in self._changed) for k in keys
         ]
+
+    def label(self, worked: Worked) -> str:
+        """A shift's name, if that says more than its times do."""
+        name = worked.kind.name
+        is_telling = len(self.kinds) > 1 and name != worked.kind.times
+        return name if is_telling or not worked.times else ""
+
+    def shortfalls(self, day: Row) -> list[str]:
+        """For each role that is short on a day, when that is."""
+        places = defaultdict(list)
+        for row in (each for each in self._roster.short if each["date"] == day["date"]):
+            places[row.get("role") or ""].append(row["shift"] or row["time"] or "back room")
+        return [
+            joined(role, listing(own, _MOST_SHORT_TIMES), by=": ") for role, own in places.items()
+        ]
+
+
+def date_of(day: Row) -> datetime.date:
+    """The date of a row of days."""
+    return datetime.date.fromisoformat(day["date"])
 
 
 def day_label(day: Row) -> str:
     """A day as `Mon 1`."""
-    date = datetime.date.fromisoformat(day["date"])
-    return f"{WEEKDAY_NAMES[date.weekday()]} {date.day}"
+    return f"{WEEKDAY_NAMES[date_of(day).weekday()]} {date_of(day).day}"
 
 
-def cell_lines(assignment: Row | None) -> str:
-    """A shift's times, its name if that says more, its role and its breaks, each on a line."""
-    if assignment is None:
-        return ""
-    times, role = _times(assignment), assignment.get("role")
-    breaks = (f"break {each}" for each in assignment["break"].split())
-    name = "" if assignment["shift"] == times else assignment["shift"]
-    return joined(times, name, role and f"as {role}", *breaks, by="\n")
-
-
-def hours_of(assignments: Sequence[Row | None]) -> str:
+def hours_of(cells: Sequence[Cell]) -> str:
     """The paid hours of a row of the grid."""
-    return figure(sum(each["paid_hours"] for each in assignments if each), 2)
+    return figure(sum(each.paid_hours for cell in cells for each in cell.shifts), 2)
 
 
-def _times(assignment: Row) -> str:
-    return f"{assignment['start']}-{assignment['end']}" if assignment["start"] else ""
+def _times(shift: Shift) -> list[str]:
+    return breaks_text(tuple(shift.parts)).split() if shift.kind.starts else []

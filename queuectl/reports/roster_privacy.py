@@ -16,6 +16,7 @@ def without_pay(roster: Roster) -> Roster:
     return replace(
         roster,
         cost=None,
+        wages=None,
         cost_lower_bound=None,
         people=_without_money(roster.people),
         short=_without_money(roster.short),

@@ -10,7 +10,7 @@ from queuectl.model.roster import DAYS_SHEET, GRID_SHEET, LIST_SHEET, PEOPLE_SHE
 from queuectl.model.rows import Columns
 from queuectl.reports import roster_columns, roster_words
 from queuectl.reports.plan_words import DayRules, headline, overview_of, verdict
-from queuectl.reports.roster_grid import Grid, cell_lines, day_label
+from queuectl.reports.roster_grid import Grid, day_label
 
 _FIRST_READ = (
     "name",
@@ -90,15 +90,15 @@ def roster_workbook(roster: Roster) -> bytes:
         rows: list[list[str | float]] = []
         for person in roster.people:
             own = grid.row(person["name"], roster.days)
-            rows.append([person["name"], *map(cell_lines, own), person["paid_hours"]])
-            colours.append(["", *map(grid.colour, own)])
+            rows.append([person["name"], *(cell.text() for cell in own), person["paid_hours"]])
+            colours.append(["", *(cell.colour for cell in own)])
         rows += [[each.header, *each.cells] for each in roster_columns.day_columns(roster.days)[1:]]
         header = ["Name", *map(day_label, roster.days), "Paid hours"]
         book.add_grid(GRID_SHEET, header, rows, colours)
         said += roster_words.facts_of(roster)
     book.add_table("Summary", [{"name": label, "summary": text} for label, text in said])
     lists = {LIST_SHEET: roster.assignments, PEOPLE_SHEET: roster.people, DAYS_SHEET: roster.days}
-    for name in ("roles", "broken", "short", "bent", "refused", "training"):
+    for name in ("changed", "roles", "broken", "short", "bent", "refused", "training"):
         lists[name.capitalize()] = getattr(roster, name)
     for title, listed in lists.items():
         if listed:

@@ -56,10 +56,15 @@ def test_leave_from_midnight_to_the_end_of_a_day(roster):
     assert roster(requests=leave).cost == TWO_DAYS_OFF
 
 
-@pytest.mark.parametrize("dates", ["1-2/3", "1 & 2 March 2027", "12 and 13 March", "1 Mar 09:00"])
+@pytest.mark.parametrize("dates", ["1-2/3", "1 & 2 March 2027", "12 and 13 March"])
 def test_several_numbers_are_not_taken_for_another_date(dates, roster):
     with pytest.raises(InputError, match=r"row 2: date: .* is no date"):
         roster(requests=f"name,date\nP1,{dates}")
+
+
+def test_leave_from_a_time_needs_an_end(roster):
+    with pytest.raises(InputError, match=r"row 2: date: .* has a time to start, but none to end"):
+        roster(requests="name,date\nP1,1 Mar 09:00")
 
 
 @pytest.mark.parametrize(
@@ -90,9 +95,7 @@ def test_a_forecasts_date_may_still_follow_a_tuesday_in_spanish(save):
     ("header", "cell"),
     [
         ("Max hours (month)", "8"),
-        ("Max hours (day)", "8"),
-        ("max_hours_day", "8"),
-        ("Max shifts (week)", "1"),
+        ("Max shifts (month)", "1"),
         ("Shifts (excluded)", "early"),
     ],
 )
@@ -102,9 +105,19 @@ def test_a_header_for_another_period_or_the_opposite_is_not_read_or_offered(head
     assert not re.search("mean (max_|shifts)", str(caught.value))
 
 
+@pytest.mark.parametrize("header", ["Max hours (day)", "max_hours_day", "Max hours per day"])
+def test_a_limit_for_a_day_is_not_one_for_a_week(header, roster):
+    assert roster(people=people_with(header, "8")).cost == WHOLE
+
+
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("Max hours (weekly)", "8"), ("Max hours (h)", "8"), ("Available (empty: no limit)", "Wed")],
+    [
+        ("Max hours (weekly)", "8"),
+        ("Max hours (h)", "8"),
+        ("Max shifts (week)", "1"),
+        ("Available (empty: no limit)", "Wed"),
+    ],
 )
 def test_brackets_that_agree_with_their_field_are_read(header, cell, roster):
     assert roster(people=people_with(header, cell)).cost == TWO_DAYS_OFF

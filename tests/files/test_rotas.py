@@ -289,7 +289,7 @@ def test_a_missing_field_names_the_flag_that_supplies_it():
         ("rota-grid", "rota", {"name": "P1", "date": DATES[0], "shift": "early"}),
         ("availability-grid", "people", {"name": "P1", "wage": "10", "available": "Tue; Wed"}),
         ("availability-rows", "availability", {"day": "Mon", "hours": "07:00-15:00"}),
-        ("leave-from-to", "requests", {"name": "P1", "date": DATES[0], "request": "off"}),
+        ("leave-from-to", "requests", {"name": "P1", "date": DATES[0], "request": "leave"}),
         ("marks-1.0", "shifts", {"start": "07:00", "length": "8h", "days": "Mon Tue Wed"}),
         ("needs-by-role", "needs", {"shift": "early", "role": "Supervisor", "required": "1"}),
     ],

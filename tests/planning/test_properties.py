@@ -18,6 +18,8 @@ from queuectl.planning.shifts.carried.memory.diagram import diagram_of
 from queuectl.planning.shifts.carried.memory.merging import bands_around
 from queuectl.planning.shifts.carried.memory.paths import PathMix
 from queuectl.planning.shifts.carried.memory.tables import Tables
+from queuectl.planning.shifts.carried.model import CarriedDay
+from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.queueing.carried.day import UNLIMITED
 from tests.planning.tiny_days import OPENS, ROW, TinyDay, cost_of, shift
 
@@ -171,7 +173,7 @@ def test_no_calls_is_the_limit_of_few_calls(seed):
 def test_calls_offered_are_served_or_gone_or_left(seed):
     plan = measured(seed, 0)
     workers = np.array(plan.intervals["workers"])
-    model = drawn(seed).search()[1].of([each.interval for each in plan.periods], plan.goal)
+    model = CarriedDay.of([each.interval for each in plan.periods], plan.goal, CarriedTuning())
     queue = model.before(model, workers).forecast  # so that nobody is served after the close
     totals, end, _ = queue.run(workers)
     gone = totals.abandoned.sum() + totals.blocked.sum()

@@ -9,7 +9,7 @@ import pytest
 from queuectl import InputError, Instance, Interrupted, Model, Settings, Shaving, evaluate, solve
 from queuectl.backends import loading
 from queuectl.model.result import Proof
-from queuectl.queueing import exact
+from queuectl.queueing.paper import exact
 from queuectl.solvers.paper import methods
 from queuectl.solvers.paper.branching import bnb
 from queuectl.solvers.paper.shaving import loop

@@ -4,12 +4,12 @@ from typing import Any
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
-from queuectl.cli.output import Output, plain_console
+from queuectl.cli.output import Output, destinations_of, plain_console
 from queuectl.cli.views.listing import Listing, measure_columns
-from queuectl.cli.writing import WritingResults
 from queuectl.model.cells import Cells
 from queuectl.model.summary import Summary
 from queuectl.options.queues import BatchOptions
+from queuectl.options.writing import WritingResults
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.saved import run_of
 from queuectl.pipelines.solving import SolvePipeline
@@ -29,7 +29,7 @@ def command(options: BatchOptions, writing: WritingResults) -> int:
           --switch-time 1m --workers 12 --back-room-min 2 \\
           --output results.csv --resume
     """
-    runs, destinations = options.runs(are_chosen=True), writing.destinations()
+    runs, destinations = options.runs(are_chosen=True), destinations_of(writing)
     trace, pool = (
         bool(writing.trace or destinations.has_json),
         Pool.of(options, bool(writing.resume)),

@@ -4,12 +4,12 @@ from rich.console import RenderableType
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
-from queuectl.cli.output import Output
+from queuectl.cli.output import Output, destinations_of
 from queuectl.cli.sinks import EachRow, Sink
 from queuectl.cli.views.staffing import HeadCountSheet
-from queuectl.cli.writing import WritingRows
 from queuectl.model.input_rows import Row
 from queuectl.options.measuring import EvaluateOptions
+from queuectl.options.writing import WritingRows
 from queuectl.pipelines.measuring import EvaluatePipeline
 from queuectl.queueing.evaluation import Evaluation
 from queuectl.reports.day_totals import DayTotals
@@ -41,7 +41,7 @@ def command(options: EvaluateOptions, writing: WritingRows) -> int:
       queuectl evaluate history.csv --service-time 4m --workers 9 \\
           --target-time 20s
     """
-    destinations = writing.destinations()
+    destinations = destinations_of(writing)
     days = DayTotals(has_shrinkage=options.shrinkage is not None, keep_intervals=False)
 
     def tables(row: Row, evaluation: Evaluation) -> list[RenderableType]:

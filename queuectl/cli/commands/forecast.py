@@ -2,10 +2,10 @@
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
-from queuectl.cli.output import tell
+from queuectl.cli.output import destinations_of, tell
 from queuectl.cli.sinks import write_rows
-from queuectl.cli.writing import WritingPages
 from queuectl.options.planning import ForecastOptions
+from queuectl.options.writing import WritingPages
 from queuectl.pipelines.forecasting import forecast_from
 from queuectl.reports.forecast_words import accuracy_sentences, special_sentences
 from queuectl.reports.terminal.forecast import forecast_tables
@@ -22,7 +22,7 @@ def command(options: ForecastOptions, writing: WritingPages) -> None:
     Example:
       queuectl forecast history.csv --holidays GB-ENG --days 7 --output week.csv
     """
-    destinations = writing.destinations()
+    destinations = destinations_of(writing, options.period().first)
     with inputs(*destinations.paths) as files:
         forecast = forecast_from(files, options)
     queues = forecast.queues

@@ -8,11 +8,11 @@ from pathlib import Path
 from queuectl.cli.flags import command_of
 from queuectl.cli.output import Destinations
 from queuectl.cli.sinks import write_rows
-from queuectl.cli.writing import WritingRows
 from queuectl.files.writing.replacing import cannot_write, save_file
 from queuectl.model.cells import Cells, json_text
 from queuectl.model.instance import PARAMETERS
 from queuectl.options.experiments import GenerateOptions
+from queuectl.options.writing import WritingRows
 
 
 @command_of("generate", "", GenerateOptions, WritingRows)

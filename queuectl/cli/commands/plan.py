@@ -5,15 +5,15 @@ from functools import partial
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
-from queuectl.cli.output import Output, tell
+from queuectl.cli.output import Output, destinations_of, tell
 from queuectl.cli.sinks import Sink
 from queuectl.cli.views.days import EachDay, PlanDocument, PlanObjects
-from queuectl.cli.writing import WritingPages
 from queuectl.errors import import_extra
 from queuectl.files.writing.results import detail_columns
 from queuectl.model.plan import Plan
 from queuectl.model.words import joined
 from queuectl.options.planning import PlanOptions
+from queuectl.options.writing import WritingPages
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.days import PlanPipeline
 from queuectl.reports.plan_words import overview_of
@@ -34,7 +34,7 @@ def command(options: PlanOptions, writing: WritingPages) -> int:
       queuectl plan week.csv --shifts shifts.csv --service-level 80/20s \\
           --per day --surge 10% --back-room-hours 12 --output plan.html
     """
-    destinations, plans = writing.destinations(), list[Plan]()
+    destinations, plans = destinations_of(writing, options.period().first), list[Plan]()
     if options.shifts and options.workers:
         tell("note: --workers is ignored, since the shifts decide the head counts")
 

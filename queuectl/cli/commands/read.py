@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from rich.table import Table
+from rich.console import RenderableType
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Complaints, inputs
+from queuectl.cli.output import destinations_of
 from queuectl.cli.sinks import write_rows
-from queuectl.cli.writing import WritingRows
 from queuectl.files.reading.ledger import Ledger
 from queuectl.model.cells import cell_text, one_line
 from queuectl.model.rows import Rows
 from queuectl.model.words import counted, joined
 from queuectl.options.planning import ReadTableOptions
+from queuectl.options.writing import WritingRows
 from queuectl.pipelines.reading import understand
 from queuectl.reports.plan_columns import TextColumn
 from queuectl.reports.terminal.text import column_table, spaced
@@ -34,7 +35,7 @@ def command(options: ReadTableOptions, writing: WritingRows) -> int:
       queuectl read calls.csv --log --interval 30m --output counts.csv
       queuectl read rota.xlsx --shifts shifts.csv --people people.csv
     """
-    destinations = writing.destinations()
+    destinations = destinations_of(writing)
     with inputs(*destinations.paths) as files:
         rows, ledgers, faults = understand(files, options)
     complaints = Complaints(Counter(fault.kind for fault in faults))
@@ -51,7 +52,7 @@ def command(options: ReadTableOptions, writing: WritingRows) -> int:
     return complaints.status
 
 
-def _shown(rows: Rows) -> tuple[Table | None, str]:
+def _shown(rows: Rows) -> tuple[RenderableType | None, str]:
     half, is_long = _MOST_ROWS_SHOWN // 2, len(rows) > _MOST_ROWS_SHOWN
     columns = [
         TextColumn(
@@ -65,7 +66,7 @@ def _shown(rows: Rows) -> tuple[Table | None, str]:
     return column_table(columns), counted(len(rows), "row") + ending
 
 
-def _account(ledger: Ledger) -> Iterator[Table | None]:
+def _account(ledger: Ledger) -> Iterator[RenderableType | None]:
     label, lines = one_line(ledger.place), ledger.left_out.values()
     columns = {
         f"Column of {label}": [use.column for use in ledger.uses],

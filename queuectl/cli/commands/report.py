@@ -2,10 +2,11 @@
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
+from queuectl.cli.output import destinations_of
 from queuectl.cli.sinks import write_rows
-from queuectl.cli.writing import WritingRows
 from queuectl.errors import InputError
 from queuectl.options.experiments import ReportOptions
+from queuectl.options.writing import WritingRows
 from queuectl.pipelines.saved import summarise
 from queuectl.reports.terminal.summary import summary_tables
 
@@ -19,7 +20,7 @@ def command(options: ReportOptions, writing: WritingRows) -> None:
       queuectl batch paper-example.json --compare --output results.csv
       queuectl report results.csv
     """
-    destinations = writing.destinations()
+    destinations = destinations_of(writing)
     with inputs(*destinations.paths) as files:
         summary = summarise(sources := files.sources(options.results))
     rows = list(summary.rows())

@@ -5,24 +5,14 @@ from pathlib import Path
 from queuectl.cli.exits import INFEASIBLE, INTERNAL
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
+from queuectl.cli.output import destinations_of
 from queuectl.cli.views.progress import status_line
 from queuectl.cli.views.roster import RosterFiles
-from queuectl.cli.writing import Writing, output_option
 from queuectl.control import Control, controlled
 from queuectl.files.writing.calendars import Calendars, require_calendars
 from queuectl.model.result import Interrupted, Status
-from queuectl.options.declaring import group
 from queuectl.options.planning import RosterOptions
-
-
-@group
-class WritingRoster(Writing):
-    """A roster, which may be a page or a calendar too."""
-
-    has_pages = has_calendars = True
-    with_pay: bool | None = output_option(
-        None, "Show pay, costs and weights in the page and the workbook too."
-    )
+from queuectl.options.writing import WritingRoster
 
 
 @command_of(
@@ -47,7 +37,7 @@ def command(options: RosterOptions, writing: WritingRoster) -> int:
     from queuectl.pipelines.rostering import roster_from  # slow to import
     from queuectl.reports.roster_words import progress_words
 
-    destinations = writing.destinations()
+    destinations = destinations_of(writing, options.period().first)
     folder = None if options.calendars is None else Path(options.calendars)
     if folder is not None or destinations.has("ics"):
         require_calendars(folder)

@@ -4,11 +4,11 @@ from functools import partial
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Run, inputs
-from queuectl.cli.output import tell
+from queuectl.cli.output import destinations_of, tell
 from queuectl.cli.sinks import EachRow
-from queuectl.cli.writing import WritingRows
 from queuectl.errors import import_extra
 from queuectl.options.measuring import SimulateOptions
+from queuectl.options.writing import WritingRows
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.measuring import SimulatePipeline
 from queuectl.reports.terminal.simulation import simulation_tables
@@ -26,7 +26,7 @@ def command(options: SimulateOptions, writing: WritingRows) -> int:
       queuectl simulate paper-example.json --service lognormal --cv 0.5
     """
     import_extra("simpy", "simulate", "simulate")
-    destinations = writing.destinations()
+    destinations = destinations_of(writing)
     sinks = {"table": partial(EachRow, tables=simulation_tables)}
     with inputs(*destinations.paths) as files:
         pipeline = SimulatePipeline(files, options.instance, options)

@@ -7,15 +7,15 @@ from pathlib import Path
 from queuectl.cli.exits import INFEASIBLE
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Run, inputs
-from queuectl.cli.output import Output, save, tell
+from queuectl.cli.output import Output, destinations_of, save, tell
 from queuectl.cli.views.progress import show_step
-from queuectl.cli.writing import WritingResults
 from queuectl.errors import InputError
 from queuectl.model.cells import one_line
 from queuectl.model.result import Result, Status
 from queuectl.model.targets import ServiceTargets
 from queuectl.model.words import counted
 from queuectl.options.queues import BatchOptions
+from queuectl.options.writing import WritingResults
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.planning.staffing.head_count import staff_instance
@@ -40,7 +40,7 @@ def command(options: BatchOptions, writing: WritingResults) -> int:
       queuectl solve --workers 12 --arrivals 30 --interval 15m --service-time 4m \\
           --patience 5m --switch-time 1m --back-room-min 3.5 --plot rule.png
     """
-    runs, destinations = options.runs(are_chosen=True), writing.destinations()
+    runs, destinations = options.runs(are_chosen=True), destinations_of(writing)
     trace, plot = bool(writing.trace or destinations.has_json), writing.plot
     observer = show_step if writing.verbose else None
     require_plottable(plot, destinations.paths)

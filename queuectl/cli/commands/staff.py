@@ -6,15 +6,15 @@ from rich.console import RenderableType
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
-from queuectl.cli.output import Output, save, tell
+from queuectl.cli.output import Output, destinations_of, save, tell
 from queuectl.cli.sinks import EachRow, Sink
 from queuectl.cli.views.staffing import HeadCountSheet
-from queuectl.cli.writing import WritingResults
 from queuectl.errors import InputError
 from queuectl.model.input_rows import Row
 from queuectl.model.staffing import Staffing
 from queuectl.model.targets import ServiceTargets
 from queuectl.options.queues import StaffOptions
+from queuectl.options.writing import WritingResults
 from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import percent
@@ -36,7 +36,7 @@ def command(options: StaffOptions, writing: WritingResults) -> int:
       queuectl staff forecast.xlsx --service-level 80/20s --shrinkage 30% \\
           --patience 5m --output staffing.xlsx
     """
-    destinations, plot = writing.destinations(), writing.plot
+    destinations, plot = destinations_of(writing), writing.plot
     if options.workers is not None:
         tell("note: --workers is ignored, since the head count is the answer")
     require_plottable(plot, destinations.paths)

@@ -4,13 +4,13 @@ import math
 
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Run, inputs
-from queuectl.cli.output import Output, save
+from queuectl.cli.output import Output, destinations_of, save
 from queuectl.cli.views.listing import Listing, measure_columns
-from queuectl.cli.writing import WritingResults
 from queuectl.model.instance import DURATIONS
 from queuectl.model.result import Result
 from queuectl.model.words import joined
 from queuectl.options.queues import SweepOptions
+from queuectl.options.writing import WritingResults
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.pipelines.sweep import axes_of
@@ -29,7 +29,7 @@ def command(options: SweepOptions, writing: WritingResults) -> int:
       queuectl sweep paper-example.json \\
           --vary back-room-min=0.1:0.6:0.1 --vary workers=3,4 --plot sweep.png
     """
-    runs, destinations = options.runs(are_chosen=True), writing.destinations()
+    runs, destinations = options.runs(are_chosen=True), destinations_of(writing)
     axes, plot = axes_of(options), writing.plot
     require_plottable(plot, destinations.paths)
     (first, *second), points, is_comparing = axes, list[SweepPoint](), len(runs) > 1

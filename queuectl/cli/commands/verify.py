@@ -6,11 +6,12 @@ from contextlib import ExitStack
 from queuectl.cli.exits import NOT_VERIFIED
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import inputs
+from queuectl.cli.output import destinations_of
 from queuectl.cli.sinks import RowSink
-from queuectl.cli.writing import WritingRows
 from queuectl.model.cells import one_line
 from queuectl.model.rows import Rows
 from queuectl.options.experiments import VerifyOptions
+from queuectl.options.writing import WritingRows
 from queuectl.pipelines.saved import VERDICT_COLUMNS, verdicts
 from queuectl.proof import checker
 
@@ -27,7 +28,7 @@ def command(options: VerifyOptions, writing: WritingRows) -> int:
       queuectl batch paper-example.json --certificate --output results.json
       queuectl verify results.json --strict
     """
-    counts, destinations = Counter[str](), writing.destinations()
+    counts, destinations = Counter[str](), destinations_of(writing)
     with inputs(*destinations.paths) as files, ExitStack() as stack:
         rows, lines, sinks = verdicts(files.sources(options.results)), [], []
         for destination in destinations:

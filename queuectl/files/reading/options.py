@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from queuectl.errors import InputError, quoted
 from queuectl.files.reading.cells.words import plain
 from queuectl.model.durations import Duration
 
@@ -35,3 +36,14 @@ class ReadOptions:
             each == f"#{position + 1}" or (plain(each) or each) == (plain(header) or header)
             for each in self.ignored_columns
         )
+
+
+def column_pairs(pairs: Sequence[str], flag: str) -> ColumnNames | None:
+    """Texts such as `arrivals=Calls`, as a flag gives them."""
+    mapped: dict[str, list[str]] = {}
+    for pair in pairs:
+        name, sign, header = pair.partition("=")
+        if not sign:
+            raise InputError(f"must be FIELD=HEADER, got {quoted(pair)}", field=flag)
+        mapped.setdefault(name, []).append(header)
+    return mapped or None

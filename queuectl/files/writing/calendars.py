@@ -101,8 +101,12 @@ class Calendars:
             place = self.staff_list
         site = _digest(str(place.resolve()))
         is_everyones = calendar["x-wr-calname"] == _EVERYONES
+        counts = Counter[tuple[str, str]]()
         for row in rows:
-            key, event = f"{row['date']}-{_digest(row['name'])}", self._event(row, is_everyones)
+            # Someone's second shift of a date is known as if they had another name.
+            name = row["name"] + "\0" * counts[row["name"], row["date"]]
+            counts[row["name"], row["date"]] += 1
+            key, event = f"{row['date']}-{_digest(name)}", self._event(row, is_everyones)
             old = revised.pop(key, None)
             event.add("uid", old["uid"] if old else f"{key}-{site[:12]}@queuectl")
             calendar.add_component(_revision(event, old))

@@ -31,7 +31,8 @@ def make_forecast(
     if params.is_past:
         days = known[-params.days :]
     else:
-        days = [last] if params.as_of is not None else list(range(last + 1, last + 1 + params.days))
+        first = last + 1 + params.days_skipped
+        days = [last] if params.as_of is not None else list(range(first, first + params.days))
     calendar = Calendar(problem, known[0] - 1, days[-1] + 1, tuning)
     for name, history in problem.histories.items():
         if history.days[-1] <= min(last, days[0]) - tuning.retired_days:

@@ -1,24 +1,24 @@
 """Rechecking a finished roster against every rule, from its dates and times alone.
 
-It shares no code with the solvers, so that a fault in their model cannot hide itself.
+It shares only the `Contracts` with the solvers, so that a fault in their model cannot hide itself.
 """
 
 import datetime
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations, groupby, pairwise, permutations
+from itertools import groupby, pairwise, permutations, product, starmap
 from typing import NamedTuple
 
 from queuectl.model.durations import DAY, HOUR
 from queuectl.model.people import Person, Request, hours_on
-from queuectl.model.roster import FULL_WEEK_DAYS, SATURDAY, Assignment, RosterProblem
+from queuectl.model.roster import SATURDAY, Assignment, RosterProblem
 from queuectl.model.shifts import BreakRule, Breaks, Shift
+from queuectl.planning.rostering.contracts import Contracts
 
 Date = datetime.date
-_ONE_DAY = datetime.timedelta(1)
-_LONGEST_CLOCK_CHANGE = 2 * HOUR
+_ONE_DAY, _NONE = datetime.timedelta(1), Fraction(0)
 _LONGEST_REACH = 9  # days between two shifts that the longest rest could keep apart
 
 
@@ -36,14 +36,17 @@ class Breach(NamedTuple):
 
 
 def breaches(problem: RosterProblem, assignments: Sequence[Assignment]) -> list[Breach]:
-    """Every breach of a rule, hard or soft, and every refusal of a request that has no weight."""
-    own, dates, roles = defaultdict(list), problem.dates, problem.roles
+    """Every breach of a rule, and every refusal of a request that has no weight.
+
+    Overtime is among them, as hours beyond `overtime_after`.
+    """
+    own, contracts, roles = defaultdict(list), Contracts(problem), problem.roles
     for each in (*(problem.before.assignments if problem.before else ()), *assignments):
         own[each.person.name].append(each)
     found = [
         breach._replace(name=person.name)
         for person in problem.people
-        for breach in _Line(problem, dates, person, own[person.name]).breaches(roles)
+        for breach in _Line(problem, contracts, person, own[person.name]).breaches(roles)
         if breach.amount > 0
     ]
     found += [
@@ -51,6 +54,7 @@ def breaches(problem: RosterProblem, assignments: Sequence[Assignment]) -> list[
         for request in refused(assignments, problem.requests)
         if request.weight is None
     ]
+    found += _meetings(problem, own)
     crowds = Counter(
         (each.date, each.shift.kind.name, each.shift.kind.most) for each in assignments
     )
@@ -61,17 +65,42 @@ def breaches(problem: RosterProblem, assignments: Sequence[Assignment]) -> list[
     ]
 
 
+def _meetings(problem: RosterProblem, own: Mapping[str, Sequence[Assignment]]) -> Iterator[Breach]:
+    """One for each two days on which people are on duty together who must not be."""
+    first = problem.dates[0]
+
+    def meet(one: Assignment, other: Assignment) -> bool:
+        if None in (one.shift.kind.starts, other.shift.kind.starts):
+            is_untimed = one.shift.kind.starts is other.shift.kind.starts
+            return is_untimed and (one.date, one.shift.kind.name) == (
+                other.date,
+                other.shift.kind.name,
+            )
+        parts = other.counted_from(first).parts
+        return any(one.counted_from(first).overlaps(*part) for part in parts)
+
+    for name, other in problem.apart:
+        near = ((a, b) for a in own[name] for b in own[other] if abs((a.date - b.date).days) < 2)
+        for dates in sorted({(a.date, b.date) for a, b in near if meet(a, b)}):
+            if max(dates) >= first:
+                yield Breach("not_with", max(dates), 1, "", f"{name} and {other}")
+
+
 def refused(assignments: Iterable[Assignment], requests: Sequence[Request]) -> list[Request]:
-    """The requests that the roster does not grant."""
-    if not requests:
-        return []
-    worked = {(each.person.name, each.date): each.shift.kind.name for each in assignments}
-
-    def is_worked(request: Request) -> bool:
-        kind = worked.get((request.name, request.date))
-        return kind is not None and request.shift in ("", kind)
-
-    return [request for request in requests if is_worked(request) != request.is_to_work]
+    """The requests that the roster does not grant. One is there for each day that refuses it."""
+    worked, found = defaultdict(list), list[Request]()
+    for each in assignments if requests else ():
+        worked[each.person.name, each.date].append(each.shift)
+    for request in requests:
+        days = [
+            any(
+                request.is_about(s, later)
+                for s in worked[request.name, request.date + later * _ONE_DAY]
+            )
+            for later in (0, -1)
+        ]
+        found += [request] * (not days[0] if request.is_to_work else sum(days))
+    return found
 
 
 def weekends_of(dates: Iterable[Date]) -> int:
@@ -89,35 +118,43 @@ class _Line:
     def __init__(
         self,
         problem: RosterProblem,
-        dates: Sequence[Date],
+        contracts: Contracts,
         person: Person,
         worked: Sequence[Assignment],
     ) -> None:
+        dates, self._contracts = problem.dates, contracts
         self._problem, self._person, self._first = problem, person, dates[0]
         start = problem.before.first if problem.before else dates[0]
         self._known = [*(start + n * _ONE_DAY for n in range((dates[0] - start).days)), *dates]
-        self._all = sorted(worked, key=lambda each: each.date)
+        self._all = sorted(worked, key=lambda each: (each.date, each.shift.start % DAY))
         self._own = [each for each in self._all if each.date >= self._first]
-        self._kinds = {each.date: each.shift.kind.name for each in self._all}
+        self._days = {date: list(own) for date, own in groupby(self._all, lambda each: each.date)}
 
     def breaches(self, roles: Sequence[str]) -> Iterator[Breach]:
         """Each place where a rule could be broken. Those that are kept have no positive amount."""
         for each in self._own:
             for rule in self._broken_by(each, roles):
                 yield Breach(rule, each.date, 1, each.shift.kind.name)
+        for date, worked in self._days.items():
+            yield from self._day(date, worked) if date >= self._first else ()
         yield from self._successions()
         yield from self._totals()
         dates = [each.date for each in self._all]
-        for monday in range(-self._known[0].weekday(), len(self._known), 7):
-            if (days := self._known[max(monday, 0) : monday + 7])[-1] >= self._first:
-                worked = self._all[bisect_left(dates, days[0]) : bisect_right(dates, days[-1])]
-                yield from self._week(days, worked)
+        for days in range(
+            0, (self._known[-1] - (first := self._problem.week_of(self._first))).days + 1, 7
+        ):
+            week = first + days * _ONE_DAY
+            yield from self._week(
+                week, self._all[bisect_left(dates, week) : bisect_left(dates, week + 7 * _ONE_DAY)]
+            )
+        yield from self._weekends()
         yield from self._runs()
 
     def _broken_by(self, assignment: Assignment, roles: Sequence[str]) -> Iterator[str]:
         """The rules of a single shift."""
         person, (_, date, shift, breaks) = self._person, assignment
-        kind, start = shift.kind, shift.start % DAY
+        kind, midnight = shift.kind, shift.start - shift.start % DAY
+        parts = [(first - midnight, last - midnight) for first, last in shift.parts]
         if person.shifts is not None and person.shifts.get(kind.name, 0) == 0:
             yield "shifts"
         if kind.name in person.not_shifts:
@@ -131,7 +168,9 @@ class _Line:
             yield "days"
         if person.available is not None:
             hours = hours_on(person.available, date)
-            fits = any(a <= start and start + shift.length <= b for a, b in hours or ())
+            fits = all(
+                any(a <= first and last <= b for a, b in hours or ()) for first, last in parts
+            )
             if hours is None or (hours and not fits):
                 yield "available"
         if person.unavailable and self._is_unavailable(date, shift):
@@ -148,95 +187,127 @@ class _Line:
             yield "break"
 
     def _is_unavailable(self, date: Date, shift: Shift) -> bool:
-        hours, start = self._person.unavailable or {}, shift.start % DAY
+        hours, midnight = self._person.unavailable or {}, shift.start - shift.start % DAY
         return hours_on(hours, date) in ([], ()) or any(
-            lap * DAY + first < start + shift.length and start < lap * DAY + last
+            shift.overlaps(midnight + lap * DAY + first, midnight + lap * DAY + last)
             for lap in (-1, 0, 1)
             for first, last in hours_on(hours, date + lap * _ONE_DAY) or ()
         )
 
-    def _successions(self) -> Iterator[Breach]:
-        reach = self._problem.min_rest + _LONGEST_CLOCK_CHANGE
-        for number, one in enumerate(self._all):
-            for other in self._all[number + 1 : number + _LONGEST_REACH]:
-                days, name = (other.date - one.date).days, other.shift.kind.name
-                if days > 1 and (days - 1) * DAY > one.shift.length + reach:
-                    break
-                if other.date < self._first:
-                    continue
-                if not days:
-                    yield Breach("one_shift_a_day", other.date, 1, name)
-                if days == 1 and name in one.shift.kind.not_next:
-                    yield Breach("not_next", other.date, 1, name)
-                if one.shift.kind.starts is not None and other.shift.kind.starts is not None:
-                    apart = days * DAY + other.shift.start % DAY - one.shift.start % DAY
-                    gained = one.shift.offsets[1] - other.shift.offsets[0]  # by the clocks' change
-                    lack = self._problem.min_rest - (apart - one.shift.length + gained)
-                    if lack > 0:
-                        yield Breach("min_rest", other.date, Fraction(lack, HOUR), name)
+    def _day(self, date: Date, worked: Sequence[Assignment]) -> Iterator[Breach]:
+        """The rules on all the shifts of one date."""
+        person, most = self._person, self._person.max_shifts_per_day
+        yield Breach("max_shifts_per_day", date, len(worked) - (1 if most is None else most))
+        if person.max_hours_per_day is not None:
+            yield Breach("max_hours_per_day", date, _hours(worked) - person.max_hours_per_day)
+        for one, other in pairwise(each for each in worked if each.shift.kind.starts is not None):
+            name = other.shift.kind.name
+            if one.shift.start % DAY + one.shift.length > other.shift.start % DAY:
+                yield Breach("one_shift_at_a_time", date, 1, name)
+            yield Breach("min_rest", date, self._rest_lacking(one, other), name)
 
-    def _beyond(self, rule: str, value: Fraction | int) -> Fraction | int:
-        """By how much a value misses one of the person's limits, if they have it."""
-        limit: Fraction | int | None = getattr(self._person, rule)
-        if limit is None:
-            return 0
-        return limit - value if rule.startswith("min") else value - limit
+    def _rest_lacking(self, one: Assignment, other: Assignment) -> Fraction:
+        days = (other.date - one.date).days
+        apart = days * DAY + other.shift.start % DAY - one.shift.start % DAY
+        gained = one.shift.offsets[1] - other.shift.offsets[0]  # by the clocks' change
+        least = self._problem.rest_after(one.shift.kind, on_its_date=not days)
+        lack = least - (apart - one.shift.length + gained)
+        return Fraction(lack, HOUR) if lack > 0 else _NONE
+
+    def _successions(self) -> Iterator[Breach]:
+        """The rules between two dates."""
+        dates, problem = list(self._days), self._problem
+        longest = max(map(problem.rest_after, problem.shifts), default=0)
+        for number, date in enumerate(dates):
+            for later in dates[number + 1 : number + _LONGEST_REACH]:
+                if ((later - date).days - 3) * DAY > max(longest, problem.min_rest):
+                    break
+                if later >= self._first:
+                    yield from self._between(self._days[date], self._days[later])
+
+    def _between(
+        self, ones: Sequence[Assignment], others: Sequence[Assignment]
+    ) -> Iterator[Breach]:
+        date, is_next = others[0].date, others[0].date - ones[0].date == _ONE_DAY
+        for kind in {each.shift.kind.name: each.shift.kind for each in ones}.values():
+            banned = [each for each in others if is_next and each.shift.kind.name in kind.not_next]
+            yield from (Breach("not_next", date, 1, each.shift.kind.name) for each in banned[:1])
+        timed = (
+            [each for each in own if each.shift.kind.starts is not None] for own in (ones, others)
+        )
+        if lack := max(starmap(self._rest_lacking, product(*timed)), default=0):
+            yield Breach("min_rest", date, lack, others[0].shift.kind.name)
 
     def _totals(self) -> Iterator[Breach]:
-        person, own = self._person, self._own
-        for name, total in (("total_hours", _hours(own)), ("shifts", len(own))):
-            for rule in (f"min_{name}", f"max_{name}"):
-                yield Breach(rule, None, self._beyond(rule, total))
-        weekends = weekends_of(each.date for each in own)
-        yield Breach("max_weekends", None, self._beyond("max_weekends", weekends))
-        counts = _counts(own)
-        for name, most in (person.shifts or {}).items():
-            if most:
-                yield Breach("shifts", None, counts[name] - most, name)
+        """If some of the days before count too, only what the roster adds can be too much."""
+        person, since = self._person, self._problem.totals_from or self._first
+        counted = [each for each in self._all if each.date >= since]
+        before = counted[: len(counted) - len(self._own)]
+        for name, amount in (("total_hours", _hours), ("shifts", len)):
+            if (least := self._contracts.total(person, f"min_{name}")) is not None:
+                yield Breach(f"min_{name}", None, least - amount(counted))
+            if (most := self._contracts.total(person, f"max_{name}")) is not None:
+                yield Breach(f"max_{name}", None, amount(counted) - max(most, amount(before)))
+        if person.max_weekends is not None:
+            now, then = (weekends_of(each.date for each in own) for own in (counted, before))
+            yield Breach("max_weekends", None, now - max(person.max_weekends, then))
+        for name, count in (person.shifts or {}).items():
+            if count:
+                beyond = _counts(counted)[name] - max(count, _counts(before)[name])
+                yield Breach("shifts", None, beyond, name)
 
-    def _week(self, days: Sequence[Date], worked: Sequence[Assignment]) -> Iterator[Breach]:
+    def _week(self, week: Date, worked: Sequence[Assignment]) -> Iterator[Breach]:
         """A week's rules. If it had begun, only what the roster adds can be too much."""
-        person, date = self._person, max(days[0], self._first)
+        person, date = self._person, max(week, self._first)
         own = [each for each in worked if each.date >= date]
-        hours = _hours(worked)
-        if person.min_hours is not None and self._counts_in_full(days):
-            yield Breach("min_hours", date, person.min_hours - hours)
-        if person.max_hours is not None and hours > person.max_hours:
-            yield Breach("max_hours", date, min(hours - person.max_hours, _hours(own)))
-        for name, most in (person.weekly_shifts or {}).items():
-            beyond = min(_counts(worked)[name] - most, _counts(own)[name])
+        if (least := self._contracts.weekly(person, "min_hours", week)) is not None:
+            yield Breach("min_hours", date, least - _hours(worked))
+        for rule in ("max_hours", "overtime_after"):
+            if (most := self._contracts.weekly(person, rule, week)) is not None:
+                yield Breach(rule, date, min(_hours(worked) - most, _hours(own)))
+        if person.max_shifts_per_week is not None:
+            beyond = min(len(worked) - person.max_shifts_per_week, len(own))
+            yield Breach("max_shifts_per_week", date, beyond)
+        for name, count in (person.weekly_shifts or {}).items():
+            beyond = min(_counts(worked)[name] - count, _counts(own)[name])
             yield Breach("shifts", date, beyond, name)
         if person.same_shift:
-            begun = worked[: len(worked) - len(own)]
-            counts = _counts(own)
-            usual = counts[begun[-1].shift.kind.name] if begun else max([0, *counts.values()])
-            yield Breach("same_shift", date, len(own) - usual)
-        if person.whole_weekends:
-            weekend = [day for day in days if day.weekday() >= SATURDAY]
-            for saturday, sunday in combinations(weekend, 2):
-                is_split = (saturday in self._kinds) != (sunday in self._kinds)
-                yield Breach("whole_weekends", max(saturday, date), int(is_split))
+            days = {e.date: tuple(sorted(_counts(self._days[e.date]).items())) for e in worked}
+            begun = [kinds for day, kinds in days.items() if day < date]
+            counts = Counter(kinds for day, kinds in days.items() if day >= date)
+            usual = counts[begun[-1]] if begun else max([0, *counts.values()])
+            yield Breach("same_shift", date, counts.total() - usual)
 
-    def _counts_in_full(self, days: Sequence[Date]) -> bool:
-        """Whether enough of a week is known for its least hours to hold."""
-        unknown = set(range(7)) - {day.weekday() for day in days}
-        return len(days) >= FULL_WEEK_DAYS or unknown <= self._problem.closed_weekdays
+    def _weekends(self) -> Iterator[Breach]:
+        for saturday, sunday in pairwise(self._known) if self._person.whole_weekends else ():
+            if saturday.weekday() == SATURDAY and sunday >= self._first:
+                is_split = (saturday in self._days) != (sunday in self._days)
+                yield Breach("whole_weekends", max(saturday, self._first), int(is_split))
 
     def _runs(self) -> Iterator[Breach]:
-        person = self._person
-        for works, run in groupby(self._known, self._kinds.__contains__):
-            name = "days_in_row" if works else "days_off_in_row"
-            least, most = getattr(person, f"min_{name}"), getattr(person, f"max_{name}")
-            if works and most is None:
-                most = self._problem.max_days_in_row
-            if (least, most) != (None, None):
-                yield from self._run(list(run), name, least, most)
+        person, worked = self._person, self._days.keys()
+        most = (
+            self._problem.max_days_in_row
+            if person.max_days_in_row is None
+            else person.max_days_in_row
+        )
+        yield from self._runs_of(worked, "days_in_row", person.min_days_in_row, most)
+        if (person.min_days_off_in_row, person.max_days_off_in_row) != (None, None):
+            off = set(self._known) - worked
+            yield from self._runs_of(off, "days_off_in_row", person.min_days_off_in_row, None)
+            off -= self._contracts.days_away(person)
+            yield from self._runs_of(off, "days_off_in_row", None, person.max_days_off_in_row)
         limited = (k for k in self._problem.shifts if (k.min_in_row, k.max_in_row) != (None, None))
-        kinds = {kind.name: kind for kind in limited}
-        for name, run in groupby(self._known if kinds else (), lambda d: self._kinds.get(d, "")):
-            if kind := kinds.get(name):
-                found = self._run(list(run), "in_row", kind.min_in_row, kind.max_in_row)
-                yield from (breach._replace(shift=name) for breach in found)
+        for name, kind in {kind.name: kind for kind in limited}.items():
+            dates = {each.date for each in self._all if each.shift.kind.name == name}
+            found = self._runs_of(dates, "in_row", kind.min_in_row, kind.max_in_row)
+            yield from (breach._replace(shift=name) for breach in found)
+
+    def _runs_of(
+        self, dates: Collection[Date], name: str, least: int | None, most: int | None
+    ) -> Iterator[Breach]:
+        for is_inside, run in groupby(self._known, dates.__contains__):
+            yield from self._run(list(run), name, least, most) if is_inside else ()
 
     def _run(
         self, days: Sequence[Date], name: str, least: int | None, most: int | None

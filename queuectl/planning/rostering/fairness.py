@@ -32,7 +32,7 @@ def shared_evenly(stage: Stage, lines: Lines, clock: Clock) -> Lines:
 
 def contract_sizes(problem: NumberedProblem) -> Floats:
     """Each person's contract as a share of the largest. With no limits, it is the largest."""
-    shift_hours = problem.paid_seconds[: len(problem.shifts)].mean() / HOUR
+    shift_hours = problem.paid_seconds[: problem.off(0)].mean() / HOUR
     factors = {"hours": problem.days / 7, "total_hours": 1, "shifts": shift_hours}
 
     def hours(person: Person) -> float:

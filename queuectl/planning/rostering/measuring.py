@@ -12,7 +12,7 @@ from queuectl.model.durations import HOUR, clock_text
 from queuectl.model.people import Person, Request
 from queuectl.model.result import Status
 from queuectl.model.roster import RULE_UNITS, Assignment, Roster, RosterProblem
-from queuectl.model.shifts import Breaks, Shift
+from queuectl.model.shifts import Breaks, Shift, anyone_with, breaks_text
 from queuectl.model.words import counted, joined, listing
 from queuectl.planning.rostering import checker
 from queuectl.planning.rostering.checker import Breach
@@ -25,19 +25,29 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
     """A roster with nothing proved of it: `feasible`, or else with a message of what it misses."""
     refused, roles = checker.refused(assignments, asked.requests), asked.roles
     breaches, soft = checker.breaches(asked, assignments), asked.soft
+    overtime = defaultdict[str, Fraction](Fraction)
+    for breach in (each for each in breaches if each.rule == "overtime_after"):
+        overtime[breach.name] += breach.amount
+    breaches = [each for each in breaches if each.rule != "overtime_after"]
     bent = [each for each in breaches if each.rule in soft]
     broken = [each for each in breaches if each.rule not in soft]
     own = defaultdict[str, list[Assignment]](list)
     for each in assignments:
         own[each.person.name].append(each)
-    pay = {each.name: _cost(own[each.name]) * each.wage for each in asked.people}
+    pay = {
+        each.name: _cost(own[each.name]) * each.wage
+        + overtime[each.name] * asked.overtime_premium(each)
+        for each in asked.people
+    }
     cost = sum(pay.values()) + coverage.cost
     cost += sum(request.weight or 0 for request in refused)
     cost += sum(soft[each.rule] * each.amount for each in bent)
-    unheld = [role for role in roles if not any(role in each.roles for each in asked.people)]
-    short = [_short_row(row, unheld, has_roles=bool(roles)) for row in coverage.short]
+    labels = {role: role for role in roles} | {anyone_with(role): role for role in asked.held_roles}
+    held = {role for person in asked.people for role in person.roles}
+    unheld = [label for label, role in labels.items() if role not in held]
+    short = [_short_row(row, unheld, has_roles=bool(labels)) for row in coverage.short]
     causes = list(coverage.failures)
-    if causes and (named := [role for role in unheld if any(r["role"] == role for r in short)]):
+    if causes and (named := [labels[u] for u in unheld if any(r["role"] == u for r in short)]):
         causes.append(f"nobody has the role {listing(named, last='or')}")
     if broken:
         rules = listing(list(dict.fromkeys(each.rule for each in broken)))
@@ -52,16 +62,24 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
         assignments=_assignment_rows(assignments, roles),
         short=short,
         refused=list(map(_request_row, refused)),
-        people=_people_rows(asked.people, own, pay, refused),
+        people=_people_rows(asked.people, own, pay, refused, overtime),
         days=list(_day_rows(asked.dates, assignments, coverage)),
         bent=[_breach_row(each) | _price_cells(each, soft[each.rule]) for each in bent],
         broken=list(map(_breach_row, broken)),
         roles=list(_role_rows(assignments, coverage)),
+        wages=float(sum(pay.values())),
+        away=list(_away_rows(asked, refused)),
+        worked=assignments,
+        week_start=asked.week_start,
     )
 
 
 def _hours(assignments: Sequence[Assignment]) -> float:
     return sum(each.shift.paid_seconds for each in assignments) / HOUR
+
+
+def _heads(assignments: Sequence[Assignment]) -> int:
+    return len({each.person.name for each in assignments})
 
 
 def _cost(assignments: Sequence[Assignment]) -> Fraction:
@@ -115,6 +133,19 @@ def _request_row(request: Request) -> Row:
     }
 
 
+def _away_rows(asked: RosterProblem, refused: Sequence[Request]) -> Iterator[Row]:
+    """The leave that is granted, but not what kind it is."""
+    ungranted = set(refused)
+    for each in asked.requests:
+        if (
+            each.is_leave
+            and each not in ungranted
+            and asked.dates[0] <= each.date <= asked.dates[-1]
+        ):
+            hours = breaks_text((each.hours,)) if each.hours else each.shift
+            yield {"name": each.name, "date": each.date.isoformat(), "hours": hours}
+
+
 def _breach_row(breach: Breach) -> Row:
     return {
         "name": breach.name,
@@ -135,8 +166,10 @@ def _people_rows(
     own: Mapping[str, Sequence[Assignment]],
     pay: Mapping[str, Fraction],
     refused: Sequence[Request],
+    overtime: Mapping[str, Fraction],
 ) -> list[Row]:
     refusals = Counter(request.name for request in refused)
+    any_overtime = any(person.overtime_after is not None for person in people)
     rows: list[Row] = [
         {
             "name": person.name,
@@ -147,6 +180,7 @@ def _people_rows(
             "pay": float(pay[person.name]),
             "nights": sum(each.shift.is_night for each in own[person.name]),
         }
+        | ({"overtime": float(overtime[person.name])} if any_overtime else {})
         for person in people
     ]
     for name in ("night", "weekend"):
@@ -166,13 +200,17 @@ def _day_rows(
         figures[date].append(row)
     names = next(iter(coverage.days.values()))
     for date in dates:
-        row = {"date": date.isoformat(), "people": len(own[date]), "paid_hours": _hours(own[date])}
+        row = {
+            "date": date.isoformat(),
+            "people": _heads(own[date]),
+            "paid_hours": _hours(own[date]),
+        }
         yield row | {name: _of_all_roles(name, figures[date]) for name in names}
 
 
 def _of_all_roles(name: str, rows: Sequence[Mapping[str, Any]]) -> Any:
     """One of a day's figures, from that of each role."""
-    rows = [row for row in rows if row[name] is not None]
+    rows = [row for row in rows if row.get(name) is not None]
     values = [row[name] for row in rows]
     if len(values) < 2:
         return next(iter(values), None)
@@ -187,8 +225,8 @@ def _of_all_roles(name: str, rows: Sequence[Mapping[str, Any]]) -> Any:
 def _role_rows(assignments: Sequence[Assignment], coverage: Coverage) -> Iterator[Row]:
     own = defaultdict(list)
     for each in assignments:
-        own[each.date, each.shift.role].append(each)
+        own[each.date].append(each)
     for date, role in sorted((key for key in coverage.days if key[1]), key=lambda key: key[0]):
-        worked = own[date, role]
-        row = {"date": date.isoformat(), "role": role, "people": len(worked)}
+        worked = [each for each in own[date] if each.serves(role)]
+        row = {"date": date.isoformat(), "role": role, "people": _heads(worked)}
         yield row | {"paid_hours": _hours(worked)} | coverage.days[date, role]

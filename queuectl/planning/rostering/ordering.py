@@ -1,6 +1,7 @@
 """What comes first in a roster: the least shortfall, then the fewest changes, then cost."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from queuectl.backends.checked import find_solution
 from queuectl.clock import Clock, side_clock
 from queuectl.control import NO_CONTROL, Control, Phase
+from queuectl.model.people import Person
 from queuectl.model.result import Scope
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
@@ -52,14 +54,15 @@ class Searcher:
     def __post_init__(self) -> None:
         problem, money = self.problem, self.problem.costs(self.scale)
         self._hard_rules = Rulebook(problem)
-        rules = Rulebook(problem, self.scale) if problem.soft else self._hard_rules
+        rules = Rulebook(problem, self.scale) if problem.has_prices else self._hard_rules
         # One change outweighs any difference in cost.
         most = money.max(axis=1, initial=0).sum() * problem.days + self.priced
-        self.change_cost = 0.0 if problem.earlier is None else float(most + 1)
-        nothing = Demand.of_counts(np.zeros(len(problem.shifts), np.intp), [0], problem.idle.size)
+        self.change_cost = 0.0 if problem.asked.earlier is None else float(most + 1)
+        most_shifts = problem.members.shape[1] * problem.idle.size
+        self._nothing = Demand.of_counts(np.zeros(len(problem.shifts), np.intp), [0], most_shifts)
         # Everyone on their own, with no needs to meet.
         self.alone = Stage.of(
-            rules, nothing, self.tuning, money + self.change_cost * problem.changes
+            rules, self._nothing, self.tuning, money + self.change_cost * problem.changes
         )
 
     def stage(self, demand: Demand) -> Stage:
@@ -68,7 +71,7 @@ class Searcher:
 
     def hard_stage(self, demand: Demand | None = None) -> Stage:
         """A stage in which only the demand costs anything, and soft rules bend for free."""
-        return Stage.of(self._hard_rules, demand or self.alone.demand, self.tuning)
+        return Stage.of(self._hard_rules, demand or self._nothing, self.tuning)
 
     def cost_of(self, lines: Lines) -> float:
         """What a roster costs, apart from its shortfall and surplus."""
@@ -126,15 +129,12 @@ class Searcher:
         Otherwise the fewest changes would leave an absent person's shifts open, and pay for that.
         """
         problem = self.problem
-        if problem.earlier is None or not demand.priced_shortfalls:
+        if problem.asked.earlier is None or not demand.priced_shortfalls:
             return demand
-        roles = {person.name: person.roles for person in problem.people}
-        worked = [
-            max(like, key=lambda n: problem.shifts[n].role in roles.get(each.name, ()))
-            for each in problem.earlier
-            if (like := problem.options_like(each))
-        ]
-        before = demand.given(problem.counts(np.array(worked, np.intp)), self.alone.dearest)
+        worked = list(self._earlier_shifts())
+        before = demand.given(
+            np.bincount(worked, minlength=len(problem.shifts)), self.alone.dearest
+        )
         before.most = [max(most, len(worked)) for most in before.most]
         # A shortfall below a minimum has no price, and must not stand in for one that has.
         dearest = max(before.costs)
@@ -149,3 +149,18 @@ class Searcher:
             worse[more := programme.variable(programme.most[under])] = 1.0
             programme.require({under: 1, more: -1}, most=values[under])
         return replace(demand, programme=programme, shortfalls=[*demand.shortfalls, worse])
+
+    def _earlier_shifts(self) -> Iterator[int]:
+        """The numbers of the earlier roster's shifts, each in a role and a group of its person."""
+        problem = self.problem
+        people = {person.name: person for person in problem.people}
+        for (name, day), rows in problem.earlier_days.items():
+            person = people.get(name, Person(name))
+            numbers, group = (
+                np.unique(problem.members[problem.workdays_on(day), 0]).tolist(),
+                problem.group_of(person),
+            )
+            own = [n for n in numbers if problem.shifts[n].group == group]
+            for row in rows:
+                if like := [n for n in own if problem.is_like(row, problem.shifts[n])]:
+                    yield max(like, key=lambda n: problem.shifts[n].role in person.roles)

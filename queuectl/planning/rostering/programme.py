@@ -134,7 +134,7 @@ class RosterProgramme:
     def _one_kind(self, form: OneKind, own: Counts) -> Iterator[_Row]:
         for week in form.weeks:
             is_chosen: dict[int, int] = defaultdict(lambda: self.programme.variable(1))
-            for shifts in map(self._problem.shifts_on, week):
+            for shifts in map(self._problem.workdays_on, week):
                 for kind in np.unique(form.kinds[shifts]).tolist():
                     works = _sum_of(own[shifts[form.kinds[shifts] == kind]])
                     yield _Row(works.plus(_Sum({is_chosen[kind]: -1})), 0)

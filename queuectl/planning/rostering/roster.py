@@ -15,7 +15,7 @@ from queuectl.control import Phase, current_control
 from queuectl.errors import InputError, Place
 from queuectl.model.forecast import Day
 from queuectl.model.result import INTERRUPTED, Interrupted, Scope, Status
-from queuectl.model.roster import Roster, RosterProblem, require_small
+from queuectl.model.roster import Roster, RosterProblem
 from queuectl.model.settings import Settings
 from queuectl.model.words import counted, joined
 from queuectl.planning.rostering import outcome
@@ -26,6 +26,7 @@ from queuectl.planning.rostering.needs.base import Needs
 from queuectl.planning.rostering.needs.by_interval import IntervalNeeds
 from queuectl.planning.rostering.needs.by_shift import ShiftNeeds
 from queuectl.planning.rostering.ordering import Found, Searcher
+from queuectl.planning.rostering.past import has_a_past, problem_ahead, proved_as, with_the_past
 from queuectl.planning.rostering.problem import NumberedProblem
 from queuectl.planning.rostering.rules.book import soft_amounts
 from queuectl.planning.rostering.search import first_lines, load_kernels
@@ -52,14 +53,28 @@ def numbered(asked: RosterProblem, tuning: RosterTuning) -> tuple[NumberedProble
     if not needs.shifts:
         table = Place.of(asked.shifts[0].place).source or ""
         raise InputError("no shift is on offer on any date of the roster", place=table)
-    require_small(needs.days, len(asked.people), len(needs.shifts))
-    staff = asked.people, asked.requests, asked.min_rest, asked.earlier, asked.soft, asked.before
-    week = asked.max_days_in_row, asked.closed_weekdays
-    return NumberedProblem(needs.first, needs.days, needs.shifts, *staff, *week), needs
+    return NumberedProblem.of(asked, needs.shifts), needs
 
 
 def make_roster(asked: RosterProblem, settings: Settings, tuning: RosterTuning) -> Roster:
     """The best roster for some needs. Ctrl-C raises `Interrupted`, with the best so far."""
+    if not has_a_past(asked):
+        return _chosen(asked, settings, tuning)
+    ahead = problem_ahead(asked)
+
+    def whole(roster: Roster) -> Roster:
+        if not roster.people:
+            return roster
+        given = replace(asked, given=with_the_past(asked, roster))
+        return proved_as(_chosen(given, settings, tuning), roster)
+
+    try:
+        return whole(_chosen(ahead, settings, tuning))
+    except Interrupted as stopped:
+        raise Interrupted(whole(stopped.result)) from None
+
+
+def _chosen(asked: RosterProblem, settings: Settings, tuning: RosterTuning) -> Roster:
     problem, needs = numbered(asked, tuning)
     control, people = current_control(), len(problem.people)
     if asked.given is not None:
@@ -120,10 +135,10 @@ def _conflicts(stage: Stage, groups: Sequence[Sequence[int]]) -> Roster:
 
 
 def _over_the_limits(stage: Stage, found: Found, clock: Clock) -> Roster:
-    """No roster was found that keeps the most people on each kind of shift."""
+    """No roster was found that keeps the rules on several people together."""
     if clock.is_interrupted:
         raise Interrupted(Roster(Status.ERROR, f"no roster was found, since it was {INTERRUPTED}"))
     if math.isinf(found.bound):
         return _conflicts(stage, [range(len(stage.problem.people))])
-    message = "no roster within the shifts' max was found in the time limit, and none is ruled out"
+    message = "no roster that keeps max and not_with was found in time, and none is ruled out"
     return Roster(Status.ERROR, message)

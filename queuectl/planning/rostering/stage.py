@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -59,13 +59,41 @@ class Demand:
         programme.costs = [terms.get(n, 0) for n in range(len(programme.costs))]
         return replace(self, programme=programme)
 
-    def bending(self, price: float) -> "Demand":
-        """This demand with a price on each person beyond its `rules`, which then need not hold."""
+    def bending(self, prices: Mapping[str, float]) -> "Demand":
+        """This demand with a price on each unit beyond some of its `rules`, which need not hold."""
         programme = self.programme.copy()
-        for variable in self.rules:
+        soft = {n: prices[rule.name] for n, rule in self.rules.items() if rule.name in prices}
+        for variable, price in soft.items():
             programme.costs[variable] = price
-        overflow = [variable for variable in self.overflow if variable not in self.rules]
-        return replace(self, programme=programme, overflow=overflow, rules={})
+        overflow = [variable for variable in self.overflow if variable not in soft]
+        rules = {variable: rule for variable, rule in self.rules.items() if variable not in soft}
+        return replace(self, programme=programme, overflow=overflow, rules=rules)
+
+    def for_workdays(self, rules: Rulebook) -> "Demand":
+        """A demand on shifts as one on workdays, with the rule that keeps some people apart.
+
+        A workday of several shifts, or of such a person, gets a row and a count of its own.
+        """
+        problem, programme = rules.problem, self.programme.copy()
+        rows, counts = self.rows[problem.members[: problem.off(0), 0]], dict[int, int]()
+        added = defaultdict[int, Counter[int]](Counter)
+        for option, workday in enumerate(problem.workdays):
+            if len(workday) > 1 or problem.shifts[workday[0]].group.person:
+                rows[option], counts[option] = (
+                    len(programme.rows),
+                    programme.variable(len(problem.people)),
+                )
+                programme.require({counts[option]: -1}, 0, 0)
+                for number in workday:
+                    added[int(self.rows[number])][counts[option]] += 1
+        programme.add_terms(added)
+        apart = {programme.variable(1): meeting for meeting in rules.meetings}
+        for has_met, meeting in apart.items():
+            for clique in meeting.cliques:
+                programme.require({**{counts[n]: 1 for n in clique}, has_met: -1}, most=1)
+        stated = {**self.rules, **{variable: each.rule for variable, each in apart.items()}}
+        overflow = [*self.overflow, *apart]
+        return replace(self, programme=programme, rows=rows, overflow=overflow, rules=stated)
 
     def capped(self, terms: Mapping[int, float], most: float) -> "Demand":
         """This demand with a sum kept to at most this."""
@@ -112,10 +140,12 @@ class Stage:
         return cls(rules, demand, rules.ban_costs() + costs, tuning).under(demand)
 
     def under(self, demand: Demand) -> "Stage":
-        """The same people under another demand, whose own rule bends if it is soft."""
-        price = self.problem.soft.get("max")
-        bent = demand if price is None else demand.bending(self.rules.units(price))
-        return replace(self, demand=bent)
+        """The same people under another demand on the shifts, whose rules bend if they are soft."""
+        problem = self.problem
+        if problem.members.shape[1] > 1 or problem.asked.apart:
+            demand = demand.for_workdays(self.rules)
+        prices = {name: self.rules.units(price) for name, price in problem.soft.items()}
+        return replace(self, demand=demand.bending(prices))
 
     @property
     def problem(self) -> NumberedProblem:

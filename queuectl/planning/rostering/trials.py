@@ -15,6 +15,7 @@ from queuectl.clock import Clock
 from queuectl.control import NO_CONTROL
 from queuectl.model.people import Person
 from queuectl.model.roster import Roster
+from queuectl.model.shifts import role_held
 from queuectl.model.words import listing
 from queuectl.planning.rostering import outcome
 from queuectl.planning.rostering.needs.base import Coverage, Needs
@@ -49,14 +50,16 @@ def with_trials(
     trials, dates = _Trials(searcher, needs, found, coverage, clock), defaultdict(set)
     for row in coverage.short:
         dates[row["role"]].add(row["date"])
-    roles = [role for role in dates if role]
+    roles = [role for role in dates if role and not role_held(role)]
     for rule in trials.rules_of_flags() if coverage.failures else ():
         with clock.share(searcher.tuning.rule_trial_share):
             if cause := trials.without(rule):
                 roster = replace(roster, message=f"{roster.message}; {cause}")
     if coverage.failures:
         with clock.share(1 / (1 + len(roles))):
-            words = trials.one_more(roles, set().union(*dates.values()))
+            words = trials.one_more(
+                [role_held(r) or r for r in dates if r], set().union(*dates.values())
+            )
             roster = replace(roster, one_more_person=words)
     rows: list[dict[str, Any] | None] = []
     for number, role in enumerate(roles):
@@ -86,7 +89,9 @@ class _Trials:
 
     def without(self, rule: StatedRule) -> str:
         """What it would do to lift one of the `rules_of_flags`, if anything."""
-        lifted: dict[str, Any] = {rule.name: 0 if rule.name == "min_rest" else None}
+        lifted: dict[str, Any] = {rule.name: None}
+        if rule.name == "min_rest":
+            lifted = {"min_rest": 0, "rest_in_a_day": 0}
         searcher = self._with(self._problem.people, **lifted)
         after = self._tried(searcher, self._lines)
         if after is None or not (gains := self._gains(after)):
@@ -153,10 +158,10 @@ class _Trials:
         """Of some dates, the days on which someone may take a shift."""
         problem, costs = self._problem, self._searcher.alone.costs[number]
         days = (day for day in range(problem.days) if problem.date(day).isoformat() in dates)
-        return [day for day in days if np.isfinite(costs[problem.shifts_on(day)]).any()]
+        return [day for day in days if np.isfinite(costs[problem.workdays_on(day)]).any()]
 
     def _with(self, people: Sequence[Person], **rules: Any) -> Searcher:
-        problem = replace(self._problem, people=people, earlier=None, **rules)
+        problem = self._problem.changed(people=people, earlier=None, **rules)
         return replace(self._searcher, problem=problem, control=NO_CONTROL)
 
     def _tried(
@@ -169,7 +174,9 @@ class _Trials:
         if not found.values:
             return None
         with clock.extended(self._searcher.tuning.trial_seconds):
-            coverage = needs.coverage(outcome.assignments_of(searcher.problem, needs, found), clock)
+            coverage = needs.coverage(
+                outcome.assignments_of(searcher.problem, needs, found, clock), clock
+            )
         return self._result(searcher, found.lines, coverage)
 
     def _first_step(self, searcher: Searcher, lines: Lines, changed: int) -> Lines:

@@ -59,8 +59,11 @@ class Cover:
         self._starts = np.array([each.start or 0 for each in intervals])
         self._ends = np.array([each.end for each in intervals])
         self._laps = {0, period}
-        roles = np.array([each.role for each in intervals], object)
-        self._served = {role: (roles == "") | (roles == role) for role in {s.role for s in shifts}}
+        roles, places = np.unique([each.role for each in intervals], return_inverse=True)
+        self._served = {
+            key: np.array([shift.serves(str(role)) for role in roles])[places]
+            for key, shift in {(each.role, each.group): each for each in shifts}.items()
+        }
         # For each shift and each of its breaks, the schedule's entry for each start. A break that
         # cannot move has none.
         self._placings: list[list[range]] = []
@@ -94,7 +97,7 @@ class Cover:
         works = np.zeros(len(self._starts), bool)
         for lap in self._laps:
             works |= (self._starts + lap >= shift.start) & (self._ends + lap <= shift.end)
-        rows = np.flatnonzero(works & self._served[shift.role])
+        rows = np.flatnonzero(works & self._served[shift.role, shift.group])
         for length, starts in shift.breaks:
             if len(starts) == 1:
                 rows = rows[~self._touched(rows, shift.start + starts[0], length)]
@@ -181,6 +184,13 @@ class Cover:
                 placings = zip(self._placings[number], places, strict=True)
                 yield number, *(entries[n] for entries, n in placings if entries)
 
+    def entries_of(self, number: int, breaks: Breaks) -> tuple[int, ...] | None:
+        """Those of one person who works a shift with these breaks, or None if nobody can."""
+        if not self.shifts[number].allows(breaks):
+            return None
+        own = zip(self.shifts[number].breaks, breaks, self._placings[number], strict=True)
+        return number, *(each[rule.starts.index(start)] for rule, (start, _), each in own if each)
+
     def people(self, schedule: Schedule) -> Counter[tuple[int, Breaks]]:
         """How many work each shift with the same breaks. Whoever breaks first does so each time."""
         people: Counter[tuple[int, Breaks]] = Counter()
@@ -255,11 +265,11 @@ class Cover:
                     programme.require(terms, 0)
 
     def greedy(
-        self, floors: Counts, spare_hours: float = 0.0, busy: Counts | None = None
+        self, floors: Counts, spare_hours: Sequence[float], busy: Counts | None = None
     ) -> Schedule:
         """A quick schedule that has the floors, as far as it can.
 
-        Each day also gets `spare_hours` on duty beyond the people who are `busy`, or its floors.
+        Each day also gets its `spare_hours` on duty beyond those who are `busy`, or its floors.
         """
         schedule, count = np.zeros(self.size, np.intp), len(self.shifts)
         wanted = np.ceil(floors / float(self.present) - 1e-9)
@@ -268,14 +278,14 @@ class Cover:
         works, is_useless = self._entries < count, np.zeros(count, bool)
         rows, entries = self._rows[works], self._entries[works]
         taken = floors if busy is None else busy
-        for day in (None, *self.days):
+        for day, spare in [(None, 0.0), *zip(self.days, spare_hours, strict=True)]:
             is_useless[:] = False
             while count:
                 if day is None:
                     left = wanted - self.scheduled(schedule)
                     worth = self.hours * (left > 0)
                 else:
-                    missing = spare_hours - self.hours[day] @ (self.on_duty(schedule) - taken)[day]
+                    missing = spare - self.hours[day] @ (self.on_duty(schedule) - taken)[day]
                     worth = np.zeros(len(self.hours))
                     worth[day] = self.hours[day] * (missing > 0)
                 gains = np.bincount(entries, worth[rows], count) * (room > 0) * ~is_useless

@@ -41,6 +41,7 @@ def plan_days(problem: PlanProblem, params: PlanParams, tuning: CarriedTuning) -
 def _measured(chosen: ChosenDay, problem: PlanProblem, params: PlanParams, clock: Clock) -> Plan:
     run, goal = problem.days, problem.goal
     day, choice, baseline = chosen.day, chosen.choice, chosen.baseline
+    goal = replace(goal, back_room_hours=goal.hours_of(day.intervals)[0])
     if baseline and baseline.search and baseline.search.best is None:
         baseline = None
     plan = choice.model.measure(choice.on_duty, clock, is_given=choice.search is None)

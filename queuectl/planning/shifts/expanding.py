@@ -20,21 +20,6 @@ FINEST_CUT = 300  # seconds; work at finer times than this is rounded inward
 Placer = Callable[[ShiftKind, int, int], int | None]
 
 
-def is_on_offer(kind: ShiftKind, date: datetime.date | None, weekday: int | None) -> bool:
-    """Whether a kind may be worked on a day. One for some days only needs to know which it is."""
-    for field, allowed, day in (("date", kind.dates, date), ("days", kind.weekdays, weekday)):
-        if allowed is not None and day is None:
-            raise InputError(
-                "limits the shift to some days, but the forecast's day has "
-                "no date that could be told; write one as in 2027-03-01, or give --ignore-column",
-                place=kind.place,
-                field=field,
-            )
-        if allowed is not None and day not in allowed:
-            return False
-    return True
-
-
 def finest_step(intervals: Iterable[Interval]) -> int:
     """The step of the windows that have none of their own, which is the shortest interval."""
     return max(round(min(each.seconds for each in intervals)), 1)
@@ -49,7 +34,7 @@ def shifts_on(day: Day, kinds: Sequence[ShiftKind]) -> list[Shift]:
         fits = day.is_round_the_clock or (day.opens <= start and start + length <= day.closes)
         return start if fits or not kind.has_windows else None
 
-    return expand((kind for kind in kinds if is_on_offer(kind, day.date, day.weekday)), step, place)
+    return expand((kind for kind in kinds if kind.is_on_offer(day.date, day.weekday)), step, place)
 
 
 def shifts_over(
@@ -76,7 +61,7 @@ def shifts_over(
         later = number - first.opens // DAY
         date = first.date and first.date + datetime.timedelta(later)
         weekday = None if first.weekday is None else (first.weekday + later) % 7
-        offered = (kind for kind in kinds if is_on_offer(kind, date, weekday))
+        offered = (kind for kind in kinds if kind.is_on_offer(date, weekday))
         for shift in expand(offered, step, partial(place, number)):
             yield replace(shift, day=number)
 

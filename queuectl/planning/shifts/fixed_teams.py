@@ -29,7 +29,7 @@ class FixedTeams:
     intervals: Sequence[Interval]
     front: Counts
     least: Counts
-    back_room_hours: float
+    back_room_hours: Sequence[float]
 
     def floors(self) -> Counts:
         """The people who must be on duty."""
@@ -44,15 +44,19 @@ class FixedTeams:
     def holds(self, on_duty: Counts) -> bool:
         """Whether they are enough."""
         done = self._back_room(on_duty)
-        least = min(done[day].sum() for day in days_in(self.intervals))
-        return bool((on_duty >= self.least).all() and least >= self.back_room_hours - 2 * TIE_HOURS)
+        spare = (
+            np.array([done[day].sum() for day in days_in(self.intervals)]) - self.back_room_hours
+        )
+        return bool((on_duty >= self.least).all() and spare.min() >= -2 * TIE_HOURS)
 
     def programme(self, cover: Cover) -> CoverProgramme:
         """A programme whose solutions are exactly the schedules that hold."""
-        built = cover.programme(int(self.least.max()), self.back_room_hours)
+        built = cover.programme(int(self.least.max()), max(self.back_room_hours))
         require_floors(built, self.least)
-        for day in cover.days if self.back_room_hours else ():
-            hours = float(cover.hours[day] @ self.front[day]) + self.back_room_hours
+        for day, owed in zip(cover.days, self.back_room_hours, strict=True):
+            if not owed:
+                continue
+            hours = float(cover.hours[day] @ self.front[day]) + owed
             built.programme.require(hours_on_duty(built, cover.hours, day), hours - TIE_HOURS)
         return built
 
@@ -71,7 +75,8 @@ class FixedTeams:
     def part(self, day: range) -> "FixedTeams":
         """One of its days."""
         intervals = self.intervals[day.start : day.stop]
-        return FixedTeams(intervals, self.front[day], self.least[day], self.back_room_hours)
+        hours = self.back_room_hours[days_in(self.intervals).index(day)]
+        return FixedTeams(intervals, self.front[day], self.least[day], [hours])
 
     def measure(self, on_duty: Counts, clock: Clock, *, is_given: bool) -> Plan:
         """Who is left for the back room, and where people are missing."""
@@ -97,7 +102,7 @@ class FixedTeams:
             )
             for interval, workers, front, hours in rows
         ]
-        return judged(periods, self.back_room_hours, Scope.ALL_ROSTERS)
+        return judged(periods, sum(self.back_room_hours), Scope.ALL_ROSTERS)
 
 
 def require_floors(built: CoverProgramme, floors: Counts) -> None:
@@ -118,21 +123,21 @@ def hours_on_duty(built: CoverProgramme, hours: Floats, window: range) -> dict[i
 
 
 def nearest_schedule(
-    cover: Cover, floors: Counts, back_room_hours: float, clock: Clock
+    cover: Cover, floors: Counts, back_room_hours: Sequence[float], clock: Clock
 ) -> Schedule:
     """Where no schedule holds: the fewest people missing, then hours, then the least cost."""
     best = cover.greedy(floors, back_room_hours, floors * cover.is_covered)
     if clock.is_interrupted or not cover.size:
         return best
-    built = cover.programme(int(floors.max()), back_room_hours)
+    built = cover.programme(int(floors.max()), max(back_room_hours))
     programme, costs = built.programme, dict(enumerate(built.programme.costs))
     missing = [programme.variable(floor) for floor in floors.tolist()]
     for short, people, floor in zip(missing, built.on_duty, floors.tolist(), strict=True):
         programme.require({people: 1, short: 1}, floor)
-    undone = {programme.variable(back_room_hours, whole=False): 1.0 for _ in cover.days}
-    for day, left in zip(cover.days, undone, strict=True):
+    undone = {programme.variable(hours, whole=False): 1.0 for hours in back_room_hours}
+    for day, left, hours in zip(cover.days, undone, back_room_hours, strict=True):
         spare = hours_on_duty(built, cover.hours, day) | {missing[n]: cover.hours[n] for n in day}
-        needed = float(cover.hours[day] @ floors[day]) + back_room_hours
+        needed = float(cover.hours[day] @ floors[day]) + hours
         programme.require(spare | {left: 1}, needed)
     programme.costs, reached = [0] * len(programme.costs), 0.0
     for aim in (dict(zip(missing, cover.hours.tolist(), strict=True)), undone, costs):

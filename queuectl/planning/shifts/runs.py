@@ -151,7 +151,7 @@ class RunOfDays:
         intervals, goal = self._intervals(together), self._goal
         if intervals[0].required is not None:
             required = np.array([each.required for each in intervals])
-            return FixedTeams(intervals, required, required, goal.back_room_hours)
+            return FixedTeams(intervals, required, required, goal.hours_of(intervals))
         if not self._is_carried:
             return SteadyDay(intervals, goal, self._settings)
         from queuectl.planning.shifts.carried.model import CarriedDay  # slow to import
@@ -230,7 +230,7 @@ class RunOfDays:
     ) -> None:
         cover, schedule = search.cover, search.best
         if schedule is None:
-            hours = self._goal.back_room_hours
+            hours = self._goal.hours_of(cover.intervals)
             schedule = nearest_schedule(cover, model.floors(), hours, search.clock)
         owners = np.array([self._owner(each) for each in cover.shifts], np.intp)
         on_duty, scheduled = cover.on_duty(schedule), cover.scheduled(schedule)

@@ -170,11 +170,11 @@ def windows_of(queue: CarriedQueue, per: float | None) -> Sequence[range]:
     return windows
 
 
-def duties_of(queue: CarriedQueue, back_room_hours: float) -> list[Duty]:
+def duties_of(queue: CarriedQueue, back_room_hours: Sequence[float]) -> list[Duty]:
     """The need of each row of the forecast that has one, and then each day's hours."""
     needed = queue.need * queue.seconds / HOUR
     duties = [Duty(row, float(needed[row].sum()), True) for row in queue.rows]
-    duties += [Duty(day, back_room_hours, False) for day in queue.days]
+    duties += [Duty(*each, False) for each in zip(queue.days, back_room_hours, strict=True)]
     return [each for each in duties if each.hours]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from queuectl.model.roster import Roster
 from queuectl.reports import roster_columns as tables
 from queuectl.reports.pages.rendering import render
-from queuectl.reports.roster_grid import Grid, Row, cell_lines, day_label, hours_of
+from queuectl.reports.roster_grid import Grid, Row, date_of, day_label, hours_of
 from queuectl.reports.roster_words import facts_of, headline
 
 
@@ -24,18 +24,25 @@ def roster_page(roster: Roster) -> bytes:
         kinds=list(grid.kinds.values()),
         weeks=[_week(grid, days) for days in grid.weeks()],
         lists=lists,
+        changed=tables.changed_columns(roster.changed),
+        dates=_span(roster.days) if roster.days else "",
+        label=grid.label,
     )
 
 
 def _week(grid: Grid, days: Sequence[Row]) -> dict[str, Any]:
     rows = {name: grid.row(name, days) for name in grid.names}
     return {
-        "first": days[0]["date"],
-        "last": days[-1]["date"],
+        "dates": _span(days),
         "labels": list(map(day_label, days)),
-        "rows": [
-            (name, [(cell_lines(each), grid.colour(each)) for each in row], hours_of(row))
-            for name, row in rows.items()
-        ],
+        "rows": [(name, cells, hours_of(cells)) for name, cells in rows.items()],
+        "short": [grid.shortfalls(day) for day in days],
         "totals": tables.day_columns(days)[1:],
     }
+
+
+def _span(days: Sequence[Row]) -> str:
+    """As in `1 March to 7 March 2027`."""
+    first, last = date_of(days[0]), date_of(days[-1])
+    end = f"{last.day} {last:%B %Y}"
+    return end if first == last else f"{first.day} {first:%B} to {end}"

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from rich.console import RenderableType
-from rich.table import Table
 
 from queuectl.model.cells import one_line
 from queuectl.model.plan import Plan
@@ -44,7 +43,7 @@ def plan_tables(plan: Plan) -> list[RenderableType]:
     )
 
 
-def _intervals(plan: Plan, rules: DayRules) -> Table | None:
+def _intervals(plan: Plan, rules: DayRules) -> RenderableType | None:
     columns = [each for each in interval_columns(plan, rules) if not each.is_extra]
     remarks = [sentence(missed_words(each))[:-1] for each in plan.periods]
     return column_table(

@@ -1,19 +1,21 @@
 """A roster in the terminal."""
 
+import re
 from collections.abc import Sequence
 
 from rich.console import RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from queuectl.model.cells import one_line
 from queuectl.model.roster import Roster
 from queuectl.reports import roster_columns as tables
-from queuectl.reports.roster_grid import Grid, Row, day_label
+from queuectl.reports.roster_grid import Cell, Grid, Row, day_label
 from queuectl.reports.roster_words import facts_of, headline
-from queuectl.reports.terminal.text import column_table, facts, new_table, spaced
+from queuectl.reports.terminal.fitted import Column, FittedTable
+from queuectl.reports.terminal.text import column_table, facts, spaced
 
 _MOST_LISTED = 20  # rows of a list
+_SHORT = "bold red"
 
 
 def roster_tables(roster: Roster) -> list[RenderableType]:
@@ -24,6 +26,7 @@ def roster_tables(roster: Roster) -> list[RenderableType]:
     return spaced(
         one_line(headline(roster)),
         facts(*((label, one_line(text)) for label, text in facts_of(roster))),
+        column_table(tables.changed_columns(roster.changed)),
         *(_week(grid, days) for days in grid.weeks()),
         "The page, the workbook and the CSV have each person's breaks." if has_breaks else "",
         column_table(tables.people_columns(roster)),
@@ -33,19 +36,24 @@ def roster_tables(roster: Roster) -> list[RenderableType]:
     )
 
 
-def _week(grid: Grid, days: Sequence[Row]) -> Table:
-    table = new_table("Name", *map(day_label, days), left=len(days) + 1)
-    for name in grid.names:
-        row = grid.row(name, days)
-        cells = (
-            _coloured(grid.short_lines(each), grid.colour(each)) if each else "" for each in row
-        )
-        table.add_row(one_line(name), *cells)
-    return table
+def _week(grid: Grid, days: Sequence[Row]) -> FittedTable:
+    names: list[Text] = [Text(one_line(name)) for name in grid.names]
+    columns = [[_cell(grid, grid.row(name, [day])[0]) for name in grid.names] for day in days]
+    if any(shortfalls := [grid.shortfalls(day) for day in days]):
+        names.append(Text("Short", _SHORT))
+        for column, own in zip(columns, shortfalls, strict=True):
+            column.append(Text("\n".join(map(one_line, own)), _SHORT))
+    return FittedTable(map(Column, ["Name", *map(day_label, days)], [names, *columns]))
 
 
-def _coloured(lines: Sequence[str], colour: str) -> Text:
-    return Text.assemble(("\n".join(map(one_line, lines)), f"black on {colour}"))
+def _cell(grid: Grid, cell: Cell) -> Text:
+    """Times as in `9-17:30`, the kind if there are others, and any role."""
+    lines = []
+    for each in cell.shifts:
+        times = (re.sub(r"(?<![\d:])0(?=\d)|:00", "", own) for own in each.times)
+        own = filter(None, (*times, grid.label(each), each.role))
+        lines += [Text(one_line(line), f"black on {each.kind.colour}") for line in own]
+    return Text("\n").join([*lines, Text(cell.away, "dim")] if cell.away else lines)
 
 
 def _first(rows: Sequence[Row], columns: tables.Columns) -> list[RenderableType | None]:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from rich import box
 from rich.console import RenderableType
 from rich.table import Table
+from rich.text import Text
 
 from queuectl.model.cells import cell_text, one_line
 from queuectl.model.fields import FIELDS
 from queuectl.model.input_rows import Row
 from queuectl.model.words import runs_of
 from queuectl.reports.plan_columns import TextColumn
+from queuectl.reports.terminal.fitted import Column, FittedTable
 
 
 def policy_text(points: Sequence[int]) -> str:
@@ -54,18 +56,14 @@ def facts(*pairs: tuple[str, str]) -> Table:
     return table
 
 
-def column_table(columns: Sequence[TextColumn]) -> Table | None:
+def column_table(columns: Sequence[TextColumn]) -> FittedTable | None:
     """A table of these columns, or None if they have no rows."""
     if not columns or not columns[0].cells:
         return None
-    table = new_table()
-    for column in columns:
-        table.add_column(
-            one_line(column.header), justify="left" if column.is_text else "right", overflow="fold"
-        )
-    for cells in zip(*(column.cells for column in columns), strict=True):
-        table.add_row(*map(one_line, cells))
-    return table
+    return FittedTable(
+        Column(one_line(each.header), [Text(one_line(cell)) for cell in each.cells], each.is_text)
+        for each in columns
+    )
 
 
 def spaced(*parts: RenderableType | None) -> list[RenderableType]:

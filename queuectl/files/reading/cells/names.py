@@ -82,6 +82,12 @@ class Names:
         """The parts of a cell, each with any `=3`. A name may have spaces, so the longest wins."""
         return ((found[1], found[2]) for found in self._item.finditer(text))
 
+    def several(self, cell: str) -> list[str]:
+        """The names in a cell, of which some may be unknown. Only known ones part at spaces."""
+        if self.has_all(cell):
+            return [name for name, _ in self.items(cell)]
+        return [name.strip() for name in re.split(r"[,;|/&+\n]", cell) if name.strip()]
+
     def listed(self, field: str, text: str) -> Iterator[tuple[str, str | None]]:
         """The same, where each part must be one of the names."""
         return ((self.require(field, name), limit) for name, limit in self.items(text))

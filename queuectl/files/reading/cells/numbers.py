@@ -113,6 +113,11 @@ def read_field(
     if isinstance(value, str):
         require_calculated(field, value)
         _require_no_percentage(field, value)
+    if field == "back_room_hours":
+        length = Fraction(value.seconds) if isinstance(value, ClockText) else None
+        return (
+            length or time_in(field, value, Fraction(HOUR), in_seconds=True, plain=plain)
+        ) / HOUR
     if field in DURATIONS:
         return _duration(field, value, plain, unit, in_seconds=in_seconds)
     if isinstance(value, str):

@@ -66,7 +66,9 @@ class IntervalTable:
         given = {*self.options.stated, *purpose.unread}
         if has_rates(stated := own | given | table.mapped.keys()) and not has_units(stated):
             given |= {"arrivals", "service_time", "interval"}
-        bind(table, (*FIELDS, *purpose.extras, *purpose.labels), given=given)
+        wanted = {*FIELDS, *purpose.extras, *purpose.labels}
+        is_a_result = {"status", "proved_over"} <= set(table.names)
+        bind(table, wanted - {"back_room_hours"} if is_a_result else wanted, given=given)
         # A result that was read into a DataFrame has plain numbers, and says their unit.
         for position in (n for n in table.free if table.names[n] == "time_unit"):
             if table.contents(position).values == [SECONDS]:
@@ -75,8 +77,12 @@ class IntervalTable:
         if purpose.counts == "arrivals":
             service_times.find_parts(table)
             return
-        if {"required", "arrivals"}.isdisjoint(self._given) and "workers" in table.fields:
-            table.take("required", table.fields["workers"][0].position)
+        is_staffed = "workers_lower_bound" in table.names  # it is the answer of `staff`
+        if "required" not in self._given and "workers" in table.fields:
+            if is_staffed and "scheduled" in table.names:
+                table.take("required", table.names.index("scheduled"))
+            elif is_staffed or "arrivals" not in self._given:
+                table.take("required", table.fields["workers"][0].position)
         for name in set(FIELDS) - {"name", "interval"}:
             table.take(name)
 

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -28,9 +28,15 @@ class DayRows:
     rows: list[Row]
     error: InputError | None = None
 
+    @property
+    def date(self) -> datetime.date | None:
+        """That of its first row."""
+        return _stamp(self.rows[0]).date
+
     def day(self) -> Day:
         """The day that rows without an error make."""
         stamp, usual = _stamp(self.rows[0]), mean_service_time(self.rows) or Fraction(1)
+        hours = next(map(float, _back_room_hours(self.rows)), None)
         intervals, lap = list[Interval](), 0
         for number, row in enumerate(self.rows):
             start = moment.seconds if (moment := _stamp(row).moment) else None
@@ -69,6 +75,7 @@ class DayRows:
                     values.get("under_cost"),
                     values.get("over_cost"),
                     minimum=math.ceil(values.get("minimum", 0)),
+                    back_room_hours=hours,
                 )
             )
         weekday = stamp.date.weekday() if stamp.date else weekday_of(stamp.day or stamp.sheet)
@@ -77,7 +84,8 @@ class DayRows:
 
 def _nobody_after(before: Interval, seconds: float) -> Interval:
     start = round(before.end)
-    return Interval(clock_text(start), start, Fraction(seconds), before.instance, before.row, 0)
+    nobody = Interval(clock_text(start), start, Fraction(seconds), before.instance, before.row, 0)
+    return replace(nobody, back_room_hours=before.back_room_hours)
 
 
 def days_of(rows: Iterable[Row], *, may_pause: bool = False) -> list[DayRows]:
@@ -111,9 +119,17 @@ def days_of(rows: Iterable[Row], *, may_pause: bool = False) -> list[DayRows]:
                 members.sort(key=lambda row: places[_start(row) % DAY])
             faults = (_fault_between(*pair, may_pause=may_pause) for pair in pairwise(members))
             day.error = next(filter(None, faults), None)
+        if not day.error and len(hours := _back_room_hours(members)) > 1:
+            cause = "must be the same in all the rows of a day, since it is that whole day's"
+            day.error = list(hours.values())[1].error("back_room_hours", cause)
         if members:
             days.append(day)
     return days
+
+
+def _back_room_hours(rows: Iterable[Row]) -> dict[Fraction, Row]:
+    """Each value that some rows give, with one of them."""
+    return {row.values["back_room_hours"]: row for row in rows if "back_room_hours" in row.values}
 
 
 def require_times(day: DayRows) -> None:

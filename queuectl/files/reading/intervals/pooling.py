@@ -10,7 +10,7 @@ from queuectl.model.fields import field_text
 from queuectl.model.input_rows import Fault, Row
 from queuectl.model.stamps import Stamp
 
-_SUMMED = ("arrivals", "workers", "back_room_min", "required", "actual_arrivals")
+_SUMMED = ("arrivals", "workers", "back_room_min", "required", "actual_arrivals", "back_room_hours")
 _PLACES = 10**6  # a mean is rounded to this part of a second, so that its text reads back the same
 
 

@@ -21,7 +21,7 @@ class Purpose:
 
 # Any number may be on duty in an interval of a day, and none.
 DAYS = Purpose(has_default_need=True, allow_surplus=True, may_be_closed=True)
-HEAD_COUNTS = Purpose(counts="required", extras=("required",), allow_surplus=True)
+HEAD_COUNTS = Purpose(counts="required", extras=("required", "back_room_hours"), allow_surplus=True)
 HISTORY = Purpose(
     unread=("workers", "back_room_min", "capacity", "patience", "switch_time"),
     optional=("service_time", "interval"),
@@ -30,6 +30,8 @@ HISTORY = Purpose(
 # The needs of a roster.
 _LABELS = ("shift", "shift_id", "role")
 REQUIRED_PEOPLE = replace(
-    HEAD_COUNTS, extras=("required", "minimum", "under_cost", "over_cost"), labels=_LABELS
+    HEAD_COUNTS,
+    extras=(*HEAD_COUNTS.extras, "minimum", "under_cost", "over_cost"),
+    labels=(*_LABELS, "anyone_with"),
 )
-CALLS_BY_ROLE = replace(DAYS, unread=("workers",), labels=_LABELS)
+CALLS_BY_ROLE = replace(DAYS, extras=("back_room_hours",), unread=("workers",), labels=_LABELS)

@@ -11,6 +11,7 @@ from queuectl.files.reading.cells.words import plain
 from queuectl.files.reading.intervals.columns import IntervalTable
 from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.rows import maker_of
+from queuectl.model.shifts import anyone_with
 from queuectl.model.stamps import Moment, Stamp
 from queuectl.model.words import joined
 
@@ -32,8 +33,9 @@ class Stamper:
             self.carried(block, [column.position for column in table.fields.get(name, ())])
             for name in ("date", "queue")
         )
-        if "role" in table.fields:  # a row with none is everyone's, and not of the one above
-            queues = [text.strip() for text in texts_of(block, table.position("role"))]
+        if {"role", "anyone_with"} & table.fields.keys():  # a row with neither is everyone's
+            roles, held = (texts_of(block, table.position(f)) for f in ("role", "anyone_with"))
+            queues = list(map(role_label, roles, held))
         cells = texts_of(block, time := table.position("time"))
         moments = [self._read(cell) if cell else None for cell in cells]
         if "end" in table.fields and not options.log:
@@ -68,6 +70,11 @@ class Stamper:
         if len(columns) < 2:
             return columns[0] if columns else [""] * len(block)
         return [joined(*parts) for parts in zip(*columns, strict=True)]
+
+
+def role_label(role: str, held: str) -> str:
+    """Whom a row of needs counts: those who work in a role, or else anyone who holds one."""
+    return anyone_with(held.strip()) if held.strip() else role.strip()
 
 
 def texts_of(block: CellBlock, position: int | None) -> list[str]:

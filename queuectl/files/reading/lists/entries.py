@@ -82,6 +82,7 @@ class Known:
     person_names: Names = field(default_factory=lambda: Names(None, "people"))
     person_ids: Names = field(default_factory=lambda: Names((), "people"))
     roles: Sequence[str] = ()
+    held_roles: Sequence[str] = ()  # of which the needs ask for anyone on duty
     dates: Sequence[datetime.date] = ()
     zone: datetime.tzinfo | None = None
     _leavers: set[str] = field(default_factory=set)

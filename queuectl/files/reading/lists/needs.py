@@ -1,17 +1,20 @@
 """The needs of a roster: people for each shift, or else people or calls for each time of day."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 from queuectl.errors import InputError, Place, located, quoted
-from queuectl.files.reading.cells.dates import Calendar, Date, weekday_of
-from queuectl.files.reading.cells.days import date_texts, dates_in, has_dates, weekdays_of
+from queuectl.files.reading.cells.dates import Date
+from queuectl.files.reading.cells.days import has_dates
 from queuectl.files.reading.cells.moments import moment_of
 from queuectl.files.reading.cells.names import Names
-from queuectl.files.reading.intervals.days import days_of, require_times
+from queuectl.files.reading.intervals.dating import Dating, dated_days, says_closed
+from queuectl.files.reading.intervals.days import require_times
 from queuectl.files.reading.intervals.instances import InstanceReader
+from queuectl.files.reading.intervals.stamps import role_label
 from queuectl.files.reading.lists import values
 from queuectl.files.reading.lists.entries import Entry, Known, entries_of, without_margins
 from queuectl.files.reading.meaning.schema import schema_of
@@ -20,17 +23,23 @@ from queuectl.model.cells import cell_text
 from queuectl.model.forecast import Day
 from queuectl.model.input_rows import Row
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.model.roster import ShiftNeed, Weeks, require_small
-from queuectl.model.stamps import Stamp
+from queuectl.model.roster import Period, ShiftNeed, require_small
+from queuectl.model.shifts import anyone_with, role_held
 from queuectl.model.words import listing
-from queuectl.planning.shifts.expanding import is_on_offer
+
+Need = TypeVar("Need")
 
 
 class Needs:
-    """The `tables` of needs. Once they are read, `places` has the first row of each role."""
+    """The `tables` of needs. Once they are read, `places` has the first row of each role.
 
-    def __init__(self, rows: InstanceReader, weeks: Weeks, shifts: Sequence[Table]) -> None:
-        self._rows, self.weeks, self.places = rows, weeks, dict[str, str]()
+    Their `dating` then says which dates are closed.
+    """
+
+    dating: Dating
+
+    def __init__(self, rows: InstanceReader, period: Period, shifts: Sequence[Table]) -> None:
+        self._rows, self.period, self.places = rows, period, dict[str, str]()
         self.tables = [sheet.table for n in range(len(rows.sources)) for sheet in rows.sheets(n)]
         self.has_head_counts = rows.purpose.counts == "required"
         first = self.tables[0]
@@ -42,18 +51,19 @@ class Needs:
         )
         for table in self.tables:
             self._give_up_fields(table)
+            _require_one_role(table)
         if self.are_by_shift:
             self.tables = list(map(without_margins, self.tables))
 
     def _give_up_fields(self, table: Table) -> None:
         """Needs of one form have no use for the columns of the other, which are then judged."""
-        unused = ["time", "end", "interval", "queue", "name"]
+        unused = ["time", "end", "interval", "queue", "name", "back_room_hours"]
         if not self.are_by_shift:
             unused = ["shift", "shift_id"]
             has_queues = "queue" in table.mapped or table.options.pool
             if has_queues or (not self.has_head_counts and "queue" in table.fields):
                 unused.append("role")
-            elif "role" in table.fields:
+            elif {"role", "anyone_with"} & table.fields.keys():
                 unused.append("queue")
         for field in unused:
             table.take(field)
@@ -71,15 +81,16 @@ class Needs:
     @property
     def has_roles(self) -> bool:
         """Whether a row with no role is everyone's."""
-        return any("role" in table.fields for table in self.tables)
+        return any({"role", "anyone_with"} & table.fields.keys() for table in self.tables)
 
     @property
     def labels(self) -> list[str]:
         """The roles or queues that the needs name."""
         if self.are_by_shift:
-            texts = [text for table in self.tables for text in table.texts_of("role")]
+            texts = [t for table in self.tables for t in table.texts_of("role", "anyone_with")]
         else:
-            texts = [row.stamp.queue for row in self._timed_rows if row.stamp]
+            queues = (row.stamp.queue for row in self._timed_rows if row.stamp)
+            texts = [role_held(queue) or queue for queue in queues]
         return list(filter(None, dict.fromkeys(texts)))
 
     @property
@@ -90,84 +101,95 @@ class Needs:
         names += [column.header for own in columns if len(own) > 1 for column in own]
         return list(filter(None, dict.fromkeys(names)))
 
+    def _label(self, text: str) -> str:
+        """A role, or the label for anyone with one, as the needs first spell it."""
+        role = self._spelling.find(role_held(text) or text) or ""
+        return anyone_with(role) if role_held(text) else role
+
+    @cached_property
+    def _spelling(self) -> Names:
+        return Names(self.labels, "roles")
+
     def by_shift(self, known: Known) -> list[ShiftNeed]:
         """The needs of every table, where they are by shift."""
+        if not (entries := list(entries_of(self.tables))):
+            raise InputError("has no needs", place=self.tables[0].ledger.place)
+        self.dating = Dating(self.tables[0], self.period, map(_days_of, entries))
+        for entry in entries:
+            with located(entry.place):
+                is_shut = _is_shut(entry)
+                has_work = not is_shut and any(
+                    values.number(entry, n)
+                    for n in ("required", "minimum")
+                    if "=" not in entry.text(n)
+                )
+                self.dating.tell(_days_of(entry), has_work=has_work, is_shut=is_shut)
+        self.dating.explain()
         needs: dict[tuple[Date, str, str], ShiftNeed] = {}
-        roles = Names(self.labels, "roles")
-        for table in self.tables:
-            entries = list(entries_of([table]))
-            if not entries:
-                raise InputError("has no needs", place=table.ledger.place)
-            calendar = table.calendar(date_texts(map(_days_of, entries)))
-            for entry in entries:
-                with located(entry.place):
-                    for date in _dates_of(_days_of(entry), calendar, self.weeks):
-                        need = _need(entry, date, known, roles.find(entry.text("role")) or "")
-                        if (earlier := needs.setdefault((*need[:2], need.role), need)) is not need:
-                            row, what = Place.of(earlier.place).last, quoted(need.shift)
-                            raise InputError(f"{what} on {date} is already in {row}", field="shift")
-                        self.places.setdefault(need.role, need.place)
-        return list(needs.values())
+        for entry in (each for each in entries if not _is_shut(each)):
+            role = self._label(role_label(entry.text("role"), entry.text("anyone_with")))
+            self.places.setdefault(role_held(role) or role, entry.place)
+            with located(entry.place):
+                for date in filter(self.period.has, self.dating.placed(_days_of(entry))):
+                    need = _need(entry, date, known, role)
+                    if (earlier := needs.setdefault((*need[:2], role), need)) is not need:
+                        row, what = Place.of(earlier.place).last, quoted(need.shift)
+                        raise InputError(f"{what} on {date} is already in {row}", field="shift")
+        return self._some(list(needs.values()))
+
+    def _some(self, needs: list[Need]) -> list[Need]:
+        if not needs:
+            raise InputError(
+                "is closed on every date of the roster", place=self.tables[0].ledger.place
+            )
+        return needs
 
     @cached_property
     def _timed_rows(self) -> list[Row]:
-        rows = [row for block in self._rows for row in block]
-        if fault := next((row.fault for row in rows if row.fault), None):
-            raise fault.error
-        return rows
+        return [row for block in self._rows for row in block]
 
     @cached_property
     def by_time(self) -> list[Day]:
         """The days, where the needs are by time. Each queue is a role so far."""
-        found: dict[tuple[Date, str], Day] = {}
-        roles = Names(self.labels, "roles")
-        for each in days_of(self._on_each_date(), may_pause=self.has_roles):
+        rows, table = self._timed_rows, self.tables[0]
+        days, self.dating = dated_days(rows, table, self.period, may_pause=self.has_roles)
+        found: dict[tuple[Date | None, str], Day] = {}
+        hours: dict[Date | None, float] = {}
+        for each in days:
             if each.error:
                 raise each.error
             require_times(each)
             day, row = each.day(), each.rows[0]
-            self.places.setdefault(role := roles.find(day.queue) or "", row.place)
-            with located(row.place):
-                dates = [day.date] if day.date else _dates_of("", Calendar({}), self.weeks)
-            for date in dates:
-                if earlier := found.get((date, role)):
-                    names = listing([earlier.name, day.name])
-                    raise row.error("date", f"{names} are the same day; keep one of them")
-                found[date, role] = in_role(replace(day, date=date, weekday=date.weekday()), role)
+            role = self._label(day.queue)
+            self.places.setdefault(role_held(role) or role, row.place)
+            if earlier := found.get((day.date, role)):
+                names = listing([earlier.name, day.name])
+                raise row.error("date", f"{names} are the same day; keep one of them")
+            own = day.intervals[0].back_room_hours
+            if self.has_head_counts and own is not None and hours.setdefault(day.date, own) != own:
+                raise row.error(
+                    "back_room_hours", "is the whole date's, so all its roles must agree"
+                )
+            found[day.date, role] = in_role(day, role)
             require_small(len({date for date, _ in found}))
-        return [found[key] for key in sorted(found, key=lambda key: key[0])]
-
-    def _on_each_date(self) -> Iterator[Row]:
-        """A row for each date that a row names, as `Mon-Fri` does, or its sheet."""
-        rows = self._timed_rows
-        undated = {row.stamp.day for row in rows if row.stamp and row.stamp.date is None}
-        calendar = self.tables[0].calendar(date_texts(undated))
-        for row in rows:
-            stamp = row.stamp or Stamp()
-            days = stamp.day or stamp.sheet * (weekday_of(stamp.sheet) is not None)
-            if not days or (stamp.date and self.weeks == Weeks()):
-                yield row
-                continue
-            with located(row.place):
-                dates = _dates_of(days, calendar, self.weeks)
-            require_small(len(dates))
-            for date in dates:
-                yield replace(row, stamp=stamp._replace(sheet="", day=date.isoformat(), date=date))
+        return self._some(sorted(found.values(), key=lambda day: day.date or Date.min))
 
 
-def _dates_of(days: str, calendar: Calendar, weeks: Weeks) -> list[Date]:
-    """The dates that a row of needs names, or those of its weekdays. With neither, it is all."""
-    if has_dates(days):
-        if weeks != Weeks():
-            cause = "is a date, but --from and --weeks are for needs that are given by weekday"
-            raise InputError(cause, field="date")
-        return dates_in(days, calendar)
-    if weeks.first is None and not days:
-        raise calendar.refusal(days)
-    weekdays = weekdays_of("date", days) if days else range(7)
-    if weeks.first is None:
-        raise InputError("is only a weekday; give the first date with --from", field="date")
-    return [date for date in weeks.dates if date.weekday() in weekdays]
+def _require_one_role(table: Table) -> None:
+    pairs = zip(table.texts_of("role"), table.texts_of("anyone_with"), strict=False)
+    for row, (role, held) in enumerate(pairs):
+        if role and held:
+            cause = "is given together with role; give each its own row"
+            raise InputError(
+                cause, field="anyone_with", place=table.place_of(table.whole.places[row])
+            )
+
+
+def _is_shut(entry: Entry) -> bool:
+    """Whether a row says no more than that its day is closed."""
+    has_a_shift = not {"shift", "shift_id", "role", "anyone_with"}.isdisjoint(entry.cells)
+    is_nobody = entry.text("required") == "0" and "shift" in entry.table.fields and not has_a_shift
+    return is_nobody or says_closed(entry.text("required"))
 
 
 def in_role(day: Day, role: str) -> Day:
@@ -186,7 +208,7 @@ def _days_of(entry: Entry) -> str:
 
 
 def _need(entry: Entry, date: Date, known: Known, role: str) -> ShiftNeed:
-    offered = [kind.name for kind in known.kinds if is_on_offer(kind, date, date.weekday())]
+    offered = [kind.name for kind in known.kinds if kind.is_on_offer(date, date.weekday())]
     is_implied = len(offered) == 1 and not {"shift", "shift_id"} & entry.table.fields.keys()
     shift = offered[0] if is_implied else known.shift_in(entry) or entry.require("shift")
     if "required" in entry.table.fields or not entry.text("minimum"):

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any
 
@@ -75,7 +75,24 @@ def read_people(
     _judge_empty_wages(members.all)
     people = list(members.people())
     ids = {i: p.name for m, p in zip(members.all, people, strict=True) for i in m.ids}
-    return people, Names((), "people", ids)
+    names = Names((person.name for person in people), "people", ids)
+    pairs = zip(people, members.all, strict=True)
+    return [_with_colleagues(p, m.entry, names) for p, m in pairs], Names((), "people", ids)
+
+
+def _with_colleagues(person: Person, entry: Entry, names: Names) -> Person:
+    """The person with names in place of the cells of `not_with`. Some may have left."""
+    found = []
+    for written in (name for cell in person.not_with for name in names.several(cell)):
+        if (name := names.find(written)) is None:
+            with located(person.place):
+                names.refuse_a_slip("not_with", written)
+            entry.table.ledger.remark(f"{quoted(written)} is no longer among the people")
+        elif name == person.name:
+            raise InputError("has the person's own name", field="not_with", place=person.place)
+        else:
+            found.append(name)
+    return replace(person, not_with=tuple(found)) if person.not_with else person
 
 
 class _Members:
@@ -138,6 +155,13 @@ def _person(name: str, member: _Member) -> Person:
         high = rules.get(most := least.replace("min_", "max_"))
         if least != most and high is not None and low > high:
             raise InputError(f"{float(low):g} is above {most}, {float(high):g}", field=least)
+    if "overtime_after" in rules and "overtime_rate" not in rules:
+        raise InputError("is missing; overtime_after needs it, as in 1.5", field="overtime_rate")
+    if (
+        "overtime_rate" in rules
+        and "overtime_after" not in member.entry.table.fields.keys() | rules
+    ):
+        raise InputError("is missing; overtime_rate needs it, as in 40", field="overtime_after")
     if (limits := rules.get("shifts")) is not None:
         weekly = {shift: most for (shift, is_weekly), most in limits.items() if is_weekly}
         in_all = {shift: most for (shift, is_weekly), most in limits.items() if not is_weekly}

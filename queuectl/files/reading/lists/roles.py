@@ -42,7 +42,9 @@ def roles_of(
     columns = [each for entry in entries[:1] for each in entry.table.fields.get("roles", ())]
     has_titles = any(re.search(SEPARATORS, text) for text in texts)
     has_titles |= all(has_word(column.header, "one_role") for column in columns)
-    splitter = _Splitter(known.roles, [t for t in texts if len(t.split()) == 1], has_titles)
+    splitter = _Splitter(
+        [*known.roles, *known.held_roles], [t for t in texts if len(t.split()) == 1], has_titles
+    )
     marked = defaultdict[int, list[str]](list)
     is_cross_no = marks and crosses_say_no(marks.texts_of("mark"))
     for cell in entries_of([marks] if marks else ()):

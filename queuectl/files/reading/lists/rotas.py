@@ -26,9 +26,8 @@ from queuectl.files.reading.lists.grids import NAMING, dates_of_labels, day_labe
 from queuectl.files.reading.table import Table
 from queuectl.model.durations import DAY, HOUR, NOON, clock_text
 from queuectl.model.roster import EarlierAssignment
-from queuectl.model.shifts import ShiftKind
+from queuectl.model.shifts import Breaks, Shift, ShiftKind
 from queuectl.model.words import joined
-from queuectl.planning.shifts.expanding import is_on_offer
 
 _DAY_OR_NIGHT = ("day", "night")  # as in "Study day", though a shift may have that name
 _TIMES = re.compile(rf"(?<![\w:])({TIME}){DASH}({TIME})", re.IGNORECASE)
@@ -84,19 +83,20 @@ def _unpivoted(table: Table, labels: Mapping[int, Label], field: str) -> Table:
 
 def read_rota(tables: Sequence[Table], known: Known, firsts: Sequence[datetime.date]) -> RotaRows:
     """Every shift of a long rota. A grid with no full dates starts on one of the `firsts`."""
-    rota, seen = RotaRows([], set()), dict[tuple[str, datetime.date], str]()
+    rota, seen = RotaRows([], set()), set[object]()
     roles = Names(known.roles, "roles of the needs")
     for table in tables:
         dated = list(_dated(table, known, firsts))
         rota.dates.update(date for _, date in dated)
         for entry, date in _each_name(dated, known) if _NAMES in table.fields else dated:
             with located(entry.place):
-                if (shift := _shift_of(entry, date, known, roles)) is None:
-                    continue
-                if seen.setdefault((shift.name, date), entry.place) != entry.place:
-                    cause = f"{quoted(shift.name)} has a second shift on {date}"
-                    raise InputError(cause, field="date")
-            rota.shifts.append(shift)
+                own = (_shift_of(each, date, known, roles) for each in _each_shift(entry, known))
+                for shift in filter(None, own):
+                    if shift[:5] in seen:
+                        cause = f"{quoted(shift.name)} has that shift twice on {date}"
+                        raise InputError(cause, field="date")
+                    seen.add(shift[:5])
+                    rota.shifts.append(shift)
     return rota
 
 
@@ -128,7 +128,9 @@ def _each_name(dated: Sequence[Dated], known: Known) -> Iterator[Dated]:
         side = entry.text(field) or side
         moment = moment_of(side) if field == "start" else None
         spans |= {moment.seconds: moment.length} if moment else {}
-        for name in _names_in(entry.text(_NAMES), known.person_names):
+        for name in (
+            () if is_blank(cell := entry.text(_NAMES)) else known.person_names.several(cell)
+        ):
             if moment:
                 slots[name, date][moment.seconds] = entry
             else:
@@ -142,10 +144,37 @@ def _each_name(dated: Sequence[Dated], known: Known) -> Iterator[Dated]:
         yield own[min(own)].with_cells(name=name, start=start, end=end, **{"break": breaks}), date
 
 
-def _names_in(cell: str, people: Names) -> list[str]:
-    if is_blank(cell) or people.has_all(cell):
-        return [name for name, _ in people.items("" if is_blank(cell) else cell)]
-    return [name.strip() for name in re.split(r"[,;|/&+\n]", cell) if name.strip()]
+def _each_shift(entry: Entry, known: Known) -> list[Entry]:
+    """A cell may have several, as in `am + pm`. The ranges of a split shift are one."""
+    cell, names = known.shift_in(entry), known.shift_names
+    if names.has(cell) or not re.search(r"[+,;/&]", cell):
+        return [entry]
+    ranges = [_clock_times(pair, ()) for pair in _TIMES.findall(_BREAKS.sub("", cell))]
+    for kind in (kind for kind in known.kinds if len(ranges) > 1 and not kind.has_windows):
+        parts = (
+            Shift(kind, kind.starts.first, kind.lengths.first).parts
+            if kind.starts and kind.lengths
+            else []
+        )
+        if [(first % DAY, last % DAY) for first, last in parts] == ranges:
+            return [entry.with_cells(shift=joined(kind.name, *re.findall(r"\(.*\)", cell)))]
+    cells = (
+        names.several(cell) if names.has_all(cell) else re.split(r"\s+\+\s+|(?<=\w)\+(?=\w)", cell)
+    )
+    if len(ranges) > len(cells):
+        cells = re.split(r"\s*[+,;/&]\s*", cell)
+    return [entry.with_cells(shift=each) for each in cells] if len(cells) > 1 else [entry]
+
+
+def _breaks_in(text: str) -> Breaks:
+    """Breaks as in `11:00-11:30 14:00-14:15`, in seconds from midnight."""
+    breaks = []
+    for part in filter(None, re.split(r"[\s,;]+", re.sub(DASH, "-", text))):
+        if len(times := [time_of_day("break", each) for each in part.split("-")]) != 2:
+            cause = f"must be ranges of times, as in 11:00-11:30, got {quoted(text)}"
+            raise InputError(cause, field="break")
+        breaks.append((times[0], times[1]))
+    return tuple(breaks)
 
 
 def _shift_of(
@@ -178,7 +207,9 @@ def _shift_of(
         roles.require("role", role)
     is_in_doubt = not role and (name not in known.people or any(map(roles.has, own)))
     worked_as = None if is_in_doubt else roles.find(role) or ""
-    return EarlierAssignment(name, date, shift, start, end, breaks, worked_as, entry.place)
+    return EarlierAssignment(
+        name, date, shift, start, end, _breaks_in(breaks), worked_as, entry.place
+    )
 
 
 def _is_off(cell: str, known: Known) -> bool:
@@ -234,7 +265,8 @@ def _kind_name(
     text: str, start: int | None, end: int | None, date: datetime.date, known: Known
 ) -> str:
     """The kind by its name or else by its times, or "" for times that no kind has."""
-    kinds = sorted(known.kinds, key=lambda kind: not is_on_offer(kind, date, date.weekday()))
+    kinds = sorted(known.kinds, key=lambda kind: any(each.is_gap for each in kind.breaks))
+    kinds.sort(key=lambda kind: not kind.is_on_offer(date, date.weekday()))
     timed = [] if start is None or end is None else [k for k in kinds if k.has_times(start, end)]
     name = known.shift_names.find(text) if text else None
     if name is None and (start is None or end is None):

@@ -22,7 +22,7 @@ _LARGEST_JSON = 1 << 27  # bytes, which is more than the largest roster takes
 class SavedRoster(NamedTuple):
     """The `sources` that each have a whole rota: a workbook's grid and list, or else just one.
 
-    A roster of ours also says its `dates`, and the `counts` of shifts of each person and date.
+    A roster of ours also says its `dates`, and the `counts` for each person and date.
     """
 
     sources: list[Source]
@@ -74,4 +74,6 @@ def _column_by_first(sheet: Sheet, name: str) -> dict[str, int]:
 
 
 def _counts(rota: RotaRows) -> Counter[object]:
-    return Counter(key for each in rota.shifts for key in (each.name, each.date))
+    """The shifts of each person, and the people of each date."""
+    dates = (date for _, date in {(each.name, each.date) for each in rota.shifts})
+    return Counter([*(each.name for each in rota.shifts), *dates])

@@ -24,7 +24,7 @@ _BREAK_SEPARATOR = (
 
 def breaks_of(entry: Entry, kind: ShiftKind) -> list[BreakRule]:
     """A shift's breaks, from the columns of breaks and of their starts and ends."""
-    cells = list(_parts(entry))
+    cells = list(_parts(entry, "break"))
     begins, ends = (
         [_break_time(cell_text(cell.value), kind) for cell in entry.cells.get(name, ())]
         for name in ("break_start", "break_end")
@@ -45,7 +45,12 @@ def breaks_of(entry: Entry, kind: ShiftKind) -> list[BreakRule]:
     fixed = [BreakRule((end - begin) % DAY, begin) for begin, end in zip(begins, ends, strict=True)]
     if sum(rule.length for rule in bare) == sum(rule.length for rule in fixed):
         rules = [rule for rule in rules if rule not in bare]  # it only restates their length
-    rules += fixed
+    paid = (_break(entry, cell, kind) for cell in _parts(entry, "paid_break"))
+    rules += [
+        *fixed,
+        *(rule._replace(is_paid=True) for rule in paid if rule.length),
+        *_gaps(entry, kind),
+    ]
     if sum(rule.at is None for rule in rules) > MAX_MOVING_BREAKS:
         raise InputError(
             f"has more than the limit of {MAX_MOVING_BREAKS} breaks to place", field="break"
@@ -54,8 +59,22 @@ def breaks_of(entry: Entry, kind: ShiftKind) -> list[BreakRule]:
     return rules
 
 
-def _parts(entry: Entry) -> Iterator[Cell]:
-    for given, unit in entry.cells.get("break", ()):
+def _gaps(entry: Entry, kind: ShiftKind) -> Iterator[BreakRule]:
+    """The pauses between the parts of a split shift."""
+    latest = 0
+    for cell in entry.cells.get("gap", ()):
+        if kind.has_windows or not (kind.starts and kind.lengths):
+            raise InputError("the parts of a split shift take no windows", field="start")
+        begin, end = ((_break_time(time, kind) - kind.starts.first) % DAY for time in cell.value)
+        if not latest < begin <= end < kind.lengths.first:
+            raise InputError("the parts of a split shift must follow one another", field="start")
+        latest = end
+        if begin < end:
+            yield BreakRule(end - begin, (kind.starts.first + begin) % DAY, is_gap=True)
+
+
+def _parts(entry: Entry, name: str) -> Iterator[Cell]:
+    for given, unit in entry.cells.get(name, ()):
         text = list_text(given)
         for part in re.split(_BREAK_SEPARATOR, text) if type(text) is str else [text]:
             if part and part.lower() not in ("no", "none"):

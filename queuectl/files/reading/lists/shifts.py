@@ -25,12 +25,15 @@ from queuectl.files.reading.lists.shift_times import (
     length_in,
 )
 from queuectl.files.reading.table import Table
+from queuectl.model.cells import cell_text
 from queuectl.model.durations import HOUR, NOON, clock_text
+from queuectl.model.roster import MAX_REST
 from queuectl.model.shifts import ShiftKind, Window
 from queuectl.model.words import joined, listing
 
 MAX_SHIFT_ROWS = 5_000
 _LONGEST_CODE = 3  # characters of a name that, with no times, stands for a day off
+_BETWEEN_PARTS = r"\s*(?:[+&/;,\n]|\band\b)\s*"
 _END_OF_A_RANGE = re.compile(r"\d[\d:.h ]*(?:[apAP]\.?\s?[mM]?\.?)?")
 
 
@@ -53,7 +56,7 @@ class ShiftList:
         kinds, rest_codes = list[ShiftKind](), list[str]()
         codes, ids = defaultdict[str, set[str]](set), dict[str, str]()
         for table, marks in self._marks.items():
-            entries = list(map(_with_range_split, marked_entries(table, marks)))
+            entries = [_with_range_split(_as_one(each)) for each in marked_entries(table, marks)]
             if len(kinds) + len(entries) > MAX_SHIFT_ROWS:
                 cause = f"is past the limit of {MAX_SHIFT_ROWS:,} shifts"
                 raise InputError(cause, place=table.ledger.place)
@@ -85,6 +88,30 @@ def with_not_next(kind: ShiftKind, names: Names) -> ShiftKind:
     with located(kind.place):
         listed = (name for cell in kind.not_next for name, _ in names.listed("not_next", cell))
         return replace(kind, not_next=tuple(listed))
+
+
+def _as_one(entry: Entry) -> Entry:
+    """A split shift runs from its first start to its last end, with a `gap` between its parts."""
+    starts, ends = ([cell_text(c.value) for c in entry.cells.get(n, ())] for n in ("start", "end"))
+    for name in ("hours", "start", "name") if not ends else ():
+        cells = [cell_text(cell.value) for cell in entry.cells.get(name, ())]
+        ranges = [re.split(DASH, part) for cell in cells for part in re.split(_BETWEEN_PARTS, cell)]
+        is_split = len(ranges) > 1 and all(
+            len(own) == 2 and all(map(_END_OF_A_RANGE.fullmatch, own)) for own in ranges
+        )
+        if is_split and (name == "start" or not starts):
+            starts, ends = ([own[n] for own in ranges] for n in (0, 1))
+            entry = entry if name == "name" else entry.with_cells(**{name: ""})
+            break
+    if max(len(starts), len(ends)) < 2:
+        return entry
+    if len(starts) != len(ends):
+        raise InputError(
+            "each part of a split shift needs a start and an end", field="start", place=entry.place
+        )
+    gaps = {"gap": [Cell(pair) for pair in zip(ends, starts[1:], strict=False)]}
+    whole = entry.with_cells(start=starts[0], end=ends[-1])
+    return replace(whole, cells={**whole.cells, **gaps})
 
 
 def _with_range_split(entry: Entry) -> Entry:
@@ -147,13 +174,23 @@ def _kind(entry: Entry, clock: TimeReader, calendar: Calendar) -> ShiftKind:
         place=entry.place,
         min_in_row=values.count(entry, "min_in_row"),
         max_in_row=values.count(entry, "max_in_row"),
+        min_rest=_rest_after(entry),
     )
     if kind.max_in_row is not None and (least := kind.min_in_row or 0) > kind.max_in_row:
         raise InputError(f"{least} is above max_in_row, {kind.max_in_row}", field="min_in_row")
     kind = replace(kind, breaks=breaks_of(entry, kind))
     if kind.lengths and not kind.has_windows:
-        _check_stated_hours(entry, kind.lengths.first, sum(rule.length for rule in kind.breaks))
+        unpaid = sum(rule.length for rule in kind.breaks if not rule.is_paid)
+        _check_stated_hours(entry, kind.lengths.first, unpaid)
     return kind
+
+
+def _rest_after(entry: Entry) -> int | None:
+    if "min_rest" not in entry.cells:
+        return None
+    if (rest := values.hours(entry, "min_rest") * HOUR) > MAX_REST:
+        raise InputError(f"must be at most {MAX_REST // HOUR} hours", field="min_rest")
+    return round(rest)
 
 
 def _check_stated_hours(entry: Entry, length: int, unpaid: int) -> None:

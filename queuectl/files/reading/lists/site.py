@@ -22,7 +22,7 @@ from queuectl.files.reading.lists.entries import Known, open_list
 from queuectl.files.reading.lists.grids import day_labels
 from queuectl.files.reading.lists.needs import Needs
 from queuectl.files.reading.lists.people import find_status, read_people
-from queuectl.files.reading.lists.requests import read_requests
+from queuectl.files.reading.lists.requests import find_hours, read_requests
 from queuectl.files.reading.lists.roles import SEPARATORS, role_marks
 from queuectl.files.reading.lists.rotas import RotaRows, long_rota, read_rota
 from queuectl.files.reading.lists.saved_rosters import saved_roster
@@ -34,7 +34,7 @@ from queuectl.files.reading.reader import Reader, column_flag
 from queuectl.files.reading.table import Table
 from queuectl.model.forecast import Day
 from queuectl.model.people import Person, Request
-from queuectl.model.roster import ShiftNeed, Weeks
+from queuectl.model.roster import Period, ShiftNeed
 from queuectl.model.words import listing
 
 ROTAS = ("keep", "after", "given")
@@ -83,9 +83,9 @@ class Site:
     """
 
     def __init__(
-        self, reader: Reader, given: Mapping[str, Given], purpose: Purpose, weeks: Weeks
+        self, reader: Reader, given: Mapping[str, Given], purpose: Purpose, period: Period
     ) -> None:
-        self._reader, self._weeks = reader, weeks
+        self._reader, self._period = reader, period
         self.lists = {
             kind: open_given(reader, kind, given.get(kind, Given(())))
             for kind in ("shifts", "people", "requests", "availability")
@@ -120,7 +120,7 @@ class Site:
             roles += (name for name, own in table.free_contents().items() if has_marks(own.values))
         axes = {"shift": self._shifts.labels.find, "role": Names(filter(None, roles), "").find}
         rows = InstanceReader(self._reader, given.sources, purpose, given.columns, axes)
-        return Needs(rows, self._weeks, self.lists["shifts"])
+        return Needs(rows, self._period, self.lists["shifts"])
 
     def _lay_out_people(self) -> None:
         shifts, self._role_marks = {"shift": self._shifts.labels.find}, dict[Table, Table]()
@@ -128,6 +128,8 @@ class Site:
             table: availability.availability_grid(table, shifts)
             for table in (*self.lists["people"], *self.lists["availability"])
         }
+        for table in self.lists["requests"]:
+            find_hours(table)
         for table in self.lists["people"]:
             find_status(table)
             roles = self.needs.labels if self.needs else _marked_columns(table)

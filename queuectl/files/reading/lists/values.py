@@ -21,6 +21,7 @@ from queuectl.model.people import Hours
 from queuectl.model.shifts import Window
 
 _MOST_COUNT, _MOST_MONEY = 10**6, 10**12
+_LARGEST_FACTOR = 5
 
 
 def number(entry: Entry, name: str, most: int = _MOST_MONEY) -> Fraction | None:
@@ -76,6 +77,8 @@ class Values:
             "hours": hours,
             "mark": lambda entry, name: is_yes(name, entry.text(name)),
             "period": _period,
+            "factor": _factor,
+            "people": _people,
             "shifts": self._shifts,
             "shift_limits": self._shift_limits,
             "days_and_hours": self._days_and_hours,
@@ -157,3 +160,20 @@ def _period(entry: Entry, name: str) -> str | None:
     if plain(text) not in words("weekly") and mark_of(text) is None:
         raise InputError(f"must be week, or empty, got {quoted(text)}", field=name)
     return None if mark_of(text) is False else "week"
+
+
+def _factor(entry: Entry, name: str) -> Fraction:
+    """`1.5`, `1.5x` or `150%`."""
+    text = entry.text(name)
+    figure = text if isinstance(text, NumberText) else text.strip("x\u00d7% ")
+    factor = exact(name, entry.table.plain(name, figure)) / (100 if text.endswith("%") else 1)
+    if not 1 <= factor <= _LARGEST_FACTOR:
+        cause = f"must be from 1 to {_LARGEST_FACTOR}, as 1.5 is for time and a half"
+        raise InputError(f"{cause}, got {quoted(text)}", field=name)
+    return factor
+
+
+def _people(entry: Entry, name: str) -> tuple[str, ...]:
+    """Cells that name people, who may be listed further down."""
+    given = entry.cells[name][0].value
+    return tuple(map(cell_text, given if isinstance(given, list) else [given]))

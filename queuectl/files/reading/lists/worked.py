@@ -1,40 +1,46 @@
 """From the rows of a rota to the shifts that were worked, with their real times and breaks."""
 
 import datetime
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 from queuectl.errors import InputError, located, quoted
-from queuectl.files.reading.cells.days import DASH
-from queuectl.files.reading.cells.hours import time_of_day
 from queuectl.files.reading.lists.entries import Known
 from queuectl.files.reading.lists.rotas import RotaRows
 from queuectl.model.durations import DAY, HOUR, clock_text
 from queuectl.model.people import Person
 from queuectl.model.roster import Assignment, EarlierAssignment, Rota
-from queuectl.model.shifts import Break, Breaks, Shift, ShiftKind, Window, breaks_in_turn
+from queuectl.model.shifts import (
+    Break,
+    Breaks,
+    Shift,
+    ShiftKind,
+    Window,
+    breaks_in_turn,
+    breaks_text,
+    from_start,
+)
 from queuectl.model.words import listing
-from queuectl.planning.shifts.expanding import break_orders, is_on_offer
+from queuectl.planning.shifts.expanding import break_orders
 
 Warn = Callable[[str], None]
 _BREAK_STEP = HOUR // 2
 
 
-def begun_shifts(
-    kept: Sequence[EarlierAssignment], known: Known, opens: int, warn: Warn
+def kept_shifts(
+    rows: Sequence[EarlierAssignment], known: Known, as_of: datetime.datetime | None, warn: Warn
 ) -> list[Assignment]:
-    """Those of the first date that start before the needs do, which is `opens`."""
-    first, begun = known.dates[0], []
-    for row in kept:
-        if row.date == first and row.name in known.people:
+    """Those whose times are known, as all must be that lie in the past."""
+    kept, past = [], [row for row in rows if as_of and row.date <= as_of.date()]
+    for row in rows:
+        if as_of is None or row.date > as_of.date():
             with suppress(InputError):  # a kind with windows, and no word of its times
-                shift = _shift(row, known.kinds)
-                if shift.start < opens and is_on_offer(shift.kind, first, first.weekday()):
-                    begun.append(row)
-    return _assignments(begun, known, warn)
+                _stated_breaks(row.breaks, _shift(row, known.kinds))
+                kept.append(row)
+    return [*_assignments(past, known, warn), *_assignments(kept, known, lambda note: None)]
 
 
 def given_shifts(rota: RotaRows, known: Known, warn: Warn) -> list[Assignment]:
@@ -120,7 +126,7 @@ def _assignments(rows: Sequence[EarlierAssignment], known: Known, warn: Warn) ->
 def _shift(row: EarlierAssignment, kinds: Sequence[ShiftKind]) -> Shift:
     """A row's own times overrule those of its kind."""
     named = [kind for kind in kinds if kind.name == row.shift]
-    kind = max(named, key=lambda k: is_on_offer(k, row.date, row.date.weekday()), default=None)
+    kind = max(named, key=lambda k: k.is_on_offer(row.date, row.date.weekday()), default=None)
     if row.start is not None and row.end is not None:
         start, length = row.start, (row.end - row.start) % DAY or DAY
         name = f"{clock_text(start)}-{clock_text(row.end)}"
@@ -134,15 +140,13 @@ def _shift(row: EarlierAssignment, kinds: Sequence[ShiftKind]) -> Shift:
     return Shift(kind, start, length, next(iter(orders), ()))
 
 
-def _stated_breaks(text: str, shift: Shift) -> Breaks:
-    """Breaks as in `11:00-11:30 14:00-14:15`, in seconds from the start of their shift."""
-    breaks = []
-    for part in filter(None, re.split(r"[\s,;]+", re.sub(DASH, "-", text))):
-        times = [time_of_day("break", each) for each in part.split("-")]
-        start = (times[0] - shift.start) % DAY
-        end = start + (times[-1] - times[0]) % DAY
-        if len(times) != 2 or end > shift.length:
-            cause = f"must be times inside the shift, as in 11:00-11:30, got {quoted(text)}"
-            raise InputError(cause, field="break")
-        breaks.append((start, end))
-    return tuple(sorted(breaks))
+def _stated_breaks(times: Breaks, shift: Shift) -> Breaks:
+    """From the start of their shift. A split shift has its gaps, whether or not they are stated."""
+    breaks = from_start(times, shift.start)
+    if any(end > shift.length for _, end in breaks):
+        cause = (
+            f"must be times inside the shift, as in 11:00-11:30, got {quoted(breaks_text(times))}"
+        )
+        raise InputError(cause, field="break")
+    gaps = [(a.last - shift.start, b.first - shift.start) for a, b in pairwise(shift.parts)]
+    return tuple(sorted({*breaks, *gaps})) if breaks else ()

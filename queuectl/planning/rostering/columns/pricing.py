@@ -173,7 +173,7 @@ class Pricer:
 
 def _cheapest_roles(problem: NumberedProblem, costs: Floats) -> Counts:
     """Each option, but in the place of a shift's first copy, its cheapest one."""
-    options, shifts, copies = np.arange(len(costs)), len(problem.shifts), len(problem.roles)
+    options, shifts, copies = np.arange(len(costs)), problem.off(0), problem.copies
     if copies > 1:
         options[:shifts:copies] += costs[:shifts].reshape(-1, copies).argmin(axis=1)
     return options

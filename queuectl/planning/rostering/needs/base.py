@@ -4,11 +4,12 @@ import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import product
 from typing import Any, Protocol
 
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
-from queuectl.model.roster import Assignment
+from queuectl.model.roster import Assignment, RosterProblem, require_small
 from queuectl.model.shifts import Breaks, Shift
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
@@ -39,11 +40,9 @@ class Coverage:
 class Needs(Protocol):
     """What a roster must cover.
 
-    `shifts` are those on offer on the `days` from the `first` date, in order of their day.
+    `shifts` are those on offer, in order of their day.
     """
 
-    first: datetime.date
-    days: int
     shifts: Sequence[Shift]
 
     def amounts(self, people: int) -> Amounts:
@@ -55,16 +54,20 @@ class Needs(Protocol):
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The best roster that the time allows. A trial only improves a start that is short."""
 
-    def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
-        """For each shift, the breaks of each of its people."""
+    def breaks(
+        self, wanted: Mapping[int, Sequence[Breaks]], values: Sequence[float], clock: Clock
+    ) -> Mapping[int, list[Breaks]]:
+        """For each shift, the breaks of each of its people: where it can be, those `wanted`."""
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """How a finished roster meets them."""
 
 
-def in_each_role(shifts: Iterable[Shift], roles: Sequence[str]) -> list[Shift]:
-    """The shifts, each with a copy for each role."""
-    return [replace(shift, role=role) for shift in shifts for role in roles]
+def copies_of(shifts: Iterable[Shift], asked: RosterProblem) -> list[Shift]:
+    """The shifts, each with a copy for each role and group."""
+    copies = list(product(asked.offered_roles, dict.fromkeys(map(asked.group_of, asked.people))))
+    require_small(len(asked.dates), shifts=len(copies) * len(shifts := list(shifts)))
+    return [replace(shift, role=role, group=group) for shift in shifts for role, group in copies]
 
 
 def add_shortfall(

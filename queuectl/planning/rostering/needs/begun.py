@@ -1,25 +1,25 @@
 """The shifts of a kept roster that began before the needs do. That time is the past.
 
 Their people keep their start, and the breaks that they have had. They may still stay on for longer
-or leave sooner, on any shift with that start, and their other breaks may move.
+or leave sooner, on any shift with that start, and their other breaks may move. With `--as-of`, they
+may not.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
-from queuectl.model.roster import Assignment
+from queuectl.model.roster import Assignment, RosterProblem
 from queuectl.model.shifts import Break, Breaks, Shift
 from queuectl.planning.shifts.expanding import break_orders
 
 
-def ways_to_go_on(
-    begun: Sequence[Assignment], offered: Sequence[Shift], now: int, step: int
-) -> list[Shift]:
+def ways_to_go_on(asked: RosterProblem, offered: Sequence[Shift], step: int) -> list[Shift]:
     """The first day's shifts that are open to those who have begun one, each with its `holders`."""
     shifts, holders = dict[object, Shift](), defaultdict[object, set[str]](set)
-    for each in begun:
-        for shift in _ways(each, offered, now, step):
+    for each in asked.begun:
+        for shift in islice(_ways(each, offered, asked.now, step), 1 if asked.as_of else None):
             key = shift.kind.name, shift.start, shift.length, tuple(shift.breaks)
             shifts.setdefault(key, shift)
             holders[key].add(each.person.name)

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class IntervalNeeds(TimedNeeds):
         """A row for each interval: its people, plus those too few, less those too many."""
         bare, on_duty = self.bare_demand(people)
         people += int(self.cover.inherited.max())
-        programme, hours = bare.programme, self.goal.back_room_hours
+        programme, hours = bare.programme, any(self._hours.values())
         step = math.gcd(*(math.ceil(each.seconds) for each in self.cover.intervals))
         lengths = [math.ceil(each.seconds) // step for each in self.cover.intervals]
         unpriced, priced, surplus = dict[int, float](), list[int](), list[int]()
@@ -79,8 +80,8 @@ class IntervalNeeds(TimedNeeds):
         for slot in self._slots if hours else ():
             variable = self._spare(programme, slot, on_duty, surplus, people)
             spare[slot.date][variable] = lengths[slot.everyone]
-        for terms in spare.values():
-            least = math.ceil((hours - TIE_HOURS) * HOUR / step)
+        for date, terms in spare.items():
+            least = max(math.ceil((self._hours[date] - TIE_HOURS) * HOUR / step), 0)
             undone[left := programme.variable(least)] = 1
             programme.require({**terms, left: 1}, least)
         return replace(bare, shortfalls=[unpriced, undone], priced_shortfalls=priced)
@@ -105,6 +106,27 @@ class IntervalNeeds(TimedNeeds):
                 programme.require({surplus[number]: 1, spare: -1}, 0)
         programme.require({variable: k for variable, k in terms.items() if k}, 0)
         return spare
+
+    def floors_for(self, on_duty: Counts, before: Counts, clock: Clock) -> Counts:
+        """Nobody more is missing. Where a surplus has a price, or does work, nobody moves."""
+        intervals = self.cover.intervals
+        floors = np.minimum(before, [each.required or 0 for each in intervals])
+        priced = [float(each.over_cost or 0) for each in intervals]
+        dearer = priced @ (np.maximum(on_duty, floors) - before) > TIE_HOURS
+        old, new = self._back_room_hours(before), self._back_room_hours(on_duty)
+        lacks = any(new[d] < min(old[d], hours) - TIE_HOURS for d, hours in self._hours.items())
+        if (on_duty < floors).any():
+            return np.asarray(floors)
+        return before * bool(dearer or lacks)
+
+    @cached_property
+    def _hours(self) -> dict[datetime.date, float]:
+        """Each date's back-room hours. The rows of one role may give them for all."""
+        hours = dict.fromkeys(self.dates, self.goal.back_room_hours)
+        for date, day in zip(self.dates, self.forecast, strict=True):
+            if (own := day.intervals[0].back_room_hours) is not None:
+                hours[date] = own
+        return hours
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The least shortfall, then the least work undone, and then the least cost."""
@@ -135,7 +157,7 @@ class IntervalNeeds(TimedNeeds):
         }
         for date, own in done.items():
             days.setdefault((date, ""), {"missing_hours": 0.0})["back_room_hours"] = own
-        lefts = {(date, ""): self.goal.back_room_hours - own for date, own in done.items()}
+        lefts = {(date, ""): self._hours[date] - own for date, own in done.items()}
         undone = {key: left for key, left in lefts.items() if left > 2 * TIE_HOURS}
         failures = [f"too few people are on duty at {self.places(failing)}"] if failing else []
         failures += undone_words(undone)

@@ -1,10 +1,11 @@
 """People required for each shift. A shift with no row on an open date needs nobody."""
 
 import datetime
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -13,22 +14,23 @@ from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY, HOUR
 from queuectl.model.roster import Assignment, RosterProblem, ShiftNeed, require_small
-from queuectl.model.shifts import Breaks, Shift, ShiftKind, breaks_in_turn
+from queuectl.model.shifts import Breaks, Shift, ShiftKind, anyone_with, breaks_in_turn
 from queuectl.model.words import counted, listing
 from queuectl.planning.rostering.needs.base import (
     Coverage,
     add_shortfall,
+    copies_of,
     for_role,
-    in_each_role,
     limit_rule,
     short_row,
     unpriced_lack,
 )
+from queuectl.planning.rostering.needs.begun import ways_to_go_on
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.costs import Amounts, CostScale
-from queuectl.planning.shifts.expanding import expand, is_on_offer
+from queuectl.planning.shifts.expanding import expand
 
 _STEP = HOUR // 2  # of windows and breaks, where no forecast gives one
 
@@ -38,19 +40,19 @@ class ShiftNeeds:
 
     def __init__(self, asked: RosterProblem) -> None:
         needs = [need for need in asked.needs if isinstance(need, ShiftNeed)]
-        kinds, self._roles = asked.shifts, asked.offered_roles
-        self._needs = sorted(needs, key=lambda need: need.date)
-        dates = sorted({need.date for need in needs})
-        self.first, self.days = asked.dates[0], len(asked.dates)
-        require_small(self.days)
+        self._roles, self._held_roles = asked.offered_roles, asked.held_roles
+        self._needs, self.first = sorted(needs, key=lambda need: need.date), asked.dates[0]
+        require_small(len(asked.dates))
         shifts: list[Shift] = []
-        for date in dates:
-            day, offered = (date - self.first).days, _offered(kinds, date)
+        for date in sorted({need.date for need in needs}):
+            day, offered = (date - self.first).days, _offered(asked.shifts, date)
             own = expand(offered, _STEP, lambda kind, clock, length: clock)
             dated = (replace(each, start=day * DAY + each.start, day=day) for each in own)
-            shifts += in_each_role((each.in_zone(date, asked.zone) for each in dated), self._roles)
-            require_small(self.days, shifts=len(shifts))
-        self.shifts: Sequence[Shift] = shifts
+            shifts += (each.in_zone(date, asked.zone) for each in dated)
+            require_small(len(asked.dates), shifts=len(shifts))
+        self.shifts: Sequence[Shift] = copies_of(
+            [*ways_to_go_on(asked, shifts, _STEP), *shifts], asked
+        )
 
     def _key(self, shift: Shift) -> tuple[datetime.date, str]:
         return self.first + datetime.timedelta(shift.day), shift.kind.name
@@ -64,11 +66,12 @@ class ShiftNeeds:
     def demand(self, people: int, scale: CostScale) -> Demand:
         """A row for each date, kind and role: its people, plus those too few, less those too many.
 
-        Where there are roles, everyone on a shift is counted from the rows of its roles.
+        Where there are roles, everyone on a shift is counted from the rows of its roles. Those who
+        hold a role that anyone may bring have rows of their own, which add to those.
         """
         programme, offered = Programme(), {self._key(shift): shift for shift in self.shifts}
         needs = {(need.date, need.shift, need.role): need for need in self._needs}
-        rows, rules, unpriced, priced = {}, {}, list[int](), list[int]()
+        rows, holding, rules, unpriced, priced = {}, {}, {}, list[int](), list[int]()
 
         def add_row(need: ShiftNeed, lacks: Mapping[int, int], known: int) -> dict[int, int]:
             """Its people are `known`, less the `lacks`. Returns its own such terms."""
@@ -93,7 +96,22 @@ class ShiftNeeds:
             if key in offered and (most := offered[key].kind.most) is not None:
                 rules[excess := programme.variable(people)] = limit_rule(offered[key])
                 programme.require(lacks | {excess: 1}, least=known - most)
-        own_rows = np.array([rows[self._key(shift), shift.role] for shift in self.shifts], np.intp)
+            for role in self._held_roles:
+                if need := needs.get((*key, anyone_with(role))):
+                    holding[key, role] = len(programme.rows)
+                    add_row(need, {}, 0)
+
+        @cache
+        def row_of(key: tuple[datetime.date, str], role: str, holds: frozenset[str]) -> int:
+            if not holds:
+                return rows[key, role]
+            count = programme.variable(people)
+            counted = [rows[key, role], *(holding[key, r] for r in holds if (key, r) in holding)]
+            programme.add_terms({row: {count: 1} for row in counted})
+            programme.require({count: -1}, 0, 0)
+            return len(programme.rows) - 1
+
+        own_rows = np.array([row_of(self._key(s), s.role, s.group.holds) for s in self.shifts])
         return Demand(programme, own_rows, list(rules), rules, [dict.fromkeys(unpriced, 1)], priced)
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
@@ -102,19 +120,26 @@ class ShiftNeeds:
             self.demand(len(start), searcher.scale), start, clock, is_quick=is_trial
         )
 
-    def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
-        """No need says when, so the people of a shift take their breaks in turn."""
-        found: dict[int, list[Breaks]] = defaultdict(list)
-        for number in lines[lines < len(self.shifts)].tolist():
-            found[number].append(breaks_in_turn(self.shifts[number].breaks, len(found[number])))
-        return found
+    def breaks(
+        self, wanted: Mapping[int, Sequence[Breaks]], values: Sequence[float], clock: Clock
+    ) -> Mapping[int, list[Breaks]]:
+        """No need says when, so people keep theirs, or else take them in turn."""
+        return {
+            number: [
+                each
+                if self.shifts[number].allows(each)
+                else breaks_in_turn(self.shifts[number].breaks, turn)
+                for turn, each in enumerate(own)
+            ]
+            for number, own in wanted.items()
+        }
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """The people on each shift are counted."""
         counts = Counter(
             (each.date, each.shift.kind.name, role)
             for each in assignments
-            for role in {"", each.shift.role}
+            for role in {"", each.shift.role, *map(anyone_with, each.person.roles)}
         )
         cost, short, failing, missing = Fraction(0), [], [], 0
         lacks = dict.fromkeys(((need.date, need.role) for need in self._needs), 0)
@@ -139,4 +164,4 @@ class ShiftNeeds:
 
 
 def _offered(kinds: Sequence[ShiftKind], date: datetime.date) -> list[ShiftKind]:
-    return [kind for kind in kinds if is_on_offer(kind, date, date.weekday())]
+    return [kind for kind in kinds if kind.is_on_offer(date, date.weekday())]

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from queuectl.model.forecast import Day, Interval
-from queuectl.model.shifts import Shift
+from queuectl.model.shifts import Shift, role_held
 from queuectl.planning.shifts.expanding import cut_for, shifts_during
 
 
@@ -35,6 +35,8 @@ def slots_across_roles(
     edges = sorted({round(edge) for _, each in known for edge in (each.start or 0, each.end)})
     needs = defaultdict(list)
     for number, (_, each) in enumerate(known):
+        if role_held(each.role):  # whoever holds a role can do so from the back room
+            continue
         for place in range(
             bisect_left(edges, each.start or 0), bisect_left(edges, round(each.end))
         ):

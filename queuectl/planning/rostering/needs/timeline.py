@@ -1,6 +1,7 @@
 """Needs that have times of day: all their intervals on one scale, and the shifts that work them."""
 
 import datetime
+from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,21 +12,23 @@ from itertools import accumulate, islice, pairwise
 import numpy as np
 
 from queuectl.backends.programme import Programme
+from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day, Interval, on_one_scale, spans_of
 from queuectl.model.roster import MAX_ROSTER_SHIFTS, Assignment, RosterProblem, require_small
-from queuectl.model.shifts import Breaks, Shift
+from queuectl.model.shifts import Breaks, Shift, anyone_with
 from queuectl.model.words import listing, runs_of
-from queuectl.planning.rostering.needs.base import for_role, in_each_role, limit_rule
+from queuectl.planning.rostering.needs.base import copies_of, for_role, limit_rule
 from queuectl.planning.rostering.needs.begun import ways_to_go_on
-from queuectl.planning.rostering.problem import Lines, crowds_of
+from queuectl.planning.rostering.needs.kept_breaks import keeping_breaks
+from queuectl.planning.rostering.problem import crowds_of
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.cover import Cover
 from queuectl.planning.shifts.expanding import cut_for, finest_step, shifts_during, shifts_over
 
 
-class TimedNeeds:
+class TimedNeeds(ABC):
     """Needs by time of day, with the shifts that can work them.
 
     `forecast` has the days, role by role, with their times from the first midnight and cut for the
@@ -42,17 +45,19 @@ class TimedNeeds:
             each.in_zone(dates[each.day], asked.zone)
             for each in islice(shifts_over(days, asked.shifts), MAX_ROSTER_SHIFTS + 1)
         ]
-        if asked.opens is not None:
-            step = finest_step(each for day in days for each in day.intervals)
-            shifts = [*ways_to_go_on(asked.begun, shifts, asked.opens, step), *shifts]
-        self.shifts: Sequence[Shift] = in_each_role(shifts, asked.offered_roles)
-        require_small(self.days, shifts=len(self.shifts))
+        step = finest_step(each for day in days for each in day.intervals)
+        self.shifts: Sequence[Shift] = copies_of(
+            [*ways_to_go_on(asked, shifts, step), *shifts], asked
+        )
         # The last shifts of the roster before may run on into this one.
         before = asked.before.assignments if asked.before else ()
         running_on = [each for each in before if each.counted_from(self.first).end > 0]
-        worked = (each.counted_from(self.first) for each in (*running_on, *(asked.given or ())))
+        worked = (
+            replace(each.counted_from(self.first), group=asked.group_of(each.person))
+            for each in (*running_on, *(asked.given or ()))
+        )
         working = [*self.shifts, *worked]
-        roles = ["", *asked.roles]
+        roles = ["", *asked.roles, *map(anyone_with, asked.held_roles)]
         days.sort(key=lambda day: roles.index(day.role))
         self.forecast = [cut_for(day, shifts_during(day, working).values()) for day in days]
         self.dates = [day.date for day in days if day.date]
@@ -93,13 +98,19 @@ class TimedNeeds:
         """The people on duty, in a solution of any demand that was built on the bare one."""
         return self.cover.on_duty(np.array(values[: self.cover.size], np.intp))
 
-    def breaks(self, lines: Lines, values: Sequence[float]) -> Mapping[int, list[Breaks]]:
-        """The breaks, as the demand placed them."""
-        people = self.cover.people(np.array(values[: self.cover.size], np.intp))
-        found = defaultdict(list)
-        for number, breaks in sorted(people.elements()):
-            found[number].append(breaks)
-        return found
+    def breaks(
+        self, wanted: Mapping[int, Sequence[Breaks]], values: Sequence[float], clock: Clock
+    ) -> Mapping[int, list[Breaks]]:
+        """The breaks as the demand placed them, less any move that was not needed."""
+        schedule = np.array(values[: self.cover.size], np.intp)
+        placed = self.cover.on_duty(schedule)
+        return keeping_breaks(
+            self.cover, schedule, wanted, lambda on_duty: self.floors_for(on_duty, placed, clock)
+        )
+
+    @abstractmethod
+    def floors_for(self, on_duty: Counts, before: Counts, clock: Clock) -> Counts:
+        """Where head counts do worse than those `before`, the people who would undo that."""
 
     def on_duty(self, assignments: Sequence[Assignment]) -> Counts:
         """The people on duty in each interval, counted with none of the solvers' tables."""
@@ -119,7 +130,7 @@ class TimedNeeds:
                 edges = [0, *(time for pair in each.breaks for time in pair), shift.length]
                 for first, last in zip(edges[::2], edges[1::2], strict=True):
                     begin = bisect_left(starts, shift.start + first)
-                    own[begin : bisect_right(ends, shift.start + last)] += shift.serves(
+                    own[begin : bisect_right(ends, shift.start + last)] += each.serves(
                         intervals[0].role
                     )
         return at_work

@@ -9,6 +9,7 @@ import numpy as np
 from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Floats
 from queuectl.planning.rostering.problem import Lines, NumberedProblem, crowds_of
+from queuectl.planning.rostering.rules.apart import Meeting, meetings_of
 from queuectl.planning.rostering.rules.declared import Declarations
 from queuectl.planning.rostering.rules.forms import Ban, Clash, Form, Price, Run
 from queuectl.planning.rostering.rules.graph import Graph, GraphBuilder, Successions
@@ -17,15 +18,16 @@ from queuectl.planning.shifts.costs import Amounts, CostScale
 
 def soft_amounts(problem: NumberedProblem) -> Amounts:
     """Every price of a rule that may bend, with the most times that a roster could pay it."""
-    if not problem.soft:
+    if not problem.has_prices:
         return
     declared = Declarations(problem)
     for person in problem.people:
         for form in (*declared.shared, *declared.bans(person), *declared.forms(person)):
             if form.price:
                 yield form.price, form.most_beyond(problem.days)
-    if price := problem.soft.get("max"):
-        yield price, len(problem.people) * problem.days
+    for name, count in (("max", len(problem.people)), ("not_with", len(problem.asked.apart))):
+        if price := problem.soft.get(name):
+            yield price, 3 * count * problem.days * problem.members.shape[1]
 
 
 class Rulebook:
@@ -33,7 +35,7 @@ class Rulebook:
 
     def __init__(self, problem: NumberedProblem, scale: CostScale | None = None) -> None:
         self.problem, self._scale, self._declared = problem, scale, Declarations(problem)
-        self.has_prices = scale is not None and any(problem.soft.values())
+        self.has_prices = scale is not None and problem.has_prices
         self._units: dict[Price, float] = {None: math.inf}
         self._shared = [form for form in self._declared.shared if self.units(form.price)]
         self._own = [
@@ -98,14 +100,23 @@ class Rulebook:
         """What one line pays, which is known to keep the rules that must hold."""
         return float(self.penalties(number, line[None])[0]) if self.has_prices else 0.0
 
+    @cached_property
+    def meetings(self) -> list[Meeting]:
+        """Where people who must stay apart could meet."""
+        return list(meetings_of(self.problem))
+
     def crowding(self, lines: Lines) -> float:
-        """What a roster pays for its people beyond each kind of shift's `max`, if that is soft."""
-        problem = self.problem
-        if "max" not in problem.soft:
-            return 0.0
-        counts, crowds = problem.counts(lines), crowds_of(problem.shifts)
-        beyond = (max(counts[own].sum() - problem.shifts[own[0]].kind.most, 0) for own in crowds)
-        return float(self.units(problem.soft["max"]) * sum(beyond))
+        """What a roster pays for the soft rules on several people: `max` and `not_with`."""
+        problem, paid = self.problem, 0.0
+        if "max" in problem.soft:
+            counts, crowds = problem.shift_counts(lines), crowds_of(problem.shifts)
+            beyond = (max(counts[c].sum() - problem.shifts[c[0]].kind.most, 0) for c in crowds)
+            paid += self.units(problem.soft["max"]) * sum(beyond)
+        if "not_with" in problem.soft:
+            taken = problem.counts(lines)
+            met = (any(taken[own].sum() > 1 for own in each.cliques) for each in self.meetings)
+            paid += self.units(problem.soft["not_with"]) * sum(met)
+        return float(paid)
 
     def graph(self, number: int) -> tuple[Graph, int]:
         """A person's graph and first state. People whose runs differ only so far share one."""

@@ -1,6 +1,7 @@
-"""Every rule of a person or a shift, as forms. A new rule is added here and in the checker.
+"""The rules that tie a person's days to one another, as forms. `bans` has those of a single day.
 
-What was worked before the first day shortens a run or a week's limit, or bans some first options.
+A new rule is added in one of the two, and in the checker. What was worked before the first day
+shortens a run or a limit.
 """
 
 import math
@@ -11,237 +12,170 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from queuectl.model.arrays import Counts, Flags
+from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.model.durations import DAY, HOUR
-from queuectl.model.people import Hours, Person, Request, hours_on
-from queuectl.model.roster import FULL_WEEK_DAYS, SATURDAY
-from queuectl.model.shifts import Shift, ShiftKind, Window
+from queuectl.model.people import Person
+from queuectl.model.roster import SATURDAY
+from queuectl.model.shifts import Shift
+from queuectl.planning.rostering.contracts import Contracts
 from queuectl.planning.rostering.problem import NumberedProblem
+from queuectl.planning.rostering.rules.bans import Bans
 from queuectl.planning.rostering.rules.forms import (
-    Ban,
     Clash,
     Form,
     Limit,
     OneKind,
-    Price,
     Run,
     StatedRule,
     Weekends,
+    not_next_rule,
+    rule_of,
 )
 
 _MOST_CLOCK_CHANGE = 2 * HOUR
-_BAN_WORDS = {
-    "shifts": "the shifts allowed",
-    "available": "the times available",
-    "unavailable": "the times unavailable",
-    "roles": "the roles allowed",
-}
 
 
-class Declarations:
+class Declarations(Bans):
     """The rules of one problem: those that are `shared` by everyone, and each person's own."""
 
     def __init__(self, problem: NumberedProblem) -> None:
-        self._problem, shifts = problem, problem.shifts
-        self._works = problem.kinds >= 0
-        self._kinds = {shift.kind.name: shift.kind for shift in shifts}
-        self._starts = np.array([shift.start for shift in shifts])
-        self._ends = np.array([shift.end for shift in shifts])
-        self._real_starts = np.array([shift.real_start for shift in shifts])
-        self._real_ends = np.array([shift.real_end for shift in shifts])
-        self._is_timed = np.array([shift.kind.starts is not None for shift in shifts], bool)
-        self._roles = np.array([shift.role for shift in shifts], object)
+        super().__init__(problem)
+        self._contracts = Contracts(problem.asked)
         # Everyone's forms share these arrays, of which a long roster has many.
         self._step = int(np.gcd.reduce(problem.paid_seconds))
         self._paid_time = cache(lambda unit: problem.paid_seconds // unit)
-        self._count_of = cache(lambda *names: self._of_kind(*names).astype(np.intp))
-        self._rest = StatedRule("min_rest", "", f"--min-rest {problem.min_rest / HOUR:g}h", "")
+        self._count_of = cache(lambda *names: problem.total(self._is_named(*names)))
+        self._days_that = cache(lambda works: self._works == works)
 
     @cached_property
     def shared(self) -> list[Form]:
         """The forms that are the same for everyone."""
         return [*self._forbidden_successions(), *self._short_rests()]
 
-    def bans(self, person: Person) -> Iterator[Ban]:
-        """The options that someone may not take, whatever they do on other days."""
-        problem = self._problem
-        for name, is_banned in self._banned_shifts(person):
-            rule = StatedRule(name, person.name, _BAN_WORDS.get(name, name), person.place)
-            yield Ban(rule, self._price(rule), np.flatnonzero(is_banned))
-        if (
-            "roles" in problem.soft
-            and person.roles
-            and set(person.roles) <= set(problem.roles) - {""}
-        ):
-            # At a price they may take another role, but they never work in none.
-            rule = StatedRule("", person.name, _BAN_WORDS["roles"], person.place)
-            yield Ban(rule, None, np.flatnonzero(self._roles == ""))
-        for request in problem.requests_by_name[person.name]:
-            if request.weight is None:
-                rule = StatedRule("", person.name, _request_words(request), request.place)
-                yield Ban(rule, None, problem.refusing(request))
-        yield from self._bans_of_begun_shifts(person)
-        yield from self._bans_from_the_past(person)
-
     def forms(self, person: Person) -> Iterator[Form]:
         """Someone's other rules. The limits come in order of how tightly they tend to bind."""
-        yield from self._limits(person)
+        yield from self._weekly_hours(person)
+        yield from self._totals(person)
+        yield from self._weekly_shifts(person)
         yield from self._runs(person)
         yield from self._weekends(person)
-        weeks = self._problem.weeks[bool(self._begun_week(person)) :]
-        if person.same_shift and len(self._kinds) > 1:
-            rule = _rule_of(person, "same_shift")
+        if person.same_shift and self._problem.kinds.max() > 0:
+            rule = rule_of(person, "same_shift")
+            weeks = self._problem.weeks[bool(self._begun_week(person)) :]
             yield OneKind(rule, self._price(rule), tuple(weeks), self._problem.kinds)
 
-    def _price(self, rule: StatedRule, units: Fraction | int = 1) -> Price:
-        price = self._problem.soft.get(rule.name)
-        return None if price is None else price * units
-
-    def _of_kind(self, *names: str) -> Flags:
-        is_named = np.zeros(len(self._works), bool)
-        for name in names:
-            is_named[: len(self._starts)] |= self._problem.kind_names == name
-        return is_named
-
-    def _banned_shifts(self, person: Person) -> Iterator[tuple[str, Flags]]:
-        if person.shifts is not None:
-            allowed = (name for name, most in person.shifts.items() if most != 0)
-            yield "shifts", self._works & ~self._of_kind(*allowed)
-        if person.not_shifts:
-            yield "not_shifts", self._of_kind(*person.not_shifts)
-        if person.available is not None:
-            yield "available", ~self._lies_within(person.available)
-        if person.unavailable is not None:
-            yield "unavailable", self._touches(person.unavailable)
-        if needed := set(self._problem.roles) - {""}:
-            own = {role if role in needed else "" for role in person.roles or [""]}
-            yield "roles", ~np.isin(self._roles, list(own))
-
-    def _lies_within(self, hours: Hours) -> Flags:
-        problem, fits = self._problem, np.zeros(len(self._starts), bool)
-        for day in range(problem.days):
-            own, windows = problem.shifts_on(day), hours_on(hours, problem.date(day))
-            starts, ends = self._starts[own] - day * DAY, self._ends[own] - day * DAY
-            for first, last in () if windows is None else windows or [Window(0, 2 * DAY)]:
-                fits[own] |= (first <= starts) & (ends <= last)
-        return fits
-
-    def _touches(self, hours: Hours) -> Flags:
-        """A whole day bans the shifts that start on it, and hours ban those that overlap them."""
-        problem, touches = self._problem, np.zeros(len(self._starts), bool)
-        for day in range(-1, problem.days + 1):
-            windows = hours_on(hours, problem.date(day))
-            if windows is not None and not windows:
-                touches |= problem.option_days[: len(touches)] == day
-            for first, last in windows or ():
-                touches |= (self._starts < day * DAY + last) & (self._ends > day * DAY + first)
-        return touches
-
-    def _begun_week(self, person: Person) -> list[Shift]:
-        """The shifts that were worked in the roster's first week, before its first day."""
-        monday = -self._problem.first.weekday()
-        return [each for each in self._problem.past_of(person)[-7:] if each and each.day >= monday]
-
-    @cached_property
-    def _begun(self) -> dict[int, frozenset[str]]:
-        shifts = self._problem.shifts
-        return {n: shifts[n].holders for n in self._problem.shifts_on(0) if shifts[n].holders}
-
-    def _bans_of_begun_shifts(self, person: Person) -> Iterator[Ban]:
-        """Someone who is at work can only go on from where they are, and nobody else can."""
-        if self._begun:
-            own = [n for n, holders in self._begun.items() if person.name in holders]
-            others = np.setdiff1d(self._problem.shifts_on(0), own) if own else list(self._begun)
-            rule = StatedRule("", person.name, "the shifts that have begun", "")
-            yield Ban(rule, None, np.asarray(others))
-
-    def _bans_from_the_past(self, person: Person) -> Iterator[Ban]:
-        problem, past = self._problem, self._problem.past_of(person)
-        if not past:
-            return
-        first = problem.shifts_on(0)
-        if eve := past[-1]:
-            rule = _after(_not_next_rule(eve.kind), person)
-            yield Ban(rule, self._price(rule), first[self._of_kind(*eve.kind.not_next)[first]])
-        rule = _after(self._rest, person)
-        starts, ends = self._real_starts, (s.real_end for s in past if s and s.kind.starts)
-        for rested in (end + problem.min_rest for end in ends):
-            for start in np.unique(starts[self._is_timed & (starts < rested)]).tolist():
-                options = np.flatnonzero(self._is_timed & (starts == start))
-                yield Ban(rule, self._price(rule, Fraction(rested - start, HOUR)), options)
-        if person.whole_weekends and problem.first.weekday() > SATURDAY:
-            rule = _after(_rule_of(person, "whole_weekends"), person)
-            yield Ban(rule, self._price(rule), np.array([problem.off(0)]) if eve else first)
-        if person.same_shift and (begun := self._begun_week(person)):
-            rule = _after(_rule_of(person, "same_shift"), person)
-            is_other = self._works & ~self._of_kind(begun[-1].kind.name)
-            options = np.flatnonzero(is_other & (problem.option_days < problem.weeks[0].stop))
-            yield Ban(rule, self._price(rule), options)
-
-    def _limits(self, person: Person) -> Iterator[Limit]:
+    def _weekly_hours(self, person: Person) -> Iterator[Limit]:
         problem, begun = self._problem, self._begun_week(person)
-        whole, ones = range(problem.days), self._count_of(*self._kinds)
-        known = len(problem.past_of(person))
+        names = ("min_hours", "max_hours", "overtime_after")
+        rules = [rule_of(person, name) for name in names if getattr(person, name) is not None]
         for week in problem.weeks:
-            done = 0 if week.start else sum(each.paid_seconds for each in begun)
-            if person.min_hours and self._has_least_hours(week, known):
-                yield from self._hours(person, "min_hours", week, done)
-            yield from self._hours(person, "max_hours", week, done)
-        yield from self._hours(person, "min_total_hours", whole)
-        yield from self._hours(person, "max_total_hours", whole)
+            first = problem.asked.week_of(problem.date(week.start))
+            done = [] if week.start else [shift for day in begun for shift in day]
+            for rule in rules:
+                hours = self._contracts.weekly(person, rule.name, first)
+                yield from self._hours(person, rule, week, hours, done)
+
+    def _totals(self, person: Person) -> Iterator[Limit]:
+        whole, done = range(self._problem.days), self._counted_before(person)
+        for name in ("min_total_hours", "max_total_hours"):
+            hours = self._contracts.total(person, name)
+            yield from self._hours(person, rule_of(person, name), whole, hours, done)
         for name in ("min_shifts", "max_shifts"):
-            if (count := getattr(person, name)) is not None:
-                yield from self._limit(_rule_of(person, name), whole, ones, count)
+            if (count := self._contracts.total(person, name)) is not None:
+                rule, ones = rule_of(person, name), self._count_of(*self._kinds)
+                yield from self._limit(person, rule, whole, ones, int(count) - len(done))
         for name, most in (person.shifts or {}).items():
             if most:
                 rule = StatedRule("shifts", person.name, f"shifts {name}={most}", person.place)
-                yield from self._limit(rule, whole, self._count_of(name), most)
-        for name, most in (person.weekly_shifts or {}).items():
-            rule = StatedRule("shifts", person.name, f"shifts {name}={most}/week", person.place)
-            amounts, done = self._count_of(name), sum(s.kind.name == name for s in begun)
-            for week in problem.weeks:
-                yield from self._limit(rule, week, amounts, most - (0 if week.start else done))
+                left = most - sum(shift.kind.name == name for shift in done)
+                yield from self._limit(person, rule, whole, self._count_of(name), left)
 
-    def _has_least_hours(self, week: range, days_before: int) -> bool:
-        """Whether enough of a week is known, with so many days before the roster."""
+    def _counted_before(self, person: Person) -> list[Shift]:
+        """The shifts before the first day that count in the roster's totals."""
         problem = self._problem
-        monday = week.start - problem.date(week.start).weekday()
-        unknown = {n for n in range(7) if not -days_before <= monday + n < problem.days}
-        return 7 - len(unknown) >= FULL_WEEK_DAYS or unknown <= problem.closed_weekdays
+        first = problem.day(problem.asked.totals_from or problem.first)
+        return [shift for day in problem.past_of(person) for shift in day if shift.day >= first]
 
-    def _hours(self, person: Person, name: str, days: range, done: int = 0) -> Iterator[Limit]:
+    def _weekly_shifts(self, person: Person) -> Iterator[Limit]:
+        begun = [shift.kind.name for day in self._begun_week(person) for shift in day]
+        limits = [
+            (
+                StatedRule("shifts", person.name, f"shifts {name}={most}/week", person.place),
+                most,
+                [name],
+            )
+            for name, most in (person.weekly_shifts or {}).items()
+        ]
+        if (count := person.max_shifts_per_week) is not None:
+            limits.append((rule_of(person, "max_shifts_per_week"), count, [*self._kinds, *begun]))
+        for rule, most, kinds in limits:
+            amounts = self._count_of(*sorted(set(kinds)))
+            for week in self._problem.weeks:
+                done = 0 if week.start else sum(name in kinds for name in begun)
+                yield from self._limit(person, rule, week, amounts, most - done)
+
+    def _hours(
+        self,
+        person: Person,
+        rule: StatedRule,
+        days: range,
+        hours: Fraction | None,
+        done: Sequence[Shift],
+    ) -> Iterator[Limit]:
         """A limit on hours, counted in the longest unit that it and every shift are made of."""
-        if (hours := getattr(person, name)) is not None:
-            rule, left = _rule_of(person, name), round(hours * HOUR) - done
+        if hours is not None:
+            left = round(hours * HOUR) - sum(shift.paid_seconds for shift in done)
             amounts = self._paid_time(unit := math.gcd(self._step, left) or 1)
-            yield from self._limit(rule, days, amounts, left // unit, Fraction(unit, HOUR))
+            yield from self._limit(person, rule, days, amounts, left // unit, Fraction(unit, HOUR))
 
     def _limit(
-        self, rule: StatedRule, days: range, amounts: Counts, value: int, unit: Fraction | int = 1
+        self,
+        person: Person,
+        rule: StatedRule,
+        days: range,
+        amounts: Counts,
+        value: int,
+        unit: Fraction | int = 1,
     ) -> Iterator[Limit]:
         """A least or a most, as the rule's name says, unless every line keeps it."""
         price = self._price(rule, unit)
+        if rule.name == "overtime_after":
+            price = self._problem.asked.overtime_premium(person) * unit
         if rule.asks_for_work and value > 0:
             yield Limit(rule, price, days, amounts, least=value)
         elif not rule.asks_for_work and value < len(days) * amounts.max():
-            yield Limit(rule, price, days, amounts, most=max(value, 0))
+            # What has begun may pass a limit that must hold.
+            fixed = self._fixed_options(person) if price is None and not days.start else []
+            yield Limit(rule, price, days, amounts, most=max([value, 0, *amounts[fixed].tolist()]))
 
     def _runs(self, person: Person) -> Iterator[Run]:
+        problem, past = self._problem, self._problem.past_of(person)
         for end in ("min", "max"):
             for name, works in ((f"{end}_days_in_row", True), (f"{end}_days_off_in_row", False)):
-                rule, length = _rule_of(person, name), getattr(person, name)
+                rule, length = rule_of(person, name), getattr(person, name)
                 if length is None and name == "max_days_in_row":
-                    length = self._problem.max_days_in_row
+                    length = problem.asked.max_days_in_row
                     rule = StatedRule(name, person.name, f"--max-days-in-row {length}", "")
-                if length is not None:
-                    was_inside = [bool(each) == works for each in self._problem.past_of(person)]
-                    yield from self._run(rule, self._works == works, length, was_inside)
+                if length is None:
+                    continue
+                inside, was_inside = self._days_that(works), [bool(day) == works for day in past]
+                if name == "max_days_off_in_row":
+                    inside, was_inside = self._less_leave(person, inside, was_inside)
+                yield from self._run(rule, inside, length, was_inside)
             for kind in self._kinds.values():
                 if (length := getattr(kind, name := f"{end}_in_row")) is not None:
-                    past = self._problem.past_of(person)
-                    was_inside = [bool(each and each.kind.name == kind.name) for each in past]
+                    was_inside = [any(s.kind.name == kind.name for s in day) for day in past]
                     rule = StatedRule(name, "", f"{name} {length} of {kind.name}", kind.place)
-                    yield from self._run(rule, self._of_kind(kind.name), length, was_inside)
+                    yield from self._run(rule, self._count_of(kind.name) > 0, length, was_inside)
+
+    def _less_leave(
+        self, person: Person, inside: Flags, was_inside: Sequence[bool]
+    ) -> tuple[Flags, list[bool]]:
+        """A day of leave is no day off."""
+        away = list(map(self._problem.day, self._contracts.days_away(person)))
+        earlier = enumerate(was_inside, -len(was_inside))
+        is_away = np.isin(self._problem.option_days, away)
+        return inside & ~is_away, [was and day not in away for day, was in earlier]
 
     def _run(
         self, rule: StatedRule, inside: Flags, length: int, was_inside: Sequence[bool]
@@ -255,46 +189,64 @@ class Declarations:
             yield Run(rule, self._price(rule), inside, length, is_least, min(so_far, length))
 
     def _weekends(self, person: Person) -> Iterator[Form]:
-        problem, most = self._problem, person.max_weekends
-        if most is not None and most < len(problem.weekends):
-            rule, weekends = _rule_of(person, "max_weekends"), tuple(map(tuple, problem.weekends))
-            yield Weekends(rule, self._price(rule), weekends, self._works, most)
+        problem = self._problem
+        if person.max_weekends is not None:
+            dates = (problem.date(shift.day) for shift in self._counted_before(person))
+            done = {date.isocalendar()[:2] for date in dates if date.weekday() >= SATURDAY}
+            left = [w for w in problem.weekends if problem.date(w[0]).isocalendar()[:2] not in done]
+            rule, most = rule_of(person, "max_weekends"), max(person.max_weekends - len(done), 0)
+            if most < len(left):
+                yield Weekends(rule, self._price(rule), tuple(map(tuple, left)), self._works, most)
         for days in problem.weekends if person.whole_weekends else ():
             for saturday, sunday in pairwise(days):
-                rule, off = _rule_of(person, "whole_weekends"), problem.off(0) + np.array(days)
-                yield Clash(rule, self._price(rule), sunday, problem.shifts_on(saturday), off[1:])
-                yield Clash(rule, self._price(rule), sunday, off[:1], problem.shifts_on(sunday))
+                rule, off = rule_of(person, "whole_weekends"), problem.off(0) + np.array(days)
+                yield Clash(rule, self._price(rule), sunday, problem.workdays_on(saturday), off[1:])
+                yield Clash(rule, self._price(rule), sunday, off[:1], problem.workdays_on(sunday))
 
     def _forbidden_successions(self) -> Iterator[Clash]:
         problem = self._problem
         for day in range(1, problem.days):
-            before, today = problem.shifts_on(day - 1), problem.shifts_on(day)
-            for kind in {id(k := problem.shifts[n].kind): k for n in before}.values():
-                later = today[np.isin(problem.kind_names[today], list(kind.not_next))]
-                if len(later):
-                    rule, earlier = _not_next_rule(kind), problem.kind_names[before] == kind.name
+            before, today = problem.workdays_on(day - 1), problem.workdays_on(day)
+            kinds = {s.kind.name: s.kind for n in before.tolist() for s in problem.shifts_of(n)}
+            for kind in (kind for kind in kinds.values() if kind.not_next):
+                if len(later := today[self._count_of(*kind.not_next)[today] > 0]):
+                    rule, earlier = not_next_rule(kind), self._count_of(kind.name)[before] > 0
                     yield Clash(rule, self._price(rule), day, before[earlier], later)
 
     def _short_rests(self) -> Iterator[Clash | Limit]:
-        problem, rested = self._problem, self._real_ends + self._problem.min_rest
-        timed = [(own := problem.shifts_on(d))[self._is_timed[own]] for d in range(problem.days)]
-        is_soft = self._price(self._rest) is not None
+        """Between two days, it is the rest from the last of one's shifts to the other's first."""
+        problem, shifts = self._problem, self._problem.shifts
+        own = [s.real_end + problem.asked.rest_after(s.kind) for s in shifts]
+        each_rested = problem.of_members(np.where(self._is_timed, own, -np.inf), -np.inf)
+        rested = each_rested.max(axis=1)
+        rules = [self._rest_rule(shift.kind) for shift in shifts]
+        lasts = problem.members[np.arange(len(rested)), each_rested.argmax(axis=1)]
+        timed = [(n := problem.workdays_on(d))[np.isfinite(rested[n])] for d in range(problem.days)]
         for day, today in enumerate(timed):
-            # On the clock, a rest may end later than its hours say.
-            reach = int(self._ends[today].max(initial=0)) + problem.min_rest + _MOST_CLOCK_CHANGE
-            for other in range(day + 1, min(reach // DAY + 1, problem.days)):
-                starts = self._real_starts[timed[other]]
-                for time, seconds in _too_soon(rested[today], starts, is_soft=is_soft):
-                    earlier, later = today[rested[today] >= time], timed[other][starts < time]
-                    price = self._price(self._rest, Fraction(seconds, HOUR))
-                    if other == day + 1:
-                        yield Clash(self._rest, price, other, earlier, later)
-                    else:
-                        amounts = np.bincount(np.append(earlier, later), minlength=len(self._works))
-                        yield Limit(self._rest, price, range(day, other + 1), amounts, most=1)
+            for rule in dict.fromkeys(rules[n] for n in lasts[today].tolist()):
+                earlier = today[[rules[n] == rule for n in lasts[today].tolist()]]
+                # The clock is up to a day ahead of the scale on which rest is counted.
+                reach = int(rested[earlier].max()) + _MOST_CLOCK_CHANGE + DAY
+                for other in range(day + 1, min(reach // DAY + 1, problem.days)):
+                    yield from self._too_soon(rule, earlier, rested[earlier], timed[other])
+
+    def _too_soon(
+        self, rule: StatedRule, options: Counts, rested: Floats, following: Counts
+    ) -> Iterator[Clash | Limit]:
+        """The forms between the options of one day, rested at these times, and a later day's."""
+        starts, days = self._real_starts[following], self._problem.option_days
+        for time, seconds in _straddled(rested, starts, is_soft=self._price(rule) is not None):
+            earlier, later = options[rested >= time], following[starts < time]
+            price = self._price(rule, Fraction(round(seconds), HOUR))
+            day, other = int(days[earlier[0]]), int(days[later[0]])
+            if other == day + 1:
+                yield Clash(rule, price, other, earlier, later)
+            else:
+                amounts = np.bincount(np.append(earlier, later), minlength=len(days))
+                yield Limit(rule, price, range(day, other + 1), amounts, most=1)
 
 
-def _too_soon(rested: Counts, starts: Counts, *, is_soft: bool) -> Iterator[tuple[int, int]]:
+def _straddled(rested: Floats, starts: Floats, *, is_soft: bool) -> Iterator[tuple[int, int]]:
     """Each time before which some shifts start and by which others are not yet rested.
 
     With it come the seconds since the time before. So the seconds of all the times that a pair of
@@ -309,24 +261,3 @@ def _too_soon(rested: Counts, starts: Counts, *, is_soft: bool) -> Iterator[tupl
         if (sooner := int((starts < time).sum())) > count:
             count = sooner
             yield time, 0
-
-
-def _rule_of(person: Person, name: str) -> StatedRule:
-    value = getattr(person, name)
-    is_figure = isinstance(value, int | Fraction) and not isinstance(value, bool)
-    words = f"{name} {float(value):g}" if is_figure else name
-    return StatedRule(name, person.name, words, person.place)
-
-
-def _not_next_rule(kind: ShiftKind) -> StatedRule:
-    return StatedRule("not_next", "", f"not_next of {kind.name}", kind.place)
-
-
-def _after(rule: StatedRule, person: Person) -> StatedRule:
-    return rule._replace(person=person.name, words=f"{rule.words} after the roster before")
-
-
-def _request_words(request: Request) -> str:
-    if request.is_to_work:
-        return "the shifts to work" if request.shift else "the days to work"
-    return "the shifts off" if request.shift else "the days off"

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.model.arrays import Counts, Flags
+from queuectl.model.people import Person
+from queuectl.model.shifts import ShiftKind
 from queuectl.planning.rostering.problem import Lines
 
 Price = Fraction | None
@@ -156,3 +158,16 @@ def weekends_in(works: Flags, weekends: Sequence[Sequence[int]]) -> Counts:
     """For each row of days that are worked or not, the weekends with any work."""
     saturdays, sundays = ([days[end] for days in weekends] for end in (0, -1))
     return np.asarray((works[:, saturdays] | works[:, sundays]).sum(axis=1))
+
+
+def rule_of(person: Person, name: str) -> StatedRule:
+    """The rule in one of a person's fields."""
+    value = getattr(person, name)
+    is_figure = isinstance(value, int | Fraction) and not isinstance(value, bool)
+    words = f"{name} {float(value):g}" if is_figure else name
+    return StatedRule(name, person.name, words, person.place)
+
+
+def not_next_rule(kind: ShiftKind) -> StatedRule:
+    """The rule on what may follow a kind of shift."""
+    return StatedRule("not_next", "", f"not_next of {kind.name}", kind.place)

@@ -167,7 +167,7 @@ class GraphBuilder:
         first_states, first_gates = [0, len(states)], [0]
         arcs, moves, weekends = [], [], []
         for day in range(problem.days):
-            options = np.append(problem.shifts_on(day)[:: len(problem.roles)], problem.off(day))
+            options = np.append(problem.workdays_on(day)[:: problem.copies], problem.off(day))
             layer = layer_of(self._day(day, options), states)
             arcs.append(np.add(layer.arcs, (first_states[-2], first_gates[-1], 0)))
             moves.append(np.add(layer.moves, (first_gates[-1], 0, first_states[-1])))
@@ -193,7 +193,7 @@ class GraphBuilder:
             np.concatenate(weekends),
             move_options,
             move_states,
-            2 * (int(np.diff(problem.day_starts).max()) // len(problem.roles) + 1),
+            2 * (int(np.diff(problem.day_starts).max()) // problem.copies + 1),
         )
 
     def _day(self, day: int, options: Counts) -> _Day:

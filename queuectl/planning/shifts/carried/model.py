@@ -132,10 +132,14 @@ class CarriedDay:
         """The people that each interval's back room needs. A separate team's queue has none."""
         return np.array([float(each.instance.back_room_min) for each in self.intervals])
 
+    @property
+    def _hours(self) -> list[float]:
+        return self.goal.hours_of(self.intervals)
+
     @cached_property
     def duties(self) -> list[Duty]:
         """The back-room work."""
-        return duties_of(replace(self.forecast, need=self._needs), self.goal.back_room_hours)
+        return duties_of(replace(self.forecast, need=self._needs), self._hours)
 
     @property
     def _apart(self) -> Counts:
@@ -317,7 +321,7 @@ class CarriedDay:
             if problem.search.best is not None:
                 return
             people = problem.workers(np.maximum.reduceat(self.floors(roots), firsts))
-            schedule = cover.greedy(people, self.goal.back_room_hours)
+            schedule = cover.greedy(people, self._hours)
             on_duty = cover.on_duty(schedule)
             front = np.maximum(np.minimum(people, on_duty) - self._apart, 0)
             problem.accept(Candidate(schedule, (front if self.is_separate else on_duty)[firsts]))
@@ -359,7 +363,7 @@ class CarriedDay:
                     missed=tuple(missed[n]),
                 )
             )
-        plan = judged(periods, self.goal.back_room_hours, Scope.STANDBY_RULES)
+        plan = judged(periods, sum(self._hours), Scope.STANDBY_RULES)
         calls, headroom = float(totals.calls.sum()), None
         if calls and self.conditions.all:
             with clock.extended(self.tuning.grace_seconds), clock.phase(1):

@@ -145,6 +145,11 @@ class TeamProblem(TeamDay):
     accept: Callable[[Candidate], bool]
     best_sizes: Callable[[], Counts | None]
 
+    @property
+    def back_room_hours(self) -> list[float]:
+        """Each day's."""
+        return self.goal.hours_of(self.search.cover.intervals)
+
     def programme(self, floors: Counts) -> Programme:
         """The schedules whose teams have at least these people."""
         programme = self.base.copy()
@@ -169,14 +174,15 @@ def base_programme(
     calls = max(float(queue.calls[day].sum()) for day in queue.days)
     everyone = (2 * calls + queue.start.shape[1] + 50) / float(goal.targets.max_occupancy or 1)
     away = queue.need + queue.arrival_rate * queue.switch_time if apart is None else apart
-    built = cover.programme(min(everyone + away.max(), MAX_WORKERS), goal.back_room_hours)
+    hours = goal.hours_of(cover.intervals)
+    built = cover.programme(min(everyone + away.max(), MAX_WORKERS), max(hours))
     programme, on_duty = built
     if apart is None:
         return programme, cover.stretches, [on_duty[team.start] for team in cover.stretches]
     fronts = [programme.variable(programme.most[people]) for people in on_duty]
     for front, people, least in zip(fronts, on_duty, apart.tolist(), strict=True):
         programme.require({people: 1, front: -1}, least)
-    for day in cover.days if goal.back_room_hours else ():
+    for day, owed in zip(cover.days, hours, strict=True) if any(hours) else ():
         work = hours_on_duty(built, cover.hours, day) | {fronts[n]: -cover.hours[n] for n in day}
-        programme.require(work, goal.back_room_hours - TIE_HOURS)
+        programme.require(work, owed - TIE_HOURS)
     return programme, [range(n, n + 1) for n in range(len(fronts))], fronts

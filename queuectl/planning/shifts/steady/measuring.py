@@ -65,7 +65,8 @@ class StaffedDay:
             if not failure
         }
         on_duty = math.fsum(slot.hours * workers for slot, workers in sound.items())
-        budget = on_duty - self._goal.back_room_hours * (1 + tol.BUDGET_ROUNDING)
+        [hours] = self._goal.hours_of(self._intervals)
+        budget = on_duty - hours * (1 + tol.BUDGET_ROUNDING)
         self._search(list(sound), budget, clock, least_delay=least_delay)
         chosen = dict(zip(sound, placing.blends(list(sound), budget), strict=True))
         blends = [chosen.get(slot) or Blend.of(slot.rules.frontier.fastest) for slot in self._slots]
@@ -80,7 +81,7 @@ class StaffedDay:
             each.hours * float(each.instance.arrival_rate) for each in self._intervals
         )
         plan = replace(
-            judged(periods, self._goal.back_room_hours, scopes[0]),
+            judged(periods, hours, scopes[0]),
             delay=cost / calls if calls else 0.0,
             service_level=self._service_level(periods),
         )

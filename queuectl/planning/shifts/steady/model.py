@@ -87,7 +87,7 @@ class SteadyDay:
         front, fewest = self._teams
         least = np.maximum(front + np.ceil(self._rooms.need).astype(np.intp), fewest)
         return (
-            FixedTeams(self._intervals, front, least, self._goal.back_room_hours)
+            FixedTeams(self._intervals, front, least, self._goal.hours_of(self._intervals))
             if self._is_possible
             else None
         )
@@ -101,8 +101,9 @@ class SteadyDay:
             if workers < own.fewest_with(own.known_steps()):
                 return False
             done.append(hours * max(workers - own.known(workers), 0))
-        least = min(sum(done[day.start : day.stop]) for day in days_in(self._intervals))
-        return self._is_possible and least >= self._goal.back_room_hours - 2 * TIE_HOURS
+        days = zip(days_in(self._intervals), self._goal.hours_of(self._intervals), strict=True)
+        spare = min(sum(done[day.start : day.stop]) - owed for day, owed in days)
+        return self._is_possible and spare >= -2 * TIE_HOURS
 
     def part(self, day: range) -> "SteadyDay":
         """One of its days, with the rules that have been found."""
@@ -134,7 +135,7 @@ class SteadyDay:
 
     def _closing_scope(self) -> Scope:
         """The widest scope over which the front times can be known exactly."""
-        has_back_room = self._goal.back_room_hours or self._rooms.need.any()
+        has_back_room = any(self._goal.hours_of(self._intervals)) or self._rooms.need.any()
         if has_back_room and not all(each.is_over_all_policies for each in self._front_times):
             return Scope.LEAST_DELAY_RULES
         return self._scopes[0]
@@ -222,12 +223,12 @@ class SteadyDay:
         floors = np.array(
             [each.fewest_with(own) for each, own in zip(self._front_times, steps, strict=True)]
         )
-        hours = self._goal.back_room_hours
+        each_day = self._goal.hours_of(self._intervals)
         ample = max(floors.max(), (self._teams[0] + self._rooms.need).max())
-        built = cover.programme(ample, hours)
+        built = cover.programme(ample, max(each_day))
         programme = built.programme
         require_floors(built, floors)
-        for day in cover.days if hours else ():
+        for day, hours in ((d, h) for d, h in zip(cover.days, each_day, strict=True) if h):
             work, owed = hours_on_duty(built, cover.hours, day), hours + margin - TIE_HOURS
             for number in day:
                 length, least, own = float(cover.hours[number]), int(floors[number]), steps[number]

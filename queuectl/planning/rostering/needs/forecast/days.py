@@ -121,6 +121,17 @@ class QueueDays(TimedNeeds):
         lacking = [n for n, hours in undone.items() if hours]
         return Outcome(missed, lacking, float(late), sum(undone.values()), least)
 
+    def floors_for(self, on_duty: Counts, before: Counts, clock: Clock) -> Counts:
+        """A day that fails gets all its people back."""
+        floors = 0 * before
+        with clock.extended(math.inf):
+            missed, lacking, *_ = self.outcome(on_duty, clock)
+        for span in (self.spans[number] for number in (*missed, *lacking)):
+            floors[span] = before[span]
+        # A day may also fail through the day beside it, or have failed already.
+        is_mended = (on_duty >= floors).all()
+        return before * (before > on_duty) if is_mended and (missed or lacking) else floors
+
     def _is_only_beside_a_miss(self, period: PlannedInterval) -> bool:
         """A window that misses its service level is short only where it is below that."""
         level = period.figures["service_level_at_surge"]
@@ -130,12 +141,12 @@ class QueueDays(TimedNeeds):
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """Each day is measured as `plan --carry-over` would."""
-        on_duty, asked = self.on_duty(assignments), self.goal.back_room_hours
+        on_duty = self.on_duty(assignments)
         days, short, failing, undone = {}, [], dict[str, list[int]](), {}
         models = self.real(on_duty, clock)
         for model, span, date in zip(models, self.spans, self.dates, strict=True):
             plan = model.measure(on_duty[span], clock, is_given=True)
-            role = model.intervals[0].role
+            role, [asked] = model.intervals[0].role, self.goal.hours_of(model.intervals)
             days[date, role] = {
                 "calls": math.fsum(each.calls for each in model.intervals),
                 "service_level": plan.service_level,

@@ -85,7 +85,7 @@ class ShiftAnnealer:
                 row[cover.work_of(entry)] -= 1
         work = work[:, self._firsts]
         shifts = [entries[0] for entries in self._entries]
-        may_keep = problem.apart is not None and problem.goal.back_room_hours
+        may_keep = problem.apart is not None and any(problem.back_room_hours)
         keeping = np.eye(len(self._firsts), dtype=np.int64)[: None if may_keep else 0]
         work, kept = np.vstack((work, 0 * keeping)), np.vstack((0 * work, keeping))
         costs = np.append(np.array(problem.base.costs, float)[shifts], np.zeros(len(keeping)))
@@ -162,7 +162,7 @@ def _hours_owed(problem: TeamProblem) -> list[float]:
     """The duties' hours. Separate teams have one for each day, which takes no table."""
     if problem.apart is None:
         return [duty.hours for duty in problem.duties]
-    return [problem.goal.back_room_hours - TIE_HOURS] * len(problem.forecast.days)
+    return [hours - TIE_HOURS for hours in problem.back_room_hours]
 
 
 def _day_of(problem: TeamProblem, tables: Tables, centre: Counts) -> kernel.TabledDay:

@@ -127,7 +127,7 @@ class Rounds:
         if start is None or number == 1:
             apart = 0 if problem.apart is None else problem.apart
             wanted = problem.workers(self._centre) + apart
-            start = cover.greedy(wanted, problem.goal.back_room_hours)
+            start = cover.greedy(wanted, problem.back_room_hours)
         annealer = ShiftAnnealer(problem, tables, self._centre, start, number)
         people = min(int(start.sum()), len(cover.shifts), self._tuning.most_moved)
         for length in (1, min(number, 2)):

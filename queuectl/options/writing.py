@@ -1,19 +1,22 @@
 """The options that say where a command's answer goes, and what goes with it."""
 
+import datetime
+import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import ClassVar, Literal
 
-from queuectl.cli.output import Destinations
-from queuectl.options.declaring import Options, group, option
+from queuectl.errors import InputError
+from queuectl.options.declaring import Configured, group, option
 from queuectl.options.tables import FilePath
 
+WITH_PAY = "Show pay, costs and weights in the page and the workbook too."
 output_option = partial(option, "Output")
 
 
 @group
-class Writing(Options):
+class Writing(Configured):
     """Any answer. Each kind narrows the formats."""
 
     has_pages: ClassVar[bool] = False
@@ -25,17 +28,10 @@ class Writing(Options):
     output: Sequence[FilePath] | None = output_option(
         "FILE",
         "Write to this file. Its ending says the format, which may be .jsonl too, or .txt for a "
-        "table.",
+        "table. {from} in its name is the date of --from.",
         is_repeatable=True,
     )
     bom: bool | None = output_option(None, "Start CSV with a byte-order mark, for Excel.")
-
-    def destinations(self) -> Destinations:
-        """Those that the options ask for."""
-        paths, bom = list(map(Path, self.output or ())), bool(self.bom)
-        return Destinations.choose(
-            paths, self.form, bom=bom, pages=self.has_pages, calendars=self.has_calendars
-        )
 
 
 @group
@@ -63,3 +59,24 @@ class WritingResults(WritingRows):
     )
     verbose: bool | None = output_option(None, "Show the search's steps.", "--verbose", "-v")
     resume: bool | None = option("Long runs", None, "Continue the --output of an earlier run.")
+
+
+@group
+class WritingRoster(Writing):
+    """A roster, which may be a page or a calendar too."""
+
+    has_pages = has_calendars = True
+    with_pay: bool | None = output_option(None, WITH_PAY)
+
+
+def output_paths(
+    given: FilePath | Sequence[FilePath] | None, first: datetime.date | None
+) -> list[Path]:
+    """The files to write, each with the `first` date in place of any `{from}`."""
+    names = [
+        os.fspath(each)
+        for each in ([given] if isinstance(given, str | os.PathLike) else given or ())
+    ]
+    if first is None and any("{from}" in name for name in names):
+        raise InputError("has {from} in its name, so it needs --from", field="output")
+    return [Path(name.replace("{from}", str(first))) for name in names]
