@@ -20,6 +20,8 @@ TIMES = {
         {"start": "06:00", "end": "14:00", "break": "10:00-12:00"},
         {"start": "06:00..08:00", "length": "6h", "every": "2h"},
         {"start": "08:00", "end": "20:00"},
+        {"start": "06:00-10:00 + 14:00-18:00"},
+        {"start": "06:00", "end": "14:00", "paid_break": "2h after 2h..4h", "every": "2h"},
     ],
     "late": [
         {"start": "14:00", "end": "22:00"},
@@ -36,6 +38,10 @@ PEOPLE = {
     "max_total_hours": [8, 16],
     "min_shifts": [1, 2],
     "max_shifts": [0, 1, 2],
+    "max_shifts_per_week": [1, 2],
+    "max_shifts_per_day": [2],
+    "max_hours_per_day": [7, 14],
+    "overtime_after": [6, 13],
     "min_days_in_row": [2, 3],
     "max_days_in_row": [1, 2, 3],
     "min_days_off_in_row": [2, 3],
@@ -54,6 +60,7 @@ SHIFTS = {
     "max_in_row": [1, 2],
     "not_next": ["{0}", "{1}"],
     "days": ["Mon-Fri", "Fri-Mon"],
+    "min_rest": ["2h", "20h", "48h"],
 }
 TARGETS = [
     {"service_level": "60/1h"},
@@ -121,6 +128,9 @@ def draw_people(draw, count, kinds, roles):
             if (most := least.replace("min", "max")) in cells:
                 cells[most] += cells[least]
         cells |= {"wage": draw(st.integers(1, 3))} if has_wages else {}
+        cells |= {"overtime_rate": 1.5} if "overtime_after" in cells else {}
+        if number and sometimes(draw, 6):
+            cells["not_with"] = f"P{draw(st.integers(0, number - 1))}"
         if roles and number == 0:
             cells["roles"] = " ".join(roles)
         elif roles and (held := draw(st.sampled_from(["", *roles, " ".join(roles)]))):
@@ -151,14 +161,37 @@ def draw_needs(draw, form, dates, kinds, roles, most):
     whens = [{"time": f"{hour:02}:00"} for hour in times]
     whens, one_in = (whens, 6) if form == "time" else ([{"shift": kind} for kind in kinds], 2)
     groups = [{"role": role} for role in roles] + ([{}] if not roles or sometimes(draw) else [])
+    groups += [{"anyone_with": roles[0]}] if roles and sometimes(draw) else []
+    back_room = {date: {} for date in dates}
+    if form == "time" and len(groups) == 1 and sometimes(draw, 4):
+        back_room = {date: some_of(draw, {"back_room_hours": [0, 4]}, 1) for date in dates}
     return [
-        {"date": date} | when | group | draw_requirement(draw, most, one_in)
+        {"date": date} | when | group | draw_requirement(draw, most, one_in) | back_room[date]
         for date, group, when in product(dates, groups, whens)
     ]
 
 
+def by_weekday(draw, given, dates):
+    """The same needs as a week's pattern, which one date may overrule or close."""
+    rows, special = [], draw(st.sampled_from([None, *dates[1:]]))
+    for row in given["needs"]:
+        usual = {name: cell for name, cell in row.items() if name != "date"}
+        rows.append(usual | {"weekday": WEEKDAYS[row["date"].weekday()]})
+    own = [row for row in given["needs"] if row["date"] == special]
+    rows += [row | {"required": draw(st.integers(0, 1)), "minimum": 0} for row in own]
+    end = draw(st.sampled_from([{"weeks": 1}, {"to_date": dates[-1]}]))
+    return {"needs": rows, "from_date": dates[0]} | end
+
+
 def clock(hours):
     return f"{int(hours) % 24:02}:00"
+
+
+def rota_row(site, shift):
+    row = {"date": site.date(shift.day), "shift": shift.kind}
+    row |= {"start": clock(shift.start), "end": clock(shift.end)}
+    row["break"] = " ".join(f"{clock(a)}-{clock(b)}" for a, b in shift.breaks)
+    return row | ({"role": shift.role} if site.roles else {})
 
 
 def draw_rota(draw, given, days, *, is_past=False):
@@ -172,31 +205,53 @@ def draw_rota(draw, given, days, *, is_past=False):
         )
         row = {"name": person["name"], "date": site.date(day)}
         if shift := draw(st.sampled_from([None, *offered])):
-            row |= {"shift": shift.kind, "start": clock(shift.start), "end": clock(shift.end)}
-            row["break"] = " ".join(f"{clock(a)}-{clock(b)}" for a, b in shift.breaks)
-            rows.append(row | ({"role": draw(st.sampled_from(roles))} if site.roles else {}))
+            rows.append(row | rota_row(site, shift._replace(role=draw(st.sampled_from(roles)))))
         else:
             rows.append(row | {"shift": "off", "start": None, "end": None})
     return rows
+
+
+def draw_sick_call(draw, given):
+    """A legal roster is under way, when someone is to be away on a later day."""
+    site = Site(given)
+    lines = [[line for line, _, _ in site.lines_of(person)] for person in site.people]
+    if not all(lines) or site.apart or any("max" in kind for kind in given["shifts"]):
+        return {}
+    rows = [
+        {"name": person["name"]} | rota_row(site, shift)
+        for person, own in zip(site.people, lines, strict=True)
+        for shift in draw(st.sampled_from(own))
+    ]
+    today = draw(st.sampled_from(site.open_days))
+    as_of = datetime.datetime.combine(site.date(today), datetime.time(draw(st.integers(0, 23))))
+    requests = given.get("requests", [])
+    if day := draw(st.sampled_from([0, *range(today + 2, len(site.dates))])):
+        requests = [*requests, {"name": "P0", "date": site.date(day), "request": "leave"}]
+    return {"keep": rows, "as_of": as_of, "requests": requests or None} if rows else {}
 
 
 def draw_requests(draw, given, dates):
     rows, names = [], [person["name"] for person in given["people"]]
     for name in draw(st.lists(st.sampled_from(names), min_size=1, max_size=2, unique=True)):
         row = {"name": name, "date": draw(st.sampled_from(dates))}
-        row["request"] = draw(st.sampled_from(["off", "work"]))
+        row["request"] = draw(st.sampled_from(["off", "work", "leave", "leave"]))
         columns = {"shift": [kind["name"] for kind in given["shifts"]], "weight": [5, 40]}
         columns |= {"last_date": dates[-1:], "status": ["approved", "rejected"]}
+        if row["request"] != "work" and sometimes(draw, 4):
+            row |= {"start_time": draw(st.sampled_from(["04:00", "12:00"])), "end_time": "14:00"}
+            del columns["last_date"]
         rows.append(row | some_of(draw, columns, 3))
     return rows
 
 
 def draw_flags(draw, given, form):
     flags = {"min_rest": ["8h", "10h", "17h", "30h"], "max_days_in_row": [1, 2]}
+    flags |= {"week_start": ["sun", "sat"], "leave_hours": [4, 8]}
     flags |= {"back_room_hours": [2, 8]} if form == "time" else {}
     drawn = some_of(draw, flags, 2) | ({"time_zone": "Europe/London"} if sometimes(draw, 2) else {})
     used = {name for table in ("people", "shifts") for row in given[table] for name in row}
-    rules = sorted(used & {*PEOPLE, *SHIFTS, "roles"} - {"days"} | {"min_rest"})
+    used -= {"days", "overtime_after"}
+    rules = sorted(used & {*PEOPLE, *SHIFTS, "roles", "not_with"} | {"min_rest"})
     return drawn | {"soft": some_of(draw, dict.fromkeys(rules, (1, 4, 25)), 3)}
 
 
@@ -229,10 +284,10 @@ def sites(draw, forms=("shift", "time"), people=None):
         else:
             given["people"].pop()
     if form != "calls" and sometimes(draw, 5):
-        given |= {"from_date": first, "weeks": 1}
-        for row in given["needs"]:
-            row["weekday"] = WEEKDAYS[row.pop("date").weekday()]
+        given |= by_weekday(draw, given, dates)
     given |= draw_flags(draw, given, form)
+    if not people and Site(given).size() > MOST_ROSTERS:
+        given["soft"].pop("max_shifts_per_day", None)
     if sometimes(draw):
         given["requests"] = draw_requests(draw, given, dates)
     if sometimes(draw, 8):
@@ -241,7 +296,9 @@ def sites(draw, forms=("shift", "time"), people=None):
     if sometimes(draw):
         past = range(-draw(st.sampled_from([1, 2, 5])), 0)
         given["after"] = draw_rota(draw, given, past, is_past=True)
-    if not people and (rota := draw(st.sampled_from([None, None, "keep", "given"]))):
+    if not people and form != "calls" and sometimes(draw, 6):
+        given |= draw_sick_call(draw, given)
+    elif not people and (rota := draw(st.sampled_from([None, None, "keep", "given"]))):
         rows = draw_rota(draw, given, range(len(Site(given).dates)))
         given |= {rota: rows} if any(row["start"] for row in rows) else {}
     return given
@@ -258,7 +315,8 @@ def days(draw):
     ]
     if sometimes(draw, 4):
         rows = draw_needs(draw, "time", dates, kinds, [], 2)
-        needs = [{name: row[name] for name in ("date", "time", "required")} for row in rows]
+        kept = {"date", "time", "required", "back_room_hours"}
+        needs = [{name: cell for name, cell in row.items() if name in kept} for row in rows]
         return {"shifts": shifts, "needs": needs} | some_of(draw, {"back_room_hours": [4, 12]}, 1)
     needs = draw_needs(draw, "calls", dates, kinds, [], 0)
     return {"shifts": shifts, "needs": needs} | draw_targets(draw)

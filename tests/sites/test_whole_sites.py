@@ -30,7 +30,11 @@ from tests.sites.reference import Site
 LONG_RUN = int(os.environ.get("QUEUECTL_SITES", 0))
 MARGIN = 1e-4  # by which the two may differ on whether a target holds
 # A tiny roster ends in CP-SAT, unless it is made to look larger.
-SEARCHES = {"whole": {}, "branching": {"tiny": 0}, "annealing": {"tiny": 0, "small": 0}}
+SEARCHES = {
+    "whole": {},
+    "branching": {"tiny": 0, "glance_seconds": 0},
+    "annealing": {"tiny": 0, "small": 0},
+}
 
 
 def drawn(share):
@@ -176,6 +180,7 @@ NOT_DRAWN = {
         *("arrivals", "interval", "workers", "arrival_rate", "service_rate", "name"),
         *("columns", "ignore_column", "time_unit", "sheet", "log", "date_format", "clock"),
         *("header_row", "encoding", "decimal", "settings"),
+        *("config", "output", "with_pay"),
     },
 }
 

@@ -1,8 +1,9 @@
 """Improving one stage's roster and its bound, until they meet or the time is up.
 
 A tiny roster goes to CP-SAT whole. Otherwise two threads share the best roster. One anneals, again
-and again, each time more slowly. The other finds the exact bound and dives from it, branches on a
-small roster and gives it to CP-SAT, and then repairs, branches and anneals in turn.
+and again, each time more slowly. The other gives a small roster to CP-SAT for a moment, finds the
+exact bound and dives from it, branches on a small roster and gives it to CP-SAT again, and then
+repairs, branches and anneals in turn.
 """
 
 import math
@@ -48,10 +49,9 @@ def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick
     A search that `is_quick` tries each method once, and does not use up its time.
     """
     show()
-    if best.stage.choices <= best.stage.tuning.tiny and not best.is_closed:
-        with clock.phase(
-            best.stage.tuning.whole_share, best.stage.tuning.quick_seconds if is_quick else math.inf
-        ):
+    tuning = best.stage.tuning
+    if best.stage.choices <= tuning.tiny and not best.is_closed:
+        with clock.phase(tuning.whole_share, tuning.quick_seconds if is_quick else math.inf):
             solve_whole(best, clock)
     if best.is_closed or not clock.remaining():
         return
@@ -74,46 +74,40 @@ def search(best: BestRoster, clock: Clock, show: Callable[[], None], *, is_quick
 
 
 def _anneal(best: BestRoster, clock: Clock) -> None:
-    annealer, rounds = (
-        MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)),
-        best.stage.tuning.first_rounds,
-    )
+    annealer = MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0))
+    rounds = best.stage.tuning.first_rounds
     while clock.remaining():
         annealer.cool(rounds, clock)
         rounds = min(2 * rounds, best.stage.tuning.most_rounds)
 
 
 def _prove_and_repair(best: BestRoster, clock: Clock, *, is_quick: bool) -> None:
-    pricers, chance = Pricers(best.stage), np.random.default_rng(1)
+    pricers, chance, tuning = Pricers(best.stage), np.random.default_rng(1), best.stage.tuning
+    if tuning.tiny < best.stage.choices <= tuning.small and tuning.glance_seconds:
+        with clock.share(tuning.whole_share, tuning.glance_seconds):
+            solve_whole(best, clock)
     master = Master(best, pricers)
-    with clock.share(best.stage.tuning.bound_share):
+    with clock.share(tuning.bound_share):
         is_solved = master.find_bound(clock)
     if is_solved and clock.remaining():
-        with clock.share(best.stage.tuning.dive_share):
+        with clock.share(tuning.dive_share):
             if (lines := master.dive(clock)) is not None:
                 best.offer(lines)
-    tree = (
-        Tree(best, pricers)
-        if best.stage.choices <= best.stage.tuning.small and not is_quick
-        else None
-    )
+    tree = Tree(best, pricers) if best.stage.choices <= tuning.small and not is_quick else None
     if tree:
-        with clock.share(best.stage.tuning.tree_share):
+        with clock.share(tuning.tree_share):
             tree.search(clock)
     if tree and clock.remaining():
-        with clock.share(best.stage.tuning.whole_share):
+        with clock.share(tuning.whole_share):
             solve_whole(best, clock)
     repairer, annealer = Repairer(best, chance), MixAnnealer(best, pricers, chance)
     while clock.remaining():
         failures = 0
-        while (
-            failures < (1 if is_quick else best.stage.tuning.most_failed_repairs)
-            and clock.remaining()
-        ):
+        while failures < (1 if is_quick else tuning.most_failed_repairs) and clock.remaining():
             failures = 0 if repairer.repair(clock) else failures + 1
         if is_quick:
             return
         if tree:
-            with clock.share(best.stage.tuning.tree_share):
+            with clock.share(tuning.tree_share):
                 tree.search(clock)
-        annealer.cool(best.stage.tuning.most_rounds // 2, clock)
+        annealer.cool(tuning.most_rounds // 2, clock)

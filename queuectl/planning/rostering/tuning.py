@@ -51,6 +51,9 @@ class RosterTuning:
     shortfall_share: float = 0.6
     whole_share: float = 0.25  # for CP-SAT on the whole roster
     quick_seconds: float = 1.0  # the same, in one round of a forecast's search
+    # A small roster whose gap lies in its breaks and overlaps, and not in its people's rules, is
+    # often closed by CP-SAT in this time, where the mix of lines would never close it.
+    glance_seconds: float = 3.0
     bound_share: float = 0.5
     dive_share: float = 0.4
     tree_share: float = 0.3  # for each turn of branching on a small roster
@@ -69,9 +72,7 @@ class RosterTuning:
     # Pricing keeps so many partial lines, and more where it has limits that its table leaves out.
     narrow_beam: int = 4
     loose_beam: int = 32
-    pricing_tries: int = (
-        4  # for a first line; a beam that loses its way is steered better each time
-    )
+    pricing_tries: int = 4  # for a first line; a beam that fails is steered better each time
     lines_a_round: int = 2  # for each person or team
     # The step of such a limit's multiplier, as a share of a day's dearest option, and its factors
     # while it moves the same way and when it turns.
@@ -83,9 +84,7 @@ class RosterTuning:
     # Prices swing from round to round. Pricing this far toward the best ones so far calms them.
     smoothing: float = 0.7
     wide_effort: int = 8  # for the last rounds, before the lines are taken to be complete
-    most_lines_a_row: int = (
-        4  # in the linear programme, which is then thinned to `lines_kept_a_row`
-    )
+    most_lines_a_row: int = 4  # in the linear programme, which is then thinned
     lines_kept_a_row: int = 2
     fixed_a_step: float = 0.1  # the part of the lines in partial use that a step of the dive fixes
     rounds_a_step: int = 8

@@ -35,6 +35,8 @@ def kept_shifts(
 ) -> list[Assignment]:
     """Those whose times are known, as all must be that lie in the past."""
     kept, past = [], [row for row in rows if as_of and row.date <= as_of.date()]
+    for row in past:
+        _require_role(row, known)
     for row in rows:
         if as_of is None or row.date > as_of.date():
             with suppress(InputError):  # a kind with windows, and no word of its times

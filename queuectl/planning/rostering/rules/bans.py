@@ -212,10 +212,15 @@ class Bans:
         if not (asked.begun or asked.as_of):
             return
         begun = [each for each in asked.begun if each.person.name == person.name]
-        starts = sorted(each.shift.start for each in begun)
+
+        def settled(shift: Shift) -> tuple[int, str]:
+            """With `--as-of`, its role stays too."""
+            return shift.start, shift.role if asked.as_of and shift.role in problem.roles else ""
+
+        starts = sorted(settled(each.shift) for each in begun)
 
         def is_open(shifts: Sequence[Shift]) -> bool:
-            held = [shift.start for shift in shifts if person.name in shift.holders]
+            held = [settled(shift) for shift in shifts if person.name in shift.holders]
             others = [shift for shift in shifts if person.name not in shift.holders]
             is_too_late = (begun or asked.as_of) and any(s.start < asked.now for s in others)
             return held == starts and not (is_too_late or any(s.holders for s in others))
