@@ -15,7 +15,7 @@ from bench.long_services import long_services
 from bench.measuring import Options
 from bench.paper import deadline, large, proofs, short_limits, startup, streaming, suite
 from bench.real_days import carried_day, carried_plans, kinds_of_shift, replay
-from bench.rosters import bank_week, largest_roster, roster_deadline, rosters
+from bench.rosters import bank_week, largest_roster, pharmacy, roster_deadline, rosters
 from bench.rules import days, forecast, rules, sizes
 from bench.staffing import call_log, carried_staffing, staffing
 from bench.wards import wards
@@ -42,6 +42,7 @@ _ALL = (
     replay,
     rosters,
     wards,
+    pharmacy,
     largest_roster,
     bank_week,
     roster_deadline,
@@ -91,6 +92,11 @@ _SECTIONS = {each.__name__: each for each in _ALL}
     "--histories",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="Years of real hourly counts, laid out in the same way. Alone, it runs just those.",
+)
+@click.option(
+    "--beside",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Another checkout, in which the pharmacy's month is timed too.",
 )
 def main(only: Sequence[str], **given: Any) -> None:
     """Measure queuectl against other solvers, and against its targets. Exits 1 on a miss.

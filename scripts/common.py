@@ -10,7 +10,8 @@ from queuectl import Instance, read
 from queuectl.model.policy import fastest, slowest
 from queuectl.queueing.paper.steady_state import measure
 
-INSTANCES = Path(__file__).resolve().parent.parent / "instances"
+ROOT = Path(__file__).resolve().parent.parent
+INSTANCES = ROOT / "instances"
 
 
 class Case(NamedTuple):

@@ -4,6 +4,7 @@ import csv
 import datetime
 import json
 import random
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +12,7 @@ from statistics import mean
 from typing import Any
 
 import click
-from common import markdown
+from common import ROOT, markdown
 
 from bench.measuring import QUEUECTL, Options, Verdict, apart, run_measured
 from bench.real_days import BANK_FLAGS, BANK_SHIFTS, needed
@@ -128,3 +129,29 @@ def roster_deadline(options: Options) -> Iterator[Verdict]:
         seconds, peak = run_measured((*QUEUECTL, "roster", *files, "--time-limit", limit))
     reached = f"{seconds / limit:.2f} ({seconds:.0f} s, {peak:.0f} MB)"
     yield "2,000 people for 371 days: at most 2.5 times the limit", reached, seconds <= 2.5 * limit
+
+
+def pharmacy(options: Options) -> Iterator[Verdict]:
+    """A month for 12 people with roles and breaks, beside any earlier checkout."""
+    folder = ROOT / "tests/data/week/pharmacy"
+    words = (folder / "flags.txt").read_text().split()[1:]
+    arguments = [folder / word if word.endswith(".csv") else word for word in words]
+    run_roster(*arguments, "--time-limit", 1)  # which compiles the kernels
+    found, seconds, _ = run_roster(*arguments)
+    reached = f"{found['status']}, in {seconds:.1f} s"
+    yield "the pharmacy's month: optimal", reached, found["status"] == "optimal"
+    if options.beside:
+        command = (
+            "env",
+            "-C",
+            options.beside,
+            sys.executable,
+            "-m",
+            "queuectl",
+            "roster",
+            *arguments,
+        )
+        run_measured((*command, "--time-limit", 1))
+        earlier, _ = run_measured(command)
+        reached = f"{seconds / earlier:.2f} of {earlier:.0f} s"
+        yield "the same: at most a third of the time beside it", reached, seconds <= earlier / 3

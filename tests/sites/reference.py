@@ -52,6 +52,7 @@ def span(text):
     return tuple(map(hours, text.split("-")))
 
 
+@cache
 def weekdays(text):
     first, last = (WEEKDAYS.index(text.split("-")[n]) for n in (0, -1))
     return {(first + n) % 7 for n in range((last - first) % 7 + 1)}
@@ -75,7 +76,7 @@ class Site:
         roles = {row.get("role") or row.get("queue") for row in self.needs} - {None}
         is_one_queue = self.has_calls and (given.get("pool") or len(roles) == 1)
         self.roles = [] if is_one_queue else sorted(roles)
-        self.judged = cache(self._judged)
+        self.judged, self.real = cache(self._judged), cache(self._real)
         self._slack = cache(self._least_slack)
         pairs = ((p["name"], p.get("not_with")) for p in self.people)
         self.apart = {tuple(sorted(pair)) for pair in pairs if pair[1]}
@@ -108,7 +109,7 @@ class Site:
     def date(self, day):
         return self.dates[0] + datetime.timedelta(day)
 
-    def real(self, day, time):
+    def _real(self, day, time):
         """In hours that no change of the clocks disturbs."""
         zone = zoneinfo.ZoneInfo(self.given.get("time_zone") or "UTC")
         midnight = datetime.datetime.combine(self.date(day), datetime.time(), zone)
@@ -203,13 +204,17 @@ class Site:
         return {p["name"]: self.named(self.rota(rows, p["name"]), p) for p in self.people}
 
     @cached_property
+    def _contracts(self):
+        return {person["name"]: Contract(self, person) for person in self.people}
+
+    @cached_property
     def known_days(self):
         first = min((self.day(row["date"]) for row in self.given.get("after") or ()), default=0)
         return range(first, len(self.dates))
 
     def broken(self, person, line):
         """By how much one person's shifts miss each rule."""
-        found, contract = Counter(), Contract(self, person)
+        found, contract = Counter(), self._contracts[person["name"]]
         whole = sorted([*self.pasts[person["name"]], *line], key=lambda e: (e.day, e.start))
         days = {day: list(own) for day, own in groupby(whole, lambda each: each.day)}
 

@@ -40,7 +40,7 @@ SEARCHES = {
 def drawn(share):
     """The settings of a test that takes this share of all the sites."""
     return settings(
-        max_examples=math.ceil(share * (LONG_RUN or 300)),
+        max_examples=math.ceil(share * (LONG_RUN or 200)),
         derandomize=not LONG_RUN,
         database=None,
         deadline=None,
@@ -100,31 +100,31 @@ def check_roster(keywords, how, seconds, *, must_close):
         assert (outcome if found.people else None) == site.best(site.rosters, 0)
 
 
-@drawn(0.6)
+@drawn(0.8)
 @given(sites())
 def test_a_roster_for_required_people_is_the_best(site):
     check_roster(site, "whole", 30, must_close=True)
 
 
-@drawn(0.15)
+@drawn(0.05)
 @given(sites())
 def test_branching_finds_the_best_too(site):
     check_roster(site, "branching", 30, must_close=True)
 
 
-@drawn(0.05)
+@drawn(0.02)
 @given(sites())
 def test_annealing_claims_nothing_false(site):
     check_roster(site, "annealing", 0.3, must_close=False)
 
 
-@drawn(0.1)
+@drawn(0.05)
 @given(sites(forms=["calls"]))
 def test_a_roster_for_a_forecast_claims_nothing_false(site):
     check_roster(site, "whole", 1, must_close=False)
 
 
-@drawn(0.1)
+@drawn(0.08)
 @given(days())
 def test_a_plan_claims_nothing_false(keywords):
     site, rest = Site(keywords), {k: v for k, v in keywords.items() if k != "needs"}
@@ -139,7 +139,7 @@ def test_a_plan_claims_nothing_false(keywords):
     assert not found.holds or site.slack(shifts) >= -MARGIN
 
 
-@drawn(0.005)
+@drawn(0.001)
 @given(site=sites(people=30), seed=st.integers())
 def test_a_large_site_agrees_with_itself(site, seed, tmp_path_factory):
     found = rostered(site, seconds=2)

@@ -10,22 +10,22 @@ import hashlib
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from queuectl import __version__
 from queuectl.errors import import_extra, unreadable
 from queuectl.files.writing.replacing import cannot_write, partial_of, require_writable, save_file
 from queuectl.model.cells import one_line
 from queuectl.model.clocks import moment_of
-from queuectl.model.durations import DAY, HOUR
+from queuectl.model.durations import DAY
 from queuectl.model.roster import Roster
+from queuectl.model.shifts import Window
 from queuectl.model.words import joined
 
-Row = Mapping[str, Any]
 _FIRST_REVISION = datetime.datetime(2025, 1, 1, tzinfo=datetime.UTC)
 # A date, a person and a site. Format version 4 had no site.
 _UID = re.compile(r"(?P<key>(?P<date>\d{4}-\d\d-\d\d)-[0-9a-f]{24})(?:-[0-9a-f]+)?@queuectl")
@@ -33,6 +33,29 @@ _CONTENT = ("dtstart", "dtend", "summary", "description", "status")
 _EVERYONES = "Roster"
 _LONGEST_NAME = 60  # characters, which take up to 240 of a file name's 255 bytes
 _DEVICES = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # no files on Windows
+
+
+class _Attendance(NamedTuple):
+    """A shift, or one part of a split one. Any `times` count from its date's midnight."""
+
+    name: str
+    date: datetime.date
+    title: str
+    times: Window | None
+    breaks: str
+
+
+def _attendances(roster: Roster) -> Iterator[_Attendance]:
+    for row, (person, date, shift, breaks) in zip(roster.assignments, roster.worked, strict=True):
+        title = joined(row["shift"], row.get("role") and f"({row['role']})")
+        midnight = shift.start - shift.start % DAY
+        for first, last in shift.parts:
+            own = tuple(each for each in breaks if first <= shift.start + each[0] < last)
+            if shift.kind.starts is None:
+                yield _Attendance(person.name, date, title, None, "")
+            else:
+                times = Window(first - midnight, last - midnight)
+                yield _Attendance(person.name, date, title, times, shift.breaks_text(own))
 
 
 def require_calendars(folder: Path | None) -> None:
@@ -56,7 +79,7 @@ class Calendars:
     def of_everyone(self, roster: Roster, path: Path | None) -> bytes:
         """The calendar at a path, if there is one, with this roster in it."""
         calendar = _new(_EVERYONES)
-        self._fill(calendar, path and _read(path), roster, roster.assignments, path or Path())
+        self._fill(calendar, path and _read(path), roster, [*_attendances(roster)], path or Path())
         return bytes(calendar.to_ical())
 
     def write_each(self, roster: Roster, folder: Path, *, is_whole: bool) -> Path | None:
@@ -67,8 +90,8 @@ class Calendars:
         if not roster.people:
             return None
         own, contents = defaultdict(list), {}
-        for row in roster.assignments:
-            own[row["name"]].append(row)
+        for each in _attendances(roster):
+            own[each.name].append(each)
         # Some file systems take names in any case of letters for the same.
         earlier = {path.name.casefold(): path for path in sorted(folder.glob("*.ics"))}
         target = partial_of(folder.resolve()) if earlier and not is_whole else folder
@@ -87,9 +110,9 @@ class Calendars:
         return None if target == folder else target
 
     def _fill(
-        self, calendar: Any, earlier: Any, roster: Roster, rows: Sequence[Row], place: Path
+        self, calendar: Any, earlier: Any, roster: Roster, own: Sequence[_Attendance], place: Path
     ) -> None:
-        """Add the rows' events, and all that an earlier calendar has besides."""
+        """Add an event for each attendance, and all that an earlier calendar has besides."""
         dates, revised = {day["date"] for day in roster.days}, {}
         for component in earlier.subcomponents if earlier else ():
             ours = _UID.fullmatch(str(component.get("uid")))
@@ -101,12 +124,12 @@ class Calendars:
             place = self.staff_list
         site = _digest(str(place.resolve()))
         is_everyones = calendar["x-wr-calname"] == _EVERYONES
-        counts = Counter[tuple[str, str]]()
-        for row in rows:
+        counts = Counter[tuple[str, datetime.date]]()
+        for each in own:
             # Someone's second shift of a date is known as if they had another name.
-            name = row["name"] + "\0" * counts[row["name"], row["date"]]
-            counts[row["name"], row["date"]] += 1
-            key, event = f"{row['date']}-{_digest(name)}", self._event(row, is_everyones)
+            name = each.name + "\0" * counts[each.name, each.date]
+            counts[each.name, each.date] += 1
+            key, event = f"{each.date}-{_digest(name)}", self._event(each, is_everyones)
             old = revised.pop(key, None)
             event.add("uid", old["uid"] if old else f"{key}-{site[:12]}@queuectl")
             calendar.add_component(_revision(event, old))
@@ -115,14 +138,19 @@ class Calendars:
             cancelled["status"] = _library().vText("CANCELLED")
             calendar.add_component(_revision(cancelled, old))
 
-    def _event(self, row: Row, has_name: bool) -> Any:
-        event, (start, end) = _library().Event(), _times(row, self.zone)
-        shift = joined(row["shift"], row.get("role") and f"({row['role']})")
-        event.add("dtstart", start)
-        event.add("dtend", end)
-        event.add("summary", one_line(f"{row['name']}: {shift}" if has_name else shift))
-        if row["break"]:
-            event.add("description", f"Break {row['break']}")
+    def _event(self, attendance: _Attendance, has_name: bool) -> Any:
+        """It starts and ends by the local clock, however long a change of the clocks makes it."""
+        name, date, title, times, breaks = attendance
+        event = _library().Event()
+        if times is None:
+            event.add("dtstart", date)
+            event.add("dtend", date + datetime.timedelta(1))
+        else:
+            event.add("dtstart", moment_of(date, times.first, self.zone))
+            event.add("dtend", moment_of(date, times.last, self.zone))
+        event.add("summary", one_line(f"{name}: {title}" if has_name else title))
+        if breaks:
+            event.add("description", f"Break {breaks}")
         return event
 
 
@@ -170,16 +198,6 @@ def _revision(event: Any, old: Any) -> Any:
     event["dtstamp"] = _library().vDDDTypes(now)
     event["sequence"] = _library().vInt(max(sequence, old.get("sequence", 0) + 1 if old else 0))
     return event
-
-
-def _times(row: Row, zone: datetime.tzinfo | None) -> tuple[datetime.date, datetime.date]:
-    """A shift starts and ends by the local clock, however long a change of the clocks makes it."""
-    date = datetime.date.fromisoformat(row["date"])
-    if row["start"] is None:
-        return date, date + datetime.timedelta(1)
-    times = (datetime.time.fromisoformat(row[name]) for name in ("start", "end"))
-    start, end = (HOUR * time.hour + 60 * time.minute + time.second for time in times)
-    return moment_of(date, start, zone), moment_of(date, end + DAY * (end <= start), zone)
 
 
 def _digest(name: str) -> str:

@@ -149,21 +149,28 @@ def _each_shift(entry: Entry, known: Known) -> list[Entry]:
     cell, names = known.shift_in(entry), known.shift_names
     if names.has(cell) or not re.search(r"[+,;/&]", cell):
         return [entry]
-    ranges = [_clock_times(pair, ()) for pair in _TIMES.findall(_BREAKS.sub("", cell))]
-    for kind in (kind for kind in known.kinds if len(ranges) > 1 and not kind.has_windows):
-        parts = (
-            Shift(kind, kind.starts.first, kind.lengths.first).parts
-            if kind.starts and kind.lengths
-            else []
-        )
-        if [(first % DAY, last % DAY) for first, last in parts] == ranges:
-            return [entry.with_cells(shift=joined(kind.name, *re.findall(r"\(.*\)", cell)))]
-    cells = (
-        names.several(cell) if names.has_all(cell) else re.split(r"\s+\+\s+|(?<=\w)\+(?=\w)", cell)
-    )
-    if len(ranges) > len(cells):
+    if len(cells := cell.split("\n+\n")) > 1:  # as our own grid has them
+        return [own for each in cells for own in _each_shift(entry.with_cells(shift=each), known)]
+    lines = _BREAKS.sub("", cell).splitlines()
+    ranges = [_clock_times(pair, ()) for line in lines for pair in _TIMES.findall(line)]
+    if len(ranges) > 1 and (kind := next((k for k in known.kinds if _parts(k) == ranges), None)):
+        later = cell.splitlines()[1:]
+        unread = [line for line in later if line != kind.name and not _TIMES.match(line)]
+        role = re.findall(r"\(.*\)", cell.partition("\n")[0])
+        return [entry.with_cells(shift="\n".join([joined(kind.name, *role), *unread]))]
+    if names.has_all(cell):
+        cells = names.several(cell)
+    elif len(cells := re.split(r"\s+\+\s+|(?<=\w)\+(?=\w)", cell)) < len(ranges):
         cells = re.split(r"\s*[+,;/&]\s*", cell)
     return [entry.with_cells(shift=each) for each in cells] if len(cells) > 1 else [entry]
+
+
+def _parts(kind: ShiftKind) -> list[tuple[int, int]]:
+    """The times of day of each part of a kind, if it has only one start and length."""
+    if kind.has_windows or kind.starts is None or kind.lengths is None:
+        return []
+    parts = Shift(kind, kind.starts.first, kind.lengths.first).parts
+    return [(first % DAY, last % DAY) for first, last in parts]
 
 
 def _breaks_in(text: str) -> Breaks:
