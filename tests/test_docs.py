@@ -1,7 +1,8 @@
 """Every example in the documents is run, and every link is followed.
 
 In a `console` block, `...` stands for any text, and only the notes that are shown are compared. A
-block such as `csv shifts.csv` is the start of that example file, or else a file to write.
+block such as `csv shifts.csv` is the start of that example file, or else a file to write. One
+such as `csv +requests.csv` has lines to add to that file.
 """
 
 import doctest
@@ -13,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import queuectl
+from queuectl.planning.rostering.tuning import ForecastTuning, RosterTuning
 from tests.support import INSTANCES, ROOT
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,14 +37,25 @@ def test_the_examples(page, cli, tmp_path, monkeypatch, patient_clock):
     Path("instances").symlink_to(INSTANCES)
     cli("examples .")
     text = page.read_text()
+    if page.name == "tutorial.md":  # it shows no proof of a roster, and a month's takes minutes
+        no_proof = RosterTuning(
+            forecast=ForecastTuning(rows_share=0, rounds_share=0, most_idle_responses=1)
+        )
+        monkeypatch.setattr("queuectl.pipelines.rostering.RosterTuning", lambda: no_proof)
+        assert Path("site.toml").read_text() in text
     for kind, name, content in BLOCK.findall(text):
-        if kind == "csv" and name and not Path(name).exists():
+        if name.startswith("+"):
+            Path(name[1:]).write_text(Path(name[1:]).read_text() + content)
+        elif name and not Path(name).exists():
             Path(name).write_text(content)
-        elif kind == "csv" and name:
+        elif name:
             assert matches(content, Path(name).read_text()), name
         for example in re.split(r"(?m)^\$ queuectl ", content)[1:] if kind == "console" else ():
             command, _, shown = example.partition("\n")
-            out, errors = cli(shlex.split(command))
+            *piped, command = command.split(" | queuectl ")
+            if piped:
+                Path("piped.csv").write_text(cli(shlex.split(piped[0]))[0])
+            out, errors = cli(["piped.csv" if w == "-" else w for w in shlex.split(command)])
             assert matches(shown, errors if shown.startswith("note:") else out), (
                 command,
                 out,

@@ -13,6 +13,7 @@ LAYERS = [
     "errors",
     "control",
     "clock",
+    "threads",
     "model",
     "backends",
     "queueing",

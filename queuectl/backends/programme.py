@@ -1,9 +1,11 @@
 """A mixed-integer linear programme, as plain data that either solver takes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 # What the solvers themselves allow a row to be off by, for each unit of its coefficients.
 _ROW_TOLERANCE = 1e-6
@@ -74,6 +76,31 @@ class Programme:
         second.require(dict(enumerate(self.costs)), most=most_cost)
         second.costs = [costs.get(n, 0) for n in range(len(self.costs))]
         return second
+
+    def parts(self, smallest: int) -> Iterator[tuple[list[int], "Programme"]]:
+        """Programmes that share no row, each with the variables that it stands for.
+
+        Any that have fewer than the `smallest` number of variables go with the largest.
+        """
+        from scipy.sparse import coo_array, csgraph  # slow to import
+
+        firsts = [next(iter(row.terms), 0) for row in self.rows]
+        ends = [(first, n) for first, row in zip(firsts, self.rows, strict=True) for n in row.terms]
+        size, links = len(self.costs), np.array([(0, 0), *ends]).T
+        graph = coo_array((np.ones(links.shape[1]), links), shape=(size, size))
+        labels = csgraph.connected_components(graph, directed=False)[1]
+        sizes = np.bincount(labels)
+        labels[sizes[labels] < smallest] = sizes.argmax()
+        for label in np.unique(labels).tolist():
+            own, part = np.flatnonzero(labels == label).tolist(), Programme()
+            numbers = {
+                n: part.variable(self.most[n], self.costs[n], self.least[n], whole=self.is_whole[n])
+                for n in own
+            }
+            for first, (terms, least, most) in zip(firsts, self.rows, strict=True):
+                if first in numbers:
+                    part.require({numbers[n]: k for n, k in terms.items()}, least, most)
+            yield own, part
 
     @property
     def has_whole_costs(self) -> bool:

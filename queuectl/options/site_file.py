@@ -27,6 +27,7 @@ _OWN = ("config", "save_config")
 _MODULES = ("experiments", "measuring", "planning", "queues", "writing")
 # An option that is given to the run stands in place of these in the file too.
 _RIVALS = {
+    "from_date": ("to_date",),
     "to_date": ("weeks", "days"),
     "weeks": ("to_date",),
     "days": ("to_date", "past"),

@@ -62,6 +62,7 @@ def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
     )
     problem = replace(problem, holidays=needs.dating.holidays(problem.dates))
     known.dates, known.roles, known.held_roles = problem.dates, problem.roles, problem.held_roles
+    known.are_dates_chosen = any(period)
     people = site.read_people()
     require_small(len(known.dates), len(people))
     problem = _with_queues_as_roles(replace(problem, people=people), needs, is_pooled=options.pool)

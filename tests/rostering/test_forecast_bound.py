@@ -81,11 +81,24 @@ def test_cuts_go_on_after_a_first_roster_that_holds(seed, monkeypatch, patient_c
     raise_bound = _Rounds.raise_bound
 
     def from_the_best(rounds):
-        assert rounds.best.holds
-        rounds._first = rounds.best
+        assert rounds._best.holds
+        rounds._relaxed = rounds._best
         raise_bound(rounds)
 
     monkeypatch.setattr(Necessary, "add_days", lambda necessary: None)
     monkeypatch.setattr(_Rounds, "raise_bound", from_the_best)
     roster, least = roster_and_least_cost(seed)
     assert (roster.status, roster.cost) == ("optimal", least)
+
+
+def test_contracts_that_cover_a_forecast_are_proved_by_themselves(patient_clock):
+    """Flexible starts, and more hours in the contracts than the calls take."""
+    calls = [
+        {"date": f"2027-03-0{day}", "time": f"{hour:02}:00", "arrivals": 30 + 4 * (hour % 5)}
+        for day in range(1, 6)
+        for hour in range(7, 19)
+    ]
+    shifts = [{"start": "07:00..11:00", "length": "8h", "break": "1h after 3h..4h"}]
+    people = [{"name": f"P{n}", "wage": 10, "min_hours": 28} for n in range(20)]
+    found = queuectl.roster(calls, shifts, people, service_time="5m", service_level="80/20s")
+    assert (found.status, found.cost) == ("optimal", 20 * 28 * 10)

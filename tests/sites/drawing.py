@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.sites.reference import WEEKDAYS, Site
 
-MOST_ROSTERS = 5_000
+MOST_ROSTERS = {"shift": 3_000, "time": 3_000, "calls": 500}  # a queue is slow to measure plainly
 ROLES = ["till", "phone"]
 # A Monday, a Thursday, and the days before the clocks go forward and back.
 FIRST_DATES = [
@@ -227,7 +227,8 @@ def draw_sick_call(draw, given):
     requests = given.get("requests", [])
     if day := draw(st.sampled_from([0, *range(today + 2, len(site.dates))])):
         requests = [*requests, {"name": "P0", "date": site.date(day), "request": "leave"}]
-    return {"keep": rows, "as_of": as_of, "requests": requests or None} if rows else {}
+    called = {"keep": rows, "as_of": as_of} | ({"requests": requests} if requests else {})
+    return called if rows else {}
 
 
 def draw_requests(draw, given, dates):
@@ -277,7 +278,7 @@ def sites(draw, forms=("shift", "time"), people=None):
         if roles and sometimes(draw):
             given |= {"pool": True, "people": draw_people(draw, count, kinds, [])}
     given["needs"] = draw_needs(draw, form, dates, kinds, roles, max(count // 6, min(count, 2)))
-    while not people and Site(given).size() > MOST_ROSTERS:
+    while not people and Site(given).size() > MOST_ROSTERS[form]:
         if len(dates) > len(given["people"]):
             dates.pop()
             given["needs"] = [row for row in given["needs"] if row["date"] in dates]
@@ -286,7 +287,7 @@ def sites(draw, forms=("shift", "time"), people=None):
     if form != "calls" and sometimes(draw, 5):
         given |= by_weekday(draw, given, dates)
     given |= draw_flags(draw, given, form)
-    if not people and Site(given).size() > MOST_ROSTERS:
+    if not people and Site(given).size() > MOST_ROSTERS[form]:
         given["soft"].pop("max_shifts_per_day", None)
     if sometimes(draw):
         given["requests"] = draw_requests(draw, given, dates)

@@ -265,7 +265,7 @@ class Site:
             yield "not_shifts"
         has_role = shift.role in person.get("roles", "").split()
         if self.roles and not (has_role or (not shift.role and self._has_another_role(person))):
-            yield "roles"
+            yield "roles" if shift.role else "a role, at any price"
         for text in self.availability_of(person):
             own, midnight = self.hours_on(text, shift.day), 24 * shift.day
             if not all(

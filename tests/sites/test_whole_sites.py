@@ -119,9 +119,9 @@ def test_annealing_claims_nothing_false(site):
 
 
 @drawn(0.05)
-@given(sites(forms=["calls"]))
-def test_a_roster_for_a_forecast_claims_nothing_false(site):
-    check_roster(site, "whole", 1, must_close=False)
+@given(sites(forms=["calls"]), st.sampled_from(["whole", "annealing"]))
+def test_a_roster_for_a_forecast_claims_nothing_false(site, how):
+    check_roster(site, how, 1, must_close=False)
 
 
 @drawn(0.08)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from queuectl.model.people import Person
 from queuectl.model.result import Scope
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
-from queuectl.planning.rostering.search import search
+from queuectl.planning.rostering.search import least_alone, search
 from queuectl.planning.rostering.stage import BestRoster, Demand, Stage
 from queuectl.planning.rostering.tuning import RosterTuning
 from queuectl.planning.shifts.costs import CostScale
@@ -65,6 +66,11 @@ class Searcher:
             rules, self._nothing, self.tuning, money + self.change_cost * problem.changes
         )
 
+    @cached_property
+    def least(self) -> float:
+        """The bound that the contracts alone give."""
+        return least_alone(self.alone)
+
     def stage(self, demand: Demand) -> Stage:
         """The stage of the search that makes the roster's cost least."""
         return self.alone.under(demand)
@@ -112,6 +118,7 @@ class Searcher:
     def cheapest(self, demand: Demand, lines: Lines, clock: Clock, *, is_quick: bool) -> Found:
         """The cheapest roster. A quick search is a step of a forecast's, and shows no cost."""
         best = BestRoster(self.stage(demand), lines, 0 if self.change_cost else self.gap)
+        best.raise_bound(self.least)
 
         def show() -> None:
             money = (self.in_money(each, best.lines) for each in (best.cost, best.bound))

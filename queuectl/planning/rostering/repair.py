@@ -7,6 +7,7 @@ import numpy as np
 
 from queuectl.backends.checked import solve_checked
 from queuectl.backends.cpsat import solve_on_cpsat
+from queuectl.backends.programme import Programme, Solution
 from queuectl.clock import Clock, side_clock
 from queuectl.planning.rostering.problem import Line, Lines
 from queuectl.planning.rostering.programme import RosterProgramme
@@ -32,16 +33,34 @@ def planned_again(stage: Stage, lines: Lines, people: Iterable[int], clock: Cloc
 
 
 def solve_whole(best: BestRoster, clock: Clock) -> None:
-    """Seek a roster and a bound at once. A forecast's rows have fractions, which suit HiGHS."""
-    built = RosterProgramme.whole(best.stage, best.lines)
-    start = built.values_of(best.values) if best.values else None
-    if all(built.programme.is_whole):
-        values, bound, _ = solve_on_cpsat(built.programme, clock, start=start)
-    else:
-        values, bound, _ = solve_checked(built.programme, clock, start)
-    if values is not None:
-        best.offer(built.lines_in(values))
+    """Seek a roster and a bound at once.
+
+    Weeks that no rule ties together are solved in turn, since their proofs would multiply.
+    """
+    built, tuning = RosterProgramme.whole(best.stage, best.lines), best.stage.tuning
+    start = built.values_of(best.values)
+    values = np.pad(start, (0, len(built.programme.costs) - len(start)))
+    parts = [(list(range(len(values))), built.programme)]
+    if best.stage.problem.days > 7:
+        parts = list(built.programme.parts(tuning.smallest_part))
+    bound, has_found = 0.0, False
+    for number, (variables, part) in enumerate(parts):
+        hint = [start[n] for n in variables if n < len(start)] if best.values else None
+        with clock.share(min(tuning.part_shares / (len(parts) - number), 1)):
+            solution = _solved(part, clock, hint)
+        bound += max(solution.bound, 0)
+        if solution.values is not None:
+            values[variables], has_found = solution.values, True
+    if has_found:
+        best.offer(built.lines_in(values.tolist()))
     best.raise_bound(bound)
+
+
+def _solved(programme: Programme, clock: Clock, start: list[float] | None) -> Solution:
+    """A forecast's rows have fractions, which suit HiGHS."""
+    if all(programme.is_whole):
+        return solve_on_cpsat(programme, clock, start=start)
+    return solve_checked(programme, clock, start)
 
 
 class Repairer:
@@ -67,11 +86,8 @@ class Repairer:
         built = RosterProgramme(stage, lines, choices)
         start = built.values_of(values) if values else None
         found, _, is_finished = solve_on_cpsat(
-            built.programme, clock, best.stage.tuning.repair_seconds, start, for_bound=False
+            built.programme, clock, stage.tuning.repair_seconds, start, for_bound=False
         )
-        self._share = min(
-            self._share
-            * (best.stage.tuning.part_growth if is_finished else 1 / best.stage.tuning.part_growth),
-            1,
-        )
+        growth = stage.tuning.part_growth
+        self._share = min(self._share * (growth if is_finished else 1 / growth), 1)
         return found is not None and best.offer(built.lines_in(found))

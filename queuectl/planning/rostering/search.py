@@ -38,6 +38,17 @@ def first_lines(alone: Stage, people: Iterable[int]) -> list[Line | None]:
     return lines
 
 
+def least_alone(alone: Stage) -> float:
+    """A cost that no roster beats under any needs: that of everyone's contract on its own."""
+    if alone.choices <= alone.tuning.tiny:  # CP-SAT's bound does as well, and needs no kernel
+        return 0.0
+    pricers = Pricers(alone)
+    bounds = (
+        len(team) * pricers[team[0]].cheapest(alone.costs[team[0]]).bound for team in alone.teams
+    )
+    return math.fsum(bounds)
+
+
 def load_kernels(best: BestRoster) -> None:
     """Load the compiled loops before any clock starts. The first run compiles them."""
     MixAnnealer(best, Pricers(best.stage), np.random.default_rng(0)).load_kernels()

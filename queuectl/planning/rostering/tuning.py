@@ -7,20 +7,24 @@ of 5 to 120 people.
 from dataclasses import dataclass, field
 
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
+from queuectl.planning.shifts.responses.tuning import ResponseTuning
 
 
 @dataclass(frozen=True)
 class ForecastTuning:
     """How the search for a roster that meets a forecast's targets divides its time."""
 
+    responses_share: float = 0.6
+    cover_share: float = 0.6  # for a roster that covers some head counts that hold
     rows_share: float = 0.4  # for the rows of the bound
     bound_share: float = 0.3  # for their roster
-    plans_share: float = 0.6  # for a roster that covers the days' own plans
     back_room_share: float = 0.2  # for the rows of that cover's back-room work
     rounds_share: float = 0.85
     round_share: float = 0.35
+    measuring_seconds: float = 1.0  # for a roster that was found, even after its share of time
     free_failures: int = 2  # rounds in a row that miss, after which head counts may only rise
     most_idle_rounds: int = 5  # in a row, that find nothing better
+    most_idle_responses: int = 3  # the same, of rounds of best responses
     # For each day's own plan. Services past the long one, in seconds, make a queue that lasts.
     day_plan_seconds: float = 2.0
     lasting_day_plan_seconds: float = 20.0
@@ -54,6 +58,8 @@ class RosterTuning:
     # A small roster whose gap lies in its breaks and overlaps, and not in its people's rules, is
     # often closed by CP-SAT in this time, where the mix of lines would never close it.
     glance_seconds: float = 3.0
+    smallest_part: int = 100  # variables, of a part of the roster that is solved on its own
+    part_shares: float = 1.5  # the equal shares of the time that one such part may take
     bound_share: float = 0.5
     dive_share: float = 0.4
     tree_share: float = 0.3  # for each turn of branching on a small roster
@@ -112,4 +118,5 @@ class RosterTuning:
 
     forecast: ForecastTuning = field(default_factory=ForecastTuning)
     fairness: FairnessTuning = field(default_factory=FairnessTuning)
+    responses: ResponseTuning = field(default_factory=ResponseTuning)
     carried: CarriedTuning = field(default_factory=CarriedTuning)

@@ -84,6 +84,7 @@ class Known:
     roles: Sequence[str] = ()
     held_roles: Sequence[str] = ()  # of which the needs ask for anyone on duty
     dates: Sequence[datetime.date] = ()
+    are_dates_chosen: bool = False  # by --from or --to, so that lists may be of other months too
     zone: datetime.tzinfo | None = None
     _leavers: set[str] = field(default_factory=set)
 

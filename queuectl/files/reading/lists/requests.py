@@ -51,7 +51,8 @@ def read_requests(table: Table, known: Known) -> list[Request]:
             if is_to_work and any(hours for _, hours in spans):
                 raise InputError("is for whole shifts, so it takes no times", field="request")
             is_inside = any(_is_near(date, known, 0, 0) for date, _ in spans)
-            if not is_inside and plain(wish) in ("work", "off") and "last_date" not in table.fields:
+            is_a_wish = plain(wish) in ("work", "off") and "last_date" not in table.fields
+            if is_a_wish and not (is_inside or known.are_dates_chosen):
                 span = f"{known.dates[0]} to {known.dates[-1]}"
                 raise InputError(
                     f"{entry.text('date')} is outside the roster, {span}", field="date"

@@ -6,6 +6,7 @@ are. A programme adds these effects up, which is nearly right for a small step.
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +25,8 @@ _MEMORY, _NEGLIGIBLE_BACKLOG = 4, 0.02
 # share of it.
 _NEGLIGIBLE_REACH = 0.02
 _NEGLIGIBLE_EFFECT = 1e-6
+# Best responses correct their tables by measuring, so these few sizes are enough for them.
+_ROUGH_OFFSETS, _ROUGH_OFFSETS_WHEN_LARGE = (1, 4), (2, 12)
 
 
 class _Tables:
@@ -69,16 +72,10 @@ class _Tables:
 
     def ramp(self, team: range, size: int, floor: int, trusted: int) -> Ramp:
         """Exact at the present size and beside it, and never hopeful further off."""
-        steps = (
-            self._problem.tuning.offsets_when_large
-            if size > self._problem.tuning.large_team
-            else self._problem.tuning.offsets
-        )
-        offsets = [
-            each
-            for each in steps
-            if each <= max(2 * self._problem.tuning.offset_roots * math.sqrt(size), 4)
-        ]
+        tuning = self._problem.tuning
+        steps = tuning.offsets_when_large if size > tuning.large_team else tuning.offsets
+        furthest = max(2 * tuning.offset_roots * math.sqrt(size), 4)
+        offsets = [each for each in steps if each <= furthest]
         if trusted < MAX_WORKERS:
             offsets = [trusted]
         sides = []
@@ -138,6 +135,28 @@ def add_slacks(
         below = widths.cumsum() <= size - least
         slacks -= widths[below] @ slopes[below]
     return problem.add_ramps(programme, ramps)[0], slacks
+
+
+def effects_near(problem: TeamDay, sizes: Counts, reach: int) -> Iterator[tuple[int, Floats]]:
+    """For each team, a row of slopes for each condition and then for each duty.
+
+    They are those of each further person, from `reach` below its size to as far above.
+    """
+    rough = replace(
+        problem.tuning, offsets=_ROUGH_OFFSETS, offsets_when_large=_ROUGH_OFFSETS_WHEN_LARGE
+    )
+    tables = _Tables(
+        replace(problem, tuning=rough), problem.surged, sizes, problem.goal.targets.time
+    )
+    duties = [row.terms for row in back_room_rows(problem, sizes)]
+    for team, size, variable in zip(problem.teams, sizes.tolist(), problem.variables, strict=True):
+        offsets = rough.offsets_when_large if size > rough.large_team else rough.offsets
+        floor = max(size - offsets[-1], 0)
+        least, widths, slopes = tables.ramp(team, size, floor, MAX_WORKERS)
+        each = np.vstack((np.repeat(slopes, widths, axis=0), np.zeros(slopes.shape[1])))
+        places = (np.arange(-reach, reach) + size - least).clip(0, len(each) - 1)
+        work = [np.full(2 * reach, terms.get(variable, 0.0)) for terms in duties]
+        yield variable, np.vstack((each[places].T, *work))
 
 
 def back_room_rows(problem: TeamDay, sizes: Counts) -> Iterator[Constraint]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.clock import Clock
-from queuectl.model.arrays import Counts
+from queuectl.model.arrays import Counts, Floats
+from queuectl.model.durations import HOUR
 from queuectl.model.forecast import spans_of
 from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment, RosterProblem
@@ -19,11 +20,14 @@ from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
 from queuectl.planning.rostering.tuning import RosterTuning
 from queuectl.planning.shifts.carried.model import CarriedDay, chained, looking_ahead
 from queuectl.planning.shifts.carried.problem import TeamDay
-from queuectl.planning.shifts.carried.steps import add_until_held
+from queuectl.planning.shifts.carried.steps import add_until_held, lagging_sizes
+from queuectl.planning.shifts.carried.tables import effects_near
+from queuectl.planning.shifts.responses.measure import Effect, Effects, reach_of
 from queuectl.planning.shifts.search import TIE_HOURS
 from queuectl.planning.shifts.shortfalls import UNCOVERED
 from queuectl.queueing.carried.conditions import INTERVAL_TARGETS
 from queuectl.queueing.carried.day import UNLIMITED
+from queuectl.threads import on_threads
 
 
 class Outcome(NamedTuple):
@@ -40,7 +44,7 @@ class Outcome(NamedTuple):
 
 
 class QueueDays(TimedNeeds):
-    """A timeline whose intervals have calls."""
+    """A timeline whose intervals have calls, and the exact `Measure` of it."""
 
     def __init__(self, asked: RosterProblem, tuning: RosterTuning) -> None:
         super().__init__(asked)
@@ -82,16 +86,20 @@ class QueueDays(TimedNeeds):
         return [model for run in self._runs for model in chained(days[run.start : run.stop])]
 
     def made_to_hold(self, on_duty: Counts, clock: Clock) -> Counts:
-        """These head counts, with a person more wherever it helps most, until the targets hold."""
-        raised = on_duty.copy()
+        """These head counts, with a person more wherever it helps most, until the targets hold.
+
+        A day that has nobody starts from the square-root rule.
+        """
+        raised, usual = on_duty.copy(), np.maximum(on_duty, self.rule_of_thumb())
         for run in self._runs:
-            earlier, days = None, [(self._models[n], on_duty[self.spans[n]]) for n in run]
+            earlier, days = None, [(self._models[n], usual[self.spans[n]]) for n in run]
             for number, model in zip(run, looking_ahead(days), strict=True):
                 model, span = model.watching(clock), self.spans[number]
                 if earlier is not None:
                     model = model.after(earlier, raised[self.spans[number - 1]])
                 [(day, firsts)] = self.team_days([model], range(len(raised)), clock, number)
-                raised[span], earlier = day.workers(add_until_held(day, raised[firsts])), model
+                sizes = raised[firsts] if raised[span].any() else lagging_sizes(day, raised[firsts])
+                raised[span], earlier = day.workers(add_until_held(day, sizes)), model
         return raised
 
     def team_days(
@@ -105,6 +113,31 @@ class QueueDays(TimedNeeds):
                 range(a - span.start, b - span.start) for a, b in pairwise([*firsts, span.stop])
             ]
             yield model.watching(clock).with_teams(teams, [variables[n] for n in firsts]), firsts
+
+    def first_counts(self, clock: Clock) -> Counts:
+        """The least of the square-root rule that hold."""
+        return self.made_to_hold(0 * self.cover.inherited, clock)
+
+    def slacks(self, on_duty: Counts, clock: Clock) -> Floats:
+        """Day by day, those of the targets and then the hours that each duty has to spare."""
+        days = zip(self.real(on_duty, clock), self.spans, strict=True)
+        return np.concatenate(on_threads(lambda day: _slacks(day[0], on_duty[day[1]]), days))
+
+    def effects(self, on_duty: Counts, clock: Clock) -> Effects:
+        """A team's effect stands at its first interval."""
+        models, reach = self.real(on_duty, clock), reach_of(on_duty)
+        slacks = [_slacks(m, on_duty[span]) for m, span in zip(models, self.spans, strict=True)]
+        tables = on_threads(
+            lambda day: list(effects_near(day[0], on_duty[day[1]], reach)),
+            self.team_days(models, range(len(on_duty)), clock),
+        )
+        ends = accumulate(map(len, slacks), initial=0)
+        effects = (
+            Effect(first, np.arange(*conditions), slopes)
+            for conditions, table in zip(pairwise(ends), tables, strict=True)
+            for first, slopes in table
+        )
+        return Effects.of(on_duty, np.concatenate(slacks), effects)
 
     def outcome(self, on_duty: Counts, clock: Clock) -> Outcome:
         """Quicker than `coverage`, for a search."""
@@ -178,3 +211,9 @@ class QueueDays(TimedNeeds):
         done = math.fsum(day["back_room_hours"] or 0 for day in days.values())
         level, missing = answered / calls if calls else None, math.fsum(undone.values())
         return Coverage(Fraction(0), failures, missing, "back-room hours", short, days, level, done)
+
+
+def _slacks(model: CarriedDay, workers: Counts) -> Floats:
+    done = model.back_room(workers) if model.duties else np.zeros(0)
+    spare = [done[window].sum() / HOUR - hours + TIE_HOURS for window, hours, _ in model.duties]
+    return np.append(model.slacks(workers, model.surged), spare)

@@ -1,10 +1,12 @@
 """The search for a roster that meets a forecast's targets.
 
-First, each day asks only for what no plan can do without. That gives the bound, and often a roster
-that holds. Then each round tabulates the targets around the last roster's head counts, searches
-again, and measures. Where the queue lasts, the rounds start from each day's own plan, and take
-short steps. With too few people, a round prices the calls that are late instead. Last, the bound is
-raised: in a small room, by cutting off each cheaper roster that fails.
+First, best responses find a roster that holds, or else a search covers head counts that are known
+to. Where the contracts ask for as many hours anyway, that is the end. Next, each day asks only for
+what no plan can do without, which gives the bound. Then each round tabulates the targets around the
+last roster's head counts, searches again, and measures. Where the queue lasts, the rounds start
+from each day's own plan, and take short steps. With too few people, a round prices the calls that
+are late instead. Last, the bound is raised: in a small room, by cutting off each cheaper roster
+that fails.
 """
 
 import math
@@ -21,9 +23,12 @@ from queuectl.planning.rostering.needs.forecast import demands
 from queuectl.planning.rostering.needs.forecast.days import Outcome, QueueDays
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
+from queuectl.planning.rostering.responding import NamedPeople
 from queuectl.planning.rostering.stage import BestRoster, Demand
 from queuectl.planning.shifts.carried import steps
 from queuectl.planning.shifts.costs import Amounts, CostScale
+from queuectl.planning.shifts.cover import Schedule
+from queuectl.planning.shifts.responses.search import Responses
 
 
 class ForecastNeeds(QueueDays):
@@ -43,53 +48,24 @@ class ForecastNeeds(QueueDays):
 
     def search(self, searcher: Searcher, start: Lines, clock: Clock, *, is_trial: bool) -> Found:
         """The best roster, by the steps that the module describes."""
-        necessary = demands.Necessary(self, len(start), clock)
+        rounds, tuning = _Rounds(self, searcher, start, clock), self.tuning.forecast
         if is_trial:
-            known = BestRoster(searcher.stage(necessary.demand()), start, 0)
-            first = Found(start, known.values, 0, has_shortfall=True)
-            rounds = None
             with clock.phase(1):
-                if known.values:
-                    rounds = _Rounds(self, searcher, necessary, first, clock)
-                    rounds.find_better()
-            return rounds.best.found if rounds else first
+                rounds.go_on_from_short()
+            return rounds.found
         searcher.control.report(Phase.TARGETS)
-        with clock.phase(self.tuning.forecast.rows_share):
-            necessary.add_days()
-        with clock.share(
-            self.tuning.forecast.bound_share
-            if necessary.has_every_day
-            else self.tuning.forecast.plans_share
+        for step, share in (
+            (rounds.respond, tuning.responses_share),
+            (rounds.cover_first, tuning.cover_share),
+            (rounds.add_rows, tuning.rows_share),
+            (rounds.meet_rows, tuning.bound_share),
+            (rounds.find_better, tuning.rounds_share),
+            (rounds.raise_bound, 1),
         ):
-            first = self._first_roster(searcher, necessary, start, clock)
-        if not first.values:
-            return first
-        rounds = None
-        with clock.phase(self.tuning.forecast.rounds_share):
-            rounds = _Rounds(self, searcher, necessary, first, clock)
-            rounds.find_better()
-        if rounds is None:  # there was no time to measure it
-            return replace(first, scope=Scope.STANDBY_RULES)
-        with clock.phase(1):
-            rounds.raise_bound()
-        best = rounds.best.found
-        return Found(
-            best.lines,
-            best.values,
-            rounds.bound,
-            is_short=first.is_short or not necessary.is_possible or rounds.bound == math.inf,
-            scope=Scope.STANDBY_RULES,
-        )
-
-    def _first_roster(
-        self, searcher: Searcher, necessary: demands.Necessary, start: Lines, clock: Clock
-    ) -> Found:
-        """A day that has no rows yet would get nobody, so then the rule of thumb stands in."""
-        if necessary.has_every_day or not necessary.is_possible:
-            return searcher.in_order(necessary.demand(), start, clock, is_quick=True)
-        demand = demands.covering(self, len(start), self.rule_of_thumb(), clock)
-        found = searcher.in_order(demand, start, clock, is_quick=True)
-        return replace(found, bound=0.0, is_short=False)
+            with clock.phase(share):
+                if not rounds.is_closed:
+                    step()
+        return rounds.result()
 
 
 class _Trial(NamedTuple):
@@ -106,73 +82,144 @@ class _Trial(NamedTuple):
 
 
 class _Rounds:
-    """The `best` roster that was measured, and a `bound` on those that hold."""
+    """The best roster that was measured, and a bound on those that hold.
 
-    def __init__(
-        self,
-        days: QueueDays,
-        searcher: Searcher,
-        necessary: demands.Necessary,
-        first: Found,
-        clock: Clock,
-    ) -> None:
-        self._days, self._searcher, self._necessary, self._clock = days, searcher, necessary, clock
-        self.best = self._first = self._measured(first)
-        self.bound = first.bound
+    Until one is measured, the last that was `found` stands in for it.
+    """
+
+    def __init__(self, days: QueueDays, searcher: Searcher, start: Lines, clock: Clock) -> None:
+        self._days, self._searcher, self._clock = days, searcher, clock
+        self._tuning = days.tuning.forecast
+        self._necessary = demands.Necessary(days, len(start), clock)
+        known = BestRoster(searcher.stage(self._necessary.demand()), start, 0)
+        self.found, self._bound = Found(start, known.values, 0), searcher.least
+        self._best: _Trial | None = None
+        self._relaxed: _Trial | None = None  # the last roster of the necessary rows
 
     @property
-    def _is_closed(self) -> bool:
-        return self.best.holds and self._searcher.is_closed(self.best.found.lines, self.bound)
+    def _holds(self) -> bool:
+        return self._best is not None and self._best.holds
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the best roster is proved, or that none keeps the rules on several people."""
+        if self._holds:
+            return self._searcher.is_closed(self.found.lines, self._bound)
+        return self._bound == math.inf and not self.found.values
+
+    def result(self) -> Found:
+        """The best roster, with what is proved."""
+        is_short = not self._necessary.is_possible or self._bound == math.inf
+        is_short |= self._relaxed is not None and self._relaxed.found.is_short
+        lines, values = self.found.lines, self.found.values
+        return Found(lines, values, self._bound, is_short=is_short, scope=Scope.STANDBY_RULES)
 
     def _measured(self, found: Found) -> _Trial:
+        """It is kept if it is the best so far."""
+        self.found = self._best.found if self._best else found
         on_duty = self._days.on_duty_in(found.values)
-        missed, lacking, late, undone, _ = outcome = self._days.outcome(on_duty, self._clock)
+        with self._clock.extended(self._tuning.measuring_seconds):
+            missed, lacking, late, undone, _ = outcome = self._days.outcome(on_duty, self._clock)
         penalty = demands.HOUR_PRICE * undone + (demands.CALL_PRICE * late if missed else 0)
         score = self._searcher.cost_of(found.lines) + penalty * self._searcher.alone.dearest
-        return _Trial(found, on_duty, outcome, (bool(missed or lacking), bool(missed), score))
+        trial = _Trial(found, on_duty, outcome, (bool(missed or lacking), bool(missed), score))
+        if self._best is None or trial.rank < self._best.rank:
+            self._best, self.found = trial, found
+        return trial
 
-    def _start_from_plans(self) -> None:
+    def respond(self) -> None:
+        """Rounds of best responses, until they stop helping. A tiny roster needs no kernels."""
+        days, searcher = self._days, self._searcher
+        if searcher.alone.choices <= days.tuning.tiny:
+            return
+        people, idle = NamedPeople(searcher, self.found.lines), 0
+        responses = Responses(days.cover, days, people, days.tuning.responses)
+        while idle < self._tuning.most_idle_responses:
+            idle += 1
+            for trial in responses.round(self._clock, only_mends=bool(searcher.change_cost)):
+                is_wanted = (trial.slacks >= 0).all() or self._best is None
+                if is_wanted and self._offer(people.lines.copy(), trial.schedule):
+                    idle = 0
+                if self.is_closed:
+                    return
+            if not self._holds and self._offer(people.lines.copy(), responses.schedule):
+                idle = 0
+
+    def _offer(self, lines: Lines, schedule: Schedule) -> bool:
+        """Whether these lines, with their breaks as scheduled, are the best so far."""
+        if not BestRoster(self._searcher.stage(self._necessary.demand()), lines, 0).values:
+            return False
+        return self._measured(Found(lines, schedule.tolist(), 0)) is self._best
+
+    def cover_first(self) -> None:
+        """If no roster holds yet, cover some head counts that do."""
+        if not self._holds:
+            sizes = self._days.rule_of_thumb()
+            with self._clock.share(self._tuning.cover_share):
+                sizes = self._days.first_counts(self._clock)
+            self._cover(sizes)
+
+    def _cover(self, sizes: Counts) -> None:
         """Ask for no fewer people than some head counts that hold, since more hold too."""
-        days, clock, planned = self._days, self._clock, self._necessary.planned
-        sizes = days.made_to_hold(np.where(planned > 0, planned, days.rule_of_thumb()), clock)
-        lines = self.best.found.lines
-        demand = demands.covering(days, len(lines), sizes, clock)
-        with clock.share(self._days.tuning.forecast.plans_share):
-            found = self._searcher.in_order(demand, lines, clock, is_quick=True)
+        demand = demands.covering(self._days, len(self.found.lines), sizes, self._clock)
+        found = self._searcher.in_order(demand, self.found.lines, self._clock, is_quick=True)
         if found.values:
-            self.best = min(self.best, self._measured(found), key=lambda each: each.rank)
+            self._measured(found)
+        elif found.bound == math.inf and not self.found.values:
+            self._bound = math.inf
+
+    def add_rows(self) -> None:
+        """Work out what no plan can do without."""
+        self._necessary.add_days()
+
+    def meet_rows(self) -> None:
+        """Seek the cheapest roster that does that, unless some day has no rows yet."""
+        if self._necessary.has_every_day or not self._necessary.is_possible:
+            demand = self._necessary.demand()
+            found = self._searcher.in_order(demand, self.found.lines, self._clock, is_quick=True)
+            if found.values:
+                self._bound = self._bound if found.has_shortfall else max(self._bound, found.bound)
+                self._relaxed = self._measured(found)
+
+    def go_on_from_short(self) -> None:
+        """Improve a start that is known to be short."""
+        if self.found.values:
+            self._relaxed = self._measured(replace(self.found, has_shortfall=True))
+            self.find_better()
 
     def find_better(self) -> None:
         """Go on with rounds until they settle, or stop helping."""
-        days, searcher, clock, last = self._days, self._searcher, self._clock, self.best
-        is_short = last.found.has_shortfall or not self._necessary.is_possible
-        sizes, short_days = np.maximum(last.on_duty, self._necessary.floors), set[int]()
-        failures, idle, roots = 0, 0, math.inf
+        days, necessary, clock, tuning = self._days, self._necessary, self._clock, self._tuning
+        if (last := self._relaxed or self._best) is None:
+            return
+        lacks_people = self._relaxed is not None and last.found.has_shortfall
+        is_short = (lacks_people or not necessary.is_possible) and not self._holds
+        short_days, failures, idle, roots = set[int](), 0, 0, math.inf
         if last.outcome.least_slack < -days.tuning.carried.far_off and not is_short:
-            self._start_from_plans()
-            last, roots = (
-                self.best,
-                days.tuning.carried.first_roots * days.tuning.carried.trust_decay,
-            )
-            sizes = last.on_duty if last.holds else days.rule_of_thumb()
-        while idle < self._days.tuning.forecast.most_idle_rounds and not self._is_closed:
+            if necessary.planned.any():
+                with clock.share(tuning.cover_share):
+                    self._cover(days.made_to_hold(necessary.planned, clock))
+            last = self._best or last
+            roots = days.tuning.carried.first_roots * days.tuning.carried.trust_decay
+        sizes = np.maximum(last.on_duty, necessary.floors)
+        while idle < tuning.most_idle_rounds and not self.is_closed:
             clock.check()
-            step = demands.Neighbourhood(sizes, roots)
+            near = demands.Neighbourhood(sizes, roots)
             if is_short:
-                demand = demands.priced(days, searcher, step, short_days, clock)
+                demand = demands.priced(days, self._searcher, near, short_days, clock)
             else:
-                least = steps.Region(self._necessary.floors, roots).least(sizes)
-                least = sizes if failures >= self._days.tuning.forecast.free_failures else least
-                demand = demands.holding(days, len(last.found.lines), step, least, clock)
-            with clock.share(self._days.tuning.forecast.round_share):
-                found = searcher.cheapest(demand, last.found.lines, clock, is_quick=True)
+                least = steps.Region(necessary.floors, roots).least(sizes)
+                least = sizes if failures >= tuning.free_failures else least
+                demand = demands.holding(days, len(last.found.lines), near, least, clock)
+            with clock.share(tuning.round_share):
+                found = self._searcher.cheapest(demand, last.found.lines, clock, is_quick=True)
             idle += 1
             if not found.values:
-                is_short, sizes, failures = not self.best.holds, self.best.on_duty, 0
+                last = self._best or last
+                is_short, sizes, failures = not last.holds, last.on_duty, 0
                 continue
-            last = self._measured(found)
-            if last.rank < self.best.rank:
-                self.best, idle = last, 0
+            if (last := self._measured(found)) is self._best:
+                idle = 0
             elif last.holds:
                 return
             is_settled = (last.on_duty == sizes).all() and short_days >= set(last.outcome.missed)
@@ -184,11 +231,11 @@ class _Rounds:
 
     def raise_bound(self) -> None:
         """Search the necessary rows again, and add to them while their best roster fails."""
-        necessary, last = self._necessary, self._first
-        if last.found.is_short or not necessary.is_possible:
+        necessary, last = self._necessary, self._relaxed
+        if last is None or last.found.is_short or not necessary.is_possible:
             return
         is_searched_out = False  # whether the rows as they stand have had their last search
-        while not self._is_closed:
+        while not self.is_closed:
             self._clock.check()
             failing = {*last.outcome.missed, *last.outcome.lacking}
             has_new_rows = necessary.is_small and necessary.cut_off(last.on_duty, failing)
@@ -198,12 +245,11 @@ class _Rounds:
             demand = necessary.demand()
             found = self._searcher.cheapest(
                 demand.capped(demand.shortfalls[0], 0),
-                self.best.found.lines,
+                self.found.lines,
                 self._clock,
                 is_quick=has_new_rows or not (necessary.is_small or last.holds),
             )
-            self.bound = max(self.bound, found.bound)
+            self._bound = max(self._bound, found.bound)
             if not found.values:
                 return
             last = self._measured(found)
-            self.best = min(self.best, last, key=lambda each: each.rank)

@@ -1,0 +1,201 @@
+"""Rounds of best responses: tabulate, let the multipliers settle, mend what fails, and measure."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, islice, product
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from queuectl.backends.compiled import compiling_aside
+from queuectl.clock import Clock
+from queuectl.model.arrays import Counts, Flags, Floats
+from queuectl.planning.shifts.cover import Cover, Schedule
+from queuectl.planning.shifts.responses import kernel
+from queuectl.planning.shifts.responses.measure import Effects, Measure
+from queuectl.planning.shifts.responses.tuning import ResponseTuning
+
+_WAYS_LISTED = 2_000  # of one shift, to draw from
+_CROWDED = 1e6  # dear shifts, for passing a limit on several people together
+_SOFTEST = 1e-9  # a stiffness that leaves only the weights
+
+
+class Crowd(NamedTuple):
+    """Options on which at `most` so many people may be."""
+
+    options: Sequence[int]
+    most: int
+
+
+class People(Protocol):
+    """Those who respond. Each has one of the `lines`: an option for each day.
+
+    The first options are the `workdays`, each of which is some of a cover's shifts. Any others are
+    days off. No shift costs much more than `dear`.
+    """
+
+    lines: Counts
+    workdays: Sequence[Sequence[int]]
+    crowds: Sequence[Crowd]
+    dear: float
+
+    def allowed(self, person: int) -> Flags:
+        """The options that someone could take."""
+
+    def respond(self, person: int, prices: Floats) -> None:
+        """Give someone their cheapest line, where each option costs so much more."""
+
+
+class Trial(NamedTuple):
+    """Everyone's shifts and breaks, with the slacks that they were measured to have."""
+
+    schedule: Schedule
+    slacks: Floats
+
+
+class Responses:
+    """The search. Whenever it gives a trial, the people's lines are those of that."""
+
+    def __init__(
+        self, cover: Cover, measure: Measure, people: People, tuning: ResponseTuning, seed: int = 0
+    ) -> None:
+        self._cover, self._measure, self._people, self._tuning = cover, measure, people, tuning
+        self._chance = np.random.default_rng(seed)
+        self._entries, self._ways = self._ways_to_work()
+        count = len(people.allowed(0))
+        first_ways = np.full(count, -1)
+        first_ways[self._ways.options] = np.arange(len(self._entries))
+        self._taken = first_ways[people.lines]
+        self._most = np.array([crowd.most for crowd in people.crowds])
+        members = [(n, option) for n, crowd in enumerate(people.crowds) for option in crowd.options]
+        places = np.array(members, np.intp).reshape(-1, 2).T
+        self._crowds = csr_array((np.ones(len(members)), places), (len(self._most), count))
+        self._multipliers = self._units = np.zeros(0)
+        self._anchor: Counts | None = None
+
+    def _ways_to_work(self) -> tuple[list[tuple[int, ...]], kernel.Ways]:
+        """Each way as entries of a schedule, and as the kernel takes them."""
+        cover, most = self._cover, self._tuning.most_ways
+        of_shifts = []
+        for number in range(len(cover.shifts)):
+            listed = list(islice(cover.ways_to_work(number), _WAYS_LISTED))
+            of_shifts.append([listed[n] for n in self._chance.permutation(len(listed))[:most]])
+        options, entries, worked = list[int](), list[tuple[int, ...]](), list[list[int]]()
+        for option, workday in enumerate(self._people.workdays):
+            for ways in islice(product(*(of_shifts[number] for number in workday)), most):
+                on, off = (
+                    {
+                        n
+                        for way in ways
+                        for entry in way[part]
+                        for n in cover.work_of(entry).tolist()
+                    }
+                    for part in (slice(1), slice(1, None))
+                )
+                options.append(option)
+                entries.append(tuple(chain(*ways)))
+                worked.append(sorted(on - off))
+        firsts = list(accumulate(map(len, worked), initial=0))
+        arrays = (np.array(each, np.intp) for each in (options, firsts, list(chain(*worked))))
+        return entries, kernel.Ways(*arrays)
+
+    @property
+    def schedule(self) -> Schedule:
+        """That of the people's present lines."""
+        taken = self._taken[self._taken >= 0].tolist()
+        entries = np.fromiter(chain(*(self._entries[way] for way in taken)), np.intp)
+        return np.bincount(entries, minlength=self._cover.size)
+
+    def round(self, clock: Clock, *, only_mends: bool = False) -> Iterator[Trial]:
+        """The trials of one round, of which the last holds if any does."""
+        tuning, is_first = self._tuning, self._anchor is None
+        if self._anchor is None:
+            self._anchor = self._measure.first_counts(clock)
+        self._look_from(self._measure.effects(self._anchor, clock), clock)
+        if not only_mends:
+            self._settle(tuning.first_sweeps if is_first else tuning.sweeps, clock)
+        self._state.weights[:] = tuning.first_weight * self._people.dear
+        self._state.multipliers[:] = 0
+        for number in range(tuning.most_corrections):
+            is_mended, schedule = self._mend(clock), self.schedule
+            self._anchor = self._cover.on_duty(schedule)
+            slacks = self._measure.slacks(self._anchor, clock)
+            yield Trial(schedule, slacks)
+            holds = bool((slacks >= 0).all())
+            if (holds and number) or not is_mended or len(slacks) != len(self._units):
+                return
+            self._state.slacks[:] = slacks / self._units
+
+    def _look_from(self, effects: Effects, clock: Clock) -> None:
+        """Take new effects, in units of what one shift can do to each condition."""
+        middle, count = effects.changes.shape[1] // 2, len(effects.slacks)
+        slopes = np.abs(effects.changes[:, [middle - 1, middle + 1]]).mean(axis=1)
+        steepest = np.zeros(count)
+        np.maximum.at(steepest, effects.conditions, slopes)
+        longest = np.diff(self._ways.firsts).max()
+        units = np.minimum(np.bincount(effects.conditions, slopes, count), steepest * longest)
+        self._units = np.where(units > 0, units, 1)
+        self._effects = effects._replace(
+            changes=effects.changes / self._units[effects.conditions, None]
+        )
+        if len(self._multipliers) != count:
+            self._multipliers = np.zeros(count)
+        at_work = self._cover.scheduled(self.schedule)
+        most = len(self._people.lines) * len(self._people.lines[0]) + int(at_work.max()) + 2
+        top, bottom = self._cover.present.as_integer_ratio()
+        self._state = kernel.State(
+            at_work,
+            np.array([people * top // bottom for people in range(most)]),
+            effects.slacks / self._units,
+            np.zeros(len(effects.conditions)),
+            self._multipliers.copy(),
+            np.zeros(count),
+        )
+        with compiling_aside(clock):
+            kernel.take_in(self._effects, self._state)
+
+    def _settle(self, sweeps: int, clock: Clock) -> None:
+        """The method of multipliers, which ends near the conditions, on either side."""
+        state, tuning, dear = self._state, self._tuning, self._people.dear
+        for stiffness in dear * np.geomspace(*tuning.stiffness, sweeps):
+            self._sweep(stiffness, clock)
+            moved = state.multipliers - tuning.multiplier_step * stiffness * state.slacks
+            state.multipliers[:] = moved.clip(0, tuning.most_multiplier * dear)
+            self._multipliers = state.multipliers.copy()
+
+    def _mend(self, clock: Clock) -> bool:
+        """Whether it has come to where, by the tables, every condition holds."""
+        state, tuning = self._state, self._tuning
+        for _ in range(tuning.mending_sweeps):
+            has_moved = self._sweep(_SOFTEST, clock)
+            if not ((is_failing := state.slacks < 0).any() or has_moved):
+                break
+            # However near it is to holding, it must in the end be worth a shift.
+            least = self._people.dear / -state.slacks[is_failing] / tuning.weight_growth**2
+            grown = np.maximum(state.weights[is_failing], least) * tuning.weight_growth
+            state.weights[is_failing] = np.minimum(grown, _CROWDED * self._people.dear)
+        return bool((state.slacks >= 0).all())
+
+    def _sweep(self, stiffness: float, clock: Clock) -> bool:
+        """Let everyone respond once, and say whether any of them changed their options."""
+        people, before = self._people, self._people.lines.copy()
+        model = self._effects, self._state, self._ways
+        with compiling_aside(clock):
+            for person in self._chance.permutation(len(people.lines)).tolist():
+                clock.check()
+                kernel.put(*model, self._taken[person], -1)
+                prices = np.where(people.allowed(person), 0.0, -1.0)
+                best = np.full(len(prices), -1)
+                kernel.price(*model, stiffness, prices, best)
+                people.respond(person, prices + self._crowding(person))
+                self._taken[person] = best[people.lines[person]]
+                kernel.put(*model, self._taken[person], 1)
+        return bool((people.lines != before).any())
+
+    def _crowding(self, person: int) -> Floats | float:
+        """The price of each option that the others have filled."""
+        if not len(self._most):
+            return 0.0
+        others = np.delete(self._people.lines, person, axis=0).ravel()
+        is_full = self._crowds @ np.bincount(others, minlength=self._crowds.shape[1]) >= self._most
+        return np.asarray(_CROWDED * self._people.dear * (is_full @ self._crowds))
