@@ -17,6 +17,7 @@ from bench.paper import deadline, large, proofs, short_limits, startup, streamin
 from bench.real_days import carried_day, carried_plans, kinds_of_shift, replay
 from bench.rosters import bank_week, largest_roster, pharmacy, roster_deadline, rosters
 from bench.rules import days, forecast, rules, sizes
+from bench.skills import centre, shared_days, simulator, simulator_speed
 from bench.staffing import call_log, carried_staffing, staffing
 from bench.wards import wards
 from common import INSTANCES, markdown
@@ -46,13 +47,22 @@ _ALL = (
     largest_roster,
     bank_week,
     roster_deadline,
+    simulator,
+    simulator_speed,
+    shared_days,
+    centre,
     proofs,
     large,
     deadline,
     short_limits,
     suite,
 )
-_ALONE = {"days": long_services, "wards": wards, "histories": histories}
+_ALONE = {
+    "days": [long_services],
+    "wards": [wards],
+    "histories": [histories],
+    "skills": [simulator, simulator_speed, shared_days, centre],
+}
 _SECTIONS = {each.__name__: each for each in _ALL}
 
 
@@ -94,6 +104,11 @@ _SECTIONS = {each.__name__: each for each in _ALL}
     help="Years of real hourly counts, laid out in the same way. Alone, it runs just those.",
 )
 @click.option(
+    "--skills",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Centres whose queues share people, laid out in the same way. Alone, it runs just those.",
+)
+@click.option(
     "--beside",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="Another checkout, in which the pharmacy's month is timed too.",
@@ -108,7 +123,7 @@ def main(only: Sequence[str], **given: Any) -> None:
       scripts/benchmark --only suite --every 10
     """
     if not (only or given["history"] or given["rosters"]):
-        only = [section.__name__ for flag, section in _ALONE.items() if given[flag]]
+        only = [each.__name__ for flag, own in _ALONE.items() if given[flag] for each in own]
     verdicts = [each for name in only or _SECTIONS for each in _SECTIONS[name](Options(**given))]
     rows = [(target, reached, "met" if met else "MISSED") for target, reached, met in verdicts]
     click.echo(markdown(["Target", "Reached", "Verdict"], rows))

@@ -15,10 +15,10 @@ from queuectl.model.roster import Roster
 from queuectl.model.rows import Rows
 from queuectl.options.planning import ForecastOptions, PlanOptions, RosterKeywords
 from queuectl.options.writing import output_paths
-from queuectl.pipelines.days import PlanPipeline
 from queuectl.pipelines.forecasting import Forecast, forecast_from
 from queuectl.pipelines.inputs import open_inputs
 from queuectl.pipelines.roster_files import roster_content
+from queuectl.pipelines.shared_days import plan_pipeline
 
 
 @library_function(ForecastOptions)
@@ -42,14 +42,15 @@ def plan(options: PlanOptions) -> list[Plan]:
     The shifts may be a list of `ShiftOffer`.
 
     Returns:
-        A plan for each day and queue. A day that cannot be read gets a warning, and an `error`.
+        A plan for each day and queue or, with `teams`, for each day. A day that cannot be read
+        gets a warning, and an `error`.
 
     Raises:
         InputError: For a table or an argument that cannot be used.
         Interrupted: On Ctrl-C. Its `result` is the plans so far.
     """
     with open_inputs() as inputs:
-        answers = answers_of(PlanPipeline(inputs, options), options)
+        answers = answers_of(plan_pipeline(inputs, options), options)
     return [
         replace(each.value, intervals=Rows(each.columns, inputs.notes))
         for each in answers

@@ -61,6 +61,11 @@ def inner(function: Kernel) -> Kernel:
     return numba.extending.register_jitable(**_OPTIONS)(function)
 
 
+def inlined(function: Kernel) -> Kernel:
+    """The same, for a step of a tight loop. It costs no call, and may make no array."""
+    return numba.extending.register_jitable(**_OPTIONS, forceinline=True, _nrt=False)(function)
+
+
 class _CompileTimer(event.Listener):
     """Takes the time that this thread spends in the compiler off a clock."""
 

@@ -49,6 +49,7 @@ class Person:
         max_shifts_per_day: By default 1.
         overtime_after, overtime_rate: A week's hours beyond that cost their wage times this.
         not_with: The names of people who may not be on duty at the same time as they are.
+        priorities: With `share`, a rank for each of their roles, where the least comes first.
     """
 
     name: str
@@ -79,6 +80,7 @@ class Person:
     overtime_after: Fraction | int | None = None
     overtime_rate: Fraction | int | None = None
     not_with: Sequence[str] = ()
+    priorities: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.place, str):

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -24,7 +24,8 @@ class DayGoal:
 
     With `carry_over`, the targets hold over each window of `per` seconds, or else in each interval.
     `floor` is then the least service level in any one interval, and `standby` the most people who
-    stay idle in front, where None is the number that leaves the most back-room work.
+    stay idle in front, where None is the number that leaves the most back-room work. Some
+    queues may have their `own_targets`, in place of the common ones.
     """
 
     targets: ServiceTargets = field(default_factory=ServiceTargets)
@@ -33,6 +34,16 @@ class DayGoal:
     per: float | None = None
     floor: Fraction | None = None
     standby: int | None = None
+    own_targets: Mapping[str, ServiceTargets] = field(default_factory=dict)
+
+    def for_queue(self, queue: str) -> "DayGoal":
+        """With that queue's own targets, if it has any."""
+        return replace(self, targets=self.own_targets.get(queue, self.targets), own_targets={})
+
+    @property
+    def has_targets(self) -> bool:
+        """Whether any queue's service is limited."""
+        return self.targets.are_set or bool(self.own_targets)
 
     @property
     def is_of_a_real_day(self) -> bool:
@@ -124,6 +135,10 @@ class Plan:
 
     `proved_over` is a `Scope`. In a run of days, it goes on to name the days that share the proof.
     `shifts` and `intervals` are flat rows. `goal`, `periods` and `chosen` are what they came from.
+
+    Where `teams` share the `queues`, one plan is for them all, and its figures are the means of so
+    many `replications`. The separate figures are then those of the same day where nobody answers
+    more than one queue, and `saving` is a share of the cost. `on_duty` has each team's head counts.
     """
 
     name: str
@@ -154,6 +169,12 @@ class Plan:
     actual_back_room_hours: float | None = None
     actual_met: bool | None = None
     actual_met_separate: bool | None = None
+    replications: int | None = None
+    further_skill: str | None = None
+    better_routing: str | None = None
+    queues: Sequence[dict[str, Any]] = field(default=(), repr=False)
+    teams: Sequence[dict[str, Any]] = field(default=(), repr=False)
+    on_duty: Sequence[dict[str, Any]] = field(default=(), repr=False)
     goal: DayGoal = field(default_factory=DayGoal, repr=False)
     periods: Sequence[PlannedInterval] = field(default=(), repr=False)
     chosen: Sequence[ChosenShift] = field(default=(), repr=False)
@@ -165,7 +186,8 @@ class Plan:
     def as_dict(self) -> dict[str, Any]:
         """Its figures, with its shifts and its intervals as a file gets them."""
         rows = self.intervals.cells() if isinstance(self.intervals, Rows) else list(self.intervals)
-        return self.figures() | {"shifts": self.shifts, "intervals": rows}
+        shared = {name: getattr(self, name) for name in ("queues", "teams", "on_duty")}
+        return self.figures() | {"shifts": self.shifts, "intervals": rows} | shared
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints for it."""

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from queuectl.errors import TooLargeError
 from queuectl.model.cells import as_json
 from queuectl.model.durations import DAY, HOUR
-from queuectl.model.forecast import Day
+from queuectl.model.forecast import Day, Interval
 from queuectl.model.people import Person, Request
 from queuectl.model.plan import DayGoal
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Scope, Status
 from queuectl.model.shifts import Breaks, Group, Shift, ShiftKind, role_held
+from queuectl.model.teams import Sharing
 
 DEFAULT_MIN_REST = "11h"
 DEFAULT_MAX_DAYS_IN_ROW = 6
@@ -147,6 +148,9 @@ class RosterProblem:
     The roster takes in all of any `period`, closed days too. On `holidays`, a site is closed that
     is otherwise open on that weekday. Totals run from its first date, or else `totals_from` one of
     the days before.
+
+    Where queues share people, `sharing` has their days. Each team is then a role, which is all that
+    its people have, and the `needs` only say when it may work.
     """
 
     needs: Sequence[ShiftNeed] | Sequence[Day]
@@ -170,6 +174,7 @@ class RosterProblem:
     closed_weekdays: frozenset[int] = frozenset()
     holidays: frozenset[datetime.date] = frozenset()
     totals_from: datetime.date | None = None
+    sharing: Sharing | None = None
 
     @property
     def roles(self) -> list[str]:
@@ -285,6 +290,8 @@ class Roster:
     were not granted, `bent` has each place where a soft rule gave way, and `people` and `days` have
     the totals of each. Where the needs have roles, `roles` has each one's totals on each day, and
     `training` says what one more person in a short role would buy. `away` has everyone's leave.
+    Where people are shared, `queues` has each one's service on each date, `teams` what each spends
+    its time on, and `levels` each queue's mean service level through the day.
 
     One that `is_given` was only measured. It is `infeasible` if it is short or has `broken` rules.
     """
@@ -315,6 +322,11 @@ class Roster:
     wages: float | None = None
     changed: Sequence[dict[str, Any]] = ()
     away: Sequence[dict[str, Any]] = ()
+    queues: Sequence[dict[str, Any]] = ()
+    teams: Sequence[dict[str, Any]] = ()
+    levels: Mapping[str, Sequence[tuple[Interval, float | None]]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
     worked: Sequence[Assignment] = field(default=(), repr=False, compare=False)
     week_start: int = field(default=0, repr=False)
 

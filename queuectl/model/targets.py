@@ -113,7 +113,15 @@ class ServiceTargets:
         return workers * float(present.denominator) / float(present.numerator)
 
 
+QUEUE_TARGETS = ("service_level", *_LIMITS)  # of which each queue may have its own
 TARGET_NAMES = ("service_level", "target_time", *_LIMITS, "shrinkage", "surge")
+
+
+def any_of(*targets: ServiceTargets) -> ServiceTargets:
+    """Each target that any of them has, which says what columns a result needs."""
+    return ServiceTargets(
+        **{k: value for each in targets[::-1] for k, value in each.stated().items()}
+    )
 
 
 def has_bare_time(given: Mapping[str, Any]) -> str | None:

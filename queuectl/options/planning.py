@@ -15,6 +15,7 @@ from queuectl.files.reading.cells.dates import read_calendar, weekday_of
 from queuectl.files.reading.cells.moments import moment_of
 from queuectl.files.reading.options import ColumnNames
 from queuectl.model.durations import DAY, HOUR, Duration
+from queuectl.model.forecast import Day
 from queuectl.model.numbers import Number, exact
 from queuectl.model.roster import (
     DEFAULT_MAX_DAYS_IN_ROW,
@@ -25,6 +26,7 @@ from queuectl.model.roster import (
     Period,
 )
 from queuectl.model.settings import Settings
+from queuectl.model.teams import Routing, Sharing, Team
 from queuectl.options.declaring import ARGUMENT, Options, command_options, group, option
 from queuectl.options.goals import RealDay
 from queuectl.options.queues import argument
@@ -38,6 +40,7 @@ _MOST_PRICE = 10**12
 _forecast = partial(option, "The forecast")
 _dates = partial(option, "The dates")
 _site = partial(option, "Shifts and people")
+_sharing = partial(option, "Queues that share people")
 _trying = partial(option, "Trying the plan")
 
 
@@ -126,6 +129,23 @@ class Shifts(Reading):
     shift_columns: ColumnNames | None = _columns("shift")
 
 
+@group
+class Routed(Options):
+    """How a centre whose queues share people is simulated."""
+
+    routing: Routing | str | None = _sharing(
+        None, "Who gets a call, where several are idle.  [default: longest-idle]"
+    )
+    seed: int | None = _trying("SEED", "The same seed repeats a simulation.  [default: 0]")
+
+    def sharing(self, days: Sequence[Day], teams: Sequence[Team]) -> Sharing:
+        """These queues and teams, as the options have them simulated."""
+        if self.routing not in (None, *Routing):
+            cause = f"must be {' or '.join(Routing)}, got {quoted(self.routing)}"
+            raise InputError(cause, field="routing")
+        return Sharing(days, teams, Routing(self.routing or Routing.LONGEST_IDLE), self.seed or 0)
+
+
 @command_options
 class _Forecast(Options):
     forecast: Table = argument(
@@ -136,7 +156,7 @@ class _Forecast(Options):
 
 
 @command_options
-class PlanOptions(Running, Limits, Dates, Shifts, RealDay, _Forecast):
+class PlanOptions(Running, Limits, Routed, Dates, Shifts, RealDay, _Forecast):
     """The options of `plan`."""
 
     back_room_hours: Duration | None = None
@@ -147,11 +167,20 @@ class PlanOptions(Running, Limits, Dates, Shifts, RealDay, _Forecast):
     replications: int | None = _trying(
         "COUNT", "Days to simulate.  [default: 10 to 400, by its size]", within=(2, 10_000)
     )
-    seed: int | None = _trying("SEED", "The same seed repeats a check or a replay.  [default: 0]")
+    teams: Table | None = _sharing(
+        "FILE",
+        "Plan all the queues together, for these teams: name, queues, and optionally wage and max. "
+        "`Sales, Billing` are equal, and `Billing > Support` is an order of priority.",
+    )
+    on_duty: Table | None = _sharing(
+        "FILE", "With --teams, measure these head counts and choose nothing: time, team, workers."
+    )
+    team_columns: ColumnNames | None = _columns("team")
+    on_duty_columns: ColumnNames | None = _columns("on-duty")
 
 
 @group
-class Team(Dates, Shifts):
+class Staff(Dates, Shifts):
     """The people."""
 
     people: Table | None = _site(
@@ -173,7 +202,7 @@ class _Needs(Options):
 
 
 @command_options
-class RosterOptions(Team, RealDay, Limits, _Needs):
+class RosterOptions(Staff, Routed, RealDay, Limits, _Needs):
     """The options of `roster`."""
 
     shifts: Table | None = None
@@ -215,6 +244,9 @@ class RosterOptions(Team, RealDay, Limits, _Needs):
         "TIME", "With --keep, whatever began before then stays as it is: 2027-03-05T07:00."
     )
     given: Table | None = _site("FILE", "A roster to measure and check, with nothing chosen.")
+    share: bool | None = _sharing(
+        None, "Everyone answers all the queues in their roles, all through the shift."
+    )
     calendars: FilePath | None = option("Output", "DIR", "Write a calendar for each person there.")
     request_columns: ColumnNames | None = _columns("request")
     availability_columns: ColumnNames | None = _columns("availability")
@@ -316,7 +348,7 @@ Kind = Literal["forecast", "needs", "people", "shifts", "requests", "availabilit
 
 
 @command_options
-class ReadTableOptions(Team, Queue):
+class ReadTableOptions(Staff, Queue):
     """The options of the command `read`, which is `read_table` in the library."""
 
     table: Table = argument(

@@ -34,6 +34,7 @@ _RIVALS = {
     "past": ("from_date", "to_date", "weeks", "days"),
     "given": ("keep", "as_of", "output", "calendars"),
     "keep": ("given",),
+    "on_duty": ("shifts",),
     "form": ("output",),
     "output": ("form",),
 }

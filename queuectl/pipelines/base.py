@@ -16,10 +16,11 @@ from queuectl.model.input_rows import Fault, Row, RowBlock
 from queuectl.model.result import Result, Status
 from queuectl.model.rows import Columns, Repeated, cell_at
 from queuectl.model.settings import Settings
-from queuectl.model.targets import ServiceTargets
+from queuectl.model.targets import ServiceTargets, any_of
 from queuectl.options.goals import Measured
 from queuectl.options.tables import AnyTable
 from queuectl.pipelines.inputs import Inputs
+from queuectl.pipelines.targets import own_targets
 from queuectl.running.batch import run_batch
 from queuectl.running.executor import Executor, Failure, Ready, Task
 
@@ -112,10 +113,16 @@ class RowPipeline(Pipeline[RowJob, Value]):
         reader = inputs.instances(table, options, purpose)
         self.blocks = self.blocks_of(reader)
         self.survey = survey = Survey.of(self.blocks)
+        self.own_targets = own_targets(options, reader, self.blocks)
         if survey.has_sound_rows and not survey.in_seconds:
             self.targets_in(seconds=False)  # refuses a time that has a unit
         self.schema, self.total = self.make_schema(), survey.count * len(self.runs)
         self.time_columns = reader.time_columns
+
+    @property
+    def stated_targets(self) -> ServiceTargets:
+        """Each target that any queue has."""
+        return any_of(self.targets, *self.own_targets.values())
 
     def blocks_of(self, reader: InstanceReader) -> Iterable[RowBlock]:
         """The rows to answer."""
@@ -138,7 +145,9 @@ class RowPipeline(Pipeline[RowJob, Value]):
         return {}
 
     def targets_for(self, row: Row) -> ServiceTargets:
-        """The targets in a row's own unit of time."""
+        """Those of a row's queue, in the row's own unit of time."""
+        if own := self.own_targets.get(row.stamp.queue if row.stamp else ""):
+            return own
         return self.targets_in(seconds=row.in_seconds)
 
     def jobs(self, blocks: Iterable[RowBlock]) -> Iterator[RowJob]:

@@ -52,7 +52,8 @@ class CarryingPipeline(RowPipeline[Value]):
         self.stretches: list[Stretch] = []
         self._numbers: dict[int, int] = {}  # each carried row's in the input, by the row's `id`
         super().__init__(inputs, table, options, purpose, [settings])
-        self.goal, is_asked = options.goal(), options.carry_over
+        self.goal = replace(options.goal(), own_targets=self.own_targets)
+        is_asked = options.carry_over
         if is_asked or (is_asked is None and self.time_columns):
             self._find_stretches(inputs.note, is_asked=bool(is_asked))
         self._places = {row.place for each in self.stretches for day in each.rows for row in day}
@@ -104,7 +105,7 @@ class CarryingPipeline(RowPipeline[Value]):
         # A stretch that an earlier run left unfinished is worked again from its start.
         unfinished = [pair for pair in numbered if max(map(max, pair[1])) >= skip]
         first = min([skip, *(min(map(min, numbers)) for _, numbers in unfinished)])
-        kept = {*self.steady_columns, *SETTING_COLUMNS, *self.targets.stated()}
+        kept = {*self.steady_columns, *SETTING_COLUMNS, *self.stated_targets.stated()}
         overlay = _Overlay(emit, self.schema.outputs - kept - {"measured_in"}, first, skip)
         for stretch, numbers in unfinished:
             self._schedule(stretch, numbers, overlay)
@@ -116,7 +117,7 @@ class CarryingPipeline(RowPipeline[Value]):
         def steady(day: int, name: str) -> list[Any]:
             return [overlay.steady_cell(number, name) for number in numbers[day]]
 
-        days = DaysInTurn(stretch.days, self.goal)
+        days = DaysInTurn(stretch.days, self.goal.for_queue(stretch.days[0].queue))
         cells = _or_faults(self.carried_cells(stretch, days, steady), stretch)
         latest = list(accumulate(map(max, numbers), max))
         for day, own in enumerate(numbers):

@@ -7,10 +7,13 @@ from itertools import pairwise
 from typing import Any
 
 from queuectl.errors import InputError
+from queuectl.files.formats.sources import Source
 from queuectl.files.reading.intervals.dating import dated_days
 from queuectl.files.reading.intervals.days import DayRows, days_of, require_times
+from queuectl.files.reading.intervals.instances import InstanceReader
 from queuectl.files.reading.intervals.purpose import DAYS, HEAD_COUNTS, Purpose
 from queuectl.files.reading.lists.site import Given, Site
+from queuectl.files.reading.reader import Reader
 from queuectl.files.writing.results import (
     REPLAY_COLUMNS,
     RESULT_COLUMNS,
@@ -25,16 +28,18 @@ from queuectl.model.durations import clock_text
 from queuectl.model.fields import field_text
 from queuectl.model.forecast import Day, Interval
 from queuectl.model.input_rows import Fault, Row, RowBlock
-from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlannedInterval, PlanParams, PlanProblem
+from queuectl.model.plan import ChosenShift, Plan, PlannedInterval, PlanParams, PlanProblem
 from queuectl.model.result import Status
 from queuectl.model.roster import Period
 from queuectl.model.rows import Rows
 from queuectl.model.shifts import ShiftKind
+from queuectl.model.targets import any_of
 from queuectl.model.words import joined
 from queuectl.options.planning import PlanOptions
 from queuectl.pipelines.base import Answers, Pipeline
 from queuectl.pipelines.inputs import Inputs
 from queuectl.pipelines.staffing import target_cells, target_columns
+from queuectl.pipelines.targets import has_targets, own_targets
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.day import plan_days
 from queuectl.planning.shifts.estimates import CHECK_COLUMNS
@@ -59,17 +64,6 @@ _OF_THE_DAY = (
 )
 
 
-def _purpose(goal: DayGoal, *, has_shifts: bool) -> Purpose:
-    """With shifts and no target, the input has the people required."""
-    if has_shifts and not goal.targets.are_set:
-        return HEAD_COUNTS
-    return replace(
-        DAYS,
-        extras=("actual_arrivals", "back_room_hours"),
-        unread=("workers",) if has_shifts else (),
-    )
-
-
 class PlanPipeline(Pipeline[list[DayRows], Plan]):
     """A plan for each day and queue. A job is a day, or days that share a queue or night shifts."""
 
@@ -81,11 +75,14 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
             cause = "--no-carry-over cannot go with --per, --floor, --standby or --surge"
             raise InputError(cause, field="carry_over")
         source = None if shifts is None else inputs.source(shifts, "shifts")
-        reader = inputs.instances(
-            options.forecast, options, _purpose(goal, has_shifts=bool(source))
-        )
+        sources = inputs.sources(options.forecast)
+        opened = Reader(options.read_options(), inputs.note)
+        purpose = self._purpose(options, sources)
+        reader = InstanceReader(opened, sources, purpose, options.columns)
         blocks = list(reader)
+        goal = replace(goal, own_targets=own_targets(options, reader, blocks))
         self.survey, self.time_columns = Survey.of(blocks), reader.time_columns
+        self._reader = opened
         rows, period = [row for block in blocks for row in block], options.period()
         if any(period):
             self.day_rows, _ = dated_days(rows, reader.sheets(0)[0].table, period)
@@ -106,11 +103,21 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
             site = Site(reader.reader, given, reader.purpose, Period())
             self._kinds = site.shifts_for(self.days).kinds
             self._check_days(lambda each: shifts_on(self._days[id(each)], self._kinds or ()))
-        self._known = setting_cells(settings, for_rules=True) | target_cells(goal.targets)
+        self._known = setting_cells(settings, for_rules=True)
         self.schema = Schema(self.survey, self._outputs(is_covering=reader.purpose is HEAD_COUNTS))
 
+    def _purpose(self, options: PlanOptions, sources: Sequence[Source]) -> Purpose:
+        """With shifts and no target, the input has the people required."""
+        for name in ("on_duty", "routing"):
+            if getattr(options, name) is not None:
+                raise InputError("goes with --teams", field=name)
+        if options.shifts is not None and not has_targets(options, sources):
+            return HEAD_COUNTS
+        unread = () if options.shifts is None else ("workers",)
+        return replace(DAYS, extras=("actual_arrivals", "back_room_hours"), unread=unread)
+
     def _outputs(self, *, is_covering: bool) -> list[str]:
-        outputs = target_columns(self.goal.targets)
+        outputs = target_columns(any_of(self.goal.targets, *self.goal.own_targets.values()))
         of_the_day = ["status", "gap", "seconds", "message"]
         if is_covering:
             return [
@@ -157,9 +164,8 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
         return self.goal.carry_over or (self._kinds is not None and day.date is not None)
 
     def _task(self, days: Sequence[Day]) -> Task[list[Plan]]:
-        return partial(
-            plan_days, PlanProblem(days, self._kinds, self.goal), self._params, CarriedTuning()
-        )
+        problem = PlanProblem(days, self._kinds, self.goal.for_queue(days[0].queue))
+        return partial(plan_days, problem, self._params, CarriedTuning())
 
     def work(self, skip: int = 0) -> Iterator[tuple[list[DayRows], Task[Any] | Ready[Any]]]:
         runs: list[list[DayRows]] = []
@@ -198,10 +204,7 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
                         is_internal=not is_failure or outcome.internal,
                     )
                 ]
-            rows = [
-                self._row_of(each.rows[period.interval.row], period.interval)
-                for period in plan.periods
-            ]
+            rows = [self._row_of(each, period.interval) for period in plan.periods]
             cells = [self._cells(plan, period) for period in plan.periods]
             if not rows:
                 rows = each.rows
@@ -222,14 +225,19 @@ class PlanPipeline(Pipeline[list[DayRows], Plan]):
         cells = (answer_cells(period.result) if period.result else {}) | _NOT_OF_A_ROW
         cells |= period.figures
         cells |= {name: getattr(period, name) for name in _OF_THE_INTERVAL}
-        cells |= {"target_time": self.goal.targets.time} | self._known
+        targets = plan.goal.for_queue(period.interval.role).targets
+        cells |= {"target_time": targets.time} | self._known | target_cells(targets)
         cells |= {name: getattr(plan, name) for name in _OF_THE_DAY}
         if plan.status is not Status.OPTIMAL:
             cells["proved_by"] = None
         return cells | ({"message": f"partial plan: {period.failure}"} if period.failure else {})
 
-    def _row_of(self, row: Row, interval: Interval) -> Row:
+    def _source_of(self, day: DayRows, interval: Interval) -> Row:
+        return day.rows[interval.row]
+
+    def _row_of(self, day: DayRows, interval: Interval) -> Row:
         """The forecast's row, or for an interval that was cut from it, that piece of it."""
+        row = self._source_of(day, interval)
         share = interval.seconds / row.values["interval"]
         if share == 1 or row.stamp is None or row.stamp.moment is None:
             return row
@@ -258,4 +266,4 @@ def _shift_row(chosen: ChosenShift) -> dict[str, Any]:
         "cost": float(shift.cost),
         "count_separate": chosen.count_separate,
         "date": chosen.date and chosen.date.isoformat(),
-    }
+    } | ({"team": shift.role} if shift.role else {})

@@ -113,6 +113,8 @@ class EvaluatePipeline(CarryingPipeline[Evaluation]):
         options = replace(options, carry_over=carry_over_of(options))
         purpose = self._followed.purpose() if options.carry_over is False else DAYS
         super().__init__(inputs, table, options, purpose, Settings())
+        if self.own_targets:
+            raise InputError("takes no target for one queue; staff, plan and roster do")
         self.goal = replace(self.goal, targets=ServiceTargets(target_time=self.targets.target_time))
 
     def make_schema(self) -> Schema:

@@ -18,7 +18,10 @@ from queuectl.model.roster import DEFAULT_MAX_DAYS_IN_ROW, Roster, RosterProblem
 from queuectl.model.words import listing
 from queuectl.options.planning import RosterOptions
 from queuectl.pipelines.inputs import Inputs
+from queuectl.pipelines.shared_days import require_shareable
+from queuectl.pipelines.targets import has_targets, own_targets
 from queuectl.planning.rostering.roster import make_roster
+from queuectl.planning.rostering.teams import in_teams
 from queuectl.planning.rostering.tuning import RosterTuning
 
 
@@ -31,12 +34,14 @@ def roster_from(inputs: Inputs, options: RosterOptions) -> Roster:
 def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
     """What the tables ask for. A fault in any of them is raised, since a roster needs them all."""
     goal, rest, prices, period = options.goal(), options.rest(), options.prices(), options.period()
-    if goal.targets.are_set and not goal.carry_over:
-        raise InputError("a roster's queue always carries over", field="carry_over")
     given, reader = _given_tables(inputs, options), Reader(options.read_options(), inputs.note)
-    site = Site(reader, given, CALLS_BY_ROLE if goal.targets.are_set else REQUIRED_PEOPLE, period)
+    has_calls = has_targets(options, given["needs"].sources)
+    _require_fitting(options, has_calls=has_calls)
+    site = Site(reader, given, CALLS_BY_ROLE if has_calls else REQUIRED_PEOPLE, period)
     needs, known = site.needs, site.known
     assert needs is not None
+    if has_calls:
+        goal = replace(goal, own_targets=own_targets(options, needs.rows, needs.rows))
     if needs.are_by_shift and (goal.back_room_hours or goal.targets.shrinkage):
         name = "back_room_hours" if goal.back_room_hours else "shrinkage"
         raise InputError("needs people for each time of day, not for each shift", field=name)
@@ -73,10 +78,35 @@ def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
     requests = site.read_requests()
     people, ruled_out = site.with_availability()
     problem = replace(problem, people=people, requests=[*requests, *ruled_out])
+    known.roles = () if options.share else known.roles
     for name in (name for name in ROTAS if name in given):
         with located(given[name].sources[0].label):
             problem = _with_rota(problem, site, name)
-    return problem
+    if not options.share:
+        return problem
+    require_shareable(options, goal, "--share")
+    if not problem.roles:
+        raise InputError("needs a forecast with queues, and people with those roles", field="share")
+    with located(Place.of(people[0].place).source or ""):
+        return in_teams(problem, options.sharing)
+
+
+def _require_fitting(options: RosterOptions, *, has_calls: bool) -> None:
+    """Refuse options that do not go with these needs, or with one another."""
+    if has_calls and options.carry_over is False:
+        raise InputError("a roster's queue always carries over", field="carry_over")
+    if options.routing is not None and not options.share:
+        raise InputError("goes with --share", field="routing")
+    if options.share:
+        require_shareable(options, options.goal(), "--share")
+        if not has_calls:
+            raise InputError(
+                "needs a forecast and a target, such as --service-level 80/20s", field="share"
+            )
+        if "roles" in options.prices():
+            raise InputError(
+                "roles cannot bend with --share, since they make the teams", field="soft"
+            )
 
 
 def _given_tables(inputs: Inputs, options: RosterOptions) -> dict[str, Given]:

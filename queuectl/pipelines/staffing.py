@@ -22,6 +22,7 @@ from queuectl.files.writing.results import (
 from queuectl.model.arrays import Counts
 from queuectl.model.cells import Cells
 from queuectl.model.fields import field_text
+from queuectl.model.forecast import spans_of
 from queuectl.model.input_rows import Row, RowBlock
 from queuectl.model.result import Scope, Status
 from queuectl.model.rows import Rows
@@ -42,7 +43,9 @@ if TYPE_CHECKING:
     from queuectl.planning.staffing.carried import DaysInTurn, StaffedDay
 
 _ROWS_AT_ONCE = 20_000  # their arrays fit the processor's cache
-_STAFFING = Purpose(unread=("workers",), has_default_need=True, allow_surplus=True)
+_STAFFING = Purpose(
+    unread=("workers",), has_default_need=True, allow_surplus=True, has_targets=True
+)
 _TARGETS_OF_VERSION_1 = ("max_wait", "max_blocking")
 _OWN_CELLS = ("workers", "scheduled", "workers_lower_bound", "service_level_at_surge")
 
@@ -76,15 +79,15 @@ class StaffPipeline(CarryingPipeline[Staffing]):
     def __init__(
         self, inputs: Inputs, table: AnyTable, options: StaffOptions, *, trace: bool = False
     ) -> None:
-        require_target(options.targets)
         self._has_trace = trace
         super().__init__(inputs, table, options, _STAFFING, options.search_settings())
-        settings, stated = self.runs[0], target_cells(self.targets)
-        self._known_for_rules = setting_cells(settings, for_rules=True) | stated
-        self._known_for_policies = setting_cells(replace(settings, method=Method.BNB)) | stated
+        require_target(self.stated_targets)
+        settings = self.runs[0]
+        self._known_for_rules = setting_cells(settings, for_rules=True)
+        self._known_for_policies = setting_cells(replace(settings, method=Method.BNB))
 
     def make_schema(self) -> Schema:
-        targets = self.targets
+        targets = self.stated_targets
         outputs = target_columns(targets) + result_columns(
             self.survey, has_target=True, trace=self._has_trace
         )
@@ -95,7 +98,12 @@ class StaffPipeline(CarryingPipeline[Staffing]):
 
     def known(self, job: RowJob) -> Cells:
         own = self._known_for_rules if job.rows.has_rules[0] else self._known_for_policies
-        return {**own, **super().known(job)}
+        return {**own, **target_cells(self._targets_of(job.rows)), **super().known(job)}
+
+    def _targets_of(self, rows: RowBlock) -> ServiceTargets:
+        """Those of rows that are all of one queue, as they were given."""
+        stamp = rows.first.stamp if self.own_targets else None
+        return self.own_targets.get(stamp.queue if stamp else "", self.targets)
 
     def task(self, row: Row, settings: Settings) -> Task[Staffing]:
         # The solvers are slow to import, and most forecasts have no row that needs them.
@@ -160,6 +168,9 @@ class StaffPipeline(CarryingPipeline[Staffing]):
                     _rooms(block), block.floats("switch_time", 0)
                 )
             changes = (np.flatnonzero(np.diff(is_direct)) + 1).tolist()
+            if self.own_targets:
+                queues = spans_of(row.stamp and row.stamp.queue for row in block)
+                changes += [span.start for span in queues]
             edges = {*changes, *range(first, len(block), _ROWS_AT_ONCE), len(block)}
             for start, stop in pairwise(sorted(edge for edge in edges if edge >= first)):
                 part = block.part(start, stop)
@@ -173,7 +184,7 @@ class StaffPipeline(CarryingPipeline[Staffing]):
         """Halving finds any row with no answer, which is searched alone for its message."""
         columns = None
         with suppress(TooLargeError):
-            columns = staff_rooms(_rooms(rows), self.targets)
+            columns = staff_rooms(_rooms(rows), self._targets_of(rows))
         if columns is not None:
             yield RowJob(rows, self.runs[0]), Ready(columns)
         elif len(rows) == 1:

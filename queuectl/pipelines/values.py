@@ -16,6 +16,7 @@ from queuectl.model.roster import Roster
 from queuectl.model.rows import Rows
 from queuectl.model.shifts import ShiftOffer
 from queuectl.model.staffing import Staffing
+from queuectl.model.teams import priorities_of, priorities_text
 
 
 def rows_of(items: Iterable[object]) -> Iterator[object]:
@@ -70,6 +71,8 @@ def request_row(request: Request) -> dict[str, Any]:
 def person_row(person: Person) -> dict[str, Any]:
     """A person as a row of a staff list."""
     row = _given_fields(person)
+    if ranks := row.pop("priorities"):
+        row["roles"] = priorities_text(priorities_of(person.roles, ranks))
     if person.max_days_in_row is None:  # the column would stand in place of the default
         del row["max_days_in_row"]
     shifts, weekly = row["shifts"], row.pop("weekly_shifts")

@@ -7,7 +7,7 @@ import numpy as np
 from queuectl.model.durations import clock_text
 from queuectl.model.forecasts import COVERED_SHARES, Accuracy, ForecastDay, QueueForecast
 from queuectl.model.words import counted, joined, listing
-from queuectl.reports.plan_columns import TextColumn, filled
+from queuectl.reports.text_columns import TextColumn, filled
 
 Queues = Mapping[str, QueueForecast]
 _NEAR_CHANCE = 1.25  # an error within this factor of chance leaves a better forecast little to win

@@ -1,44 +1,17 @@
 """The tables of a plan as text: its intervals, its shifts, and a line for each of several days."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from queuectl.model.durations import clock_text
 from queuectl.model.plan import ChosenShift, Plan
 from queuectl.reports.phrases import figure
 from queuectl.reports.plan_words import DayRules
-
-
-class TextColumn(NamedTuple):
-    """A header and its cells. One that `is_extra` is left out where there is little room."""
-
-    header: str
-    cells: list[str]
-    is_text: bool = False
-    is_extra: bool = False
-
-
-def share_text(value: float) -> str:
-    """A share as `81.5%`."""
-    return f"{value:.1%}"
+from queuectl.reports.text_columns import TextColumn, figure_column, filled, share_text
 
 
 def _seconds(value: float) -> str:
     return f"{value:.1f} s"
-
-
-def figure_column(
-    header: str, values: Sequence[Any], text: Callable[[Any], str], *, is_extra: bool = False
-) -> TextColumn:
-    """A value of None is an empty cell."""
-    return TextColumn(
-        header, ["" if each is None else text(each) for each in values], is_extra=is_extra
-    )
-
-
-def filled(*columns: TextColumn) -> list[TextColumn]:
-    """Those that are not empty."""
-    return [each for each in columns if any(each.cells)]
 
 
 def interval_columns(plan: Plan, rules: DayRules) -> list[TextColumn]:
@@ -109,6 +82,7 @@ def shift_columns(plan: Plan) -> list[TextColumn]:
     )
     used = [each for each in plan.chosen if each.count or (differs and each.count_separate)]
     return filled(
+        TextColumn("Team", [each.shift.role for each in used], is_text=True),
         TextColumn("Shift", [each.shift.kind.name for each in used], is_text=True),
         TextColumn(
             "Hours",

@@ -16,6 +16,7 @@ from queuectl.reports.rule_words import (
     standby_sentence,
     switching_sentences,
 )
+from queuectl.reports.sharing import saving_words
 
 _MOST_CLAUSES = 6  # a longer rule is of no use on a wall, and stays in the workbook
 _TOO_LONG = (
@@ -29,6 +30,8 @@ def headline(plan: Plan) -> str:
     """The plan's worth, in a sentence."""
     if not plan.holds:
         return sentence(plan.message)
+    if plan.queues:
+        return saving_words(plan)
     paid, separate = figure(plan.paid_hours or 0, 2), plan.paid_hours_separate
     if not plan.chosen:
         return f"{plan.back_room_hours:,.1f} back-room hours in {paid} paid hours."
@@ -60,6 +63,8 @@ def headline(plan: Plan) -> str:
 def verdict(plan: Plan) -> str:
     """What was proved, and over what."""
     proved = proof_words(plan.status, plan.proved_over)
+    if plan.queues and not plan.holds:
+        return f"{plan.status}, by {counted(plan.replications or 0, 'simulated day')}"
     if plan.status is Status.OPTIMAL:
         aim = "meet the targets" if plan.calls is not None else "cover the table"
         return f"{proved}: " + (
@@ -91,7 +96,7 @@ def facts_of(plan: Plan) -> list[tuple[str, str]]:
                 wait_text(plan.delay, True),
             )
         )
-    if plan.service_level is not None:
+    if plan.service_level is not None and not plan.queues:
         facts.append(
             (
                 "Service level",
@@ -106,7 +111,9 @@ def facts_of(plan: Plan) -> list[tuple[str, str]]:
             else f"{-plan.headroom:.1%} fewer calls"
         )
         facts.append(("Headroom", f"the targets hold {_window_words(plan.goal.per)} with {more}"))
-    if plan.cost is not None and plan.cost != plan.paid_hours:
+    advice = ("Routing", plan.better_routing), ("Next skill", plan.further_skill)
+    facts += [(label, words) for label, words in advice if words]
+    if plan.cost is not None and plan.cost != plan.paid_hours and not plan.queues:
         separate = (
             ""
             if plan.cost_separate in (None, plan.cost)
@@ -167,7 +174,7 @@ class DayRules:
 
     def _rules_of(self, period: PlannedInterval) -> list[Rule | None]:
         if period.result is None:
-            return [None] if self._plan.calls is not None else []
+            return [None] if self._plan.calls is not None and not self._plan.queues else []
         return [rule for rule in (period.result.rule, period.result.second_rule) if rule]
 
     def _words(self, rule: Rule | None) -> str:
@@ -286,7 +293,14 @@ def overview_of(plans: Sequence[Plan]) -> Overview:
         done = sum(plan.actual_back_room_hours or 0 for plan in replayed) / len(replayed)
         lines.append(("Back-room hours done a day", figure(done), ""))
         summary += f" On the calls that really came, {met} days met the targets."
-    if separate > paid:
+    if any(plan.queues for plan in plans):
+        cost, apart = (
+            sum(getattr(p, name) or 0 for p in paired) for name in ("cost", "cost_separate")
+        )
+        lines.append(("Cost", figure(cost), figure(apart) if apart else ""))
+        if apart > cost:
+            summary += f" Sharing saves {figure(apart - cost)} ({1 - cost / apart:.1%})."
+    elif separate > paid:
         summary += (
             f" Blending saves {figure(separate - paid)} paid hours ({1 - paid / separate:.1%})."
         )

@@ -7,8 +7,8 @@ from typing import Any
 
 from queuectl.model.roster import Roster
 from queuectl.reports.phrases import figure
-from queuectl.reports.plan_columns import TextColumn, figure_column, filled, share_text
 from queuectl.reports.roster_grid import Grid, Row
+from queuectl.reports.text_columns import TextColumn, figure_column, filled, share_text
 
 Columns = Callable[[Sequence[Row]], list[TextColumn]]
 _MOST_KINDS = 5  # that each get a column in the people's totals

@@ -14,7 +14,7 @@ from queuectl.reports.phrases import figure
 
 Row = Mapping[str, Any]
 # Pale enough for dark text, and in the order of a day: morning, noon, evening and night come first.
-_COLOURS = (
+COLOURS = (
     *("#fdf0a6", "#bfe3f7", "#f9c9a8", "#d3c4ee", "#c5e8b7"),
     *("#f7c4d8", "#b5e6df", "#e2d6bd", "#d9dde2", "#e4eea0"),
 )
@@ -80,7 +80,7 @@ class Grid:
             times[each.shift.kind.name].add(" + ".join(_times(each.shift)))
         self.kinds = {
             name: Kind(name, colour, own.pop() if len(own) == 1 else "")
-            for (name, own), colour in zip(times.items(), cycle(_COLOURS))
+            for (name, own), colour in zip(times.items(), cycle(COLOURS))
         }
         self.names = [person["name"] for person in roster.people]
         self._shifts = defaultdict[tuple[str, str], list[Worked]](list)

@@ -54,6 +54,8 @@ def verdict(roster: Roster) -> str:
     if roster.status is Status.OPTIMAL:
         aim = "is cheaper" if roster.changes is None else "has fewer changes, or as few for less"
         return sentence(f"{proved}: no roster {aim}")
+    if roster.status is Status.FEASIBLE and roster.queues:
+        return sentence(f"feasible; {roster.message}")
     if roster.status is Status.FEASIBLE:
         return sentence(f"feasible, not proved optimal (gap {roster.gap:.2%}); {roster.message}")
     if roster.status is Status.ERROR:

@@ -48,6 +48,9 @@ def plan_workbook(
     book.add_table("Summary", rows, details=unused)
     shifts: list[Cells] = [shift | {"plan": plan.name} for plan in plans for shift in plan.shifts]
     book.add_table("Shifts", shifts or [dict.fromkeys(("name", "count"))], ("start", "end"))
+    for title, name in (("Queues", "queues"), ("Teams", "teams"), ("On duty", "on_duty")):
+        if listed := [row | {"plan": plan.name} for plan in plans for row in getattr(plan, name)]:
+            book.add_table(title, listed, ("time",))
     rules = [DayRules(plan, in_full=True) for plan in plans]
     writer = SheetWriter(
         book, INTERVALS_SHEET, [*intervals[0], "in_front", "second_rule_in_front"], times, details
@@ -65,7 +68,8 @@ def plan_workbook(
         for each in own.shared
     ]
     said += [{"rule": note} for note in dict.fromkeys(own.footnote for own in rules) if note]
-    book.add_table("Rules", said or [{"rule": ""}])
+    if not any(plan.queues for plan in plans):
+        book.add_table("Rules", said or [{"rule": ""}])
     if len(plans) > 1:
         overview = overview_of(plans)
         lines = [
@@ -98,7 +102,17 @@ def roster_workbook(roster: Roster) -> bytes:
         said += roster_words.facts_of(roster)
     book.add_table("Summary", [{"name": label, "summary": text} for label, text in said])
     lists = {LIST_SHEET: roster.assignments, PEOPLE_SHEET: roster.people, DAYS_SHEET: roster.days}
-    for name in ("changed", "roles", "broken", "short", "bent", "refused", "training"):
+    for name in (
+        "changed",
+        "roles",
+        "queues",
+        "teams",
+        "broken",
+        "short",
+        "bent",
+        "refused",
+        "training",
+    ):
         lists[name.capitalize()] = getattr(roster, name)
     for title, listed in lists.items():
         if listed:

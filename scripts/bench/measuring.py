@@ -33,6 +33,7 @@ class Options(NamedTuple):
     days: Path | None = None
     wards: Path | None = None
     histories: Path | None = None
+    skills: Path | None = None
     beside: Path | None = None
 
 

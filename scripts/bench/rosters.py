@@ -136,7 +136,7 @@ def pharmacy(options: Options) -> Iterator[Verdict]:
     folder = ROOT / "tests/data/week/pharmacy"
     words = (folder / "flags.txt").read_text().split()[1:]
     arguments = [folder / word if word.endswith(".csv") else word for word in words]
-    run_roster(*arguments, "--time-limit", 1)  # which compiles the kernels
+    run_roster(*arguments)  # which compiles the kernels
     found, seconds, _ = run_roster(*arguments)
     reached = f"{found['status']}, in {seconds:.1f} s"
     yield "the pharmacy's month: optimal", reached, found["status"] == "optimal"
@@ -151,7 +151,7 @@ def pharmacy(options: Options) -> Iterator[Verdict]:
             "roster",
             *arguments,
         )
-        run_measured((*command, "--time-limit", 1))
+        run_measured(command)
         earlier, _ = run_measured(command)
         reached = f"{seconds / earlier:.2f} of {earlier:.0f} s"
         yield "the same: at most a third of the time beside it", reached, seconds <= earlier / 3

@@ -63,7 +63,7 @@ def test_the_simulator_agrees(seed):
     queue, workers = draw_day(seed, places=[np.inf, 7][seed % 2])
     exact, chance = queue.run(workers, 30, standby=seed // 2).totals, np.random.default_rng(seed)
     days = [simulate_carried(queue, workers, seed // 2, 30, chance) for _ in range(3000)]
-    for name in ("answered", "blocked", "trips", "serving", "idle"):
+    for name in ("answered", "blocked", "abandoned", "trips", "waiting", "serving", "idle"):
         samples = np.array([getattr(day, name) for day in days])
         error = 4.5 * samples.std(axis=0) / np.sqrt(len(days)) + 0.005
         assert (abs(samples.mean(axis=0) - getattr(exact, name)) <= error).all(), name

@@ -277,6 +277,8 @@ def sites(draw, forms=("shift", "time"), people=None):
         given |= draw_targets(draw)
         if roles and sometimes(draw):
             given |= {"pool": True, "people": draw_people(draw, count, kinds, [])}
+        elif roles and "service_level" in given and sometimes(draw):
+            given["service_level"] = [given["service_level"], f"{roles[0]}=50/3h"]
     given["needs"] = draw_needs(draw, form, dates, kinds, roles, max(count // 6, min(count, 2)))
     while not people and Site(given).size() > MOST_ROSTERS[form]:
         if len(dates) > len(given["people"]):
@@ -303,6 +305,19 @@ def sites(draw, forms=("shift", "time"), people=None):
         rows = draw_rota(draw, given, range(len(Site(given).dates)))
         given |= {rota: rows} if any(row["start"] for row in rows) else {}
     return given
+
+
+@st.composite
+def shared_sites(draw):
+    """The same, with queues that share their people."""
+    given = draw(sites(forms=["calls"]).filter(lambda site: Site(site).roles))
+    given["soft"].pop("roles", None)
+    for person in given["people"]:
+        if " " in person.get("roles", ""):
+            person["roles"] = draw(st.sampled_from(["till phone", "till > phone", "phone"]))
+    given["people"][0]["roles"] += " till" * (given["people"][0]["roles"] == "phone")
+    how = some_of(draw, {"routing": ["fewest-skills"], "seed": [1]}, 2)
+    return {name: each for name, each in given.items() if name != "standby"} | how | {"share": True}
 
 
 @st.composite

@@ -472,7 +472,11 @@ class Site:
         return [own[0] | {"arrivals": sum(row["arrivals"] for row in own)} for own in alike]
 
     def _least_slack(self, role, workers):
-        return least_slack(self._calls_of(role), workers, self.given)
+        given = self.given
+        if isinstance(levels := given.get("service_level"), list):
+            own = dict(text.rpartition("=")[::2] for text in levels)
+            given = given | {"service_level": own.get(role, own[""])}
+        return least_slack(self._calls_of(role), workers, given)
 
     @cached_property
     def _earlier_lacks(self):

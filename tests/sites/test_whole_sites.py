@@ -24,7 +24,7 @@ from queuectl.pipelines.inputs import open_inputs
 from queuectl.pipelines.rostering import read_problem
 from queuectl.planning.rostering.roster import make_roster
 from queuectl.planning.rostering.tuning import RosterTuning
-from tests.sites.drawing import days, sites
+from tests.sites.drawing import days, shared_sites, sites
 from tests.sites.reference import Site
 
 LONG_RUN = int(os.environ.get("QUEUECTL_SITES", 0))
@@ -100,7 +100,7 @@ def check_roster(keywords, how, seconds, *, must_close):
         assert (outcome if found.people else None) == site.best(site.rosters, 0)
 
 
-@drawn(0.8)
+@drawn(0.77)
 @given(sites())
 def test_a_roster_for_required_people_is_the_best(site):
     check_roster(site, "whole", 30, must_close=True)
@@ -122,6 +122,22 @@ def test_annealing_claims_nothing_false(site):
 @given(sites(forms=["calls"]), st.sampled_from(["whole", "annealing"]))
 def test_a_roster_for_a_forecast_claims_nothing_false(site, how):
     check_roster(site, how, 1, must_close=False)
+
+
+@drawn(0.03)
+@given(shared_sites())
+def test_a_shared_roster_claims_nothing_false(keywords):
+    """Its rules and its cost are exact. So they are those of one pool, which has no roles."""
+    found = rostered(keywords, seconds=1)
+    assert found.status != "optimal"
+    if not found.people:
+        assert not Site(keywords | {"pool": True}).rosters
+        return
+    pooled = Site(keywords | {"pool": True})
+    cost = pooled.measured(found.assignments)[0].cost
+    assert found.cost == pytest.approx(cost) or ("given" in keywords and found.broken)
+    if found.holds and "given" not in keywords and "keep" not in keywords:
+        assert found.cost_lower_bound <= pooled.rosters[0][0].cost + 1e-6
 
 
 @drawn(0.08)
@@ -180,7 +196,7 @@ NOT_DRAWN = {
         *("arrivals", "interval", "workers", "arrival_rate", "service_rate", "name"),
         *("columns", "ignore_column", "time_unit", "sheet", "log", "date_format", "clock"),
         *("header_row", "encoding", "decimal", "settings"),
-        *("config", "output", "with_pay"),
+        *("config", "save_config", "output", "with_pay"),
     },
 }
 
@@ -201,6 +217,10 @@ def test_every_column_and_flag_is_drawn():
 
     search = settings(drawn(1), max_examples=2000, derandomize=True, phases=[Phase.generate])
     with suppress(NoSuchExample):
-        find(sites(forms=["shift", "time", "calls"]), completes_them, settings=search)
+        find(
+            sites(forms=["shift", "time", "calls"]) | shared_sites(),
+            completes_them,
+            settings=search,
+        )
     for table, left in declared.items():
         assert left == NOT_DRAWN[table], table

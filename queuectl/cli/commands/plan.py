@@ -15,7 +15,7 @@ from queuectl.model.words import joined
 from queuectl.options.planning import PlanOptions
 from queuectl.options.writing import WritingPages
 from queuectl.pipelines.base import Answers
-from queuectl.pipelines.days import PlanPipeline
+from queuectl.pipelines.shared_days import plan_pipeline
 from queuectl.reports.plan_words import overview_of
 from queuectl.reports.terminal.plan import overview_tables, plan_tables
 
@@ -27,7 +27,8 @@ def command(options: PlanOptions, writing: WritingPages) -> int:
     """Choose the cheapest shifts for each day, and say what cross-training saves.
 
     With no target, it covers a table of required people. With no --shifts, the forecast gives the
-    workers. A forecast that has actual_arrivals is replayed on them.
+    workers. A forecast that has actual_arrivals is replayed on them. With --teams, the queues share
+    their people call by call.
 
     \b
     Example:
@@ -47,7 +48,7 @@ def command(options: PlanOptions, writing: WritingPages) -> int:
                 tell(f"note: {joined(plan.name, note, by=': ')}")
 
     with inputs(*destinations.paths) as files:
-        pipeline = PlanPipeline(files, options)
+        pipeline = plan_pipeline(files, options)
     if options.check and not pipeline.goal.carry_over:
         import_extra("simpy", "simulate", "--check")
     details = detail_columns(pipeline.schema, pipeline.survey)

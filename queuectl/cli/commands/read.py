@@ -16,8 +16,8 @@ from queuectl.model.words import counted, joined
 from queuectl.options.planning import ReadTableOptions
 from queuectl.options.writing import WritingRows
 from queuectl.pipelines.reading import understand
-from queuectl.reports.plan_columns import TextColumn
 from queuectl.reports.terminal.text import column_table, spaced
+from queuectl.reports.text_columns import TextColumn
 
 _MOST_ROWS_SHOWN = 200  # of a longer table, half are from each end
 _TEXT_COLUMNS = ("name", "date", "day", "time", "queue", "shift", "role", "roles", "available")

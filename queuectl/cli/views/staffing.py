@@ -8,8 +8,8 @@ from queuectl.model.words import counted, joined
 from queuectl.pipelines.carrying import CarryingPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import wait_text
-from queuectl.reports.plan_columns import TextColumn
 from queuectl.reports.terminal.text import column_table
+from queuectl.reports.text_columns import TextColumn
 
 # The figures that give way on a narrow terminal, in this order, unless a target limits them.
 _DISPENSABLE = ("service_time", "trips_per_hour", "occupancy", "back_room", "dedicated", "wq")

@@ -71,6 +71,7 @@ def measured(asked: RosterProblem, assignments: Sequence[Assignment], coverage: 
         away=list(_away_rows(asked, refused)),
         worked=assignments,
         week_start=asked.week_start,
+        **coverage.shared,
     )
 
 

@@ -27,7 +27,8 @@ _NO_SHORTFALL = 1e-4
 class Found:
     """A roster, with its demand's `values`, of which there are none if it breaks a shift's limit.
 
-    `bound` is in whole units of cost. `is_short` says that every roster has a shortfall.
+    `bound` is in whole units of cost. `is_short` says that every roster has a shortfall. With no
+    `scope`, it was only simulated.
     """
 
     lines: Lines
@@ -35,7 +36,7 @@ class Found:
     bound: float
     has_shortfall: bool = False
     is_short: bool = False
-    scope: Scope = Scope.ALL_ROSTERS
+    scope: Scope | None = Scope.ALL_ROSTERS
 
 
 @dataclass

@@ -10,7 +10,8 @@ from queuectl.clock import Clock
 from queuectl.model.durations import clock_text
 from queuectl.model.result import GAP_LEFT_OPEN, INTERRUPTED, OUT_OF_TIME, Status
 from queuectl.model.roster import Assignment, EarlierAssignment, Roster, RosterProblem
-from queuectl.model.shifts import Breaks, Shift, breaks_text, from_start
+from queuectl.model.shifts import breaks_text, from_start
+from queuectl.model.teams import SIMULATED
 from queuectl.model.words import joined, listing
 from queuectl.planning.rostering.measuring import measured
 from queuectl.planning.rostering.needs.base import Coverage, Needs
@@ -29,7 +30,7 @@ def assignments_of(
         for option in line[line < problem.off(0)].tolist():
             for number in problem.workdays[option]:
                 workers[number].append(person)
-                wanted[number].append(_earlier_breaks(problem, person, problem.shifts[number]))
+                wanted[number].append(problem.earlier_breaks(person, number))
     assignments = {}
     for number, breaks in needs.breaks(wanted, found.values, clock).items():
         shift = problem.shifts[number]
@@ -37,13 +38,6 @@ def assignments_of(
             assignment = Assignment(problem.people[person], problem.date(shift.day), shift, own)
             assignments[person, shift.start, number] = assignment
     return [assignments[key] for key in sorted(assignments)]
-
-
-def _earlier_breaks(problem: NumberedProblem, person: int, shift: Shift) -> Breaks:
-    for row in problem.earlier_days.get((problem.people[person].name, shift.day), ()):
-        if problem.is_like(row, shift):
-            return from_start(row.breaks, shift.start)
-    return ()
 
 
 def roster_of(
@@ -86,7 +80,9 @@ def roster_of(
     has_fewest_changes = found.bound > searcher.change_cost * _own_changes(problem, found) - 1
     gap = 1 - bound / cost if cost else 0.0
     roster = replace(roster, cost_lower_bound=bound, gap=0.0 if gap < _ROUNDING else gap)
-    if gap <= max(searcher.gap, _ROUNDING) and has_fewest_changes:
+    if found.scope is None:
+        roster = replace(roster, message=SIMULATED)
+    elif gap <= max(searcher.gap, _ROUNDING) and has_fewest_changes:
         roster = replace(roster, status=Status.OPTIMAL, message="", proved_over=found.scope)
     return roster, coverage
 

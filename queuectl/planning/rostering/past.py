@@ -23,9 +23,14 @@ def problem_ahead(asked: RosterProblem) -> RosterProblem:
             f"leaves nothing to change, since the needs end on {max(asked.open_dates)}",
             field="as_of",
         )
-    past = [each for each in asked.kept if each.date < today]
+    past, sharing = [each for each in asked.kept if each.date < today], asked.sharing
+    if sharing is not None:
+        sharing = replace(
+            sharing, days=[day for day in sharing.days if (day.date or today) >= today]
+        )
     return replace(
         asked,
+        sharing=sharing,
         needs=needs,  # type: ignore[arg-type]
         period=[date for date in asked.dates if date >= today],
         before=Rota(before.first, [*before.assignments, *past]),

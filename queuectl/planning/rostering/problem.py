@@ -29,7 +29,7 @@ from queuectl.model.roster import (
     RosterProblem,
     require_small,
 )
-from queuectl.model.shifts import Group, Shift
+from queuectl.model.shifts import Breaks, Group, Shift, from_start
 from queuectl.planning.shifts.costs import Amounts, CostScale
 
 Line = Counts
@@ -320,6 +320,14 @@ class NumberedProblem:
             and earlier.end in (None, shift.end % DAY)
             and (earlier.role in (None, shift.role) or earlier.role not in self.roles)
         )
+
+    def earlier_breaks(self, person: int, number: int) -> Breaks:
+        """Those that someone had in one of the shifts, if they had it in the earlier roster."""
+        shift = self.shifts[number]
+        for row in self.earlier_days.get((self.people[person].name, shift.day), ()):
+            if self.is_like(row, shift):
+                return from_start(row.breaks, shift.start)
+        return ()
 
     def counts(self, lines: Lines, shares: Floats | None = None) -> Counts:
         """The people on each workday, where each line has one or else its share."""

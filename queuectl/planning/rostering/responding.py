@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from queuectl.model.arrays import Flags, Floats
+from queuectl.model.shifts import Breaks
 from queuectl.planning.rostering.columns.pricing import Pricers
 from queuectl.planning.rostering.ordering import Searcher
 from queuectl.planning.rostering.problem import Lines, crowds_of
@@ -21,21 +22,28 @@ class NamedPeople:
         self.lines = lines.copy()
         self.workdays: Sequence[Sequence[int]] = problem.workdays
         self.dear = max(float(problem.costs(searcher.scale)[:, : problem.off(0)].max()), 1.0)
-        self._penalties = [self._alone.rules.penalty(n, line) for n, line in enumerate(lines)]
         crowds = [Crowd(own, 1) for each in self._alone.rules.meetings for own in each.cliques]
         for shifts in crowds_of(problem.shifts):
             options = np.nonzero(np.isin(problem.members, shifts))[0].tolist()
             crowds.append(Crowd(options, problem.shifts[shifts[0]].kind.most or 0))
         self.crowds: Sequence[Crowd] = crowds
+        for person in range(len(lines)):  # which gives each the line of any roster to keep
+            self.respond(person, np.zeros(len(problem.option_days)))
 
     def allowed(self, person: int) -> Flags:
         """The options that no hard rule bans."""
         return np.asarray(self._allowed[person])
 
+    def breaks_before(self, person: int, shift: int) -> Breaks:
+        """Those of the roster to keep."""
+        return self._alone.problem.earlier_breaks(person, shift)
+
     def respond(self, person: int, prices: Floats) -> None:
         """Their cheapest line, with the price of any rules that it bends."""
         costs = self._alone.costs[person] + prices
         lines, penalties, _ = self._pricers[person].cheapest(costs)
-        present = costs[self.lines[person]].sum() + self._penalties[person]
+        present = costs[self.lines[person]].sum()
+        if self._alone.problem.has_prices:
+            present += self._alone.rules.penalty(person, self.lines[person])
         if len(lines) and costs[lines[0]].sum() + penalties[0] < present - TIE:
-            self.lines[person], self._penalties[person] = lines[0], penalties[0]
+            self.lines[person] = lines[0]

@@ -39,12 +39,18 @@ _CONFLICT_SECONDS = 10.0  # for naming all the conflicts, even after the time li
 _MOST_CONFLICTS = 5
 
 
-def numbered(asked: RosterProblem, tuning: RosterTuning) -> tuple[NumberedProblem, Needs]:
+def numbered(
+    asked: RosterProblem, tuning: RosterTuning, time_limit: float
+) -> tuple[NumberedProblem, Needs]:
     """The problem as the solvers take it, and its kind of needs."""
     needs: Needs
     if not isinstance(asked.needs[0], Day):
         needs = ShiftNeeds(asked)
-    elif asked.goal.targets.are_set:
+    elif asked.sharing is not None:
+        from queuectl.planning.rostering.needs.shared import SharedNeeds  # slow to import
+
+        needs = SharedNeeds(asked, tuning, time_limit)
+    elif asked.goal.has_targets:
         from queuectl.planning.rostering.needs.forecast.search import ForecastNeeds  # slow
 
         needs = ForecastNeeds(asked, tuning)
@@ -75,7 +81,7 @@ def make_roster(asked: RosterProblem, settings: Settings, tuning: RosterTuning) 
 
 
 def _chosen(asked: RosterProblem, settings: Settings, tuning: RosterTuning) -> Roster:
-    problem, needs = numbered(asked, tuning)
+    problem, needs = numbered(asked, tuning, settings.time_limit)
     control, people = current_control(), len(problem.people)
     if asked.given is not None:
         coverage = needs.coverage(asked.given, clock := Clock(math.inf))
@@ -86,10 +92,8 @@ def _chosen(asked: RosterProblem, settings: Settings, tuning: RosterTuning) -> R
     prices = [*soft_amounts(problem), *needs.amounts(people)]
     scale = CostScale([*problem.amounts(), *prices])
     priced = float(sum(scale.units(price) * times for price, times in prices))
-    demand, searcher = (
-        needs.demand(people, scale),
-        Searcher(problem, scale, priced, settings.gap, tuning, control),
-    )
+    demand = needs.demand(people, scale)
+    searcher = Searcher(problem, scale, priced, settings.gap, tuning, control)
     teams = searcher.alone.teams
     firsts = first_lines(searcher.alone, [team[0] for team in teams])
     line_of = {number: line for team, line in zip(teams, firsts, strict=True) for number in team}
@@ -110,7 +114,7 @@ def _chosen(asked: RosterProblem, settings: Settings, tuning: RosterTuning) -> R
         found = replace(found, lines=shared_evenly(searcher.alone, found.lines, clock))
     roster, coverage = outcome.roster_of(asked, searcher, needs, found, clock, has_time=has_time)
     is_cut_short = roster.status is Status.ERROR and not has_time
-    if coverage.short and not (clock.is_interrupted or is_cut_short):
+    if coverage.short and not (clock.is_interrupted or is_cut_short or asked.sharing):
         seconds = max(tuning.trials_share * limit, tuning.trial_seconds)
         with clock.extended(seconds if coverage.failures else 0), clock.phase(1, seconds):
             roster = with_trials(roster, coverage, searcher, needs, found, clock)

@@ -6,6 +6,7 @@ of 5 to 120 people.
 
 from dataclasses import dataclass, field
 
+from queuectl.planning.sharing.tuning import SharingTuning
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.responses.tuning import ResponseTuning
 
@@ -119,4 +120,5 @@ class RosterTuning:
     forecast: ForecastTuning = field(default_factory=ForecastTuning)
     fairness: FairnessTuning = field(default_factory=FairnessTuning)
     responses: ResponseTuning = field(default_factory=ResponseTuning)
+    sharing: SharingTuning = field(default_factory=SharingTuning)
     carried: CarriedTuning = field(default_factory=CarriedTuning)

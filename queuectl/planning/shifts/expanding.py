@@ -66,6 +66,20 @@ def shifts_over(
             yield replace(shift, day=number)
 
 
+def offered_over(
+    days: Sequence[Day], kinds: Sequence[ShiftKind]
+) -> tuple[list[Day], list[Shift], int]:
+    """A plan's days, cut for their shifts; those shifts; and the period by which times wrap round.
+
+    Only a lone day that never closes wraps round. Several are on one scale, and have an eve.
+    """
+    if len(days) == 1:
+        shifts, period = shifts_on(days[0], kinds), DAY * days[0].is_round_the_clock
+        return [cut_for(days[0], shifts, period)], shifts, period
+    shifts = list(shifts_over(days, kinds, with_eve=True))
+    return [cut_for(each, shifts_during(each, shifts).values()) for each in days], shifts, 0
+
+
 def _open_spans(days: Sequence[Day]) -> list[tuple[int, float]]:
     """The spans that have no pause. A room that never closes goes on after its last day."""
     spans: list[tuple[int, float]] = []

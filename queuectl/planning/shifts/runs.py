@@ -30,7 +30,7 @@ from queuectl.model.settings import Settings
 from queuectl.model.shifts import Shift
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.cover import Cover, Schedule
-from queuectl.planning.shifts.expanding import cut_for, shifts_during, shifts_on, shifts_over
+from queuectl.planning.shifts.expanding import offered_over
 from queuectl.planning.shifts.fixed_teams import FixedTeams, nearest_schedule
 from queuectl.planning.shifts.search import DayModel, ShiftSearch
 from queuectl.planning.shifts.steady.model import SteadyDay
@@ -99,15 +99,9 @@ class RunOfDays:
         self._tuning = tuning
         self._is_carried = goal.carry_over and days[0].intervals[0].required is None
         self._shifts: Sequence[Shift] | None = None
-        self._period = DAY if len(days) == 1 and days[0].is_round_the_clock else 0
-        if kinds is not None and len(days) == 1:
-            self._shifts = shifts_on(days[0], kinds)
-            self._days = [cut_for(self._days[0], self._shifts, self._period)]
-        elif kinds is not None:
-            self._shifts = shifts = list(shifts_over(self._days, kinds, with_eve=True))
-            self._days = [
-                cut_for(each, shifts_during(each, shifts).values()) for each in self._days
-            ]
+        self._period = 0
+        if kinds is not None:
+            self._days, self._shifts, self._period = offered_over(self._days, kinds)
         self._openings = [day.opens for day in self._days]
         # They are one until a day has back-room work.
         self._plan = self._separate = _Series()

@@ -1,13 +1,16 @@
 """Plans as a page: an overview if there are several days, and then each day."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from queuectl.model.forecast import Interval
 from queuectl.model.plan import Plan
 from queuectl.reports.pages.charts import Chart, TimeAxis
 from queuectl.reports.pages.rendering import render
+from queuectl.reports.pages.sharing import sharing_part
 from queuectl.reports.phrases import sentence
-from queuectl.reports.plan_columns import day_columns, hours_text, interval_columns
+from queuectl.reports.plan_columns import day_columns, hours_text, interval_columns, shift_columns
 from queuectl.reports.plan_words import (
     DayRules,
     check_summary,
@@ -31,6 +34,17 @@ def _day(plan: Plan) -> dict[str, Any]:
     day = {"plan": plan, "headline": headline(plan), "verdict": sentence(verdict(plan))}
     if not plan.periods:
         return day
+    if plan.queues:
+        levels = defaultdict[str, list[tuple[Interval, float | None]]](list)
+        for each in plan.periods:
+            levels[each.interval.role].append((each.interval, each.figures["service_level"]))
+        part = sharing_part(plan.queues, plan.teams, levels)
+        return day | {
+            "warning": "",
+            "facts": facts_of(plan),
+            "sharing": part,
+            "shifts": shift_columns(plan),
+        }
     axis, rules = TimeAxis([each.interval for each in plan.periods]), DayRules(plan)
     shifts = [
         {

@@ -6,6 +6,7 @@ from typing import Any
 from queuectl.model.roster import Roster
 from queuectl.reports import roster_columns as tables
 from queuectl.reports.pages.rendering import render
+from queuectl.reports.pages.sharing import sharing_part
 from queuectl.reports.roster_grid import Grid, Row, date_of, day_label, hours_of
 from queuectl.reports.roster_words import facts_of, headline
 
@@ -27,6 +28,7 @@ def roster_page(roster: Roster) -> bytes:
         changed=tables.changed_columns(roster.changed),
         dates=_span(roster.days) if roster.days else "",
         label=grid.label,
+        shared=roster.queues and sharing_part(roster.queues, roster.teams, roster.levels),
     )
 
 

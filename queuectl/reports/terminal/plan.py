@@ -8,7 +8,7 @@ from queuectl.model.cells import one_line
 from queuectl.model.plan import Plan
 from queuectl.model.words import joined
 from queuectl.reports.phrases import sentence
-from queuectl.reports.plan_columns import TextColumn, day_columns, interval_columns, shift_columns
+from queuectl.reports.plan_columns import day_columns, interval_columns, shift_columns
 from queuectl.reports.plan_words import (
     DayRules,
     check_summary,
@@ -18,7 +18,9 @@ from queuectl.reports.plan_words import (
     overview_of,
     verdict,
 )
+from queuectl.reports.sharing import queue_columns, team_columns
 from queuectl.reports.terminal.text import column_table, facts, new_table, spaced
+from queuectl.reports.text_columns import TextColumn
 
 
 def plan_tables(plan: Plan) -> list[RenderableType]:
@@ -29,6 +31,9 @@ def plan_tables(plan: Plan) -> list[RenderableType]:
     rules = DayRules(plan)
     lines = [*facts_of(plan), ("Status", verdict(plan))]
     lines += [("Warning", plan.warning)] if plan.warning else []
+    if plan.queues:
+        tables = queue_columns(plan.queues), team_columns(plan.teams), shift_columns(plan)
+        return spaced(title, facts(*lines), *map(column_table, tables))
     if len(rules.shared) == 1:
         lines.append(("Rule", rules.shared[0].words))
     return spaced(

@@ -11,6 +11,7 @@ from queuectl.model.roster import Roster
 from queuectl.reports import roster_columns as tables
 from queuectl.reports.roster_grid import Cell, Grid, Row, day_label
 from queuectl.reports.roster_words import facts_of, headline
+from queuectl.reports.sharing import queue_columns, team_columns
 from queuectl.reports.terminal.fitted import Column, FittedTable
 from queuectl.reports.terminal.text import column_table, facts, spaced
 
@@ -32,6 +33,8 @@ def roster_tables(roster: Roster) -> list[RenderableType]:
         column_table(tables.people_columns(roster)),
         column_table(tables.day_columns(roster.days)),
         *_first(roster.roles, tables.day_columns),
+        column_table(team_columns(roster.teams)),
+        *_first(roster.queues, queue_columns),
         *(part for _, rows, columns in tables.lists_of(roster) for part in _first(rows, columns)),
     )
 

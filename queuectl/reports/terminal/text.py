@@ -11,8 +11,8 @@ from queuectl.model.cells import cell_text, one_line
 from queuectl.model.fields import FIELDS
 from queuectl.model.input_rows import Row
 from queuectl.model.words import runs_of
-from queuectl.reports.plan_columns import TextColumn
 from queuectl.reports.terminal.fitted import Column, FittedTable
+from queuectl.reports.text_columns import TextColumn
 
 
 def policy_text(points: Sequence[int]) -> str:

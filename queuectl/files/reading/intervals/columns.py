@@ -11,6 +11,7 @@ from queuectl.files.reading.cells.moments import moment_of
 from queuectl.files.reading.cells.words import has_word, is_total, parse_header, plain
 from queuectl.files.reading.intervals import service_times
 from queuectl.files.reading.intervals.purpose import Purpose
+from queuectl.files.reading.intervals.targets import find_targets
 from queuectl.files.reading.intervals.time_columns import (
     counts_rows,
     find_times,
@@ -74,6 +75,8 @@ class IntervalTable:
             if table.contents(position).values == [SECONDS]:
                 table.spent[position] = "time_unit", ""
                 self.unit = self.unit or Fraction(1)
+        if purpose.has_targets and not is_a_result:
+            find_targets(table)
         if purpose.counts == "arrivals":
             service_times.find_parts(table)
             return

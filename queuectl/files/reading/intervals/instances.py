@@ -12,6 +12,7 @@ from queuectl.files.reading.intervals.columns import IntervalTable
 from queuectl.files.reading.intervals.purpose import Purpose
 from queuectl.files.reading.intervals.rows import RowBuilder
 from queuectl.files.reading.intervals.sheet_rows import SheetRows
+from queuectl.files.reading.intervals.targets import target_columns
 from queuectl.files.reading.layout.reshape import Axes
 from queuectl.files.reading.meaning.schema import schema_of
 from queuectl.files.reading.options import ColumnNames
@@ -28,7 +29,8 @@ _MOST_FILES_KEPT = 16
 class InstanceReader:
     """Blocks of rows from `sources`, or from the flags alone. It can be iterated again and again.
 
-    After a pass, `time_columns` names the columns that hold times of day.
+    After a pass, `time_columns` names the columns that hold times of day, and `target_columns` has
+    the target of each that holds one.
     """
 
     def __init__(
@@ -41,6 +43,7 @@ class InstanceReader:
     ) -> None:
         self.reader, self.sources, self.purpose, self.columns = reader, sources, purpose, columns
         self.time_columns: set[str] = set()
+        self.target_columns: dict[str, str] = {}
         self._axes, self._kept = axes, dict[int, list[SheetRows]]()
         self._mapped = column_flag("intervals", columns)
         _require_one_for_each_queue(self._mapped.headers)
@@ -77,6 +80,7 @@ class InstanceReader:
         for sheet in self.sheets(number):
             for column in sheet.table.fields.get("time", ()):
                 self.time_columns |= {column.header, "input_interval", "time"}
+            self.target_columns |= target_columns(sheet.table)
             for block in sheet.blocks():
                 is_empty = False
                 yield block

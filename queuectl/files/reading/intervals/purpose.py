@@ -16,11 +16,12 @@ class Purpose:
     has_default_need: bool = False  # `back_room_min` is 0 where a row has none
     allow_surplus: bool = False  # workers may outnumber the capacity
     may_be_closed: bool = False  # an interval with calls may have no workers
+    has_targets: bool = False  # columns may give each queue its own
     is_history: bool = False  # the caller settles intervals that are in doubt, and repeated times
 
 
 # Any number may be on duty in an interval of a day, and none.
-DAYS = Purpose(has_default_need=True, allow_surplus=True, may_be_closed=True)
+DAYS = Purpose(has_default_need=True, allow_surplus=True, may_be_closed=True, has_targets=True)
 HEAD_COUNTS = Purpose(counts="required", extras=("required", "back_room_hours"), allow_surplus=True)
 HISTORY = Purpose(
     unread=("workers", "back_room_min", "capacity", "patience", "switch_time"),

@@ -39,7 +39,7 @@ class Needs:
     dating: Dating
 
     def __init__(self, rows: InstanceReader, period: Period, shifts: Sequence[Table]) -> None:
-        self._rows, self.period, self.places = rows, period, dict[str, str]()
+        self.rows, self.period, self.places = rows, period, dict[str, str]()
         self.tables = [sheet.table for n in range(len(rows.sources)) for sheet in rows.sheets(n)]
         self.has_head_counts = rows.purpose.counts == "required"
         first = self.tables[0]
@@ -146,7 +146,7 @@ class Needs:
 
     @cached_property
     def _timed_rows(self) -> list[Row]:
-        return [row for block in self._rows for row in block]
+        return [row for block in self.rows for row in block]
 
     @cached_property
     def by_time(self) -> list[Day]:

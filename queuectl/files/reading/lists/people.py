@@ -68,8 +68,11 @@ def read_people(
         values = Values(known, table.calendar(days, known.dates))
         _judge_lone_names(entries)
         for entry, roles in zip(entries, roles_of(entries, marked.get(table), known), strict=True):
+            own: dict[str, Any] = {"roles": tuple(roles)} if roles else {}
+            if any(roles.values()):
+                own["priorities"] = tuple(roles.values())
             with located(entry.place):
-                members.add(entry, values.of(entry) | ({"roles": roles} if roles else {}))
+                members.add(entry, values.of(entry) | own)
     if not members.all:
         raise InputError("has no people", place=tables[0].source.label)
     _judge_empty_wages(members.all)

@@ -16,7 +16,7 @@ from queuectl.model.cells import cell_text
 from queuectl.model.people import Person
 from queuectl.model.words import listing
 
-SEPARATORS = r"\s*(?:[,;|/&+\n]|\band\b)\s*"
+SEPARATORS = r"\s*(?:[,;|/&+>\n]|\band\b)\s*"
 _MISSPELT = 0.8  # the likeness from which two roles are taken for one
 
 
@@ -36,8 +36,11 @@ def role_marks(table: Table, needed: Collection[str]) -> Table | None:
 
 def roles_of(
     entries: Sequence[Entry], marks: Table | None, known: Known
-) -> Iterator[Sequence[str]]:
-    """The roles of each entry of one table. A needed one is spelt as the needs spell it."""
+) -> Iterator[dict[str, int]]:
+    """The roles of each entry of one table, each with its rank by any `>` before it.
+
+    A needed one is spelt as the needs spell it.
+    """
     texts = [each for entry in entries[:1] for each in entry.table.texts_of("roles")]
     columns = [each for entry in entries[:1] for each in entry.table.fields.get("roles", ())]
     has_titles = any(re.search(SEPARATORS, text) for text in texts)
@@ -53,9 +56,12 @@ def roles_of(
             if is_yes("roles", mark) and not (is_cross_no and plain(mark) == "x"):
                 marked[cell.row].append(cell.text("role"))
     for entry in entries:
+        ranks = dict[str, int]()
         with located(entry.place):
-            roles = [r for cell in entry.cells.get("roles", ()) for r in splitter.split(cell.value)]
-        yield tuple(dict.fromkeys([*roles, *marked[entry.row]]))
+            for value, _ in entry.cells.get("roles", ()):
+                for rank, part in enumerate(splitter.by_rank(value)):
+                    ranks |= {role: rank for role in splitter.split(part) if role not in ranks}
+        yield ranks | {role: 0 for role in marked[entry.row] if role not in ranks}
 
 
 class _Splitter:
@@ -68,6 +74,10 @@ class _Splitter:
     def __init__(self, needed: Sequence[str], alone: Sequence[str], has_titles: bool) -> None:
         self._needed, self._has_titles = Names(needed, "roles"), has_titles
         self._all, self._known = needed, Names([*needed, *alone], "roles")
+
+    def by_rank(self, given: object) -> Sequence[object]:
+        is_whole = isinstance(given, list) or self._needed.has(cell_text(given))
+        return [given] if is_whole else [part.strip() for part in cell_text(given).split(">")]
 
     def split(self, given: object) -> Iterator[str]:
         if isinstance(given, list):

@@ -35,6 +35,7 @@ class Coverage:
     days: Mapping[tuple[datetime.date, str], dict[str, Any]] = field(default_factory=dict)
     service_level: float | None = None
     back_room_hours: float | None = None
+    shared: Mapping[str, Any] = field(default_factory=dict)  # a `Roster`'s fields of that kind
 
 
 class Needs(Protocol):

@@ -59,7 +59,7 @@ class TimedNeeds(ABC):
         working = [*self.shifts, *worked]
         roles = ["", *asked.roles, *map(anyone_with, asked.held_roles)]
         days.sort(key=lambda day: roles.index(day.role))
-        self.forecast = [cut_for(day, shifts_during(day, working).values()) for day in days]
+        self.forecast = [cut_for(day, self._cutting(day, working)) for day in days]
         self.dates = [day.date for day in days if day.date]
         ends = accumulate((len(day.intervals) for day in self.forecast), initial=0)
         self.spans = [range(*pair) for pair in pairwise(ends)]
@@ -72,6 +72,10 @@ class TimedNeeds(ABC):
             1 - (asked.goal.targets.shrinkage or Fraction(0)),
             inherited=self._at_work(running_on),
         )
+
+    def _cutting(self, day: Day, working: Sequence[Shift]) -> Iterable[Shift]:
+        """The shifts at whose times a day is cut."""
+        return shifts_during(day, working).values()
 
     def _further_intervals(self, working: Sequence[Shift]) -> list[Interval]:
         """Any others in which people must be counted. They come last in the cover."""

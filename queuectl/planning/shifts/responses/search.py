@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from queuectl.backends.compiled import compiling_aside
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Flags, Floats
+from queuectl.model.shifts import Breaks
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.responses import kernel
 from queuectl.planning.shifts.responses.measure import Effects, Measure
@@ -42,6 +43,9 @@ class People(Protocol):
     def allowed(self, person: int) -> Flags:
         """The options that someone could take."""
 
+    def breaks_before(self, person: int, shift: int) -> Breaks:
+        """Those that someone had in that shift, if they had it in an earlier roster."""
+
     def respond(self, person: int, prices: Floats) -> None:
         """Give someone their cheapest line, where each option costs so much more."""
 
@@ -51,6 +55,14 @@ class Trial(NamedTuple):
 
     schedule: Schedule
     slacks: Floats
+
+
+class Saved(NamedTuple):
+    """Where a search stood."""
+
+    lines: Counts
+    ways: Counts
+    effects: Effects | None
 
 
 class Responses:
@@ -65,13 +77,17 @@ class Responses:
         count = len(people.allowed(0))
         first_ways = np.full(count, -1)
         first_ways[self._ways.options] = np.arange(len(self._entries))
-        self._taken = first_ways[people.lines]
+        self._taken, ways = first_ways[people.lines], {e: n for n, e in enumerate(self._entries)}
+        for place in zip(*np.nonzero(self._taken >= 0), strict=True):
+            workday = people.workdays[people.lines[place]]
+            own = (cover.entries_of(n, people.breaks_before(place[0], n)) or () for n in workday)
+            self._taken[place] = ways.get(tuple(chain(*own)), self._taken[place])
         self._most = np.array([crowd.most for crowd in people.crowds])
         members = [(n, option) for n, crowd in enumerate(people.crowds) for option in crowd.options]
         places = np.array(members, np.intp).reshape(-1, 2).T
         self._crowds = csr_array((np.ones(len(members)), places), (len(self._most), count))
         self._multipliers = self._units = np.zeros(0)
-        self._anchor: Counts | None = None
+        self._tabulated: Effects | None = None
 
     def _ways_to_work(self) -> tuple[list[tuple[int, ...]], kernel.Ways]:
         """Each way as entries of a schedule, and as the kernel takes them."""
@@ -106,28 +122,68 @@ class Responses:
         entries = np.fromiter(chain(*(self._entries[way] for way in taken)), np.intp)
         return np.bincount(entries, minlength=self._cover.size)
 
+    @property
+    def on_duty(self) -> Counts:
+        """Its head counts."""
+        return self._cover.on_duty(self.schedule)
+
+    @property
+    def has_effects(self) -> bool:
+        """Whether a round has begun, so that there is something to correct."""
+        return self._tabulated is not None
+
+    @property
+    def prices(self) -> Floats:
+        """What a unit of each condition's slack is worth, by the last multipliers."""
+        return self._multipliers / self._units
+
+    def saved(self) -> Saved:
+        """Where it stands."""
+        return Saved(self._people.lines.copy(), self._taken.copy(), self._tabulated)
+
+    def restore(self, saved: Saved) -> None:
+        """Go back there."""
+        self._people.lines[:], self._taken[:], self._tabulated = saved
+
     def round(self, clock: Clock, *, only_mends: bool = False) -> Iterator[Trial]:
-        """The trials of one round, of which the last holds if any does."""
-        tuning, is_first = self._tuning, self._anchor is None
-        if self._anchor is None:
-            self._anchor = self._measure.first_counts(clock)
-        self._look_from(self._measure.effects(self._anchor, clock), clock)
+        """The trials of one round, which starts from new effects."""
+        tuning, is_first = self._tuning, self._tabulated is None
+        is_begun = not is_first or (only_mends and (self._taken >= 0).any())
+        if is_first and is_begun:
+            yield (trial := Trial(self.schedule, self._measure.slacks(self.on_duty, clock)))
+            if (trial.slacks >= 0).all():
+                return
+        near = self.on_duty if is_begun else self._measure.first_counts(clock)
+        self._look_from(self._measure.effects(near, clock), clock)
         if not only_mends:
             self._settle(tuning.first_sweeps if is_first else tuning.sweeps, clock)
-        self._state.weights[:] = tuning.first_weight * self._people.dear
         self._state.multipliers[:] = 0
-        for number in range(tuning.most_corrections):
-            is_mended, schedule = self._mend(clock), self.schedule
-            self._anchor = self._cover.on_duty(schedule)
-            slacks = self._measure.slacks(self._anchor, clock)
-            yield Trial(schedule, slacks)
+        is_mended = self._mend(clock)
+        yield from self._trials(clock, tuning.most_corrections if is_mended else 0)
+
+    def corrected(self, clock: Clock) -> Iterator[Trial]:
+        """The same for the lines as they stand, where the measure has changed."""
+        assert self._tabulated is not None
+        self._look_from(self._tabulated, clock)
+        self._state.multipliers[:] = 0
+        yield from self._trials(clock, self._tuning.most_corrections)
+
+    def _trials(self, clock: Clock, corrections: int) -> Iterator[Trial]:
+        """Measure, correct the slacks by that and mend, until a corrected trial holds."""
+        for number in range(corrections + 1):
+            slacks = self._measure.slacks(self.on_duty, clock)
+            yield Trial(self.schedule, slacks)
             holds = bool((slacks >= 0).all())
-            if (holds and number) or not is_mended or len(slacks) != len(self._units):
+            if (holds and number) or number == corrections or len(slacks) != len(self._units):
                 return
             self._state.slacks[:] = slacks / self._units
+            if not self._mend(clock):
+                yield from self._trials(clock, 0)
+                return
 
     def _look_from(self, effects: Effects, clock: Clock) -> None:
         """Take new effects, in units of what one shift can do to each condition."""
+        self._tabulated = effects
         middle, count = effects.changes.shape[1] // 2, len(effects.slacks)
         slopes = np.abs(effects.changes[:, [middle - 1, middle + 1]]).mean(axis=1)
         steepest = np.zeros(count)
@@ -149,7 +205,7 @@ class Responses:
             effects.slacks / self._units,
             np.zeros(len(effects.conditions)),
             self._multipliers.copy(),
-            np.zeros(count),
+            np.full(count, self._tuning.first_weight * self._people.dear),
         )
         with compiling_aside(clock):
             kernel.take_in(self._effects, self._state)

@@ -13,7 +13,7 @@ from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import spans_of
-from queuectl.model.plan import PlannedInterval
+from queuectl.model.plan import DayGoal, PlannedInterval
 from queuectl.model.roster import Assignment, RosterProblem
 from queuectl.planning.rostering.needs.base import Coverage, short_row
 from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
@@ -53,7 +53,8 @@ class QueueDays(TimedNeeds):
     @cached_property
     def _models(self) -> list[CarriedDay]:
         return [
-            CarriedDay.of(day.intervals, self.goal, self.tuning.carried) for day in self.forecast
+            CarriedDay.of(day.intervals, self.goal.for_queue(day.queue), self.tuning.carried)
+            for day in self.forecast
         ]
 
     @cached_property
@@ -165,10 +166,11 @@ class QueueDays(TimedNeeds):
         is_mended = (on_duty >= floors).all()
         return before * (before > on_duty) if is_mended and (missed or lacking) else floors
 
-    def _is_only_beside_a_miss(self, period: PlannedInterval) -> bool:
+    @staticmethod
+    def _is_only_beside_a_miss(period: PlannedInterval, goal: DayGoal) -> bool:
         """A window that misses its service level is short only where it is below that."""
         level = period.figures["service_level_at_surge"]
-        target = self.goal.targets.min_service_level
+        target = goal.targets.min_service_level
         is_only_the_level = period.missed == ("service_level",)
         return is_only_the_level and target is not None and (level is None or level >= target)
 
@@ -189,7 +191,7 @@ class QueueDays(TimedNeeds):
                 "standby": plan.standby,
             }
             for number, each in zip(span, plan.periods, strict=True):
-                if each.failure and not self._is_only_beside_a_miss(each):
+                if each.failure and not self._is_only_beside_a_miss(each, model.goal):
                     is_covered = self.cover.is_covered[number]
                     failure = each.failure if is_covered else UNCOVERED
                     cause = f"{failure} at" if is_covered else "no shift covers"

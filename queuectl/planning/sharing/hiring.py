@@ -1,0 +1,52 @@
+"""The people of a plan, who have no names: each takes one shift in any team, or none."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from queuectl.model.arrays import Flags, Floats
+from queuectl.model.shifts import Breaks, Shift
+from queuectl.model.teams import Team
+from queuectl.planning.shifts.responses.search import Crowd
+
+_TIE = 1e-9  # of a dear shift
+
+
+class Hired:
+    """The `People` of a plan. Each of the shifts has a team's name as its role."""
+
+    def __init__(self, shifts: Sequence[Shift], teams: Sequence[Team], count: int) -> None:
+        self._costs = np.array([*(float(shift.cost) for shift in shifts), 0])
+        self._allowed = np.ones(len(self._costs), bool)
+        self.lines = np.full((count, 1), len(shifts))
+        self.workdays: Sequence[Sequence[int]] = [(number,) for number in range(len(shifts))]
+        self.dear = float(self._costs.max()) or 1.0
+        limits = {team.name: team.most for team in teams}
+        crowds = defaultdict[tuple[str, str, int, int | None], list[int]](list)
+        for number, shift in enumerate(shifts):
+            crowds["team", shift.role, shift.day, limits[shift.role]].append(number)
+            crowds["shift", shift.kind.place + shift.kind.name, shift.day, shift.kind.most].append(
+                number
+            )
+        self.crowds: Sequence[Crowd] = [
+            Crowd(own, most) for (*_, most), own in crowds.items() if most is not None
+        ]
+
+    def cost(self) -> float:
+        """That of everyone's shifts."""
+        return float(self._costs[self.lines].sum())
+
+    def allowed(self, person: int) -> Flags:
+        """Anyone may take any."""
+        return self._allowed
+
+    def breaks_before(self, person: int, shift: int) -> Breaks:
+        """A plan has no earlier one."""
+        return ()
+
+    def respond(self, person: int, prices: Floats) -> None:
+        """The cheapest shift, or none."""
+        costs = self._costs + prices
+        if costs.min() < costs[self.lines[person, 0]] - _TIE * self.dear:
+            self.lines[person] = costs.argmin()

@@ -1,0 +1,55 @@
+"""The tuning of the search where queues share people.
+
+A *share* is of the time that is left when its phase starts. A sample's size comes from the time
+limit, and not from the clock, so that a seed repeats it.
+"""
+
+from dataclasses import dataclass
+
+from queuectl.planning.shifts.responses.tuning import ResponseTuning
+
+# Simulated effects are trusted for shorter steps than exact ones, and are dearer to correct.
+_RESPONSES = ResponseTuning(first_sweeps=12, sweeps=8, most_corrections=4)
+
+
+@dataclass(frozen=True)
+class SampleSize:
+    """So many simulated `calls` for each second of the time limit, within a range of days."""
+
+    calls: int
+    fewest_days: int
+    most_days: int
+
+    def days(self, calls_a_day: float, time_limit: float) -> int:
+        """How many that makes."""
+        days = self.calls * time_limit / max(calls_a_day, 1)
+        return round(min(max(days, self.fewest_days), self.most_days))
+
+
+@dataclass(frozen=True)
+class SharingTuning:
+    """How many days each step simulates, and how the search divides its time."""
+
+    for_effects: SampleSize = SampleSize(250_000, 8, 200)  # all the head counts that are tried
+    for_judging: SampleSize = SampleSize(60_000, 60, 600)
+    for_checking: SampleSize = SampleSize(500_000, 200, 4_000)
+    # The search keeps this many of a check's standard errors to spare.
+    margin: float = 3.0
+    most_checks: int = 4
+
+    first_roots: float = (
+        0.5  # a first plan has each queue's load, and this many of its square roots
+    )
+    first_spread: float = 0.3  # the part of those who are not of the queue's cheapest team
+    spare_people: float = 1.3  # the most in a plan, over what a first one takes on short shifts
+    curvature: float = (
+        1.0  # a person's effect falls by this many times e over a root of those on duty
+    )
+
+    separate_share: float = 0.25
+    rounds_share: float = 0.72
+    advice_share: float = 0.08
+    most_idle_rounds: int = 12
+    skills_tried: int = 16
+
+    responses: ResponseTuning = _RESPONSES
