@@ -22,13 +22,14 @@ from queuectl.model.teams import HeadCounts, Priorities, Team, priorities_text, 
 def read_teams(tables: Sequence[Table], queues: Sequence[str]) -> list[Team]:
     """The teams, which must answer all of the forecast's `queues` and no others."""
     teams, places = list[Team](), dict[str, Place]()
+    has_wages = any(text for table in tables for text in table.texts_of("wage"))
     for entry in entries_of(tables):
         with located(entry.place):
             priorities = _priorities(entry, queues)
             name = str(entry.text("name") or priorities_text(priorities))
             if (earlier := places.setdefault(folded(name), entry.place)) != entry.place:
                 raise InputError(f"{quoted(name)} is already in {earlier.last}", field="name")
-            if any(entry.table.texts_of("wage")):
+            if has_wages:
                 entry.require("wage")
             wage = values.number(entry, "wage")
             most = values.count(entry, "max")
@@ -60,6 +61,7 @@ def read_on_duty(tables: Sequence[Table], teams: Sequence[Team]) -> list[HeadCou
     """The head counts from each time on. A team that has any row needs one at each of the times."""
     names = Names((team.name for team in teams), "teams")
     found = defaultdict[tuple[datetime.date | None, int], dict[str, int]](dict)
+    has_dates = any(text for table in tables for text in table.texts_of("date"))
     calendars = {table: table.calendar(date_texts(table.texts_of("date"))) for table in tables}
     for entry in entries_of(tables):
         with located(entry.place):
@@ -68,7 +70,6 @@ def read_on_duty(tables: Sequence[Table], teams: Sequence[Team]) -> list[HeadCou
             entry.require("workers")
             if (workers := values.count(entry, "workers") or 0) > MAX_WORKERS:
                 raise InputError(f"is above the limit of {MAX_WORKERS:,}", field="workers")
-            has_dates = any(entry.table.texts_of("date"))
             for date in (
                 dates_in(entry.require("date"), calendars[entry.table]) if has_dates else [None]
             ):
