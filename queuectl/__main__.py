@@ -20,7 +20,7 @@ def main() -> None:
     # Our matrices are too narrow to gain from threads, and the cores belong to --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Rows make many objects and no cycles, so the collector would only slow them down.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     try:
         from queuectl.cli.main import run
 

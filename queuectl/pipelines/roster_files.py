@@ -4,7 +4,7 @@ from pathlib import Path
 
 from queuectl.errors import InputError
 from queuectl.files.writing.calendars import Calendars
-from queuectl.files.writing.writers import csv_line
+from queuectl.files.writing.writers import RowWriter
 from queuectl.model.cells import json_text
 from queuectl.model.roster import ASSIGNMENT_COLUMNS, Roster
 from queuectl.reports.roster_privacy import without_pay
@@ -17,8 +17,10 @@ def roster_content(
     if form == "csv":
         has_roles = any("role" in row for row in roster.assignments[:1])
         columns = [*ASSIGNMENT_COLUMNS, *["role"] * has_roles]
-        rows = ([row[name] for name in columns] for row in roster.assignments)
-        return "".join(map(csv_line, (columns, *rows))).encode("utf-8", "backslashreplace")
+        lines = list[str]()
+        cells = {name: [row[name] for row in roster.assignments] for name in columns}
+        RowWriter(lines.append, form, columns).add(cells)
+        return "".join(lines).encode("utf-8", "backslashreplace")
     if form in ("json", "jsonl"):
         return f"{json_text(roster.as_dict())}\n".encode("utf-8", "backslashreplace")
     if form == "ics":

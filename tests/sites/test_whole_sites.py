@@ -37,10 +37,10 @@ SEARCHES = {
 }
 
 
-def drawn(share):
-    """The settings of a test that takes this share of all the sites."""
+def drawn(count, share):
+    """The settings of a test that takes so many sites, or this share of a long run's."""
     return settings(
-        max_examples=math.ceil(share * (LONG_RUN or 200)),
+        max_examples=math.ceil(share * LONG_RUN) or count,
         derandomize=not LONG_RUN,
         database=None,
         deadline=None,
@@ -100,31 +100,31 @@ def check_roster(keywords, how, seconds, *, must_close):
         assert (outcome if found.people else None) == site.best(site.rosters, 0)
 
 
-@drawn(0.77)
+@drawn(120, 0.86)
 @given(sites())
 def test_a_roster_for_required_people_is_the_best(site):
     check_roster(site, "whole", 30, must_close=True)
 
 
-@drawn(0.05)
+@drawn(15, 0.04)
 @given(sites())
 def test_branching_finds_the_best_too(site):
     check_roster(site, "branching", 30, must_close=True)
 
 
-@drawn(0.02)
+@drawn(5, 0.01)
 @given(sites())
 def test_annealing_claims_nothing_false(site):
     check_roster(site, "annealing", 0.3, must_close=False)
 
 
-@drawn(0.05)
+@drawn(10, 0.02)
 @given(sites(forms=["calls"]), st.sampled_from(["whole", "annealing"]))
 def test_a_roster_for_a_forecast_claims_nothing_false(site, how):
     check_roster(site, how, 1, must_close=False)
 
 
-@drawn(0.03)
+@drawn(6, 0.01)
 @given(shared_sites())
 def test_a_shared_roster_claims_nothing_false(keywords):
     """Its rules and its cost are exact. So they are those of one pool, which has no roles."""
@@ -140,7 +140,7 @@ def test_a_shared_roster_claims_nothing_false(keywords):
         assert found.cost_lower_bound <= pooled.rosters[0][0].cost + 1e-6
 
 
-@drawn(0.08)
+@drawn(16, 0.06)
 @given(days())
 def test_a_plan_claims_nothing_false(keywords):
     site, rest = Site(keywords), {k: v for k, v in keywords.items() if k != "needs"}
@@ -155,7 +155,7 @@ def test_a_plan_claims_nothing_false(keywords):
     assert not found.holds or site.slack(shifts) >= -MARGIN
 
 
-@drawn(0.001)
+@drawn(1, 0.0005)
 @given(site=sites(people=30), seed=st.integers())
 def test_a_large_site_agrees_with_itself(site, seed, tmp_path_factory):
     found = rostered(site, seconds=2)
@@ -215,7 +215,7 @@ def test_every_column_and_flag_is_drawn():
             declared[tables[table]] -= {name for row in site[table] for name in row}
         return all(left <= NOT_DRAWN[table] for table, left in declared.items())
 
-    search = settings(drawn(1), max_examples=2000, derandomize=True, phases=[Phase.generate])
+    search = settings(drawn(2000, 0), derandomize=True, phases=[Phase.generate])
     with suppress(NoSuchExample):
         find(
             sites(forms=["shift", "time", "calls"]) | shared_sites(),

@@ -12,7 +12,6 @@ from queuectl.cli.views.staffing import HeadCountSheet
 from queuectl.errors import InputError
 from queuectl.model.input_rows import Row
 from queuectl.model.staffing import Staffing
-from queuectl.model.targets import ServiceTargets
 from queuectl.options.queues import StaffOptions
 from queuectl.options.writing import WritingResults
 from queuectl.pipelines.staffing import StaffPipeline
@@ -44,7 +43,7 @@ def command(options: StaffOptions, writing: WritingResults) -> int:
 
     def table(output: Output) -> Sink:
         if pipeline.total == 1 and not pipeline.stretches:
-            return EachRow(output, partial(_one_answer, pipeline.targets), hide="workers")
+            return EachRow(output, partial(_one_answer, pipeline), hide="workers")
         return HeadCountSheet(output, pipeline, days)
 
     with inputs(*destinations.paths, plot, is_resumed=writing.resume) as files:
@@ -67,7 +66,8 @@ def command(options: StaffOptions, writing: WritingResults) -> int:
     return status
 
 
-def _one_answer(targets: ServiceTargets, row: Row, staffing: Staffing) -> list[RenderableType]:
+def _one_answer(pipeline: StaffPipeline, row: Row, staffing: Staffing) -> list[RenderableType]:
+    targets = pipeline.targets_for(row)
     first = [("Workers", str(staffing.workers))]
     if staffing.scheduled is not None:
         first.append(("Scheduled", f"{staffing.scheduled:.2f}, with shrinkage"))

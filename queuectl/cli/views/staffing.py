@@ -25,7 +25,7 @@ class HeadCountSheet(Listing):
     """A listing of head counts, and then the totals of the `days`, which the caller fills."""
 
     def __init__(self, output: Output, pipeline: CarryingPipeline[Any], days: DayTotals) -> None:
-        survey, targets = pipeline.survey, pipeline.targets
+        survey, targets = pipeline.survey, pipeline.stated_targets
         is_carried, figures = bool(pipeline.stretches), ["workers"]
         figures += (
             ["workers_steady"] if is_carried and "workers_steady" in pipeline.schema.outputs else []
@@ -43,6 +43,8 @@ class HeadCountSheet(Listing):
         super().__init__(
             output, pipeline, [], figures, dispensable=dispensable, with_policy=with_policy
         )
+        times = {each.time for each in (pipeline.targets, *pipeline.own_targets.values())}
+        self._has_one_time = len(times - {None}) == 1
         self._is_carried, self._shown = is_carried, figures
         self._targets, self._days, self._in_seconds = targets, days, survey.in_seconds
 
@@ -76,6 +78,7 @@ class HeadCountSheet(Listing):
                 self._output.show(_LEGENDS[name])
         if self._targets.time is not None:
             within = wait_text(self._targets.time, self._in_seconds)
+            within = within if self._has_one_time else "their queue's target time"
             self._output.show(
                 f"Level: the share of the calls offered that are answered within {within}."
             )

@@ -19,6 +19,7 @@ from queuectl.planning.rostering.contracts import Contracts
 
 Date = datetime.date
 _ONE_DAY, _NONE = datetime.timedelta(1), Fraction(0)
+_MOST_CLOCK_CHANGE = 2 * HOUR
 _LONGEST_REACH = 9  # days between two shifts that the longest rest could keep apart
 
 
@@ -216,14 +217,18 @@ class _Line:
 
     def _successions(self) -> Iterator[Breach]:
         """The rules between two dates."""
-        dates, problem = list(self._days), self._problem
-        longest = max(map(problem.rest_after, problem.shifts), default=0)
-        for number, date in enumerate(dates):
-            for later in dates[number + 1 : number + _LONGEST_REACH]:
-                if ((later - date).days - 3) * DAY > max(longest, problem.min_rest):
+        dates, rest_after = list(self._days), self._problem.rest_after
+        for number, (date, ones) in enumerate(self._days.items(), 1):
+            shifts = [each.shift for each in ones]
+            rested = max(s.start % DAY + s.length + rest_after(s.kind) for s in shifts)
+            rested += _MOST_CLOCK_CHANGE * (self._problem.zone is not None)
+            for later in dates[number : number + _LONGEST_REACH]:
+                days, others = (later - date).days, self._days[later]
+                is_ordered = days == 1 and any(shift.kind.not_next for shift in shifts)
+                if days * DAY + others[0].shift.start % DAY >= rested and not is_ordered:
                     break
                 if later >= self._first:
-                    yield from self._between(self._days[date], self._days[later])
+                    yield from self._between(ones, others)
 
     def _between(
         self, ones: Sequence[Assignment], others: Sequence[Assignment]
