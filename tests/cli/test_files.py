@@ -78,7 +78,7 @@ def test_a_name_keeps_its_letters_in_any_usual_code_page(name, encoding, save):
 
 
 def test_a_letter_far_down_a_file_decides_its_encoding(save):
-    rows = "".join(f"P{number},10\n" for number in range(30_000))
+    rows = "".join(f"P{number:0100},10\n" for number in range(3_000))
     path = save(f"name,wage\n{rows}Hélène,10\n".encode("cp1252"))
     assert results("read --as people", path)[-1]["name"] == "Hélène"
 

@@ -132,7 +132,7 @@ def assert_is_best(roster, case, people_lines, judge):
 def stage_of(needs, case):
     with open_inputs() as inputs:
         problem, read = numbered(
-            read_problem(inputs, RosterOptions(needs, **case.keywords())), RosterTuning()
+            read_problem(inputs, RosterOptions(needs, **case.keywords())), RosterTuning(), 60
         )
     searcher = Searcher(problem, HALVES, 0, 0, RosterTuning())
     return searcher.stage(read.demand(len(case.people), searcher.scale))

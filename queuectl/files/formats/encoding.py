@@ -18,7 +18,7 @@ _UNTIDY = "\ufeff\x1a\0`~"
 _SAMPLED_LINES, _LINES_AT_ONCE = 200, 32
 # In a short list, chardet rates Windows-1250 a little above Windows-1252, and so garbles Muñoz and
 # £10. The commoner code page therefore wins a close call.
-_WEIGHTS: dict[str | None, float] = {"Windows-1252": 3}
+_WEIGHTS: dict[str | None, float] = {"Windows-1252": 2}
 
 
 def require_encoding(name: str) -> None:

@@ -30,6 +30,10 @@ class NamedPeople:
         for person in range(len(lines)):  # which gives each the line of any roster to keep
             self.respond(person, np.zeros(len(problem.option_days)))
 
+    def in_turn(self, chance: np.random.Generator) -> list[int]:
+        """Everyone."""
+        return list(chance.permutation(len(self.lines)).tolist())
+
     def allowed(self, person: int) -> Flags:
         """The options that no hard rule bans."""
         return np.asarray(self._allowed[person])

@@ -1,6 +1,6 @@
 """The simulated `Measure`. Its head counts have each team's intervals in turn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from queuectl.model.forecast import Interval, spans_of
 from queuectl.model.plan import DayGoal
 from queuectl.model.teams import Sharing
 from queuectl.planning.sharing.opening import Means, Opening
+from queuectl.planning.sharing.slopes import Slopes
 from queuectl.planning.sharing.tuning import SampleSize, SharingTuning
 from queuectl.planning.shifts.responses.measure import Effect, Effects, reach_of
 from queuectl.queueing.carried.totals import Totals
@@ -57,6 +58,7 @@ class SharedDays:
         pauses = (after.start != before.end for before, after in pairwise(grid))
         spans = spans_of(accumulate(pauses, initial=0))
         self.openings = [Opening(sharing, goal, grid, span) for span in spans]
+        self._slopes = [Slopes(opening, tuning) for opening in self.openings]
         self._time_limit, self._tabulations = time_limit, 0
         self._surge = float(goal.targets.surge_factor)
         self._measured: dict[tuple[int, Sample, bytes], Measured] = {}
@@ -132,16 +134,13 @@ class SharedDays:
         self._most_margins = np.where(slacks >= 0, slacks, np.inf)
 
     def first_counts(self, clock: Clock) -> Counts:
-        """The square-root rule for each queue, mostly from its cheapest team."""
-        teams, tuning, centre = self.sharing.teams, self.tuning, self.openings[0].centre
+        """The square-root rule for each queue, spread evenly over its teams."""
+        centre = self.openings[0].centre
         loads = np.vstack([each.loads for each in self.openings]) * self._surge
-        people = loads + tuning.first_roots * np.sqrt(loads)
-        shares = np.zeros((len(teams), loads.shape[1]))
-        for queue in range(loads.shape[1]):
-            own = centre.teams[centre.queues == queue].tolist()
-            shares[own, queue] = tuning.first_spread / len(own)
-            cheapest = min(own, key=lambda n: (teams[n].wage, len(teams[n].queues)))
-            shares[cheapest, queue] += 1 - tuning.first_spread
+        people = loads + self.tuning.first_roots * np.sqrt(loads)
+        shares = np.zeros((len(self.sharing.teams), loads.shape[1]))
+        shares[centre.teams, centre.queues] = 1
+        shares /= shares.sum(axis=0)
         # Rounding each team alone would leave the small queues with nobody.
         rounded = np.ceil((shares @ people.T).cumsum(axis=0) - 1e-9)
         return np.diff(rounded, axis=0, prepend=0).astype(np.intp).ravel()
@@ -149,22 +148,28 @@ class SharedDays:
     def effects(self, on_duty: Counts, clock: Clock) -> Effects:
         """Each team is tried with one more and one fewer all day, as shifts would give it."""
         self._tabulations += 1
-        teams = len(self.sharing.teams)
-        sample = Sample(
-            _EFFECTS + self._tabulations, self._days(self.tuning.for_effects, 2 * teams + 1)
-        )
+        teams, slacks = len(self.sharing.teams), self.slacks(on_duty, clock)
+        days = self._days(self.tuning.for_effects, 2 * teams + 1)
         steps = np.vstack((np.zeros(teams), np.eye(teams), -np.eye(teams))).astype(np.intp)
-        effects, first = list[Effect](), 0
-        for number, opening in enumerate(self.openings):
+        effects, conditions, parts = list[Effect](), 0, 0  # those of the openings so far
+        for number, (opening, slopes) in enumerate(zip(self.openings, self._slopes, strict=True)):
             sets = np.maximum(self.sets(on_duty, opening) + steps[:, None], 0)
-            parts = self.mean_parts(number, sets, sample, clock)
-            up, down = parts[1 : teams + 1] - parts[0], parts[0] - parts[teams + 1 :]
-            effects += self._effects_in(opening, sets[0], (up, down), first, reach_of(on_duty))
-            first += len(opening.conditions)
-        return Effects.of(on_duty, self.slacks(on_duty, clock), effects)
+            sample = Sample(_EFFECTS + self._tabulations, days)
+            slopes.take_in(sets[0], self._mean_losses(number, sets, sample, clock))
+            effects += (
+                own._replace(
+                    interval=team * len(self.grid) + opening.span[own.interval],
+                    conditions=conditions + own.conditions,
+                    losses=parts + own.losses,
+                )
+                for team, own in slopes.effects(reach_of(on_duty))
+            )
+            conditions += len(opening.conditions)
+            parts += len(opening.part_conditions)
+        return Effects.of(on_duty, slacks, effects)
 
-    def mean_parts(self, number: int, sets: Counts, sample: Sample, clock: Clock) -> Floats:
-        """The parts of an opening's conditions under each set of head counts, on the same calls."""
+    def _mean_losses(self, number: int, sets: Counts, sample: Sample, clock: Clock) -> Floats:
+        """An opening's, under each set of head counts and on the same calls."""
         opening = self.openings[number]
         calls = opening.calls.sum() * len(sets) * sample.days
         count = min(THREADS * int(calls // _CALLS_BETWEEN_CHECKS // THREADS + 1), sample.days)
@@ -173,46 +178,9 @@ class SharedDays:
             clock.check()
             chance = self._chance(sample, number, key)
             totals = opening.simulated(sets, sample.days // count, self._surge, chance).totals
-            return opening.parts(sets, totals, totals)
+            return opening.losses(sets, totals)
 
         return np.asarray(np.mean(on_threads(batch, range(count)), axis=0))
-
-    def _effects_in(
-        self,
-        opening: Opening,
-        on_duty: Counts,
-        steps: tuple[Floats, Floats],
-        first: int,
-        reach: int,
-    ) -> Iterator[Effect]:
-        """Each further person gains less than the one before, and each one fewer loses more."""
-        centre, (up, down) = opening.centre, steps
-        skills = np.zeros((on_duty.shape[1], len(centre.target_times)))
-        skills[centre.teams, centre.queues] = 1
-        colleagues = on_duty @ (skills @ skills.T > 0)
-        for interval in range(len(on_duty)):
-            parts = np.flatnonzero(
-                (opening.part_intervals == interval) & (opening.part_conditions >= 0)
-            )
-            for team, people in enumerate(on_duty[interval].tolist()):
-                gain = up[team, parts]
-                loss = down[team, parts] if people else gain
-                middle, bend = (gain + loss) / 2, np.maximum(loss - gain, 0) / 2
-                fading = np.exp(
-                    -self.tuning.curvature
-                    * np.arange(reach)
-                    / np.sqrt(colleagues[interval, team] + 1)
-                )
-                # Back-room hours go in a straight line, and what is below 0 is mostly chance.
-                fading = np.where(
-                    (middle > 0)[:, None] & ~opening.is_straight[parts, None], fading, 1
-                )
-                slopes = (
-                    ((middle + bend)[:, None] / fading)[:, ::-1],
-                    (middle - bend)[:, None] * fading,
-                )
-                place = team * len(self.grid) + opening.span[interval]
-                yield Effect(place, first + opening.part_conditions[parts], np.hstack(slopes))
 
 
 def _stacked(batches: Sequence[Means]) -> Means:

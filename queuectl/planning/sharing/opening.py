@@ -95,22 +95,24 @@ class Opening:
 
     def _list_conditions(self) -> None:
         self.conditions = list[Condition]()
-        numbers, intervals = list[int](), list[int]()
-        for day, _, span, _, own in self.days:
+        numbers, intervals, queues = list[int](), list[int](), list[int]()
+        for day, queue, span, _, own in self.days:
             for row in own.numbers:
                 numbers += np.where(row < len(own.all), row + len(self.conditions), -1).tolist()
                 intervals += span
+                queues += [queue] * len(span)
             self.conditions += (
                 Condition(target, span[window.start : window.stop], day.queue)
                 for target, window, _ in own.all
             )
-        self._shared, of_queues = list(self._shared_conditions()), len(numbers)
+        self._shared = list(self._shared_conditions())
         for condition, _ in self._shared:
             numbers += [len(self.conditions)] * len(condition.window)
             intervals += condition.window
             self.conditions.append(condition)
         self.part_conditions, self.part_intervals = np.array([numbers, intervals], np.intp)
-        self.is_straight = np.arange(len(numbers)) >= of_queues  # in each team's head count
+        # Those of everyone together are past the last queue.
+        self.part_queues = np.array(queues + [self.calls.shape[1]] * (len(numbers) - len(queues)))
         parts = np.flatnonzero(self.part_conditions >= 0)
         entries = np.ones(len(parts)), (self.part_conditions[parts], parts)
         self._adding = csr_array(entries, (len(self.conditions), len(numbers)))
@@ -176,6 +178,14 @@ class Opening:
             own = spare if target == "max_occupancy" else done
             parts.append(own[:, window.start : window.stop] - hours / len(window))
         return np.hstack(parts)
+
+    def losses(self, on_duty: Counts, totals: Totals) -> Floats:
+        """By how much each part is below that of a centre in which nobody waits or works."""
+        none = np.zeros(totals.calls.shape)
+        best = Totals(totals.calls, totals.calls, none, none, none, none, none, none, none)
+        return self.parts(on_duty[:1].repeat(len(on_duty), 0), best, best) - self.parts(
+            on_duty, totals, totals
+        )
 
     def slacks(self, parts: Floats) -> Floats:
         """For each row of parts, each condition's."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from queuectl.planning.shifts.responses.tuning import ResponseTuning
 
 # Simulated effects are trusted for shorter steps than exact ones, and are dearer to correct.
-_RESPONSES = ResponseTuning(first_sweeps=12, sweeps=8, most_corrections=4)
+_RESPONSES = ResponseTuning(first_sweeps=10, sweeps=6, most_corrections=4)
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,13 @@ class SharingTuning:
     margin: float = 3.0
     most_checks: int = 4
 
-    first_roots: float = (
-        0.5  # a first plan has each queue's load, and this many of its square roots
-    )
-    first_spread: float = 0.3  # the part of those who are not of the queue's cheapest team
+    first_roots: float = 0.5  # a first plan has each queue's load, and so many of its square roots
     spare_people: float = 1.3  # the most in a plan, over what a first one takes on short shifts
-    curvature: float = (
-        1.0  # a person's effect falls by this many times e over a root of those on duty
-    )
+
+    memory: float = 0.5  # the weight of earlier rounds in a team's effects
+    distrust: float = 0.05  # the share of its effect that a team loses with each step from its size
+    least_effect: float = 0.04  # of a team on a queue, beside the greatest on that queue
+    bend_share: float = 0.3  # of the measured gap between one more and one fewer, that is kept
 
     separate_share: float = 0.25
     rounds_share: float = 0.72

@@ -12,6 +12,8 @@ from queuectl.backends.compiled import compiled, inner
 from queuectl.model.arrays import Counts, Floats
 from queuectl.planning.shifts.responses.measure import Effects
 
+_STEEPEST = 2.5
+
 
 class Ways(NamedTuple):
     """Each way to work one of the `options`, with its breaks placed.
@@ -27,13 +29,16 @@ class Ways(NamedTuple):
 class State(NamedTuple):
     """The people `at_work`, of whom `on_duty_of` any number are on duty, and the `slacks` so.
 
-    `gains` are what one more person would add, for each entry of the effects.
+    `gains` are what one more person would add, for each entry of the effects, times the one of the
+    `factors` by which its loss has changed. `exponents` are their logarithms, with no limit.
     """
 
     at_work: Counts
     on_duty_of: Counts
     slacks: Floats
     gains: Floats
+    factors: Floats
+    exponents: Floats
     multipliers: Floats
     weights: Floats
 
@@ -49,15 +54,29 @@ def _change(effects: Effects, entry: int, offset: int) -> float:
 
 
 @inner
+def _growth(exponent: float) -> float:
+    """That of a loss, as a share of its size. No loss can grow faster and faster for long."""
+    beyond = max(exponent - _STEEPEST, 0.0)
+    return float(np.expm1(exponent - beyond) + beyond * np.exp(_STEEPEST))
+
+
+@inner
 def _set(effects: Effects, state: State, interval: int, before: int) -> None:
     """Take in an interval's people, where the slacks count an offset of `before` in it."""
     people = state.at_work[interval]
     now = state.on_duty_of[people] - effects.on_duty[interval]
     more = state.on_duty_of[people + 1] - effects.on_duty[interval]
     for entry in range(effects.firsts[interval], effects.firsts[interval + 1]):
-        change = _change(effects, entry, now)
-        state.slacks[effects.conditions[entry]] += change - _change(effects, entry, before)
-        state.gains[entry] = _change(effects, entry, more) - change
+        change, size, loss = (
+            _change(effects, entry, now),
+            effects.sizes[entry],
+            effects.losses[entry],
+        )
+        earlier = _growth(state.exponents[loss])
+        state.exponents[loss] += (_change(effects, entry, before) - change) / size
+        state.slacks[effects.conditions[entry]] -= size * (_growth(state.exponents[loss]) - earlier)
+        state.factors[loss] = np.exp(min(state.exponents[loss], _STEEPEST))
+        state.gains[entry] = -size * np.expm1((change - _change(effects, entry, more)) / size)
 
 
 @compiled
@@ -90,10 +109,10 @@ def price(
 ) -> None:
     """Lower each option's price to the change in the penalties by its `best` way.
 
-    An option whose price starts below 0 is left out.
+    An option whose price is infinite is left out.
     """
     added = np.zeros(len(state.slacks))
-    touched, is_open = np.empty(len(added), np.intp), prices >= 0
+    touched, is_open = np.empty(len(added), np.intp), np.isfinite(prices)
     is_touched = np.zeros(len(added), np.bool_)
     for way, option in enumerate(ways.options):
         if not is_open[option]:
@@ -103,7 +122,7 @@ def price(
             interval = ways.intervals[place]
             for entry in range(effects.firsts[interval], effects.firsts[interval + 1]):
                 condition = effects.conditions[entry]
-                added[condition] += state.gains[entry]
+                added[condition] += state.gains[entry] * state.factors[effects.losses[entry]]
                 if not is_touched[condition]:
                     is_touched[condition], touched[count] = True, condition
                     count += 1

@@ -12,6 +12,7 @@ import numpy as np
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
 
+ENDLESS = 1e12  # the size of a loss whose gains simply add up
 _LEAST_REACH, _MOST_REACH = 4, 64
 
 
@@ -20,18 +21,23 @@ class Effect(NamedTuple):
 
     Each has a row of `slopes`: the gain from each further person, from the reach below the present
     head count to as far above it.
+
+    Several teams may act on one of the `losses`, which are numbered from 1: such as the calls that
+    one queue misses in one interval. A gain then shrinks that by a factor, from one of the `sizes`.
     """
 
     interval: int
     conditions: Counts
     slopes: Floats
+    losses: Counts | int = 0
+    sizes: Floats | float = ENDLESS
 
 
 class Effects(NamedTuple):
-    """The `slacks` at some head counts, and what others would change. The changes are added up.
+    """The `slacks` at some head counts, and what others would change.
 
-    An interval's entries of `conditions` and `changes` run from its own of the `firsts` to the
-    next one's. The middle of each row of `changes` is the head count `on_duty`.
+    An interval's entries of the last four run from its own of the `firsts` to the next one's.
+    The middle of each row of `changes` is the head count `on_duty`.
     """
 
     on_duty: Counts
@@ -39,24 +45,24 @@ class Effects(NamedTuple):
     firsts: Counts
     conditions: Counts
     changes: Floats
+    losses: Counts
+    sizes: Floats
 
     @classmethod
     def of(cls, on_duty: Counts, slacks: Floats, effects: Iterable[Effect]) -> "Effects":
         """Each effect's slopes must have the `reach_of` these head counts."""
         reach = reach_of(on_duty)
         own = [Effect(0, np.zeros(0, np.intp), np.zeros((0, 2 * reach))), *effects]
-        intervals = np.concatenate([np.full(len(each.conditions), each.interval) for each in own])
-        slopes = np.vstack([each.slopes for each in own])
-        order = np.argsort(intervals, kind="stable")
+        intervals, conditions, losses, sizes = (
+            np.concatenate([np.broadcast_to(getattr(e, name), len(e.conditions)) for e in own])
+            for name in ("interval", "conditions", "losses", "sizes")
+        )
+        slopes, order = np.vstack([e.slopes for e in own]), np.argsort(intervals, kind="stable")
         order = order[slopes[order].any(axis=1)]
         changes = np.pad(slopes[order].cumsum(axis=1), ((0, 0), (1, 0)))
-        return cls(
-            on_duty,
-            slacks,
-            intervals[order].searchsorted(np.arange(len(on_duty) + 1)),
-            np.concatenate([each.conditions for each in own])[order],
-            changes - changes[:, [reach]],
-        )
+        changes -= changes[:, [reach]]
+        firsts = intervals[order].searchsorted(np.arange(len(on_duty) + 1))
+        return cls(on_duty, slacks, firsts, conditions[order], changes, losses[order], sizes[order])
 
 
 def reach_of(on_duty: Counts) -> int:

@@ -1,6 +1,6 @@
 """Rounds of best responses: tabulate, let the multipliers settle, mend what fails, and measure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain, islice, product
 from typing import NamedTuple, Protocol
 
@@ -39,6 +39,9 @@ class People(Protocol):
     workdays: Sequence[Sequence[int]]
     crowds: Sequence[Crowd]
     dear: float
+
+    def in_turn(self, chance: np.random.Generator) -> Iterable[int]:
+        """Those who respond in one sweep, in a random order."""
 
     def allowed(self, person: int) -> Flags:
         """The options that someone could take."""
@@ -158,7 +161,7 @@ class Responses:
         if not only_mends:
             self._settle(tuning.first_sweeps if is_first else tuning.sweeps, clock)
         self._state.multipliers[:] = 0
-        is_mended = self._mend(clock)
+        is_mended = self._mend(clock, may_save=True)
         yield from self._trials(clock, tuning.most_corrections if is_mended else 0)
 
     def corrected(self, clock: Clock) -> Iterator[Trial]:
@@ -177,7 +180,7 @@ class Responses:
             if (holds and number) or number == corrections or len(slacks) != len(self._units):
                 return
             self._state.slacks[:] = slacks / self._units
-            if not self._mend(clock):
+            if not self._mend(clock, may_save=holds):
                 yield from self._trials(clock, 0)
                 return
 
@@ -188,11 +191,12 @@ class Responses:
         slopes = np.abs(effects.changes[:, [middle - 1, middle + 1]]).mean(axis=1)
         steepest = np.zeros(count)
         np.maximum.at(steepest, effects.conditions, slopes)
-        longest = np.diff(self._ways.firsts).max()
+        longest = np.diff(self._ways.firsts).max(initial=1)
         units = np.minimum(np.bincount(effects.conditions, slopes, count), steepest * longest)
         self._units = np.where(units > 0, units, 1)
+        own = self._units[effects.conditions]
         self._effects = effects._replace(
-            changes=effects.changes / self._units[effects.conditions, None]
+            changes=effects.changes / own[:, None], sizes=effects.sizes / own
         )
         if len(self._multipliers) != count:
             self._multipliers = np.zeros(count)
@@ -204,6 +208,8 @@ class Responses:
             np.array([people * top // bottom for people in range(most)]),
             effects.slacks / self._units,
             np.zeros(len(effects.conditions)),
+            np.ones(effects.losses.max(initial=0) + 1),
+            np.zeros(effects.losses.max(initial=0) + 1),
             self._multipliers.copy(),
             np.full(count, self._tuning.first_weight * self._people.dear),
         )
@@ -214,17 +220,22 @@ class Responses:
         """The method of multipliers, which ends near the conditions, on either side."""
         state, tuning, dear = self._state, self._tuning, self._people.dear
         for stiffness in dear * np.geomspace(*tuning.stiffness, sweeps):
-            self._sweep(stiffness, clock)
+            self._sweep(stiffness, 0, clock)
             moved = state.multipliers - tuning.multiplier_step * stiffness * state.slacks
             state.multipliers[:] = moved.clip(0, tuning.most_multiplier * dear)
             self._multipliers = state.multipliers.copy()
 
-    def _mend(self, clock: Clock) -> bool:
-        """Whether it has come to where, by the tables, every condition holds."""
+    def _mend(self, clock: Clock, *, may_save: bool) -> bool:
+        """Whether it has come to where, by the tables, every condition holds.
+
+        Unless it `may_save`, nobody moves but to mend, since each move makes the tables less true.
+        """
         state, tuning = self._state, self._tuning
         for _ in range(tuning.mending_sweeps):
-            has_moved = self._sweep(_SOFTEST, clock)
-            if not ((is_failing := state.slacks < 0).any() or has_moved):
+            has_saved = (
+                self._sweep(_SOFTEST, 0 if may_save else self._people.dear, clock) and may_save
+            )
+            if not ((is_failing := state.slacks < 0).any() or has_saved):
                 break
             # However near it is to holding, it must in the end be worth a shift.
             least = self._people.dear / -state.slacks[is_failing] / tuning.weight_growth**2
@@ -232,17 +243,18 @@ class Responses:
             state.weights[is_failing] = np.minimum(grown, _CROWDED * self._people.dear)
         return bool((state.slacks >= 0).all())
 
-    def _sweep(self, stiffness: float, clock: Clock) -> bool:
+    def _sweep(self, stiffness: float, stay_reward: float, clock: Clock) -> bool:
         """Let everyone respond once, and say whether any of them changed their options."""
         people, before = self._people, self._people.lines.copy()
         model = self._effects, self._state, self._ways
         with compiling_aside(clock):
-            for person in self._chance.permutation(len(people.lines)).tolist():
+            for person in people.in_turn(self._chance):
                 clock.check()
                 kernel.put(*model, self._taken[person], -1)
-                prices = np.where(people.allowed(person), 0.0, -1.0)
+                prices = np.where(people.allowed(person), 0.0, np.inf)
                 best = np.full(len(prices), -1)
                 kernel.price(*model, stiffness, prices, best)
+                prices[people.lines[person]] -= stay_reward
                 people.respond(person, prices + self._crowding(person))
                 self._taken[person] = best[people.lines[person]]
                 kernel.put(*model, self._taken[person], 1)
