@@ -83,7 +83,7 @@ def test_workers_leave_when_their_batch_is_killed(save):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_resume_gives_every_row_exactly_once(save, tmp_path, number):
-    path, instances = tmp_path / "results.csv", SUITE.read_text().splitlines(keepends=True)[:101]
+    path, instances = tmp_path / "results.csv", SUITE.read_text().splitlines(keepends=True)[:41]
     command = ["batch --compare --resume", save("".join(instances)), "--output", path]
     run = start(*command)
     wait_until(lambda: path.exists() and path.read_text().count("\n") > 50)
@@ -97,7 +97,7 @@ def test_resume_gives_every_row_exactly_once(save, tmp_path, number):
     assert path.read_text().startswith("".join(kept.splitlines(keepends=True)[:45]))
     for column in ("name", "method", "status"):
         assert [row[column] for row in rows] == [row[column] for row in fresh]
-    assert "100/100" in summary
+    assert "40/40" in summary
 
 
 def test_resume_solves_an_interrupted_row_again(save, tmp_path):

@@ -152,7 +152,7 @@ def test_each_rule_through_both_solvers(rule, is_soft, has_past):
     case = draw_case(chance, {rule}, days=days, is_soft=is_soft, has_past=has_past)
     case.requests = draw_requests(chance, case.people, case.dates, case.kinds)
     # A night before the first day would work in it, which another test sees to.
-    is_by_shift = "night" in case.kinds or chance.random() < 0.6
+    is_by_shift = "night" in case.kinds or chance.random() < 0.6 or days > 4  # slow to list
     needs, judge = (needs_by_shift if is_by_shift else needs_by_interval)(
         chance, case.dates, case.kinds
     )

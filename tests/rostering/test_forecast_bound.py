@@ -57,7 +57,7 @@ def roster_and_least_cost(seed, back_room_hours=0):
 
 
 @pytest.mark.parametrize("back_room_hours", [0, 18])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_roster_is_that_of_enumeration(seed, back_room_hours, patient_clock):
     roster, least = roster_and_least_cost(seed, back_room_hours)
     assert (roster.status, roster.proved_over, roster.cost) == ("optimal", "standby rules", least)

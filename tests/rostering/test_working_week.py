@@ -58,7 +58,7 @@ def test_the_stages_join_for_any_range_of_dates(ending, cli, tmp_path, monkeypat
     cli(f"forecast history.csv --service-time 4m --to 2027-03-13 --output calls.{ending}")
     cli(f"staff calls.{ending} --service-level 80/20s --output needs.{ending}")
     days = "--from 2027-03-06 --to 2027-03-08 --shifts shifts.csv --format json"
-    for source in (f"needs.{ending}", f"calls.{ending} --service-level 80/20s"):
+    for source in (f"needs.{ending}", f"calls.{ending} --service-level 80/20s --no-carry-over"):
         plans = json.loads(cli("plan", source, days)[0])
         assert [(day["name"], day["status"]) for day in plans] == [
             ("2027-03-06", "optimal"),

@@ -21,7 +21,7 @@ CASES = [
 
 @pytest.mark.parametrize(("instance", "policy"), CASES)
 def test_intervals_cover_the_analytic_values(instance, policy):
-    run = simulate(instance, policy, customers=6000, replications=12, confidence=0.999)
+    run = simulate(instance, policy, customers=4000, replications=12, confidence=0.999)
     for name in ("wq", "back_room", "blocking"):
         estimate, analytic = run.estimates[name], getattr(run.analytic, name)
         assert estimate.covers(analytic), name

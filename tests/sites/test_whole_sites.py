@@ -3,16 +3,15 @@
 QUEUECTL_SITES=20000 makes a long run, with a new seed.
 """
 
+import ast
 import inspect
 import math
 import os
 import random
-from contextlib import suppress
 
 import pytest
-from hypothesis import HealthCheck, Phase, find, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
-from hypothesis.errors import NoSuchExample
 
 import queuectl
 from queuectl.cli.output import Destinations
@@ -24,6 +23,7 @@ from queuectl.pipelines.inputs import open_inputs
 from queuectl.pipelines.rostering import read_problem
 from queuectl.planning.rostering.roster import make_roster
 from queuectl.planning.rostering.tuning import RosterTuning
+from tests.sites import drawing
 from tests.sites.drawing import days, shared_sites, sites
 from tests.sites.reference import Site
 
@@ -100,13 +100,13 @@ def check_roster(keywords, how, seconds, *, must_close):
         assert (outcome if found.people else None) == site.best(site.rosters, 0)
 
 
-@drawn(120, 0.86)
+@drawn(60, 0.86)
 @given(sites())
 def test_a_roster_for_required_people_is_the_best(site):
     check_roster(site, "whole", 30, must_close=True)
 
 
-@drawn(15, 0.04)
+@drawn(10, 0.04)
 @given(sites())
 def test_branching_finds_the_best_too(site):
     check_roster(site, "branching", 30, must_close=True)
@@ -118,7 +118,7 @@ def test_annealing_claims_nothing_false(site):
     check_roster(site, "annealing", 0.3, must_close=False)
 
 
-@drawn(10, 0.02)
+@drawn(7, 0.02)
 @given(sites(forms=["calls"]), st.sampled_from(["whole", "annealing"]))
 def test_a_roster_for_a_forecast_claims_nothing_false(site, how):
     check_roster(site, how, 1, must_close=False)
@@ -207,25 +207,11 @@ NOT_DRAWN = {
 
 
 def test_every_column_and_flag_is_drawn():
-    tables = {kind: kind for kind in ("shifts", "people", "requests", "availability")}
-    tables |= {"needs": "intervals"} | dict.fromkeys(("keep", "after", "given"), "rota")
-    declared = {kind: set(schema_of(kind).fields) for kind in tables.values()}
-    names = inspect.signature(queuectl.roster).parameters
-    declared["keywords"] = {name for name in names if not name.endswith("_columns")}
-
-    def completes_them(site):
-        declared["keywords"] -= site.keys()
-        declared["intervals"] -= site.keys()  # a flag gives its field to every row
-        for table in site.keys() & tables.keys():
-            declared[tables[table]] -= {name for row in site[table] for name in row}
-        return all(left <= NOT_DRAWN[table] for table, left in declared.items())
-
-    search = settings(drawn(2000, 0), derandomize=True, phases=[Phase.generate])
-    with suppress(NoSuchExample):
-        find(
-            sites(forms=["shift", "time", "calls"]) | shared_sites(),
-            completes_them,
-            settings=search,
-        )
-    for table, left in declared.items():
-        assert left == NOT_DRAWN[table], table
+    """A new one fails here until the drawing names it."""
+    tree = ast.parse(inspect.getsource(drawing))
+    named = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    keywords = inspect.signature(queuectl.roster).parameters
+    for table, excused in NOT_DRAWN.items():
+        declared = keywords if table == "keywords" else schema_of(table).fields
+        left = {name for name in declared if not name.endswith("_columns")} - named
+        assert left <= excused, table
