@@ -44,7 +44,7 @@ def simulator(options: Options) -> Iterator[Verdict]:
     """Against the published example, the reference levels and the exact model."""
     if not (folder := needed(options.skills, "--skills")):
         return
-    inside = published.is_inside(published.answered_in_time(folder / "published", 10_000))
+    inside = published.is_inside(published.answered_in_time(folder / "published", 100_000))
     yield "the published example: inside all intervals", f"{inside.sum()} of 9", bool(inside.all())
     rows, errors = _rows(folder / "levels.csv"), list[float]()
     for name, routing in dict.fromkeys((row["folder"], row["routing"]) for row in rows):

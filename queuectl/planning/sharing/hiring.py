@@ -1,6 +1,6 @@
 """The people of a plan, who have no names: each takes one shift in any team, or none."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,7 +10,7 @@ from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.teams import Team
 from queuectl.planning.shifts.responses.search import Crowd
 
-_SKIPPED, _LOOKED_AT = 20, 100
+_SKIPPED = 20
 _TIE = 1e-9  # of a dear shift
 
 
@@ -19,7 +19,6 @@ class Hired:
 
     def __init__(self, shifts: Sequence[Shift], teams: Sequence[Team], count: int) -> None:
         self._costs = np.array([*(float(shift.cost) for shift in shifts), 0])
-        self._chance = np.random.default_rng(0)
         self.lines = np.full((count, 1), len(shifts))
         self.workdays: Sequence[Sequence[int]] = [(number,) for number in range(len(shifts))]
         self.dear = float(self._costs.max()) or 1.0
@@ -39,23 +38,18 @@ class Hired:
         return float(self._costs[self.lines].sum())
 
     def in_turn(self, chance: np.random.Generator) -> Iterator[int]:
-        """Those with no shift are all alike. So once one takes none, the next few are skipped."""
-        skipped = 0
+        """Those on one shift are alike. So once one of them stays, the next few are skipped."""
+        skips = Counter[int]()
         for person in chance.permutation(len(self.lines)).tolist():
-            was_off = self.lines[person, 0] == len(self.workdays)
-            if was_off and skipped:
-                skipped -= 1
-                continue
-            yield person
-            if was_off and self.lines[person, 0] == len(self.workdays):
-                skipped = _SKIPPED
+            own = self.lines.item(person)
+            skips[own] -= 1
+            if skips[own] < 0:
+                yield person
+                skips[own] = _SKIPPED if self.lines.item(person) == own else 0
 
     def allowed(self, person: int) -> Flags:
-        """Anyone may take any. To save time, whoever has a shift looks at only some others."""
-        own, count = self.lines[person, 0], len(self._costs)
-        allowed = self._chance.random(count) < (1 if own == count - 1 else _LOOKED_AT / count)
-        allowed[[own, -1]] = True
-        return allowed
+        """Anyone may take any."""
+        return np.ones(len(self._costs), bool)
 
     def breaks_before(self, person: int, shift: int) -> Breaks:
         """A plan has no earlier one."""

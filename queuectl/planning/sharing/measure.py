@@ -60,6 +60,7 @@ class SharedDays:
         self.openings = [Opening(sharing, goal, grid, span) for span in spans]
         self._slopes = [Slopes(opening, tuning) for opening in self.openings]
         self._time_limit, self._tabulations = time_limit, 0
+        self._distrust = tuning.distrust
         self._surge = float(goal.targets.surge_factor)
         self._measured: dict[tuple[int, Sample, bytes], Measured] = {}
         self._most_margins: Floats | float = np.inf
@@ -133,6 +134,11 @@ class SharedDays:
         slacks = self.mean_slacks(on_duty, self.sample, clock)
         self._most_margins = np.where(slacks >= 0, slacks, np.inf)
 
+    def trust_less(self) -> None:
+        """From now on, effects promise less for a long step."""
+        grown = self._distrust * self.tuning.distrust_growth
+        self._distrust = min(grown, self.tuning.most_distrust)
+
     def first_counts(self, clock: Clock) -> Counts:
         """The square-root rule for each queue, spread evenly over its teams."""
         centre = self.openings[0].centre
@@ -160,9 +166,9 @@ class SharedDays:
                 own._replace(
                     interval=team * len(self.grid) + opening.span[own.interval],
                     conditions=conditions + own.conditions,
-                    losses=parts + own.losses,
+                    losses=np.where(own.losses, parts + own.losses, 0),
                 )
-                for team, own in slopes.effects(reach_of(on_duty))
+                for team, own in slopes.effects(reach_of(on_duty), self._distrust)
             )
             conditions += len(opening.conditions)
             parts += len(opening.part_conditions)

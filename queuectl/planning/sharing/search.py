@@ -31,10 +31,14 @@ def search_shared(
             days.excuse(responses.on_duty, clock)
         idle = 0
         while idle < tuning.most_idle_rounds:
-            idle += 1
+            idle, has_held = idle + 1, False
             for trial in responses.round(clock, only_mends=only_mends):
+                has_held |= bool((trial.slacks >= 0).all())
                 if best.offer(trial):
                     idle = 0
+            if not has_held:  # the step was too long, and one from there would be worse still
+                best.restore()
+                days.trust_less()
             if best.holds and (only_mends or is_done()):
                 break
     best.restore()

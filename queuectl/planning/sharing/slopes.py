@@ -12,7 +12,7 @@ import numpy as np
 from queuectl.model.arrays import Counts, Flags, Floats
 from queuectl.planning.sharing.opening import Opening
 from queuectl.planning.sharing.tuning import SharingTuning
-from queuectl.planning.shifts.responses.measure import ENDLESS, Effect
+from queuectl.planning.shifts.responses.measure import Effect
 
 _LEAST_LOSS = 0.1  # of the largest that was seen; in a small sample, there may be none
 _TINY = 1e-12
@@ -30,14 +30,14 @@ class Slopes:
         """`losses` are at the head counts, then with one more of each team, then with one fewer."""
         teams, is_of_a_queue = on_duty.shape[1], self._is_of_a_queue
         eased = np.maximum(losses + _LEAST_LOSS * losses.max(axis=0), _TINY)
-        scaled = np.where(is_of_a_queue, np.log(eased), losses / ENDLESS)
+        scaled = np.where(is_of_a_queue, np.log(eased), losses)
         up = scaled[0] - scaled[1 : teams + 1]
         down = np.where(
             on_duty.T[:, self._opening.part_intervals], scaled[teams + 1 :] - scaled[0], up
         )
         rates, memory = np.array([down, up]), self._tuning.memory
         self._rates = (1 - memory) * rates + memory * (self._rates if len(self._rates) else rates)
-        self._sizes = np.where(is_of_a_queue, eased[0], ENDLESS)
+        self._sizes = np.where(is_of_a_queue, eased[0], 1)
 
     def _matters(self, slopes: Floats) -> Flags:
         """A team's effect on a far queue is mostly chance."""
@@ -46,12 +46,12 @@ class Slopes:
         is_near = of_queues >= self._tuning.least_effect * of_queues.max(axis=0)
         return np.asarray(is_near[:, queues] & (self._opening.part_conditions >= 0))
 
-    def effects(self, reach: int) -> Iterator[tuple[int, Effect]]:
+    def effects(self, reach: int, distrust: float) -> Iterator[tuple[int, Effect]]:
         """Each team's, numbered within the opening. One fewer loses no less than one more gains."""
         opening, (down, up) = self._opening, self._rates * self._sizes
         middles, bends = (down + up) / 2, self._tuning.bend_share * np.maximum(down - up, 0) / 2
         steps, matters = np.arange(-reach, reach) + 0.5, self._matters(middles)
-        trust = np.exp(-self._tuning.distrust * steps)
+        trust = np.exp(-distrust * steps)
         for interval in range(len(opening.span)):
             here = np.flatnonzero(opening.part_intervals == interval)
             for team, own in enumerate(matters):
@@ -59,4 +59,5 @@ class Slopes:
                 slopes = middles[team, parts, None] - np.sign(steps) * bends[team, parts, None]
                 slopes *= np.where((slopes > 0) & self._is_of_a_queue[parts, None], trust, 1)
                 conditions = opening.part_conditions[parts]
-                yield team, Effect(interval, conditions, slopes, parts + 1, self._sizes[parts])
+                losses = np.where(self._is_of_a_queue[parts], parts + 1, 0)
+                yield team, Effect(interval, conditions, slopes, losses, self._sizes[parts])

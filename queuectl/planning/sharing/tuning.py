@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from queuectl.planning.shifts.responses.tuning import ResponseTuning
 
 # Simulated effects are trusted for shorter steps than exact ones, and are dearer to correct.
-_RESPONSES = ResponseTuning(first_sweeps=10, sweeps=6, most_corrections=4)
+_RESPONSES = ResponseTuning(first_sweeps=15, most_corrections=4, damping=0.03, saving_reward=0.2)
 
 
 @dataclass(frozen=True)
@@ -40,15 +40,17 @@ class SharingTuning:
     first_roots: float = 0.5  # a first plan has each queue's load, and so many of its square roots
     spare_people: float = 1.3  # the most in a plan, over what a first one takes on short shifts
 
-    memory: float = 0.5  # the weight of earlier rounds in a team's effects
-    distrust: float = 0.05  # the share of its effect that a team loses with each step from its size
+    memory: float = 0.7  # the weight of earlier rounds in a team's effects
+    distrust: float = 0.03  # the share of its effect that a team loses with each step from its size
+    distrust_growth: float = 1.5  # after a round in which nothing held
+    most_distrust: float = 0.4
     least_effect: float = 0.04  # of a team on a queue, beside the greatest on that queue
-    bend_share: float = 0.3  # of the measured gap between one more and one fewer, that is kept
+    bend_share: float = 0.15  # of the measured gap between one more and one fewer, that is kept
 
     separate_share: float = 0.25
     rounds_share: float = 0.72
     advice_share: float = 0.08
-    most_idle_rounds: int = 12
+    most_idle_rounds: int = 20
     skills_tried: int = 16
 
     responses: ResponseTuning = _RESPONSES

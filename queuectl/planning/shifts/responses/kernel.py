@@ -67,16 +67,20 @@ def _set(effects: Effects, state: State, interval: int, before: int) -> None:
     now = state.on_duty_of[people] - effects.on_duty[interval]
     more = state.on_duty_of[people + 1] - effects.on_duty[interval]
     for entry in range(effects.firsts[interval], effects.firsts[interval + 1]):
-        change, size, loss = (
-            _change(effects, entry, now),
-            effects.sizes[entry],
-            effects.losses[entry],
-        )
-        earlier = _growth(state.exponents[loss])
-        state.exponents[loss] += (_change(effects, entry, before) - change) / size
-        state.slacks[effects.conditions[entry]] -= size * (_growth(state.exponents[loss]) - earlier)
-        state.factors[loss] = np.exp(min(state.exponents[loss], _STEEPEST))
-        state.gains[entry] = -size * np.expm1((change - _change(effects, entry, more)) / size)
+        change = _change(effects, entry, now)
+        step = change - _change(effects, entry, before)
+        next_step = _change(effects, entry, more) - change
+        condition = effects.conditions[entry]
+        loss, size = effects.losses[entry], effects.sizes[entry]
+        if loss:
+            earlier = _growth(state.exponents[loss])
+            state.exponents[loss] -= step / size
+            state.factors[loss] = np.exp(min(state.exponents[loss], _STEEPEST))
+            state.slacks[condition] += size * (earlier - _growth(state.exponents[loss]))
+            state.gains[entry] = -size * np.expm1(-next_step / size)
+        else:
+            state.slacks[condition] += step
+            state.gains[entry] = next_step
 
 
 @compiled
@@ -105,9 +109,15 @@ def _penalty(state: State, condition: int, slack: float, stiffness: float) -> fl
 
 @compiled
 def price(
-    effects: Effects, state: State, ways: Ways, stiffness: float, prices: Floats, best: Counts
+    effects: Effects,
+    state: State,
+    ways: Ways,
+    stiffness: float,
+    rewards: Floats,
+    prices: Floats,
+    best: Counts,
 ) -> None:
-    """Lower each option's price to the change in the penalties by its `best` way.
+    """Price each option at the change in the penalties by its `best` way, less that way's reward.
 
     An option whose price is infinite is left out.
     """
@@ -126,7 +136,7 @@ def price(
                 if not is_touched[condition]:
                     is_touched[condition], touched[count] = True, condition
                     count += 1
-        total = 0.0
+        total = -rewards[way]
         for condition in touched[:count]:
             slack = state.slacks[condition]
             total += _penalty(state, condition, slack + added[condition], stiffness)

@@ -12,7 +12,6 @@ import numpy as np
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
 
-ENDLESS = 1e12  # the size of a loss whose gains simply add up
 _LEAST_REACH, _MOST_REACH = 4, 64
 
 
@@ -24,13 +23,14 @@ class Effect(NamedTuple):
 
     Several teams may act on one of the `losses`, which are numbered from 1: such as the calls that
     one queue misses in one interval. A gain then shrinks that by a factor, from one of the `sizes`.
+    With a loss of 0, the gains simply add up.
     """
 
     interval: int
     conditions: Counts
     slopes: Floats
     losses: Counts | int = 0
-    sizes: Floats | float = ENDLESS
+    sizes: Floats | float = 1.0
 
 
 class Effects(NamedTuple):

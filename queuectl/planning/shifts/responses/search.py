@@ -18,6 +18,7 @@ from queuectl.planning.shifts.responses.tuning import ResponseTuning
 
 _WAYS_LISTED = 2_000  # of one shift, to draw from
 _CROWDED = 1e6  # dear shifts, for passing a limit on several people together
+_TIE, _KEEPING = 1e-9, 1.0  # rewards for keeping a shift; with the second, nobody moves but to mend
 _SOFTEST = 1e-9  # a stiffness that leaves only the weights
 
 
@@ -158,10 +159,11 @@ class Responses:
                 return
         near = self.on_duty if is_begun else self._measure.first_counts(clock)
         self._look_from(self._measure.effects(near, clock), clock)
+        damping = 0 if is_first else tuning.damping
         if not only_mends:
-            self._settle(tuning.first_sweeps if is_first else tuning.sweeps, clock)
+            self._settle(tuning.first_sweeps if is_first else tuning.sweeps, damping, clock)
         self._state.multipliers[:] = 0
-        is_mended = self._mend(clock, may_save=True)
+        is_mended = self._mend(damping, clock)
         yield from self._trials(clock, tuning.most_corrections if is_mended else 0)
 
     def corrected(self, clock: Clock) -> Iterator[Trial]:
@@ -172,15 +174,22 @@ class Responses:
         yield from self._trials(clock, self._tuning.most_corrections)
 
     def _trials(self, clock: Clock, corrections: int) -> Iterator[Trial]:
-        """Measure, correct the slacks by that and mend, until a corrected trial holds."""
+        """Measure, correct the slacks by that and mend, until a trial holds after one try to save.
+
+        A condition that fails again is given a growing margin, since its table promises too much.
+        """
+        tuning, margins, has_held = self._tuning, np.zeros(len(self._units)), False
         for number in range(corrections + 1):
             slacks = self._measure.slacks(self.on_duty, clock)
             yield Trial(self.schedule, slacks)
             holds = bool((slacks >= 0).all())
-            if (holds and number) or number == corrections or len(slacks) != len(self._units):
+            if (holds and has_held) or number == corrections or len(slacks) != len(self._units):
                 return
-            self._state.slacks[:] = slacks / self._units
-            if not self._mend(clock, may_save=holds):
+            has_held |= holds
+            if number:
+                margins[slacks < 0] = 2 * margins[slacks < 0] + tuning.first_margin
+            self._state.slacks[:] = slacks / self._units - margins
+            if not self._mend(tuning.saving_reward if holds else _KEEPING, clock):
                 yield from self._trials(clock, 0)
                 return
 
@@ -216,25 +225,23 @@ class Responses:
         with compiling_aside(clock):
             kernel.take_in(self._effects, self._state)
 
-    def _settle(self, sweeps: int, clock: Clock) -> None:
+    def _settle(self, sweeps: int, stay_reward: float, clock: Clock) -> None:
         """The method of multipliers, which ends near the conditions, on either side."""
         state, tuning, dear = self._state, self._tuning, self._people.dear
         for stiffness in dear * np.geomspace(*tuning.stiffness, sweeps):
-            self._sweep(stiffness, 0, clock)
+            self._sweep(stiffness, stay_reward, clock)
             moved = state.multipliers - tuning.multiplier_step * stiffness * state.slacks
             state.multipliers[:] = moved.clip(0, tuning.most_multiplier * dear)
             self._multipliers = state.multipliers.copy()
 
-    def _mend(self, clock: Clock, *, may_save: bool) -> bool:
+    def _mend(self, stay_reward: float, clock: Clock) -> bool:
         """Whether it has come to where, by the tables, every condition holds.
 
-        Unless it `may_save`, nobody moves but to mend, since each move makes the tables less true.
+        Each move makes the tables less true, so keeping a shift may earn a share of a dear one.
         """
         state, tuning = self._state, self._tuning
         for _ in range(tuning.mending_sweeps):
-            has_saved = (
-                self._sweep(_SOFTEST, 0 if may_save else self._people.dear, clock) and may_save
-            )
+            has_saved = self._sweep(_SOFTEST, stay_reward, clock) and stay_reward < _KEEPING
             if not ((is_failing := state.slacks < 0).any() or has_saved):
                 break
             # However near it is to holding, it must in the end be worth a shift.
@@ -250,11 +257,13 @@ class Responses:
         with compiling_aside(clock):
             for person in people.in_turn(self._chance):
                 clock.check()
-                kernel.put(*model, self._taken[person], -1)
+                kernel.put(*model, taken := self._taken[person], -1)
                 prices = np.where(people.allowed(person), 0.0, np.inf)
                 best = np.full(len(prices), -1)
-                kernel.price(*model, stiffness, prices, best)
-                prices[people.lines[person]] -= stay_reward
+                # A break that moved for nothing could undo the last correction.
+                rewards = np.zeros(len(self._entries) + 1)  # the last is that of a day off
+                rewards[taken] = max(stay_reward, _TIE) * people.dear
+                kernel.price(*model, stiffness, rewards, prices, best)
                 people.respond(person, prices + self._crowding(person))
                 self._taken[person] = best[people.lines[person]]
                 kernel.put(*model, self._taken[person], 1)

@@ -21,3 +21,7 @@ class ResponseTuning:
     weight_growth: float = 3.0
     mending_sweeps: int = 10
     most_corrections: int = 6  # of the slacks by a real measure, in one round
+    first_margin: float = 0.15  # of a condition that fails after a correction
+    # Rewards for keeping a shift: in later rounds, and while saving on a trial that holds.
+    damping: float = 0.0
+    saving_reward: float = 0.0
