@@ -91,3 +91,23 @@ def test_a_first_priority_is_answered_sooner():
     assert ordered[0] > 3 * ordered[1]
     # The order of service changes nobody's work, so the mean wait stays.
     assert sum(ordered) == pytest.approx(sum(equal), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("routing", "other"), [("longest-idle", "fewest-skills"), ("fewest-skills", "")]
+)
+def test_the_better_routing_is_named(routing, other):
+    """Under longest-idle, English calls take the few people who have the other languages."""
+    files = {
+        name: SKILLS / "languages" / f"{name}.csv" for name in ("forecast", "teams", "on-duty")
+    }
+    [plan] = queuectl.plan(
+        files["forecast"],
+        teams=files["teams"],
+        on_duty=files["on-duty"],
+        routing=routing,
+        service_level="80/20s",
+        per="day",
+        replications=40,
+    )
+    assert other in plan.better_routing if other else plan.better_routing is None

@@ -11,7 +11,7 @@ from queuectl.model.teams import Routing, Sharing
 from queuectl.planning.sharing.measure import Sample, SharedDays
 
 _VISIBLE_SAVING = 0.001  # of the cost
-_VISIBLE_GAIN = 0.005  # in the slack of the worst target
+_VISIBLE_GAIN, _NEAR_THE_WORST = 0.005, 0.02  # in service levels
 
 
 def _slacks(days: SharedDays, sharing: Sharing, on_duty: Counts, clock: Clock) -> Floats:
@@ -62,18 +62,20 @@ def further_skill(
 
 
 def better_routing(days: SharedDays, on_duty: Counts, clock: Clock) -> str:
-    """The other routing, if these very people would do better under it for their worst queue."""
+    """The other routing, if these very people would do better under it for their worst queues."""
     other = next(each for each in Routing if each is not days.sharing.routing)
     targets = [c.target for each in days.openings for c in each.conditions]
-    is_level = np.array(targets) == "service_level"
+    if not (is_level := np.array(targets) == "service_level").any():
+        return ""
     with clock.phase(1):
         before, after = (
             _slacks(days, replace(days.sharing, routing=routing), on_duty, clock)[is_level]
             for routing in (days.sharing.routing, other)
         )
-        if is_level.any() and (gain := after.min() - before.min()) > _VISIBLE_GAIN:
+        gain = (after - before)[before <= before.min() + _NEAR_THE_WORST].mean()
+        if gain > _VISIBLE_GAIN:
             return (
-                f"--routing {other} would do better: with these people, it adds "
-                f"{100 * gain:.1f} points to the worst service level."
+                f"Try --routing {other}: with these people, it adds {100 * gain:.1f} points "
+                "on average to the service levels that are nearest to failing."
             )
     return ""

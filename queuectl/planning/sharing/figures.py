@@ -152,10 +152,8 @@ def _team_rows(
 
 def _failures(opening: Opening, failing: Sequence[Condition]) -> list[str]:
     """Each target that is missed, with its queue and its times."""
-    windows, labels = (
-        defaultdict[tuple[str, str], list[int]](list),
-        [e.label for e in opening.intervals],
-    )
+    windows = defaultdict[tuple[str, str], list[int]](list)
+    labels = [each.label for each in opening.intervals]
     for target, window, queue in failing:
         windows[queue, target] += window
     failures = []
@@ -165,7 +163,6 @@ def _failures(opening: Opening, failing: Sequence[Condition]) -> list[str]:
             continue
         runs = runs_of(sorted(numbers))
         times = listing([labels[a] if a == b else f"{labels[a]} to {labels[b]}" for a, b in runs])
-        failures.append(
-            joined(TARGET_WORDS[target], queue and f"of {queue}", f"is missed at {times}")
-        )
+        when = "over the day" if len(numbers) == len(labels) > 1 else f"at {times}"
+        failures.append(joined(TARGET_WORDS[target], queue and f"of {queue}", "is missed", when))
     return failures

@@ -106,7 +106,7 @@ class _Planner:
             [own.get(team.name, 0) for team in days.sharing.teams for own in workers]
         )
         wages = {team.name: float(team.wage) for team in days.sharing.teams}
-        plans = []
+        plans, routing = [], advice.better_routing(days, on_duty, self._clock) or None
         for plan in self._plans(days, on_duty, days.check(1)):
             paid = [
                 (self._goal.targets.scheduled(r["hours"]) or r["hours"], r["team"])
@@ -115,7 +115,9 @@ class _Planner:
             hours = round(math.fsum(hours for hours, _ in paid), 6)
             cost = round(math.fsum(hours * wages[team] for hours, team in paid), 6)
             status = Status.FEASIBLE if plan.holds else Status.INFEASIBLE
-            plans.append(replace(plan, status=status, paid_hours=hours, cost=cost))
+            plans.append(
+                replace(plan, status=status, paid_hours=hours, cost=cost, better_routing=routing)
+            )
         return plans
 
     def chosen(self, kinds: Sequence[ShiftKind]) -> list[Plan]:
