@@ -10,7 +10,7 @@ from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.teams import Team
 from queuectl.planning.shifts.responses.search import Crowd
 
-_SKIPPED = 20
+_SKIPPED, _LOOKED_AT = 20, 500
 _TIE = 1e-9  # of a dear shift
 
 
@@ -19,6 +19,7 @@ class Hired:
 
     def __init__(self, shifts: Sequence[Shift], teams: Sequence[Team], count: int) -> None:
         self._costs = np.array([*(float(shift.cost) for shift in shifts), 0])
+        self._chance = np.random.default_rng(0)
         self.lines = np.full((count, 1), len(shifts))
         self.workdays: Sequence[Sequence[int]] = [(number,) for number in range(len(shifts))]
         self.dear = float(self._costs.max()) or 1.0
@@ -48,8 +49,10 @@ class Hired:
                 skips[own] = _SKIPPED if self.lines.item(person) == own else 0
 
     def allowed(self, person: int) -> Flags:
-        """Anyone may take any."""
-        return np.ones(len(self._costs), bool)
+        """Anyone may take any. Where there are very many, each response looks at only some."""
+        allowed = self._chance.random(len(self._costs)) < _LOOKED_AT / len(self._costs)
+        allowed[[self.lines[person, 0], -1]] = True
+        return allowed
 
     def breaks_before(self, person: int, shift: int) -> Breaks:
         """A plan has no earlier one."""

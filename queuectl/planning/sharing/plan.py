@@ -19,7 +19,7 @@ from queuectl.model.result import INTERRUPTED, Interrupted, Status
 from queuectl.model.roster import MAX_ROSTER_SHIFTS
 from queuectl.model.shifts import ShiftKind
 from queuectl.model.teams import SIMULATED, HeadCounts, Sharing
-from queuectl.model.words import joined
+from queuectl.model.words import joined, listing
 from queuectl.planning.sharing import advice
 from queuectl.planning.sharing.figures import DayFigures, figures_of
 from queuectl.planning.sharing.grid import from_first_midnight, grid_of
@@ -31,6 +31,8 @@ from queuectl.planning.sharing.tuning import SharingTuning
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.expanding import offered_over
 from queuectl.planning.shifts.responses.search import Responses
+
+_NONE_FOUND = "no plan that holds was found, though a longer --time-limit may find one"
 
 
 @dataclass(frozen=True)
@@ -180,7 +182,7 @@ class _Planner:
             if max(bisect_right(opens, (shift := cover.shifts[entry]).start) - 1, 0) == number
         ]
         if not plan.holds:
-            message = f"no plan that holds was found, and none is ruled out; {plan.message}"
+            message = f"{_NONE_FOUND}; {plan.message}"
             plan = replace(plan, status=Status.ERROR, message=message)
         cost = float(sum(each.shift.cost * each.count for each in chosen))
         hours = float(sum(each.shift.paid_hours * each.count for each in chosen))
@@ -198,7 +200,7 @@ def _plan_of(figures: DayFigures, day: Day, goal: DayGoal, sample: Sample) -> Pl
     return Plan(
         day.name,
         Status.INFEASIBLE if figures.failures else Status.FEASIBLE,
-        joined(*figures.failures, by="; ") or SIMULATED,
+        listing(figures.failures) or SIMULATED,
         delay=figures.mean("wq"),
         service_level=figures.mean("service_level"),
         calls=figures.calls,

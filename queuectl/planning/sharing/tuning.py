@@ -30,7 +30,7 @@ class SampleSize:
 class SharingTuning:
     """How many days each step simulates, and how the search divides its time."""
 
-    for_effects: SampleSize = SampleSize(250_000, 8, 200)  # all the head counts that are tried
+    for_effects: SampleSize = SampleSize(250_000, 4, 200)  # all the head counts that are tried
     for_judging: SampleSize = SampleSize(60_000, 60, 600)
     for_checking: SampleSize = SampleSize(500_000, 200, 4_000)
     # The search keeps this many of a check's standard errors to spare.

@@ -161,7 +161,8 @@ class Responses:
         self._look_from(self._measure.effects(near, clock), clock)
         damping = 0 if is_first else tuning.damping
         if not only_mends:
-            self._settle(tuning.first_sweeps if is_first else tuning.sweeps, damping, clock)
+            with clock.phase(tuning.settling_share):
+                self._settle(tuning.first_sweeps if is_first else tuning.sweeps, damping, clock)
         self._state.multipliers[:] = 0
         is_mended = self._mend(damping, clock)
         yield from self._trials(clock, tuning.most_corrections if is_mended else 0)

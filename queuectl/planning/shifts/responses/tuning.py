@@ -13,6 +13,7 @@ class ResponseTuning:
     most_ways: int = 12  # of placing one option's breaks, which are drawn from all of them
     first_sweeps: int = 30  # over all the people, while the multipliers settle
     sweeps: int = 12  # the same, in each later round
+    settling_share: float = 0.4  # the most of the time left that those may take
     stiffness: tuple[float, float] = (0.1, 0.5)  # at the start of those sweeps, and at their end
     multiplier_step: float = 0.7
     most_multiplier: float = 8.0
