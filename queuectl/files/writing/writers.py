@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from queuectl.model.arrays import Floats
-from queuectl.model.cells import NumberText, Spaced, cell_text, inert, json_text
+from queuectl.model.cells import NumberText, Spaced, all_match, cell_text, inert, json_text
 from queuectl.model.rows import Column, Columns, Repeated, cell_at, listed
 
 _SIGN = r"""[\s"]*[=+\-@＝＋－＠]"""  # noqa: RUF001 (Excel takes the wide forms too)
@@ -54,15 +54,9 @@ def _csv_column(values: list[Any]) -> Iterable[str]:
         return map(repr, values)
     if kinds == {Spaced}:
         return [value.text for value in values]
-    if kinds <= {str, NumberText} and _are_ordinary(values):
+    if kinds <= {str, NumberText} and all_match(_ORDINARY.pattern, values):
         return values
     return map(_csv_field, values)
-
-
-def _are_ordinary(texts: Sequence[str]) -> bool:
-    """Whether each text is as `_ORDINARY` says, found in two passes over them all."""
-    starts = "".join([text[:1] for text in texts]) or "0"
-    return starts.isalnum() and bool(_ORDINARY.fullmatch("0" + "".join(texts)))
 
 
 def _float_texts(values: Floats, text_of: Callable[[float], str]) -> list[str]:

@@ -1,6 +1,5 @@
 """Reading one field from a whole column of cells. Each distinct cell is read once."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,7 +11,7 @@ import numpy as np
 from queuectl.errors import InputError
 from queuectl.files.formats.records import ClockText, cell_of
 from queuectl.files.reading.cells.numbers import COUNTS, Plain, read_field
-from queuectl.model.cells import NumberText, cell_text
+from queuectl.model.cells import NumberText, all_match, cell_text
 from queuectl.model.fields import field_text
 from queuectl.model.input_rows import FieldValues
 from queuectl.model.instance import DURATIONS
@@ -20,7 +19,7 @@ from queuectl.model.rows import Mapped, Repeated
 
 # Positive numbers in this range are surely within a field's limits.
 _SURELY_VALID = 1e-30, 1e30
-_PLAIN_NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,8})(?:\.[0-9][1-9]?)?")
+_PLAIN_NUMBER = r"(?:0|[1-9][0-9]{0,8})(?:\.[0-9][1-9]?)?"
 
 
 @dataclass
@@ -92,7 +91,7 @@ def read_column(
 def _if_plain(cells: Sequence[Any]) -> Sequence[str]:
     """The cells, if each is a short number that has one reading and no digit to spare."""
     is_text = not isinstance(cells, Mapped) and set(map(type, cells)) <= {str, NumberText}
-    return cells if is_text and all(map(_PLAIN_NUMBER.fullmatch, cells)) else ()
+    return cells if is_text and all_match(_PLAIN_NUMBER, cells) else ()
 
 
 def _are_surely_valid(name: str, numbers: np.ndarray) -> bool:

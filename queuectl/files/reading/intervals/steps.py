@@ -65,6 +65,8 @@ class Steps:
     def _step_of(self, group: _Group, instants: list[int]) -> int:
         distances = [after - before for before, after in pairwise(instants)]
         counts = Counter(distances)
+        if len(counts) == 1:
+            return distances[0]
         least, step = min(counts), min(counts, key=lambda each: (-counts[each], each))
         if all(each % least == 0 for each in counts) and (least >= 900 or step <= 2 * least):
             step = least
