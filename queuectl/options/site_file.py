@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from queuectl.errors import InputError, located, quoted
-from queuectl.files.formats.encoding import encoding_of, open_text
+from queuectl.files.formats.encoding import Encodings, open_text
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.options import ColumnNames, column_pairs
 from queuectl.files.writing.replacing import require_writable, save_file
@@ -99,7 +99,8 @@ def _every_key() -> set[str]:
 
 def _text_of(path: Path) -> str:
     source = Source(str(path), path)
-    with located(str(path)), open_text(source, encoding_of(source, None, lambda _: None)) as file:
+    encodings = Encodings(None, warn=lambda note: None)
+    with located(str(path)), open_text(source, encodings.of(source)) as file:
         return file.read().removeprefix("\ufeff")
 
 

@@ -67,7 +67,7 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(save):
     ("name", "encoding"),
     [
         *((name, "cp1252") for name in ("José Muñoz", "Hélène", "£10", "Søren", "O’Neil")),
-        ("Łukasz Wałęsa", "cp1250"),
+        *((name, "cp1250") for name in ("Łukasz Wałęsa", "Jiří Dvořák")),
         ("Иван Петров", "cp1251"),
         ("山田太郎さん", "cp932"),
     ],

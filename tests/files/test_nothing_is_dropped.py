@@ -154,6 +154,14 @@ def test_a_rota_has_one_cost_in_any_layout_separator_encoding_and_spelling(needs
     assert (found.status, found.cost) == ("feasible", 8 * (10 + 11 + 11 + 12))
 
 
+@pytest.mark.parametrize("delimiter", ",;\t|")
+@pytest.mark.parametrize("rota", ROTAS)
+def test_the_files_of_a_run_share_their_evidence_of_a_code_page(rota, delimiter):
+    tables = {"needs": NEEDS[0], "shifts": SITE["shifts"], "people": SITE["people"], "given": rota}
+    files = {name: as_file(rows, delimiter, "cp1252") for name, rows in tables.items()}
+    assert queuectl.roster(**files).cost == 8 * (10 + 11 + 11 + 12)
+
+
 CALLS = {(date, f"{hour}:00"): 10 * hour + date.day for date in DATES for hour in (10, 11, 12)}
 TIMES = sorted({time for _, time in CALLS})
 FORECASTS = [

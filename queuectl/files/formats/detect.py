@@ -3,13 +3,13 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from queuectl.errors import InputError
 from queuectl.files.formats.archives import ZIP_MARK
 from queuectl.files.formats.delimited import Rank, delimited_sheet
-from queuectl.files.formats.encoding import FENCE, encoding_of, open_text
+from queuectl.files.formats.encoding import FENCE, Encodings, open_text
 from queuectl.files.formats.limits import MAX_WORKBOOK_BYTES
 from queuectl.files.formats.records import Record, Sheet
 from queuectl.files.formats.sources import Source
@@ -17,16 +17,14 @@ from queuectl.files.formats.sources import Source
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def open_sheets(
-    source: Source, rank: Rank, encoding: str | None, warn: Callable[[str], None]
-) -> list[Sheet]:
+def open_sheets(source: Source, rank: Rank, encodings: Encodings) -> list[Sheet]:
     """The tables of a file. `rank` says how much a row looks like a header."""
     if source.sheet is not None:
         return [source.sheet]
     if sheets := workbook_sheets_of(source):
         return sheets
     ending = source.path.suffix.lower()
-    code_page = encoding_of(source, encoding, warn)
+    code_page = encodings.of(source)
     with open_text(source, code_page) as file:
         start = "".join(re.sub(rf"^\s*{FENCE}", "", file.read(4096)).split())[:2]
     if start not in ('{"', "{}", "[{", "[]", "[[") and ending not in (".json", ".jsonl", ".ndjson"):

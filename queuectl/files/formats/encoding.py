@@ -17,8 +17,10 @@ FENCE = r"(?:```|~~~)[`~]* ?\w*"
 _UNTIDY = "\ufeff\x1a\0`~"
 _SAMPLED_LINES, _LINES_AT_ONCE = 200, 32
 # In a short list, chardet rates Windows-1250 a little above Windows-1252, and so garbles Muñoz and
-# £10. The commoner code page therefore wins a close call.
-_WEIGHTS: dict[str | None, float] = {"Windows-1252": 2}
+# £10. The commoner code page therefore wins a close call. So does that of an earlier file in the
+# run, or one name could come out in two spellings.
+_WESTERN_WEIGHT = 2
+_EARLIER_FILE_WEIGHT = 3
 
 
 def require_encoding(name: str) -> None:
@@ -31,27 +33,43 @@ def require_encoding(name: str) -> None:
         ) from None
 
 
-def encoding_of(source: Source, stated: str | None, warn: Callable[[str], None]) -> str:
-    """The encoding of a file. The `stated` one holds for any file that is not in Unicode."""
+class Encodings:
+    """The encodings of a run's files. The `stated` one holds for any that is not in Unicode."""
+
+    def __init__(self, stated: str | None, warn: Callable[[str], None]) -> None:
+        self._stated, self._warn = stated, warn
+        self._weights: dict[str | None, float] = {"Windows-1252": _WESTERN_WEIGHT}
+
+    def of(self, source: Source) -> str:
+        """The encoding of one file."""
+        sample = _sample(source)
+        if sample.isascii() and 0 not in sample:
+            return self._stated or "utf-8"
+        import chardet  # slow to import, and ASCII leaves nothing to detect
+
+        era = chardet.EncodingEra.MODERN_WEB
+        best = max(
+            chardet.detect_all(sample, ignore_threshold=True, encoding_era=era),
+            key=lambda each: each["confidence"] * self._weights.get(each["encoding"], 1),
+        )
+        encoding = best["encoding"] or self._stated or "utf-8"
+        if encoding.lower().startswith("utf"):
+            return encoding
+        if self._stated is None:
+            self._weights[encoding] = _EARLIER_FILE_WEIGHT
+            self._warn(
+                f"{source.label}: not UTF-8, so read as {encoding}; --encoding names another"
+            )
+        return self._stated or encoding
+
+
+def _sample(source: Source) -> bytes:
+    """The first line, and the first of those that are not plain ASCII."""
     with source.open() as file:
         every_line = iter(partial(file.readline, MAX_ROW_CHARACTERS), b"")
         first = next(every_line, b"")
         telling = (line for line in every_line if not line.isascii() or 0 in line)
-        sample = first + b"".join(islice(telling, _SAMPLED_LINES))
-    if sample.isascii() and 0 not in sample:
-        return stated or "utf-8"
-    import chardet  # slow to import, and ASCII leaves nothing to detect
-
-    guesses = chardet.detect_all(
-        sample.rstrip(b"\x1a"), ignore_threshold=True, encoding_era=chardet.EncodingEra.MODERN_WEB
-    )
-    best = max(guesses, key=lambda each: each["confidence"] * _WEIGHTS.get(each["encoding"], 1))
-    encoding = best["encoding"] or stated or "utf-8"
-    if encoding.lower().startswith("utf"):
-        return encoding
-    if stated is None:
-        warn(f"{source.label}: not UTF-8, so read as {encoding}; --encoding names another")
-    return stated or encoding
+        return (first + b"".join(islice(telling, _SAMPLED_LINES))).rstrip(b"\x1a")
 
 
 @contextmanager

@@ -33,7 +33,10 @@ def xlsb_sheets(content: bytes) -> list[Sheet]:
         book = python_calamine.load_workbook(io.BytesIO(content))
         return [
             Sheet(
-                partial(markups[each.name].lines, book.get_sheet_by_name(each.name)),
+                partial(
+                    markups[each.name].lines,
+                    book.get_sheet_by_name(each.name, load_merged_cells=False),
+                ),
                 name=each.name,
                 is_hidden=each.visible != python_calamine.SheetVisibleEnum.Visible,
             )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from queuectl.errors import InputError, quoted
 from queuectl.files.formats.detect import open_sheets
+from queuectl.files.formats.encoding import Encodings
 from queuectl.files.formats.records import Sheet
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.layout.header_rows import HeaderFinder
@@ -32,6 +33,7 @@ class Reader:
     def __init__(self, options: ReadOptions, note: Callable[[str], None]) -> None:
         self.options, self.note = options, note
         self.tables: list[Table] = []
+        self._encodings = Encodings(options.encoding, note)
 
     def open(
         self,
@@ -50,7 +52,7 @@ class Reader:
         options = self.options if is_main else replace(self.options, sheets=(), header_row=None)
         schema, wanted = schema_of(kind), options.sheets
         finder = HeaderFinder(schema, [h for own in mapped.headers.values() for h in own])
-        sheets = open_sheets(source, finder.rank, self.options.encoding, self.note)
+        sheets = open_sheets(source, finder.rank, self._encodings)
         is_asked = bool(wanted and sheets[0].name)
         if is_asked:
             sheets = [_named(sheets, name) for name in dict.fromkeys(wanted)]
