@@ -82,3 +82,28 @@ def test_every_output_says_who_must_be_told(cli, tmp_path, monkeypatch):
     assert "Before" in cli(run)[0]
     assert "Before" in (tmp_path / "r.html").read_text()
     assert b"Change" in zipfile.ZipFile(tmp_path / "r.xlsx").read("xl/workbook.xml")
+
+
+@pytest.mark.parametrize("name", ["P1", "P2", "P3", "P4"])
+def test_a_stand_in_takes_over_the_break_too(name):
+    """The day is then as it was, so it holds with nobody else's break moved."""
+    calls = [34, 32, 20, 20, 20, 20, 32, 34]
+    needs = [
+        {"date": "2027-03-01", "time": f"{hour:02}:00", "calls": count}
+        for hour, count in enumerate(calls, 9)
+    ]
+    old = [
+        {"name": f"P{n}", "date": "2027-03-01", "shift": "day", "break": f"{10 + n}:00-{11 + n}:00"}
+        for n in range(1, 5)
+    ]
+    goal = {"service_time": "4m", "service_level": "75/20s", "per": "day"}
+    site = SITE | goal | {"needs": needs}
+    found = queuectl.roster(**site, keep=old, requests=sick(name, "2027-03-01"))
+    assert [row["name"] for row in found.changed] == [name, "P5"]
+    assert found.changed[1]["after"].split(", ")[1] == found.changed[0]["before"].split(", ")[1]
+
+
+def test_a_stand_in_takes_over_the_break_where_no_need_says_when():
+    site = SITE | {"needs": [{"date": "2027-03-01", "shift": "day", "required": 3}]}
+    found = queuectl.roster(**site, keep=queuectl.roster(**site), requests=sick("P1", "2027-03-01"))
+    assert found.changed[1]["after"] == found.changed[0]["before"]

@@ -15,6 +15,7 @@ from queuectl.model.teams import SIMULATED
 from queuectl.model.words import joined, listing
 from queuectl.planning.rostering.measuring import measured
 from queuectl.planning.rostering.needs.base import Coverage, Needs
+from queuectl.planning.rostering.needs.kept_breaks import EarlierBreaks
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import NumberedProblem
 
@@ -25,19 +26,29 @@ def assignments_of(
     problem: NumberedProblem, needs: Needs, found: Found, clock: Clock
 ) -> list[Assignment]:
     """The assignments by person and date. A break moves only where it must."""
-    workers, wanted = defaultdict(list), defaultdict(list)
+    workers = defaultdict(list)
     for person, line in enumerate(found.lines):
         for option in line[line < problem.off(0)].tolist():
             for number in problem.workdays[option]:
                 workers[number].append(person)
-                wanted[number].append(problem.earlier_breaks(person, number))
+    earlier = {number: _earlier_breaks(problem, number, own) for number, own in workers.items()}
     assignments = {}
-    for number, breaks in needs.breaks(wanted, found.values, clock).items():
+    for number, breaks in needs.breaks(earlier, found.values, clock).items():
         shift = problem.shifts[number]
         for person, own in zip(workers[number], breaks, strict=True):
             assignment = Assignment(problem.people[person], problem.date(shift.day), shift, own)
             assignments[person, shift.start, number] = assignment
     return [assignments[key] for key in sorted(assignments)]
+
+
+def _earlier_breaks(problem: NumberedProblem, shift: int, workers: Sequence[int]) -> EarlierBreaks:
+    if not (problem.asked.earlier and problem.shifts[shift].breaks):
+        return EarlierBreaks([()] * len(workers), [])
+    others = sorted(set(range(len(problem.people))) - set(workers))
+    return EarlierBreaks(
+        own=[problem.earlier_breaks(person, shift) for person in workers],
+        vacated=[breaks for person in others if (breaks := problem.earlier_breaks(person, shift))],
+    )
 
 
 def roster_of(

@@ -11,6 +11,7 @@ from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.roster import Assignment, RosterProblem, require_small
 from queuectl.model.shifts import Breaks, Shift
+from queuectl.planning.rostering.needs.kept_breaks import EarlierBreaks
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.rules.forms import StatedRule
@@ -56,9 +57,9 @@ class Needs(Protocol):
         """The best roster that the time allows. A trial only improves a start that is short."""
 
     def breaks(
-        self, wanted: Mapping[int, Sequence[Breaks]], values: Sequence[float], clock: Clock
+        self, earlier: Mapping[int, EarlierBreaks], values: Sequence[float], clock: Clock
     ) -> Mapping[int, list[Breaks]]:
-        """For each shift, the breaks of each of its people: where it can be, those `wanted`."""
+        """For each shift, the breaks of each of its people: where it can be, as `earlier`."""
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """How a finished roster meets them."""

@@ -1,7 +1,7 @@
 """People required for each shift. A shift with no row on an open date needs nobody."""
 
 import datetime
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -26,6 +26,7 @@ from queuectl.planning.rostering.needs.base import (
     unpriced_lack,
 )
 from queuectl.planning.rostering.needs.begun import ways_to_go_on
+from queuectl.planning.rostering.needs.kept_breaks import EarlierBreaks
 from queuectl.planning.rostering.ordering import Found, Searcher
 from queuectl.planning.rostering.problem import Lines
 from queuectl.planning.rostering.stage import Demand
@@ -121,18 +122,19 @@ class ShiftNeeds:
         )
 
     def breaks(
-        self, wanted: Mapping[int, Sequence[Breaks]], values: Sequence[float], clock: Clock
+        self, earlier: Mapping[int, EarlierBreaks], values: Sequence[float], clock: Clock
     ) -> Mapping[int, list[Breaks]]:
-        """No need says when, so people keep theirs, or else take them in turn."""
-        return {
-            number: [
-                each
-                if self.shifts[number].allows(each)
-                else breaks_in_turn(self.shifts[number].breaks, turn)
-                for turn, each in enumerate(own)
-            ]
-            for number, own in wanted.items()
-        }
+        """No need says when, so people keep theirs, take a vacated one, or take them in turn."""
+        found = defaultdict(list)
+        for number, (own, vacated) in earlier.items():
+            shift = self.shifts[number]
+            spare = filter(shift.allows, vacated)
+            for turn, breaks in enumerate(own):
+                if shift.allows(breaks):
+                    found[number].append(breaks)
+                else:
+                    found[number].append(next(spare, breaks_in_turn(shift.breaks, turn)))
+        return found
 
     def coverage(self, assignments: Sequence[Assignment], clock: Clock) -> Coverage:
         """The people on each shift are counted."""

@@ -21,7 +21,7 @@ from queuectl.model.shifts import Breaks, Shift, anyone_with
 from queuectl.model.words import listing, runs_of
 from queuectl.planning.rostering.needs.base import copies_of, for_role, limit_rule
 from queuectl.planning.rostering.needs.begun import ways_to_go_on
-from queuectl.planning.rostering.needs.kept_breaks import keeping_breaks
+from queuectl.planning.rostering.needs.kept_breaks import EarlierBreaks, keeping_breaks
 from queuectl.planning.rostering.problem import crowds_of
 from queuectl.planning.rostering.stage import Demand
 from queuectl.planning.shifts.cover import Cover
@@ -103,13 +103,13 @@ class TimedNeeds(ABC):
         return self.cover.on_duty(np.array(values[: self.cover.size], np.intp))
 
     def breaks(
-        self, wanted: Mapping[int, Sequence[Breaks]], values: Sequence[float], clock: Clock
+        self, earlier: Mapping[int, EarlierBreaks], values: Sequence[float], clock: Clock
     ) -> Mapping[int, list[Breaks]]:
         """The breaks as the demand placed them, less any move that was not needed."""
         schedule = np.array(values[: self.cover.size], np.intp)
         placed = self.cover.on_duty(schedule)
         return keeping_breaks(
-            self.cover, schedule, wanted, lambda on_duty: self.floors_for(on_duty, placed, clock)
+            self.cover, schedule, earlier, lambda on_duty: self.floors_for(on_duty, placed, clock)
         )
 
     @abstractmethod
