@@ -128,3 +128,11 @@ def test_steady_rows_are_not_resumed_as_carried_ones(cli, save, tmp_path):
     command = "staff --service-time 15m --service-level 80/20s --output", tmp_path / "o.csv"
     cli(*command, forecast, "--no-carry-over")
     assert "--no-carry-over" in refusal(*command, forecast, "--resume")
+
+
+def test_rows_that_overlap_are_refused_unless_each_is_taken_alone():
+    """Half hours' counts that were taken for hours' would get about half the people."""
+    with pytest.raises(InputError, match=r"row 2: time: overlaps .* row 1; .*--no-carry-over"):
+        queuectl.staff(DROP, interval="1h", **ASKED)
+    alone = queuectl.staff(DROP, interval="1h", carry_over=False, **ASKED)
+    assert alone["measured_in"] == ["steady state"] * 4

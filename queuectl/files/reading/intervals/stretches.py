@@ -66,7 +66,14 @@ def _series(rows: Sequence[Row], note: Callable[[str], None]) -> list[list[Row]]
 def _between_pauses(day: DayRows) -> Iterator[DayRows]:
     piece = [day.rows[0]]
     for before, row in pairwise(day.rows):
-        if is_timed(row) and pause_between(before, row):
+        pause = pause_between(before, row) if is_timed(row) else 0
+        if pause < 0:
+            raise row.error(
+                "time",
+                f"overlaps the interval of {before.place.last}; leave the interval out if each "
+                "row counts its own step, or give --no-carry-over to take each row alone",
+            )
+        if pause:
             yield DayRows(day.name, piece)
             piece = []
         piece.append(row)
