@@ -10,6 +10,7 @@ from queuectl.model.words import joined, listing
 
 UNUSED, IGNORED = "not used", "ignored"
 _MOST_LINES_KEPT, _MOST_LINES_QUOTED = 1_000, 8
+_MOST_HEADERS_QUOTED = 7
 
 
 class ColumnUse(NamedTuple):
@@ -72,9 +73,16 @@ def meanings_of(uses: Sequence[ColumnUse]) -> list[str]:
         if meaning not in (UNUSED, IGNORED) and (detail or column.casefold() != meaning):
             headers[meaning, detail].append(quoted(column, 80))
     return [
-        joined(f"{meaning} from {', '.join(own)}", detail)
+        joined(f"{meaning} from {_named(own, detail)}", detail)
         for (meaning, detail), own in headers.items()
     ]
+
+
+def _named(headers: Sequence[str], detail: str) -> str:
+    """A grid's many dates or times are named by their ends, and any other headers in full."""
+    if detail in ("by date", "by time") and len(headers) > _MOST_HEADERS_QUOTED:
+        return f"the {len(headers)} columns {headers[0]} to {headers[-1]}"
+    return ", ".join(headers)
 
 
 def _unused(uses: Sequence[ColumnUse]) -> str:
