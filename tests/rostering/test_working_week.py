@@ -77,3 +77,29 @@ def test_the_terminal_breaks_no_time_or_word(cli, monkeypatch):
     flags = "--shifts split.csv --people people.csv --from 2027-03-01 --max-days-in-row 7"
     words = cli("roster two-peaks.csv", flags)[0].split()
     assert (words.count("8-10"), words.count("14-18"), words.count("2027-03-07")) == (7, 7, 1)
+
+
+HANDOVER = {
+    "shifts": [
+        {"name": "early", "start": "06:00", "end": "12:00"},
+        {"name": "night", "start": "20:00", "end": "08:00"},
+    ],
+    "people": [{"name": "P1", "wage": 1}, {"name": "P2", "wage": 10}],
+    "soft": {"min_rest": 1},
+}
+NIGHT = {"date": "2027-03-01", "shift": "night"}
+EARLY = {"date": "2027-03-02", "shift": "early"}
+
+
+def test_soft_rest_puts_nobody_on_two_shifts_at_once():
+    needs = [NIGHT | {"required": 1}, EARLY | {"required": 1}]
+    found = queuectl.roster(needs, **HANDOVER)
+    assert (found.status, found.cost) == ("optimal", 12 * 1 + 6 * 10)
+    both = [NIGHT | {"name": "P1"}, EARLY | {"name": "P1"}]
+    measured = queuectl.roster(needs, **HANDOVER, given=both)
+    assert [row["rule"] for row in measured.broken] == ["one_shift_at_a_time"]
+
+
+def test_nor_does_it_while_the_night_before_the_roster_goes_on():
+    found = queuectl.roster([EARLY | {"required": 1}], **HANDOVER, after=[NIGHT | {"name": "P1"}])
+    assert (found.status, found.cost) == ("optimal", 6 * 10)

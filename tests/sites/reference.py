@@ -231,6 +231,10 @@ class Site:
         for (day, ones), (later, others) in combinations(days.items(), 2):
             if later >= 0:
                 found["min_rest"] += max(self._lack_of_rest(*e) for e in product(ones, others))
+                found["overlap"] += any(
+                    24 * one.day + one.end > 24 * other.day + other.start
+                    for one, other in product(ones, others)
+                )
                 for kind in {each.kind for each in ones} if later == day + 1 else ():
                     banned = self.kinds[kind].get("not_next", "").split()
                     found["not_next"] += any(each.kind in banned for each in others)

@@ -203,16 +203,13 @@ class _Line:
             yield Breach("max_hours_per_day", date, _hours(worked) - person.max_hours_per_day)
         for one, other in pairwise(each for each in worked if each.shift.kind.starts is not None):
             name = other.shift.kind.name
-            if one.shift.start % DAY + one.shift.length > other.shift.start % DAY:
+            if _rest_between(one, other) < 0:
                 yield Breach("one_shift_at_a_time", date, 1, name)
             yield Breach("min_rest", date, self._rest_lacking(one, other), name)
 
     def _rest_lacking(self, one: Assignment, other: Assignment) -> Fraction:
-        days = (other.date - one.date).days
-        apart = days * DAY + other.shift.start % DAY - one.shift.start % DAY
-        gained = one.shift.offsets[1] - other.shift.offsets[0]  # by the clocks' change
-        least = self._problem.rest_after(one.shift.kind, on_its_date=not days)
-        lack = least - (apart - one.shift.length + gained)
+        least = self._problem.rest_after(one.shift.kind, on_its_date=one.date == other.date)
+        lack = least - _rest_between(one, other)
         return Fraction(lack, HOUR) if lack > 0 else _NONE
 
     def _successions(self) -> Iterator[Breach]:
@@ -240,8 +237,11 @@ class _Line:
         timed = (
             [each for each in own if each.shift.kind.starts is not None] for own in (ones, others)
         )
-        if lack := max(starmap(self._rest_lacking, product(*timed)), default=0):
-            yield Breach("min_rest", date, lack, others[0].shift.kind.name)
+        pairs, name = list(product(*timed)), others[0].shift.kind.name
+        if any(_rest_between(*pair) < 0 for pair in pairs):
+            yield Breach("one_shift_at_a_time", date, 1, name)
+        if lack := max(starmap(self._rest_lacking, pairs), default=0):
+            yield Breach("min_rest", date, lack, name)
 
     def _totals(self) -> Iterator[Breach]:
         """If some of the days before count too, only what the roster adds can be too much."""
@@ -323,6 +323,13 @@ class _Line:
             yield Breach(f"min_{name}", days[0], least - len(days))
         if most is not None and (beyond := [day for day in days[most:] if day >= self._first]):
             yield Breach(f"max_{name}", beyond[0], len(beyond))
+
+
+def _rest_between(one: Assignment, other: Assignment) -> int:
+    """The seconds from one's end to the other's start, which are negative if they overlap."""
+    apart = (other.date - one.date).days * DAY + other.shift.start % DAY - one.shift.start % DAY
+    gained = one.shift.offsets[1] - other.shift.offsets[0]  # by the clocks' change
+    return apart - one.shift.length + gained
 
 
 def _has_its_breaks(shift: Shift, breaks: Breaks) -> bool:

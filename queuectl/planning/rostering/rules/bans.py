@@ -13,7 +13,14 @@ from queuectl.model.people import Hours, Person, Request, hours_on
 from queuectl.model.roster import SATURDAY
 from queuectl.model.shifts import Shift, ShiftKind, Window
 from queuectl.planning.rostering.problem import NumberedProblem
-from queuectl.planning.rostering.rules.forms import Ban, Price, StatedRule, not_next_rule, rule_of
+from queuectl.planning.rostering.rules.forms import (
+    ONE_SHIFT_AT_A_TIME,
+    Ban,
+    Price,
+    StatedRule,
+    not_next_rule,
+    rule_of,
+)
 
 _WORDS = {
     "shifts": "the shifts allowed",
@@ -169,6 +176,8 @@ class Bans:
             last = max(day, key=lambda shift: shift.real_end + problem.asked.rest_after(shift.kind))
             lacks = last.real_end + problem.asked.rest_after(last.kind) - self._real_starts
             yield from self._beyond(_after(self._rest_rule(last.kind), person), lacks, HOUR)
+            overlaps = max(shift.real_end for shift in day) - self._real_starts
+            yield from self._beyond(_after(ONE_SHIFT_AT_A_TIME, person), overlaps)
         if person.whole_weekends and problem.first.weekday() > SATURDAY:
             rule = _after(rule_of(person, "whole_weekends"), person)
             yield Ban(rule, self._price(rule), np.array([problem.off(0)]) if eve else first)

@@ -21,6 +21,7 @@ from queuectl.planning.rostering.contracts import Contracts
 from queuectl.planning.rostering.problem import NumberedProblem
 from queuectl.planning.rostering.rules.bans import Bans
 from queuectl.planning.rostering.rules.forms import (
+    ONE_SHIFT_AT_A_TIME,
     Clash,
     Form,
     Limit,
@@ -50,7 +51,14 @@ class Declarations(Bans):
     @cached_property
     def shared(self) -> list[Form]:
         """The forms that are the same for everyone."""
-        return [*self._forbidden_successions(), *self._short_rests()]
+        shifts, rest_after = self._problem.shifts, self._problem.asked.rest_after
+        ends = [shift.real_end for shift in shifts]
+        rested = [shift.real_end + rest_after(shift.kind) for shift in shifts]
+        return [
+            *self._forbidden_successions(),
+            *self._free_until(rested, [self._rest_rule(shift.kind) for shift in shifts]),
+            *self._free_until(ends, [ONE_SHIFT_AT_A_TIME] * len(shifts)),
+        ]
 
     def forms(self, person: Person) -> Iterator[Form]:
         """Someone's other rules. The limits come in order of how tightly they tend to bind."""
@@ -213,13 +221,13 @@ class Declarations(Bans):
                     rule, earlier = not_next_rule(kind), self._count_of(kind.name)[before] > 0
                     yield Clash(rule, self._price(rule), day, before[earlier], later)
 
-    def _short_rests(self) -> Iterator[Clash | Limit]:
-        """Between two days, it is the rest from the last of one's shifts to the other's first."""
-        problem, shifts = self._problem, self._problem.shifts
-        own = [s.real_end + problem.asked.rest_after(s.kind) for s in shifts]
-        each_rested = problem.of_members(np.where(self._is_timed, own, -np.inf), -np.inf)
+    def _free_until(
+        self, times: Sequence[int], rules: Sequence[StatedRule]
+    ) -> Iterator[Clash | Limit]:
+        """After each shift, by its rule, none of a later day may start before its time."""
+        problem = self._problem
+        each_rested = problem.of_members(np.where(self._is_timed, times, -np.inf), -np.inf)
         rested = each_rested.max(axis=1)
-        rules = [self._rest_rule(shift.kind) for shift in shifts]
         lasts = problem.members[np.arange(len(rested)), each_rested.argmax(axis=1)]
         timed = [(n := problem.workdays_on(d))[np.isfinite(rested[n])] for d in range(problem.days)]
         for day, today in enumerate(timed):

@@ -37,6 +37,10 @@ class StatedRule(NamedTuple):
         return self.name.startswith("min_") and self.name != "min_rest"
 
 
+# No price lifts it, though rest may be soft.
+ONE_SHIFT_AT_A_TIME = StatedRule("", "", "one shift at a time", "")
+
+
 class Ban(NamedTuple):
     """Options that may not be taken."""
 
