@@ -210,6 +210,12 @@ class RosterProblem:
         """The first date of its week."""
         return date - datetime.timedelta((date.weekday() - self.week_start) % 7)
 
+    @cached_property
+    def kinds_with_runs(self) -> list[ShiftKind]:
+        """Those that limit their days in a row. One that no date offers may end an earlier run."""
+        limited = (k for k in self.shifts if (k.min_in_row, k.max_in_row) != (None, None))
+        return list({kind.name: kind for kind in limited}.values())
+
     def rest_after(self, kind: ShiftKind, *, on_its_date: bool = False) -> int:
         """The least rest before another shift, in seconds."""
         usual = self.rest_in_a_day if on_its_date else self.min_rest

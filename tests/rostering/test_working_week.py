@@ -103,3 +103,16 @@ def test_soft_rest_puts_nobody_on_two_shifts_at_once():
 def test_nor_does_it_while_the_night_before_the_roster_goes_on():
     found = queuectl.roster([EARLY | {"required": 1}], **HANDOVER, after=[NIGHT | {"name": "P1"}])
     assert (found.status, found.cost) == ("optimal", 6 * 10)
+
+
+def test_a_run_of_nights_is_cut_short_where_no_night_is_offered():
+    early, night = HANDOVER["shifts"]
+    site = {
+        "needs": [EARLY | {"required": 1}],
+        "shifts": [early, night | {"min_in_row": 2, "date": "2027-03-09"}],
+        "people": HANDOVER["people"],
+        "after": [{"name": "P1", "date": "2027-02-28", "shift": "off"}, NIGHT | {"name": "P1"}],
+    }
+    assert "--soft min_in_row=PRICE" in queuectl.roster(**site).message
+    found = queuectl.roster(**site, soft={"min_in_row": 5})
+    assert (found.status, found.cost) == ("optimal", 6 * 10 + 5)

@@ -302,11 +302,10 @@ class _Line:
             yield from self._runs_of(off, "days_off_in_row", person.min_days_off_in_row, None)
             off -= self._contracts.days_away(person)
             yield from self._runs_of(off, "days_off_in_row", None, person.max_days_off_in_row)
-        limited = (k for k in self._problem.shifts if (k.min_in_row, k.max_in_row) != (None, None))
-        for name, kind in {kind.name: kind for kind in limited}.items():
-            dates = {each.date for each in self._all if each.shift.kind.name == name}
+        for kind in self._problem.kinds_with_runs:
+            dates = {each.date for each in self._all if each.shift.kind.name == kind.name}
             found = self._runs_of(dates, "in_row", kind.min_in_row, kind.max_in_row)
-            yield from (breach._replace(shift=name) for breach in found)
+            yield from (breach._replace(shift=kind.name) for breach in found)
 
     def _runs_of(
         self, dates: Collection[Date], name: str, least: int | None, most: int | None

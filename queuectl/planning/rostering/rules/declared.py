@@ -170,7 +170,7 @@ class Declarations(Bans):
                 if name == "max_days_off_in_row":
                     inside, was_inside = self._less_leave(person, inside, was_inside)
                 yield from self._run(rule, inside, length, was_inside)
-            for kind in self._kinds.values():
+            for kind in problem.asked.kinds_with_runs:
                 if (length := getattr(kind, name := f"{end}_in_row")) is not None:
                     was_inside = [any(s.kind.name == kind.name for s in day) for day in past]
                     rule = StatedRule(name, "", f"{name} {length} of {kind.name}", kind.place)
