@@ -107,3 +107,14 @@ def test_a_stand_in_takes_over_the_break_where_no_need_says_when():
     site = SITE | {"needs": [{"date": "2027-03-01", "shift": "day", "required": 3}]}
     found = queuectl.roster(**site, keep=queuectl.roster(**site), requests=sick("P1", "2027-03-01"))
     assert found.changed[1]["after"] == found.changed[0]["before"]
+
+
+@pytest.mark.parametrize("taken", ["11:00-12:00", "12:00-13:00"])
+def test_a_priced_shortfall_stays_where_the_old_break_left_it(taken):
+    needs = [
+        {"date": "2027-03-01", "time": f"{hour:02}:00", "required": 1, "under_cost": cost}
+        for hour, cost in enumerate([9, 9, 8, 7, 6, 5, 9, 9], 9)
+    ]
+    old = [{"name": "P1", "date": "2027-03-01", "shift": "day", "break": taken}]
+    found = queuectl.roster(needs, shifts=DAY, people=[{"name": "P1", "wage": 1}], keep=old)
+    assert (found.assignments[0]["break"], found.changed) == (taken, [])

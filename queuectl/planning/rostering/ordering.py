@@ -12,6 +12,7 @@ from queuectl.clock import Clock, side_clock
 from queuectl.control import NO_CONTROL, Control, Phase
 from queuectl.model.people import Person
 from queuectl.model.result import Scope
+from queuectl.model.shifts import Breaks, from_start
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
 from queuectl.planning.rostering.search import least_alone, search
@@ -140,9 +141,11 @@ class Searcher:
         if problem.asked.earlier is None or not demand.priced_shortfalls:
             return demand
         worked = list(self._earlier_shifts())
-        before = demand.given(
-            np.bincount(worked, minlength=len(problem.shifts)), self.alone.dearest
-        )
+        counts = np.bincount([shift for shift, _ in worked], minlength=len(problem.shifts))
+        before = demand.given(counts, self.alone.dearest)
+        for shift, breaks in worked:
+            for variable in demand.break_variables(shift, breaks):
+                before.least[variable] += 1
         before.most = [max(most, len(worked)) for most in before.most]
         # A shortfall below a minimum has no price, and must not stand in for one that has.
         dearest = max(before.costs)
@@ -158,8 +161,8 @@ class Searcher:
             programme.require({under: 1, more: -1}, most=values[under])
         return replace(demand, programme=programme, shortfalls=[*demand.shortfalls, worse])
 
-    def _earlier_shifts(self) -> Iterator[int]:
-        """The numbers of the earlier roster's shifts, each in a role and a group of its person."""
+    def _earlier_shifts(self) -> Iterator[tuple[int, Breaks]]:
+        """The earlier roster's shifts and breaks, each in a role and a group of its person."""
         problem = self.problem
         people = {person.name: person for person in problem.people}
         for (name, day), rows in problem.earlier_days.items():
@@ -171,4 +174,5 @@ class Searcher:
             own = [n for n in numbers if problem.shifts[n].group == group]
             for row in rows:
                 if like := [n for n in own if problem.is_like(row, problem.shifts[n])]:
-                    yield max(like, key=lambda n: problem.shifts[n].role in person.roles)
+                    number = max(like, key=lambda n: problem.shifts[n].role in person.roles)
+                    yield number, from_start(row.breaks, problem.shifts[number].start)

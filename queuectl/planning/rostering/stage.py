@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from queuectl.backends.checked import find_solution
 from queuectl.backends.programme import Constraint, Programme
 from queuectl.clock import side_clock
 from queuectl.model.arrays import Counts, Floats
+from queuectl.model.shifts import Breaks
 from queuectl.planning.rostering.problem import Lines, NumberedProblem
 from queuectl.planning.rostering.rules.book import Rulebook
 from queuectl.planning.rostering.rules.forms import StatedRule
@@ -33,6 +34,7 @@ class Demand:
     0, but a relaxation may pay for them, so that it always has a solution. Some are there for the
     `rules` that limit everyone together. `shortfalls` are sums to make least in turn, before cost.
     `priced_shortfalls` are the variables of the people too few who are part of the cost instead.
+    `break_variables` gives those that count one person's breaks in a shift, if it places them.
     """
 
     programme: Programme
@@ -41,6 +43,7 @@ class Demand:
     rules: Mapping[int, StatedRule] = field(default_factory=dict)
     shortfalls: Sequence[Mapping[int, float]] = ()
     priced_shortfalls: Sequence[int] = ()
+    break_variables: Callable[[int, Breaks], Sequence[int]] = lambda shift, breaks: ()
 
     @classmethod
     def of_counts(cls, rows: Counts, counts: Sequence[float], spare: int = 0) -> "Demand":

@@ -191,6 +191,10 @@ class Cover:
         own = zip(self.shifts[number].breaks, breaks, self._placings[number], strict=True)
         return number, *(each[rule.starts.index(start)] for rule, (start, _), each in own if each)
 
+    def break_entries_of(self, number: int, breaks: Breaks) -> tuple[int, ...]:
+        """The same, less the shift's own. There are none if nobody can."""
+        return (self.entries_of(number, breaks) or ())[1:]
+
     def people(self, schedule: Schedule) -> Counter[tuple[int, Breaks]]:
         """How many work each shift with the same breaks. Whoever breaks first does so each time."""
         people: Counter[tuple[int, Breaks]] = Counter()

@@ -84,7 +84,12 @@ class IntervalNeeds(TimedNeeds):
             least = max(math.ceil((self._hours[date] - TIE_HOURS) * HOUR / step), 0)
             undone[left := programme.variable(least)] = 1
             programme.require({**terms, left: 1}, least)
-        return replace(bare, shortfalls=[unpriced, undone], priced_shortfalls=priced)
+        return replace(
+            bare,
+            shortfalls=[unpriced, undone],
+            priced_shortfalls=priced,
+            break_variables=self.cover.break_entries_of,
+        )
 
     def _spare(
         self,

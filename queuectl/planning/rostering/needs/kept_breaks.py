@@ -45,7 +45,7 @@ def keeping_breaks(
         entry
         for number, each in earlier.items()
         for breaks in each.vacated
-        for entry in (cover.entries_of(number, breaks) or ())[1:]
+        for entry in cover.break_entries_of(number, breaks)
     )
     ways = Counter((number, breaks) for number, own in wanted.items() for breaks in own if breaks)
     entries = {way: own for way in ways if (own := cover.entries_of(*way)) and len(own) > 1}
