@@ -23,6 +23,7 @@ from queuectl.options.searching import Running
 from queuectl.pipelines.base import Answers, Pipeline, RowJob, RowPipeline
 from queuectl.pipelines.inputs import Inputs, open_inputs
 from queuectl.running.batch import executor_for
+from queuectl.running.executor import usable_cores
 
 _MOST_ERRORS_TOLD = 20
 
@@ -42,8 +43,6 @@ class Pool:
     @classmethod
     def of(cls, options: Running, resume: bool | None = None) -> "Pool":
         """The pool that `--jobs` and `--scheduler` ask for."""
-        from queuectl.running.processes import usable_cores  # only some commands need the module
-
         return cls(options.jobs or usable_cores(), options.scheduler, resume)
 
 

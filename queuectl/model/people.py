@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from queuectl.model.durations import DAY
 from queuectl.model.shifts import Shift, Window
+from queuectl.model.tabular import Tabular
 
 # The hours of some weekdays, where 0 is Monday, and of some dates, which overrule their weekday.
 # An empty list is the whole day, and None is no part of it.
@@ -19,7 +20,7 @@ def hours_on(hours: Hours, date: datetime.date) -> Sequence[Window] | None:
 
 
 @dataclass(frozen=True)
-class Person:
+class Person(Tabular):
     """Someone who can be given shifts, with the rules of their contract.
 
     A rule that is None does not apply, except that `max_days_in_row` is 6 if nobody has one. In a
@@ -88,7 +89,7 @@ class Person:
 
 
 @dataclass(frozen=True)
-class Request:
+class Request(Tabular):
     """One person's wish for one date, which by default is a day off that must be granted.
 
     Attributes:

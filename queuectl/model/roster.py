@@ -11,11 +11,13 @@ from queuectl.errors import TooLargeError
 from queuectl.model.cells import as_json
 from queuectl.model.durations import DAY, HOUR
 from queuectl.model.forecast import Day, Interval
+from queuectl.model.goal import DayGoal
 from queuectl.model.people import Person, Request
-from queuectl.model.plan import DayGoal
 from queuectl.model.reprs import short_repr
 from queuectl.model.result import Scope, Status
-from queuectl.model.shifts import Breaks, Group, Shift, ShiftKind, role_held
+from queuectl.model.roles import role_held
+from queuectl.model.shifts import Breaks, Group, Shift, ShiftKind
+from queuectl.model.tabular import Tabular
 from queuectl.model.teams import Sharing
 
 DEFAULT_MIN_REST = "11h"
@@ -283,7 +285,7 @@ def _seconds_of(moment: datetime.datetime) -> int:
 
 
 @dataclass(frozen=True)
-class Roster:
+class Roster(Tabular):
     """Who works which shift on each date, with the figures of that, or else why nobody can.
 
     `cost` is the `wages`, plus refused requests, bent rules, and the priced shortfall and surplus.

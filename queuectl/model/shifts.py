@@ -15,13 +15,14 @@ from queuectl.errors import InputError
 from queuectl.model.clocks import utc_offset
 from queuectl.model.durations import DAY, HOUR, Duration, clock_text
 from queuectl.model.numbers import Number
+from queuectl.model.roles import role_held
+from queuectl.model.tabular import Tabular
 
-_ANYONE_WITH = "anyone with "
 _NIGHT_NAME = re.compile(r"night|noche|noite|nuit|nacht|noct|^n\d*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class ShiftOffer:
+class ShiftOffer(Tabular):
     """A shift, or a kind of shift with windows, as a program gives it to `plan` or `roster`.
 
     It is a row of a shifts table, and each field is written as that cell would be.
@@ -182,16 +183,6 @@ def from_start(breaks: Breaks, start: int) -> Breaks:
     """Breaks at times of day, as times from a shift's start."""
     counted = (((first - start) % DAY, (last - first) % DAY) for first, last in breaks)
     return tuple(sorted((first, first + length) for first, length in counted))
-
-
-def anyone_with(role: str) -> str:
-    """The label of needs that count everyone who has a role, whichever they are working in."""
-    return _ANYONE_WITH + role
-
-
-def role_held(label: str) -> str:
-    """The role in such a label, or "" if it is no such label."""
-    return label.removeprefix(_ANYONE_WITH) if label.startswith(_ANYONE_WITH) else ""
 
 
 class Group(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Any
 from queuectl.errors import InputError, quoted
 from queuectl.files.reading.cells.names import Names
 from queuectl.model.durations import HOUR, Duration, is_bare, unit_seconds
+from queuectl.model.goal import WHOLE_DAY, DayGoal
 from queuectl.model.instance import MAX_WORKERS
 from queuectl.model.numbers import Number, positive, share
-from queuectl.model.plan import WHOLE_DAY, DayGoal
 from queuectl.model.targets import (
     QUEUE_TARGETS,
     TARGET_NAMES,

@@ -6,11 +6,8 @@ from typing import Any, Protocol, runtime_checkable
 
 from queuectl.files.formats.memory import DataFrame
 from queuectl.model.instance import Instance
-from queuectl.model.people import Person, Request
-from queuectl.model.plan import Plan
 from queuectl.model.result import Result
-from queuectl.model.roster import Roster
-from queuectl.model.shifts import ShiftOffer
+from queuectl.model.tabular import Tabular
 
 
 @runtime_checkable
@@ -22,7 +19,7 @@ class OpenFile(Protocol):
 
 
 FilePath = str | os.PathLike[str]
-Value = Instance | Person | Request | ShiftOffer | Result | Plan | Roster
+Value = Instance | Result | Tabular
 # One path or several, an open file, a DataFrame, a dict of columns, rows, values, or one result.
 Table = (
     FilePath
@@ -31,8 +28,7 @@ Table = (
     | Mapping[str, Any]
     | Iterable[FilePath | Mapping[str, Any] | Value]
     | Result
-    | Plan
-    | Roster
+    | Tabular
 )
 # An instance is one row, and with None, the keywords are.
 AnyTable = Table | Instance | None

@@ -17,7 +17,6 @@ from queuectl.model.fields import fields_of
 from queuectl.model.instance import Instance
 from queuectl.options.reading import Reading
 from queuectl.options.tables import AnyTable, OpenFile, Table
-from queuectl.pipelines.values import rows_of
 
 
 class Inputs:
@@ -62,6 +61,8 @@ class Inputs:
         items: list[object] = list(table) if is_several else [table]  # type: ignore[arg-type]
         paths = [os.fspath(each) for each in items if isinstance(each, str | os.PathLike)]
         if not paths or len(paths) < len(items):
+            from queuectl.pipelines.values import rows_of  # slow to import, and files need none
+
             return [memory_source(list(rows_of(items)), label)]
         sources = find_sources(paths, self._cleanup, self._skipped)
         for output in () if may_be_replaced else self._outputs:

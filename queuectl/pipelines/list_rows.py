@@ -15,9 +15,10 @@ from queuectl.model.durations import DAY, HOUR, WEEKDAY_NAMES, clock_text
 from queuectl.model.forecast import Day
 from queuectl.model.numbers import decimal_text
 from queuectl.model.people import Hours, Person
+from queuectl.model.roles import role_held
 from queuectl.model.roster import EarlierAssignment, ShiftNeed
 from queuectl.model.rows import Rows
-from queuectl.model.shifts import BreakRule, Shift, ShiftKind, Window, breaks_text, role_held
+from queuectl.model.shifts import BreakRule, Shift, ShiftKind, Window, breaks_text
 from queuectl.model.words import joined
 from queuectl.pipelines.values import person_row, request_row
 

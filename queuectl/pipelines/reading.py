@@ -63,8 +63,9 @@ def understand(inputs: Inputs, options: ReadTableOptions) -> Understood:
         if table is not None
     }
     reading = _Reading(sources, site, options)
-    purpose, is_nearly_one = reading.purpose()
     kind: str | None = options.kind
+    may_be_intervals = kind in (None, "forecast", "needs")
+    purpose, is_nearly_one = reading.purpose() if may_be_intervals else (None, False)
     if kind is None and purpose is None and len(sources) == 1:
         kind = reading.likeliest_list(may_fail=not is_nearly_one)
         if kind is not None:

@@ -12,8 +12,9 @@ from queuectl.files.reading.intervals.purpose import DAYS, Purpose
 from queuectl.files.reading.lists.site import Given, open_alone
 from queuectl.files.reading.lists.teams import read_on_duty, read_teams
 from queuectl.model.forecast import Day, Interval
+from queuectl.model.goal import DayGoal
 from queuectl.model.input_rows import Row
-from queuectl.model.plan import DayGoal, Plan
+from queuectl.model.plan import Plan
 from queuectl.model.targets import any_of
 from queuectl.model.teams import HeadCounts
 from queuectl.model.words import joined

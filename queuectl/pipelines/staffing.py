@@ -34,9 +34,9 @@ from queuectl.options.tables import AnyTable
 from queuectl.pipelines.base import Answers, RowJob
 from queuectl.pipelines.carrying import CarryingPipeline, SteadyCells
 from queuectl.pipelines.inputs import Inputs
-from queuectl.planning.shifts.shortfalls import failure_of
 from queuectl.planning.staffing.columns import needs_no_search, staff_rooms
 from queuectl.planning.staffing.teams import Rooms
+from queuectl.planning.target_words import failure_of
 from queuectl.running.executor import Ready, Task
 
 if TYPE_CHECKING:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from queuectl.model.plan import WHOLE_DAY, Plan, PlannedInterval
+from queuectl.model.goal import WHOLE_DAY
+from queuectl.model.plan import Plan, PlannedInterval
 from queuectl.model.result import Status
 from queuectl.model.rule import Rule
 from queuectl.model.words import counted, joined, listing, span_text
-from queuectl.planning.shifts.shortfalls import TARGET_WORDS, places
+from queuectl.planning.shifts.shortfalls import places
+from queuectl.planning.target_words import TARGET_WORDS
 from queuectl.reports.phrases import figure, proof_words, sentence, wait_text
 from queuectl.reports.rule_words import (
     clause_count,

@@ -1,5 +1,7 @@
 """The interface between a batch and whatever runs its solves."""
 
+import os
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +17,13 @@ Value_co = TypeVar("Value_co", covariant=True)
 
 # Must pickle, to reach another process: a `functools.partial` of `solve`, for instance.
 Task = Callable[[], Value]
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -19,13 +19,6 @@ from queuectl.running.executor import POLL_SECONDS, Executor, Failure, Outcome, 
 from queuectl.running.worker import GRACE_SECONDS
 
 
-def usable_cores() -> int:
-    """The cores that this process may run on."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 class ProcessExecutor(Executor):
     """An executor of up to `jobs` worker processes, started as they are needed."""
 

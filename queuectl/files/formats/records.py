@@ -109,10 +109,9 @@ class CellBlock:
 
     def records(self) -> Iterator[Record]:
         """A row at a time."""
-        for row in range(len(self)):
-            cells = [column[row] for column in self.columns]
+        for row, (place, *cells) in enumerate(zip(self.places, *self.columns, strict=True)):
             problem, merged = self.problems.get(row, ""), self.merged.get(row, ())
-            yield Record(self.places[row], self.header, cells, problem, merged)
+            yield Record(place, self.header, cells, problem, merged)
 
     def take(self, rows: Sequence[int]) -> "CellBlock":
         """A block of some of the rows."""

@@ -11,8 +11,9 @@ from typing import Any
 from queuectl.model.durations import HOUR, clock_text
 from queuectl.model.people import Person, Request
 from queuectl.model.result import Status
+from queuectl.model.roles import anyone_with
 from queuectl.model.roster import RULE_UNITS, Assignment, Roster, RosterProblem
-from queuectl.model.shifts import Breaks, Shift, anyone_with, breaks_text
+from queuectl.model.shifts import Breaks, Shift, breaks_text
 from queuectl.model.words import counted, joined, listing
 from queuectl.planning.rostering import checker
 from queuectl.planning.rostering.checker import Breach

@@ -14,8 +14,8 @@ import numpy as np
 from queuectl.clock import Clock
 from queuectl.control import NO_CONTROL
 from queuectl.model.people import Person
+from queuectl.model.roles import role_held
 from queuectl.model.roster import Roster
-from queuectl.model.shifts import role_held
 from queuectl.model.words import listing
 from queuectl.planning.rostering import outcome
 from queuectl.planning.rostering.needs.base import Coverage, Needs

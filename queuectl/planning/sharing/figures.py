@@ -16,7 +16,7 @@ from queuectl.model.plan import PlannedInterval
 from queuectl.model.words import joined, listing, runs_of
 from queuectl.planning.sharing.measure import Measured, Sample, SharedDays
 from queuectl.planning.sharing.opening import BACK_ROOM_HOURS, Condition, Opening, QueueDay
-from queuectl.planning.shifts.shortfalls import TARGET_WORDS, failure_of
+from queuectl.planning.target_words import TARGET_WORDS, failure_of
 from queuectl.queueing.carried.totals import Totals
 from queuectl.simulation.confidence import estimate_ratio
 

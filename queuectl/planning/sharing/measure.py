@@ -10,7 +10,7 @@ from queuectl.backends.compiled import compiling_aside
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.forecast import Interval, spans_of
-from queuectl.model.plan import DayGoal
+from queuectl.model.goal import DayGoal
 from queuectl.model.teams import Sharing
 from queuectl.planning.sharing.opening import Means, Opening
 from queuectl.planning.sharing.slopes import Slopes

@@ -12,7 +12,7 @@ from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import Day, Interval, days_in
-from queuectl.model.plan import DayGoal
+from queuectl.model.goal import DayGoal
 from queuectl.model.teams import MAX_CALLS, MAX_ON_DUTY, Sharing
 from queuectl.planning.sharing.grid import on_the_grid
 from queuectl.queueing.carried.conditions import Conditions

@@ -14,7 +14,8 @@ from queuectl.errors import InputError, TooLargeError
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY, HOUR
 from queuectl.model.forecast import Day, Interval, on_one_scale
-from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlanParams
+from queuectl.model.goal import DayGoal
+from queuectl.model.plan import ChosenShift, Plan, PlanParams
 from queuectl.model.result import INTERRUPTED, Interrupted, Status
 from queuectl.model.roster import MAX_ROSTER_SHIFTS
 from queuectl.model.shifts import ShiftKind

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from queuectl.clock import Clock
 from queuectl.model.forecast import Day
-from queuectl.model.plan import DayGoal, Plan, PlanParams, PlanProblem
+from queuectl.model.goal import DayGoal
+from queuectl.model.plan import Plan, PlanParams, PlanProblem
 from queuectl.model.result import Interrupted
 from queuectl.model.settings import Settings
 from queuectl.model.shifts import ShiftKind

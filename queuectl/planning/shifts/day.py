@@ -12,7 +12,8 @@ from dataclasses import replace
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day
-from queuectl.model.plan import ChosenShift, DayGoal, Plan, PlanParams, PlanProblem
+from queuectl.model.goal import DayGoal
+from queuectl.model.plan import ChosenShift, Plan, PlanParams, PlanProblem
 from queuectl.model.result import INTERRUPTED, Interrupted, Status
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.runs import Choice, ChosenDay, RunOfDays

@@ -16,8 +16,8 @@ from queuectl.control import current_control
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import Day
+from queuectl.model.goal import DayGoal
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.model.plan import DayGoal
 from queuectl.queueing.carried.conditions import Conditions
 from queuectl.queueing.carried.day import CarriedQueue, Passage
 from queuectl.queueing.carried.standby import StandbySearch

@@ -14,7 +14,7 @@ from queuectl.errors import InputError
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import spans_of
-from queuectl.model.plan import DayGoal
+from queuectl.model.goal import DayGoal
 from queuectl.queueing.carried.day import CarriedQueue
 from queuectl.queueing.carried.totals import Totals
 

@@ -10,8 +10,8 @@ from queuectl.files.reading.cells.moments import day_text, span_between
 from queuectl.files.reading.cells.words import plain
 from queuectl.files.reading.intervals.columns import IntervalTable
 from queuectl.model.durations import DAY, HOUR, NOON, clock_text
+from queuectl.model.roles import anyone_with
 from queuectl.model.rows import maker_of
-from queuectl.model.shifts import anyone_with
 from queuectl.model.stamps import Moment, Stamp
 from queuectl.model.words import joined
 

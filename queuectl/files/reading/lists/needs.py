@@ -23,8 +23,8 @@ from queuectl.model.cells import cell_text
 from queuectl.model.forecast import Day
 from queuectl.model.input_rows import Row
 from queuectl.model.instance import MAX_WORKERS
+from queuectl.model.roles import anyone_with, role_held
 from queuectl.model.roster import Period, ShiftNeed, require_small
-from queuectl.model.shifts import anyone_with, role_held
 from queuectl.model.words import listing
 
 Need = TypeVar("Need")

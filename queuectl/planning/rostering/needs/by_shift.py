@@ -13,8 +13,9 @@ import numpy as np
 from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.durations import DAY, HOUR
+from queuectl.model.roles import anyone_with
 from queuectl.model.roster import Assignment, RosterProblem, ShiftNeed, require_small
-from queuectl.model.shifts import Breaks, Shift, ShiftKind, anyone_with, breaks_in_turn
+from queuectl.model.shifts import Breaks, Shift, ShiftKind, breaks_in_turn
 from queuectl.model.words import counted, listing
 from queuectl.planning.rostering.needs.base import (
     Coverage,

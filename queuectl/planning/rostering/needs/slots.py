@@ -9,7 +9,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from queuectl.model.forecast import Day, Interval
-from queuectl.model.shifts import Shift, role_held
+from queuectl.model.roles import role_held
+from queuectl.model.shifts import Shift
 from queuectl.planning.shifts.expanding import cut_for, shifts_during
 
 

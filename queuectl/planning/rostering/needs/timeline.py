@@ -16,8 +16,9 @@ from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
 from queuectl.model.durations import DAY
 from queuectl.model.forecast import Day, Interval, on_one_scale, spans_of
+from queuectl.model.roles import anyone_with
 from queuectl.model.roster import MAX_ROSTER_SHIFTS, Assignment, RosterProblem, require_small
-from queuectl.model.shifts import Breaks, Shift, anyone_with
+from queuectl.model.shifts import Breaks, Shift
 from queuectl.model.words import listing, runs_of
 from queuectl.planning.rostering.needs.base import copies_of, for_role, limit_rule
 from queuectl.planning.rostering.needs.begun import ways_to_go_on

@@ -12,7 +12,8 @@ from queuectl.clock import Clock, OutOfTimeError
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import Interval
-from queuectl.model.plan import DayGoal, Plan, PlannedInterval
+from queuectl.model.goal import DayGoal
+from queuectl.model.plan import Plan, PlannedInterval
 from queuectl.model.result import Scope
 from queuectl.model.targets import MAX_SURGE
 from queuectl.planning.shifts.carried import steps
@@ -20,7 +21,8 @@ from queuectl.planning.shifts.carried.choosing import find_cheapest
 from queuectl.planning.shifts.carried.problem import Candidate, TeamDay, TeamProblem, base_programme
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.search import TIE_HOURS, ShiftSearch
-from queuectl.planning.shifts.shortfalls import failure_of, judged
+from queuectl.planning.shifts.shortfalls import judged
+from queuectl.planning.target_words import failure_of
 from queuectl.queueing.carried import kernel
 from queuectl.queueing.carried.conditions import Conditions, Duty, duties_of
 from queuectl.queueing.carried.day import UNLIMITED, CarriedQueue

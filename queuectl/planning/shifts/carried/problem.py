@@ -16,8 +16,8 @@ from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
+from queuectl.model.goal import DayGoal
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.model.plan import DayGoal
 from queuectl.planning.shifts.carried.tuning import CarriedTuning
 from queuectl.planning.shifts.cover import Cover, Schedule
 from queuectl.planning.shifts.fixed_teams import hours_on_duty

@@ -11,7 +11,8 @@ from queuectl.clock import Clock, OutOfTimeError
 from queuectl.errors import TooLargeError
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
-from queuectl.model.plan import WHOLE_DAY, DayGoal, Plan
+from queuectl.model.goal import WHOLE_DAY, DayGoal
+from queuectl.model.plan import Plan
 from queuectl.model.targets import ServiceTargets
 from queuectl.planning.shifts.carried.model import CarriedDay
 from queuectl.planning.shifts.carried.tuning import CarriedTuning

@@ -8,17 +8,19 @@ from dataclasses import replace
 from queuectl.clock import Clock
 from queuectl.errors import TooLargeError
 from queuectl.model.forecast import Interval
+from queuectl.model.goal import DayGoal
 from queuectl.model.instance import NOT_GIVEN, Instance
-from queuectl.model.plan import DayGoal, Plan, PlannedInterval
+from queuectl.model.plan import Plan, PlannedInterval
 from queuectl.model.result import GAP_LEFT_OPEN, OUT_OF_TIME, Proof, Scope, Status
 from queuectl.model.settings import Settings
 from queuectl.model.targets import ServiceTargets
 from queuectl.planning.shifts.search import TIE_HOURS
-from queuectl.planning.shifts.shortfalls import failure_of, judged
+from queuectl.planning.shifts.shortfalls import judged
 from queuectl.planning.shifts.steady import placing
 from queuectl.planning.shifts.steady import tolerances as tol
 from queuectl.planning.shifts.steady.placing import Slot
 from queuectl.planning.shifts.steady.rules import IntervalRules
+from queuectl.planning.target_words import failure_of
 from queuectl.queueing.rules.figures import figures
 from queuectl.solvers.rules.frontier import Blend
 from queuectl.solvers.rules.prices import first_blend

@@ -16,8 +16,9 @@ from queuectl.backends.programme import Programme
 from queuectl.clock import Clock
 from queuectl.model.arrays import Counts
 from queuectl.model.forecast import Interval, days_in
+from queuectl.model.goal import DayGoal
 from queuectl.model.instance import MAX_WORKERS
-from queuectl.model.plan import DayGoal, Plan
+from queuectl.model.plan import Plan
 from queuectl.model.result import Scope
 from queuectl.model.settings import Settings
 from queuectl.planning.shifts.cover import Cover

@@ -13,7 +13,8 @@ from queuectl.clock import Clock
 from queuectl.model.arrays import Counts, Floats
 from queuectl.model.durations import HOUR
 from queuectl.model.forecast import spans_of
-from queuectl.model.plan import DayGoal, PlannedInterval
+from queuectl.model.goal import DayGoal
+from queuectl.model.plan import PlannedInterval
 from queuectl.model.roster import Assignment, RosterProblem
 from queuectl.planning.rostering.needs.base import Coverage, short_row
 from queuectl.planning.rostering.needs.timeline import TimedNeeds, undone_words
