@@ -124,7 +124,11 @@ def main(only: Sequence[str], **given: Any) -> None:
     """
     if not (only or given["history"] or given["rosters"]):
         only = [each.__name__ for flag, own in _ALONE.items() if given[flag] for each in own]
-    verdicts = [each for name in only or _SECTIONS for each in _SECTIONS[name](Options(**given))]
+    verdicts = []
+    for name in only or _SECTIONS:
+        for target, reached, met in _SECTIONS[name](Options(**given)):
+            click.echo(f"{target}: {reached}", err=True)  # a run that is stopped loses nothing
+            verdicts.append((target, reached, met))
     rows = [(target, reached, "met" if met else "MISSED") for target, reached, met in verdicts]
     click.echo(markdown(["Target", "Reached", "Verdict"], rows))
     sys.exit(not all(met for _, _, met in verdicts))

@@ -25,6 +25,8 @@ def search_shared(
     `cost` and `is_done` are about the lines that they are on.
     """
     best, tuning = _Best(responses, cost, clock), days.tuning
+    # Effects that are measured with far too many people promise savings that no round can keep.
+    unforced = _Best(responses, cost, clock)
     with clock.phase(tuning.rounds_share):
         if only_mends:  # nobody is to be moved for the chance in a small sample
             days.sample = days.check(1)
@@ -33,11 +35,13 @@ def search_shared(
         while idle < tuning.most_idle_rounds:
             idle, has_held = idle + 1, False
             for trial in responses.round(clock, only_mends=only_mends):
-                has_held |= bool((trial.slacks >= 0).all())
                 if best.offer(trial):
                     idle = 0
+                if not trial.is_forced:
+                    unforced.offer(trial)
+                    has_held |= bool((trial.slacks >= 0).all())
             if not has_held:  # the step was too long, and one from there would be worse still
-                best.restore()
+                (unforced if unforced.is_found else best).restore()
                 days.trust_less()
             if best.holds and (only_mends or is_done()):
                 break
@@ -64,6 +68,10 @@ class _Best:
     def __init__(self, responses: Responses, cost: Callable[[], float], clock: Clock) -> None:
         self._responses, self._cost, self._clock = responses, cost, clock
         self._saved, self._rank = responses.saved(), (math.inf, math.inf)
+
+    @property
+    def is_found(self) -> bool:
+        return math.isfinite(self._rank[0])
 
     @property
     def holds(self) -> bool:

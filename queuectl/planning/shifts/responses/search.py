@@ -55,10 +55,14 @@ class People(Protocol):
 
 
 class Trial(NamedTuple):
-    """Everyone's shifts and breaks, with the slacks that they were measured to have."""
+    """Everyone's shifts and breaks, with the slacks that they were measured to have.
+
+    It `is_forced` if the tables saw no way to mend it, so that people were piled on.
+    """
 
     schedule: Schedule
     slacks: Floats
+    is_forced: bool = False
 
 
 class Saved(NamedTuple):
@@ -164,22 +168,28 @@ class Responses:
             with clock.phase(tuning.settling_share):
                 self._settle(tuning.first_sweeps if is_first else tuning.sweeps, damping, clock)
         self._state.multipliers[:] = 0
-        is_mended = self._mend(damping, clock)
-        yield from self._trials(clock, tuning.most_corrections if is_mended else 0)
+        if self._mend(damping, clock):
+            yield from self._trials(clock)
+        else:
+            yield self._forced_trial(clock)
 
     def corrected(self, clock: Clock) -> Iterator[Trial]:
         """The same for the lines as they stand, where the measure has changed."""
         assert self._tabulated is not None
         self._look_from(self._tabulated, clock)
         self._state.multipliers[:] = 0
-        yield from self._trials(clock, self._tuning.most_corrections)
+        yield from self._trials(clock)
 
-    def _trials(self, clock: Clock, corrections: int) -> Iterator[Trial]:
+    def _forced_trial(self, clock: Clock) -> Trial:
+        return Trial(self.schedule, self._measure.slacks(self.on_duty, clock), is_forced=True)
+
+    def _trials(self, clock: Clock) -> Iterator[Trial]:
         """Measure, correct the slacks by that and mend, until a trial holds after one try to save.
 
         A condition that fails again is given a growing margin, since its table promises too much.
         """
         tuning, margins, has_held = self._tuning, np.zeros(len(self._units)), False
+        corrections = tuning.most_corrections
         for number in range(corrections + 1):
             slacks = self._measure.slacks(self.on_duty, clock)
             yield Trial(self.schedule, slacks)
@@ -191,7 +201,7 @@ class Responses:
                 margins[slacks < 0] = 2 * margins[slacks < 0] + tuning.first_margin
             self._state.slacks[:] = slacks / self._units - margins
             if not self._mend(tuning.saving_reward if holds else _KEEPING, clock):
-                yield from self._trials(clock, 0)
+                yield self._forced_trial(clock)
                 return
 
     def _look_from(self, effects: Effects, clock: Clock) -> None:
