@@ -16,13 +16,10 @@ import numpy as np
 from common import markdown
 
 import queuectl
-from bench import published
 from bench.measuring import Options, Verdict, apart, peak_megabytes
 from bench.real_days import needed
 from bench.rosters import run_roster
 from queuectl.model.teams import Team
-from queuectl.simulation.calls.centre import Rates, centre_of, simulate
-from queuectl.simulation.calls.kernel import ANSWERED
 
 _CIW = Path(sys.prefix) / "simulation-peer"
 _PEOPLE, _RATE, _SERVICE_TIME, _TARGET = 50, 0.18, 240.0, 20.0  # one pool, in seconds
@@ -42,6 +39,8 @@ def _plan(folder: Path, **more: Any) -> queuectl.Plan:
 
 def simulator(options: Options) -> Iterator[Verdict]:
     """Against the published example, the reference levels and the exact model."""
+    from bench import published  # its compiler would count in every section's memory
+
     if not (folder := needed(options.skills, "--skills")):
         return
     inside = published.is_inside(published.answered_in_time(folder / "published", 100_000))
@@ -72,6 +71,9 @@ def _off_the_exact_model(forecast: Path, count: int) -> float:
 
 def _ours(days: int) -> tuple[float, float, float, float]:
     """The calls, the share answered in time, the seconds on one core, and the megabytes."""
+    from queuectl.simulation.calls.centre import Rates, centre_of, simulate
+    from queuectl.simulation.calls.kernel import ANSWERED
+
     ones = np.ones((_HOURS, 1))
     rates = Rates(ones / _SERVICE_TIME, 0 * ones, np.inf * ones)
     centre = centre_of(np.full(_HOURS, 3600.0), rates, {"": _TARGET}, [Team("", (("",),))])
