@@ -177,3 +177,10 @@ def test_a_forecast_reads_the_same_in_any_layout_separator_encoding_and_spelling
     rows = queuectl.read_table(as_file(forecast, **saving))
     found = {(row["date"], row["time"]): int(row["arrivals"]) for row in rows}
     assert found == {(date.isoformat(), time): calls for (date, time), calls in CALLS.items()}
+
+
+def test_a_note_names_the_many_dates_of_a_grid_by_their_ends():
+    dates = [DATES[0] + datetime.timedelta(n) for n in range(8)]
+    grid = as_file([["name", *dates], ["P1", *["early"] * 8]])
+    notes = queuectl.read_table(grid, kind="rota").notes
+    assert "shift from the 8 columns '2027-03-12' to '2027-03-19' by date" in " ".join(notes)

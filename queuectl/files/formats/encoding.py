@@ -64,7 +64,7 @@ class Encodings:
 
 
 def _sample(source: Source) -> bytes:
-    """The first line, and the first of those that are not plain ASCII."""
+    """The first line, and some later ones that are not plain ASCII."""
     with source.open() as file:
         every_line = iter(partial(file.readline, MAX_ROW_CHARACTERS), b"")
         first = next(every_line, b"")

@@ -189,12 +189,12 @@ class Responses:
         A condition that fails again is given a growing margin, since its table promises too much.
         """
         tuning, margins, has_held = self._tuning, np.zeros(len(self._units)), False
-        corrections = tuning.most_corrections
-        for number in range(corrections + 1):
+        for number in range(tuning.most_corrections + 1):
             slacks = self._measure.slacks(self.on_duty, clock)
             yield Trial(self.schedule, slacks)
             holds = bool((slacks >= 0).all())
-            if (holds and has_held) or number == corrections or len(slacks) != len(self._units):
+            is_last = number == tuning.most_corrections
+            if (holds and has_held) or is_last or len(slacks) != len(self._units):
                 return
             has_held |= holds
             if number:
