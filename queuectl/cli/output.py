@@ -8,10 +8,9 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-from rich.console import Console, RenderableType
+from typing import TYPE_CHECKING, Any
 
 from queuectl.errors import InputError
 from queuectl.files.writing.endings import form_of
@@ -26,6 +25,9 @@ from queuectl.files.writing.replacing import (
 from queuectl.model.cells import one_line
 from queuectl.options.writing import Writing, output_paths
 
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+
 _FILE_WIDTH = 100
 
 
@@ -39,8 +41,10 @@ def tell(message: str) -> None:
         print(one_line(message), file=sys.stderr, flush=True)
 
 
-def plain_console(**options: Any) -> Console:
+def plain_console(**options: Any) -> "Console":
     """A console on which brackets and colons in names stay what they are."""
+    from rich.console import Console  # slow to import, and flat rows need none
+
     return Console(markup=False, emoji=False, highlight=False, **options)
 
 
@@ -51,18 +55,22 @@ class Output:
         self.draft, file = draft, draft.file
         self.is_terminal = file.isatty()
         self._is_pipe = not file.seekable()
-        # The console only lays text out. Its file tells it which characters it may use.
-        self.console = plain_console(
-            file=io.TextIOWrapper(io.BytesIO(), encoding),
-            force_terminal=self.is_terminal,
-            width=width,
-        )
         # Set while a progress bar shares the terminal, and must print the text above itself.
         self.divert: Callable[[str], None] | None = None
         self._file = file
         self._label = label
         self._encoding = encoding
+        self._width = width
         self._has_a_section = False
+
+    @cached_property
+    def console(self) -> "Console":
+        """It only lays text out. Its file tells it which characters it may use."""
+        return plain_console(
+            file=io.TextIOWrapper(io.BytesIO(), self._encoding),
+            force_terminal=self.is_terminal,
+            width=self._width,
+        )
 
     def write(self, text: str) -> None:
         """Write text as it is."""
@@ -84,14 +92,14 @@ class Output:
                 raise ClosedPipeError from None
             raise cannot_write(self._label, error) from None
 
-    def show(self, *parts: RenderableType) -> None:
+    def show(self, *parts: "RenderableType") -> None:
         """Write tables and text, each from a new line."""
         with self.console.capture() as capture:
             for part in parts:
                 self.console.print(part)
         self.write("".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
 
-    def show_section(self, *parts: RenderableType) -> None:
+    def show_section(self, *parts: "RenderableType") -> None:
         """The same, after an empty line if another section came before."""
         self.show(*([""] if self._has_a_section else []), *parts)
         self._has_a_section = True

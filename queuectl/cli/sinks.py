@@ -1,21 +1,14 @@
 """Where a command's answers go. Each sink leaves its output complete, even after Ctrl-C."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
-
-from rich.console import RenderableType
+from typing import Any, Protocol
 
 from queuectl.cli.output import Destination, Output
 from queuectl.files.reading.saved_runs import RESULTS_SHEET
 from queuectl.files.writing.writers import RowWriter
-from queuectl.model.cells import Cells, one_line
-from queuectl.model.input_rows import Row
+from queuectl.model.cells import Cells
 from queuectl.model.rows import Columns, Rows
 from queuectl.pipelines.base import Answers
-from queuectl.reports.terminal.text import heading
-
-Value = TypeVar("Value")
 
 
 class Sink(Protocol):
@@ -90,21 +83,3 @@ def write_rows(
         sink.write(columns)
         sink.finish()
         output.draft.is_whole = is_whole
-
-
-@dataclass
-class EachRow(Generic[Value]):
-    """A heading and some `tables` for each row. The heading leaves out the field `hide`."""
-
-    output: Output
-    tables: Callable[[Row, Value], list[RenderableType]]
-    hide: str = ""
-
-    def add(self, answers: Answers[Value]) -> None:
-        """Show a row's answer, or its error."""
-        row, value = answers.rows.row(0), answers.value
-        parts = [one_line(answers.faults[0].message)] if value is None else self.tables(row, value)
-        self.output.show_section(heading(row, hide=self.hide), "", *parts)
-
-    def finish(self) -> None:
-        """Nothing is held back."""

@@ -1,8 +1,15 @@
 """Figures in words, for tables and pages alike."""
 
+from queuectl.model.cells import one_line
+from queuectl.model.input_rows import Row
 from queuectl.model.result import Scope, Status
 
 _UNITS = ((7200, 3600, "h"), (120, 60, "min"), (0, 1, "s"))
+
+
+def label_of(row: Row) -> str:
+    """What to call a row."""
+    return one_line(row.label)
 
 
 def wait_text(wait: float, in_seconds: bool) -> str:

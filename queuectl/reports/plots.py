@@ -20,8 +20,7 @@ from queuectl.model.words import joined
 from queuectl.queueing.evaluation import evaluate
 from queuectl.queueing.paper.steady_state import front_workers
 from queuectl.reports.day_totals import DayTotals, StaffedInterval
-from queuectl.reports.phrases import percent, wait_text
-from queuectl.reports.terminal.text import label_of
+from queuectl.reports.phrases import label_of, percent, wait_text
 
 _ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _MOST_IN_LEGEND = 12

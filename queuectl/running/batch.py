@@ -76,8 +76,23 @@ def executor_for(jobs: int | None, scheduler: str | None = None) -> Executor:
         from queuectl.running.cluster import ClusterExecutor
 
         return ClusterExecutor(scheduler)
-    if jobs is None:
-        return InlineExecutor()
-    from queuectl.running.processes import ProcessExecutor
+    return InlineExecutor() if jobs is None else _WorkersOnDemand(jobs)
 
-    return ProcessExecutor(jobs)
+
+class _WorkersOnDemand(Executor):
+    """Worker processes, whose modules are slow to import. A forecast often has no task for them."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+        self._workers: Executor | None = None
+
+    def submit(self, task: Task[Value]) -> Pending[Value]:
+        if self._workers is None:
+            from queuectl.running.processes import ProcessExecutor
+
+            self._workers = ProcessExecutor(self._jobs)
+        return self._workers.submit(task)
+
+    def stop(self) -> None:
+        if self._workers is not None:
+            self._workers.stop()

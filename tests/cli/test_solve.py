@@ -111,6 +111,18 @@ def test_ortools_is_loaded_only_when_needed(arguments):
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 
+def test_staffing_a_file_loads_nothing_for_terminals_or_workers(tmp_path):
+    forecast = tmp_path / "forecast.csv"
+    forecast.write_text("time,calls\n08:00,30\n08:30,40\n")
+    flags = "--service-time 4m --service-level 80/20s --no-carry-over --output"
+    arguments = ["staff", str(forecast), *flags.split(), str(tmp_path / "staffed.csv")]
+    code = (
+        f"import sys; from queuectl.cli.main import run; assert run({arguments}) == 0; "
+        "print(*{'rich', 'concurrent', 'numba', 'scipy'} & sys.modules.keys())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
 @pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_every_help_has_an_example(command):
     assert re.search(

@@ -5,7 +5,8 @@ from rich.console import RenderableType
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
 from queuectl.cli.output import Output, destinations_of
-from queuectl.cli.sinks import EachRow, Sink
+from queuectl.cli.sinks import Sink
+from queuectl.cli.views.each_row import EachRow
 from queuectl.cli.views.staffing import HeadCountSheet
 from queuectl.model.input_rows import Row
 from queuectl.options.measuring import EvaluateOptions

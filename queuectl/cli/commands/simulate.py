@@ -5,7 +5,7 @@ from functools import partial
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Run, inputs
 from queuectl.cli.output import destinations_of, tell
-from queuectl.cli.sinks import EachRow
+from queuectl.cli.views.each_row import EachRow
 from queuectl.errors import import_extra
 from queuectl.options.measuring import SimulateOptions
 from queuectl.options.writing import WritingRows

@@ -1,24 +1,15 @@
 """`queuectl staff`."""
 
-from functools import partial
-
-from rich.console import RenderableType
-
 from queuectl.cli.flags import command_of
 from queuectl.cli.frame import Pool, Run, inputs
 from queuectl.cli.output import Output, destinations_of, save, tell
-from queuectl.cli.sinks import EachRow, Sink
-from queuectl.cli.views.staffing import HeadCountSheet
+from queuectl.cli.sinks import Sink
 from queuectl.errors import InputError
-from queuectl.model.input_rows import Row
-from queuectl.model.staffing import Staffing
 from queuectl.options.queues import StaffOptions
 from queuectl.options.writing import WritingResults
 from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
-from queuectl.reports.phrases import percent
 from queuectl.reports.plots import image_of, plot_days, require_plottable
-from queuectl.reports.terminal.answer import answer
 
 
 @command_of("staff", "[FILE]", StaffOptions, WritingResults, without=["trace", "verbose"])
@@ -42,9 +33,9 @@ def command(options: StaffOptions, writing: WritingResults) -> int:
     days = DayTotals(has_shrinkage=options.shrinkage is not None, keep_intervals=plot is not None)
 
     def table(output: Output) -> Sink:
-        if pipeline.total == 1 and not pipeline.stretches:
-            return EachRow(output, partial(_one_answer, pipeline), hide="workers")
-        return HeadCountSheet(output, pipeline, days)
+        from queuectl.cli.views.staffing import staffing_view  # a run to a file needs no rich
+
+        return staffing_view(output, pipeline, days)
 
     with inputs(*destinations.paths, plot, is_resumed=writing.resume) as files:
         pipeline = StaffPipeline(files, options.instance, options, trace=destinations.has_json)
@@ -64,15 +55,3 @@ def command(options: StaffOptions, writing: WritingResults) -> int:
     if plot is not None and days.rows():
         save(plot, image_of(plot_days(days), plot), is_whole=not status)
     return status
-
-
-def _one_answer(pipeline: StaffPipeline, row: Row, staffing: Staffing) -> list[RenderableType]:
-    targets = pipeline.targets_for(row)
-    first = [("Workers", str(staffing.workers))]
-    if staffing.scheduled is not None:
-        first.append(("Scheduled", f"{staffing.scheduled:.2f}, with shrinkage"))
-    if staffing.service_level_at_surge is not None:
-        first.append(
-            ("At the surge", f"the service level is {percent(staffing.service_level_at_surge)}")
-        )
-    return answer(row, staffing, *first, targets=targets)

@@ -14,8 +14,8 @@ from queuectl.options.writing import WritingResults
 from queuectl.pipelines.base import Answers
 from queuectl.pipelines.solving import SolvePipeline
 from queuectl.pipelines.sweep import axes_of
+from queuectl.reports.phrases import label_of
 from queuectl.reports.plots import SweepPoint, image_of, plot_sweep, require_plottable
-from queuectl.reports.terminal.text import label_of
 
 _OF_A_BATCH = ("certificate", "jobs", "scheduler", "trace", "verbose", "resume")
 

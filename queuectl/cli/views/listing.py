@@ -17,9 +17,9 @@ from queuectl.model.rule import Rule
 from queuectl.model.settings import Settings
 from queuectl.model.words import listing
 from queuectl.pipelines.base import Answers, RowPipeline
-from queuectl.reports.phrases import minutes_text, percent, wait_text
+from queuectl.reports.phrases import label_of, minutes_text, percent, wait_text
 from queuectl.reports.rule_words import rule_summary
-from queuectl.reports.terminal.text import label_of, policy_text
+from queuectl.reports.terminal.text import policy_text
 
 _WIDEST_LABEL = 28
 _NARROWEST_POLICY = 12

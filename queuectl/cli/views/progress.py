@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from rich.text import Text
-
 from queuectl.cli.output import Output, plain_console, tell
 
 if TYPE_CHECKING:
@@ -24,6 +22,7 @@ def progress_bar(
         yield lambda count: None
         return
     from rich import progress  # slow to import, and most runs have no bar
+    from rich.text import Text
 
     console = plain_console(stderr=True)
     columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())

@@ -1,13 +1,22 @@
 """A sheet of head counts: a row for each interval, then the peak and the hours of each day."""
 
+from functools import partial
 from typing import Any
 
+from rich.console import RenderableType
+
 from queuectl.cli.output import Output
+from queuectl.cli.sinks import Sink
+from queuectl.cli.views.each_row import EachRow
 from queuectl.cli.views.listing import Listing, measure_columns
+from queuectl.model.input_rows import Row
+from queuectl.model.staffing import Staffing
 from queuectl.model.words import counted, joined
 from queuectl.pipelines.carrying import CarryingPipeline
+from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
-from queuectl.reports.phrases import wait_text
+from queuectl.reports.phrases import percent, wait_text
+from queuectl.reports.terminal.answer import answer
 from queuectl.reports.terminal.text import column_table
 from queuectl.reports.text_columns import TextColumn
 
@@ -19,6 +28,25 @@ _LEGENDS = {
     "workers_steady": "Steady: the workers for that row alone, as an Erlang calculator gives them.",
     "standby": "Standby: the most who stay idle in front before one is sent back.",
 }
+
+
+def staffing_view(output: Output, pipeline: StaffPipeline, days: DayTotals) -> Sink:
+    """A lone row's answer in full, or else the sheet."""
+    if pipeline.total == 1 and not pipeline.stretches:
+        return EachRow(output, partial(_one_answer, pipeline), hide="workers")
+    return HeadCountSheet(output, pipeline, days)
+
+
+def _one_answer(pipeline: StaffPipeline, row: Row, staffing: Staffing) -> list[RenderableType]:
+    targets = pipeline.targets_for(row)
+    first = [("Workers", str(staffing.workers))]
+    if staffing.scheduled is not None:
+        first.append(("Scheduled", f"{staffing.scheduled:.2f}, with shrinkage"))
+    if staffing.service_level_at_surge is not None:
+        first.append(
+            ("At the surge", f"the service level is {percent(staffing.service_level_at_surge)}")
+        )
+    return answer(row, staffing, *first, targets=targets)
 
 
 class HeadCountSheet(Listing):

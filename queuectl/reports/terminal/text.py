@@ -11,6 +11,7 @@ from queuectl.model.cells import cell_text, one_line
 from queuectl.model.fields import FIELDS
 from queuectl.model.input_rows import Row
 from queuectl.model.words import runs_of
+from queuectl.reports.phrases import label_of
 from queuectl.reports.terminal.fitted import Column, FittedTable
 from queuectl.reports.text_columns import TextColumn
 
@@ -21,11 +22,6 @@ def policy_text(points: Sequence[int]) -> str:
         f"{first}..{last}" if last - first >= 4 else " ".join(map(str, range(first, last + 1)))
         for first, last in runs_of(points)
     )
-
-
-def label_of(row: Row) -> str:
-    """What to call a row."""
-    return one_line(row.label)
 
 
 def heading(row: Row, *, hide: str = "") -> str:
