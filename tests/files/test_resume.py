@@ -4,6 +4,7 @@ import pytest
 from queuectl import InputError
 from queuectl.files.writing.resume import find_checkpoint
 from queuectl.files.writing.writers import RowWriter
+from queuectl.model.rows import Mapped, Repeated, cell_at
 
 COLUMNS = ["name", "note", "message"]
 ROWS = [
@@ -44,9 +45,20 @@ def test_another_kind_of_file_is_refused(form, content, save):
 def test_a_long_column_of_numbers_is_written_as_a_short_one_is(form):
     chance = np.random.default_rng(0)
     numbers = np.append(10 ** chance.uniform(-9, 19, 2000), [0, -0.0, -2.5, 3, np.inf, np.nan])
+    counts = chance.integers(-3, 40, len(numbers))
+    columns = {
+        "x": numbers,
+        "y": numbers[::-1],
+        "count": counts,
+        "is_odd": counts % 2 == 1,
+        "text": Mapped(lambda count: f"={count}, or so", counts),
+        "same": Repeated("a,b", len(numbers)),
+        "none": Repeated(None, len(numbers)),
+        "z": -numbers,
+    }
     at_once, one_by_one = [], []
-    RowWriter(at_once.append, form, ["x"]).add({"x": numbers})
-    writer = RowWriter(one_by_one.append, form, ["x"])
-    for number in numbers.tolist():
-        writer.add({"x": [number]})
+    RowWriter(at_once.append, form, list(columns)).add(columns)
+    writer = RowWriter(one_by_one.append, form, list(columns))
+    for row in range(len(numbers)):
+        writer.add({name: [cell_at(column, row)] for name, column in columns.items()})
     assert "".join(at_once) == "".join(one_by_one)

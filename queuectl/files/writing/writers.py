@@ -2,16 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby, islice, repeat
-from operator import add, itemgetter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain, groupby, islice, repeat
+from operator import add
 from typing import Any
 
 import numpy as np
 
 from queuectl.model.arrays import Floats
 from queuectl.model.cells import NumberText, Spaced, all_match, cell_text, inert, json_text
-from queuectl.model.rows import Column, Columns, Repeated, cell_at, listed
+from queuectl.model.rows import Column, Columns, Mapped, Repeated, cell_at, listed
 
 _SIGN = r"""[\s"]*[=+\-@＝＋－＠]"""  # noqa: RUF001 (Excel takes the wide forms too)
 _FORMULA = re.compile(rf"[\t\r]|{_SIGN}")
@@ -59,16 +60,60 @@ def _csv_column(values: list[Any]) -> Iterable[str]:
     return map(_csv_field, values)
 
 
-def _float_texts(values: Floats, text_of: Callable[[float], str]) -> list[str]:
+def _has_many_floats(column: Column) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype == float and len(column) >= _MANY_NUMBERS
+
+
+def _float_rows(columns: Sequence[Column], text_of: Callable[[float], str]) -> Iterator[str]:
+    """Each row of these columns, with commas between its numbers."""
+    values = np.column_stack(columns)
+    runs = (values[n : n + _MANY_NUMBERS] for n in range(0, len(values), _MANY_NUMBERS))
+    return chain.from_iterable(_digits_of(run, text_of) for run in runs)
+
+
+def _digits_of(values: Floats, text_of: Callable[[float], str]) -> list[str]:
     """orjson finds the same shortest digits as Python, several times faster."""
     import orjson  # slow to import, beside a short table
 
-    digits = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    texts, sizes = digits[1:-1].decode().split(","), np.abs(values)
+    digits = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
+    rows, sizes = digits[2:-2].decode().split("],["), np.abs(values)
     # The two write exponents in different ways.
-    for row in np.flatnonzero(~((sizes == 0) | ((sizes >= 1e-4) & (sizes < 1e15)))).tolist():
-        texts[row] = text_of(values.item(row))
-    return texts
+    differs = ~((sizes == 0) | ((sizes >= 1e-4) & (sizes < 1e15)))
+    for row, position in np.argwhere(differs).tolist():
+        cells = rows[row].split(",")
+        cells[position] = text_of(values.item(row, position))
+        rows[row] = ",".join(cells)
+    return rows
+
+
+def _texts(column: Column, texts_of: Callable[[list[Any]], Iterable[str]]) -> list[str]:
+    """A column's cells. Flags and head counts take few values, and each is written only once."""
+    if isinstance(column, Repeated):
+        return [*texts_of([column.value])] * len(column)
+    keys = column.items if isinstance(column, Mapped) else column
+    if isinstance(keys, np.ndarray) and keys.dtype.kind in "bi" and len(keys) >= _MANY_NUMBERS:
+        _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+        texts = list(texts_of([cell_at(column, row) for row in firsts.tolist()]))
+        return listed(np.array(texts, object)[which])
+    return list(texts_of(listed(column)))
+
+
+def _csv_parts(columns: Iterable[Column], count: int) -> Iterator[Iterable[str]]:
+    """The pieces of each line. Neighbours go as one where they are floats, or never change."""
+    kinds = groupby(columns, lambda each: (isinstance(each, Repeated), _has_many_floats(each)))
+    for (are_repeated, are_floats), run in kinds:
+        if are_repeated:
+            yield repeat(",".join(_csv_field(column[0]) for column in run), count)
+        elif are_floats:
+            yield _float_rows(list(run), _csv_field)
+        else:
+            yield from (_texts(column, _csv_column) for column in run)
+
+
+def _json_texts(column: Column) -> Iterable[str]:
+    if _has_many_floats(column):
+        return _float_rows([column], json_text)
+    return _texts(column, partial(map, json_text))
 
 
 def csv_line(values: Iterable[object]) -> str:
@@ -91,48 +136,27 @@ class RowWriter:
 
     def add(self, columns: Columns) -> None:
         """Write some rows, which have all of the writer's columns."""
-        if self._form == "csv" and len(columns[self._columns[0]]) == 1:  # as a batch gives them
-            self._write(csv_line([cell_at(columns[name], 0) for name in self._columns]))
-            self._written += 1
-            return
-        # Two names may share one column, which is then turned into text only once.
-        distinct = {id(columns[name]): columns[name] for name in self._columns}
-        texts = {key: self._texts(column) for key, column in distinct.items()}
-        ordered = [texts[id(columns[name])] for name in self._columns]
+        ordered = [columns[name] for name in self._columns]
         if not (count := len(ordered[0])):
             return
-        if self._form == "csv":
-            # Neighbours that are the same in every row are joined only once.
-            is_same = [isinstance(columns[name], Repeated) for name in self._columns]
-            parts: list[Iterable[str]] = []
-            for same, group in groupby(zip(is_same, ordered, strict=True), itemgetter(0)):
-                run = [column for _, column in group]
-                parts += [repeat(",".join(each[0] for each in run), count)] if same else run
-            lines = map(",".join, zip(*parts, strict=True))
+        if self._form != "csv":
+            self._add_objects(ordered)
+        elif count == 1:  # as a batch gives them
+            self._write(csv_line([cell_at(column, 0) for column in ordered]))
+        else:
+            lines = map(",".join, zip(*_csv_parts(ordered, count), strict=True))
             while batch := list(islice(lines, _LINES_AT_ONCE)):
                 self._write("\n".join([*batch, ""]))
-        else:
-            keys = [f"{json_text(name)}: " for name in self._columns]
-            objects = [
-                "{" + ", ".join(map(add, keys, row)) + "}" for row in zip(*ordered, strict=True)
-            ]
-            if self._form == "jsonl":
-                self._write("\n".join(objects) + "\n")
-            else:
-                self._write((",\n" if self._written else "[\n") + ",\n".join(objects))
         self._written += count
 
-    def _texts(self, column: Column) -> list[str]:
-        if isinstance(column, Repeated):
-            return self._texts([column.value]) * len(column)
-        if (
-            isinstance(column, np.ndarray)
-            and column.dtype == float
-            and len(column) >= _MANY_NUMBERS
-        ):
-            return _float_texts(column, _csv_field if self._form == "csv" else json_text)
-        values = listed(column)
-        return list(_csv_column(values) if self._form == "csv" else map(json_text, values))
+    def _add_objects(self, columns: Sequence[Column]) -> None:
+        keys = [f"{json_text(name)}: " for name in self._columns]
+        rows = zip(*map(_json_texts, columns), strict=True)
+        objects = ["{" + ", ".join(map(add, keys, row)) + "}" for row in rows]
+        if self._form == "jsonl":
+            self._write("\n".join(objects) + "\n")
+        else:
+            self._write((",\n" if self._written else "[\n") + ",\n".join(objects))
 
     def finish(self) -> None:
         """Close the list, if it is one."""
