@@ -93,6 +93,20 @@ def test_each_queue_and_day_has_its_own_step(staff):
     assert rows["name"][-1] == "2 Mar 9:00 A"
 
 
+def test_queues_that_spell_the_date_in_two_ways_are_told_apart(staff):
+    days = ("2027-03-01", "North"), ("1 Mar 2027", "South")
+    lines = [f"{day},{time},{desk},9\n" for day, desk in days for time in ("8:00", "8:30")]
+    rows = staff("Date,Time,Floor,Calls\n" + "".join(lines))
+    assert [name.split()[-1] for name in rows["name"]] == ["North", "North", "South", "South"]
+
+
+def test_a_bare_sum_under_each_run_of_rows_is_left_out_however_long_the_run(staff):
+    starts = [datetime.datetime(2027, 3, 1) + datetime.timedelta(hours=n) for n in range(9002)]
+    lines = [f"{start},2\n" for start in starts]
+    content = ["Time,Calls\n", *lines[:9000], ",18000\n", *lines[9000:], ",4\n"]
+    assert staff("".join(content))["arrivals"] == [2] * 9002
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

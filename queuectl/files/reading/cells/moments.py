@@ -44,22 +44,13 @@ def moment_of(cell: str) -> Moment | None:
             else None
         )
     text = cell.strip()
-    # A log has a different stamp in every row, so the usual form goes past the cache.
-    if (
-        len(text) >= 16
-        and text[4] == "-"
-        and (text[10] == "T" or text[16:17] in ("", ":", "+", "Z"))
-    ):
-        try:
-            stamp = datetime.datetime.fromisoformat(text)
-        except ValueError:
-            return _parsed(text) if len(text) < _LONGEST_MOMENT else None
-        offset = stamp.utcoffset()
-        seconds = 3600 * stamp.hour + 60 * stamp.minute + stamp.second
-        if not (offset is not None and offset.seconds % 900):
-            from_utc = None if offset is None else int(offset.total_seconds())
-            return _new_moment((text[:10], seconds, from_utc, None, True, False))
-    return _parsed(text) if len(text) < _LONGEST_MOMENT else None
+    if len(text) >= _LONGEST_MOMENT:
+        return None
+    # In the usual form no two stamps are alike, but their days and their times recur.
+    if len(text) >= 16 and (day := _iso_day(text[:10])) and (clock := _iso_clock(text[10:])):
+        seconds, offset = clock
+        return _new_moment((day, seconds, offset, None, True, False))
+    return _parsed(text)
 
 
 def numbered_moment(cell: str, *, in_hours: bool) -> Moment | None:
@@ -101,6 +92,30 @@ def span_between(start: int, end: int) -> int:
     """The length of a range. One that ends at 08:29 or 08:29:59 runs to half past."""
     length = (end - start) % DAY
     return next((length + short for short in (1, 60) if length % 300 == 300 - short), length)
+
+
+@lru_cache(maxsize=4096)
+def _iso_day(text: str) -> str | None:
+    """The text, if it is a date such as 2027-03-01. A day's rows then share one string."""
+    try:
+        return text if text[4] == "-" and datetime.date.fromisoformat(text) else None
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _iso_clock(text: str) -> tuple[int, int | None] | None:
+    """The seconds and any offset from UTC in what follows such a date, as in T08:00+01:00."""
+    if text[0] != "T" and text[6:7] not in ("", ":", "+", "Z"):
+        return None  # 08:00-08:30 is a range
+    try:
+        time = datetime.time.fromisoformat(text[1:])
+    except ValueError:
+        return None
+    seconds = 3600 * time.hour + 60 * time.minute + time.second
+    if (offset := time.utcoffset()) is None:
+        return seconds, None
+    return None if offset.seconds % 900 else (seconds, int(offset.total_seconds()))
 
 
 @lru_cache(maxsize=4096)

@@ -24,6 +24,7 @@ class Steps:
         for sheet, day, queue, moment, _, _ in stamps:
             if moment is not None:
                 times[sheet, day, queue].add(moment.seconds - (moment.offset or 0))
+        self.distinct_times = sum(map(len, times.values()))
         self._steps: dict[_Group, int] = {}
         self._doubts: dict[tuple[_Group, int], str] = {}
         self.gaps, self._groups = 0, len(times)

@@ -1,12 +1,11 @@
 """What only a whole table can say about its rows' times, and each guess that this takes.
 
-The steps, in order: read a 12-hour clock, find a column that tells repeated times apart, number
-the days of a file without dates, and put the dates on the calendar. Then the intervals are known.
+In order: read a 12-hour clock, put the dates on the calendar, find a column that tells repeated
+times apart, and number the days of a file without dates. Then the intervals are known.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 from queuectl.errors import quoted
 from queuectl.files.reading.intervals import half_days
@@ -19,7 +18,10 @@ from queuectl.model.words import counted, joined
 
 
 class Timeline:
-    """A table's final `stamps`. `labels_in` gives the cells of a column that may name a queue."""
+    """A table's final `stamps`, and the `steps` between them.
+
+    `labels_in` gives the cells of a column that may name a queue.
+    """
 
     def __init__(
         self, columns: IntervalTable, stamps: list[Stamp], labels_in: Callable[[int], Sequence[str]]
@@ -28,24 +30,22 @@ class Timeline:
         self._remark = self._table.ledger.remark
         self._timed = [n for n, stamp in enumerate(stamps) if stamp.moment]
         self._read_half_days(options.clock)
-        may_repeat = bool(self._repeats())
-        if may_repeat and "queue" not in self._table.mapped:
+        self._put_on_calendar()
+        self.steps = Steps(stamps)
+        if self.steps.distinct_times == len(self._timed):
+            return
+        if "queue" not in self._table.mapped:
             self._find_queues(labels_in)
-        if may_repeat and not options.pool:
+        if not options.pool:
             self._number_days()
-        may_repeat |= self._put_on_calendar()
+        self.steps = Steps(stamps)
         is_expected = options.pool or columns.purpose.is_history
-        if may_repeat and not is_expected and (repeats := self._repeats()):
+        if not is_expected and (repeats := self._repeats()):
             self._remark(
                 f"{counted(len(repeats), 'row repeats', 'rows repeat')} the date and time of "
                 f"another, such as {quoted(min(stamps[n].when for n in repeats))}, and each is "
                 "answered alone; --pool adds them up, and --column queue=HEADER tells them apart"
             )
-
-    @cached_property
-    def steps(self) -> Steps:
-        """The length of the intervals."""
-        return Steps(self.stamps)
 
     def _repeats(self, extra: Sequence[str] | None = None) -> list[int]:
         """The rows whose day, queue and time came before, with `extra` telling rows apart too."""
@@ -54,8 +54,6 @@ class Timeline:
             for n, (_, day, queue, moment, _, _) in enumerate(self.stamps)
             if moment
         ]
-        if len(set(keys)) == len(keys):
-            return []
         first: dict[object, int] = {}
         return [
             n for n, key in zip(self._timed, keys, strict=True) if first.setdefault(key, n) != n
@@ -138,11 +136,10 @@ class Timeline:
                 f"with no dates, the times that repeat are read as {days} days; --pool adds them up"
             )
 
-    def _put_on_calendar(self) -> bool:
-        """Two spellings of one date become one day. Returns whether there were any."""
+    def _put_on_calendar(self) -> None:
+        """Two spellings of one date become one day."""
         calendar = self._table.calendar(stamp.day for stamp in self.stamps)
         spelling = calendar.spellings(in_iso=self._table.options.date_format is not None)
         for n, (sheet, day, queue, moment, when, _) in enumerate(self.stamps):
             if date := calendar.dates.get(day):
                 self.stamps[n] = new_stamp((sheet, spelling[date], queue, moment, when, date))
-        return len(spelling) < len(calendar.dates)

@@ -14,7 +14,8 @@ class Summaries:
     """Finds them in the blocks of one pass over a table, in order."""
 
     def __init__(self, table: Table) -> None:
-        self._table, self._calls_above = table, 0.0
+        self._table = table
+        self._calls_above: list[object] = []  # since the last row with no time
         columns = (c for name in ("date", "time", "queue") for c in table.fields.get(name, ()))
         self._labels = [column.position for column in columns]
 
@@ -31,27 +32,20 @@ class Summaries:
 
     def untimed(self, block: CellBlock, stamps: Sequence[Stamp]) -> set[int]:
         """Those among the rows whose time cannot be read. Any other such row is at fault."""
-        rows = set()
-        for row, (stamp, calls) in enumerate(zip(stamps, self._calls(block), strict=True)):
-            if stamp.moment is not None:
-                self._calls_above += calls
-                continue
+        rows, start, position = set(), 0, self._table.position("arrivals")
+        calls = () if position is None else block.columns[position]
+        for row in (n for n, stamp in enumerate(stamps) if stamp.moment is None):
+            above = sum(map(_number, [*self._calls_above, *calls[start:row]]))
+            self._calls_above, start = [], row + 1
             cells = [cell_text(column[row]).strip() for column in block.columns]
             filled = set(cells) - {""}
             is_text = len(filled) == 1 and len(cells) > 1 and min(filled)[0].isalpha()
-            is_sum = 0 < calls == self._calls_above and not any(cells[n] for n in self._labels)
+            is_unlabelled = not any(cells[n] for n in self._labels)
+            is_sum = is_unlabelled and above > 0 and _number(calls[row]) == above
             if is_text or is_sum or any(is_total(c, loosely=True) for c in filled if c[0] > "9"):
                 rows.add(row)
-            self._calls_above = 0.0
+        self._calls_above += calls[start:]
         return rows
-
-    def _calls(self, block: CellBlock) -> list[float]:
-        if (position := self._table.position("arrivals")) is None:
-            return [0.0] * len(block)
-        try:
-            return list(map(float, block.columns[position]))  # type: ignore[arg-type]
-        except (TypeError, ValueError):
-            return list(map(_number, block.columns[position]))
 
 
 def _number(cell: object) -> float:
