@@ -58,6 +58,13 @@ def _run_peer(forecast: Path, *model: object) -> tuple[list[int], float, float, 
     return list(map(int, counts)), float(inner), whole, peak
 
 
+def _run_command(forecast: Path, output: Path) -> tuple[float, float]:
+    """To a new file: one that replaces another waits for the disk, which the peer's does not."""
+    output.unlink(missing_ok=True)
+    flags = *_TARGET, "--no-carry-over", "--jobs", "1", "--output", output
+    return run_measured((*QUEUECTL, "staff", forecast, *flags))
+
+
 def _run_library(calls: Any, handle_times: Any, **more: Any) -> tuple[list[int], float]:
     start = perf_counter()
     table = {"arrivals": calls, "service_time": handle_times}
@@ -104,9 +111,7 @@ def staffing(options: Options) -> Iterator[Verdict]:
         runs = (_run_peer(forecast, "erlang-c") for _ in range(_FILE_TRIES))
         theirs, their_inner, their_whole, their_peak = min(runs, key=itemgetter(2))
         tools, tools_inner, _, _ = _run_peer(forecast, "call-center-tools")
-        flags = *_TARGET, "--no-carry-over", "--jobs", "1", "--output", output
-        command = *QUEUECTL, "staff", forecast, *flags
-        whole, peak = min(run_measured(command) for _ in range(_FILE_TRIES))
+        whole, peak = min(_run_command(forecast, output) for _ in range(_FILE_TRIES))
         with output.open(newline="") as file:
             from_file = [int(row["workers"]) for row in csv.DictReader(file)]
         their_a, their_a_seconds, _, their_a_peak = _run_peer(
