@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -62,3 +64,18 @@ def test_a_long_column_of_numbers_is_written_as_a_short_one_is(form):
     for row in range(len(numbers)):
         writer.add({name: [cell_at(column, row)] for name, column in columns.items()})
     assert "".join(at_once) == "".join(one_by_one)
+
+
+def test_json_that_is_interrupted_within_a_long_run_of_rows_is_still_a_list():
+    parts = []
+
+    def write(text):
+        if len(parts) == 1 and "x" in text:
+            raise KeyboardInterrupt
+        parts.append(text)
+
+    writer = RowWriter(write, "json", ["x"])
+    with pytest.raises(KeyboardInterrupt):
+        writer.add({"x": list(range(1000))})
+    writer.finish()
+    assert json.loads("".join(parts))[:2] == [{"x": 0}, {"x": 1}]

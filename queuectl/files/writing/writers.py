@@ -98,8 +98,9 @@ def _texts(column: Column, texts_of: Callable[[list[Any]], Iterable[str]]) -> li
     return list(texts_of(listed(column)))
 
 
-def _csv_parts(columns: Iterable[Column], count: int) -> Iterator[Iterable[str]]:
+def _csv_parts(columns: Sequence[Column], count: int) -> Iterator[Iterable[str]]:
     """The pieces of each line. Neighbours go as one where they are floats, or never change."""
+    written: dict[int, list[str]] = {}  # two names may share one column
     kinds = groupby(columns, lambda each: (isinstance(each, Repeated), _has_many_floats(each)))
     for (are_repeated, are_floats), run in kinds:
         if are_repeated:
@@ -107,7 +108,10 @@ def _csv_parts(columns: Iterable[Column], count: int) -> Iterator[Iterable[str]]
         elif are_floats:
             yield _float_rows(list(run), _csv_field)
         else:
-            yield from (_texts(column, _csv_column) for column in run)
+            for column in run:
+                if id(column) not in written:
+                    written[id(column)] = _texts(column, _csv_column)
+                yield written[id(column)]
 
 
 def _json_texts(column: Column) -> Iterable[str]:
@@ -136,27 +140,23 @@ class RowWriter:
 
     def add(self, columns: Columns) -> None:
         """Write some rows, which have all of the writer's columns."""
-        ordered = [columns[name] for name in self._columns]
-        if not (count := len(ordered[0])):
-            return
-        if self._form != "csv":
-            self._add_objects(ordered)
-        elif count == 1:  # as a batch gives them
-            self._write(csv_line([cell_at(column, 0) for column in ordered]))
-        else:
-            lines = map(",".join, zip(*_csv_parts(ordered, count), strict=True))
-            while batch := list(islice(lines, _LINES_AT_ONCE)):
+        lines = self._lines([columns[name] for name in self._columns])
+        while batch := list(islice(lines, _LINES_AT_ONCE)):
+            if self._form == "json":
+                self._write((",\n" if self._written else "[\n") + ",\n".join(batch))
+            else:
                 self._write("\n".join([*batch, ""]))
-        self._written += count
+            self._written += len(batch)
 
-    def _add_objects(self, columns: Sequence[Column]) -> None:
-        keys = [f"{json_text(name)}: " for name in self._columns]
-        rows = zip(*map(_json_texts, columns), strict=True)
-        objects = ["{" + ", ".join(map(add, keys, row)) + "}" for row in rows]
-        if self._form == "jsonl":
-            self._write("\n".join(objects) + "\n")
-        else:
-            self._write((",\n" if self._written else "[\n") + ",\n".join(objects))
+    def _lines(self, columns: Sequence[Column]) -> Iterator[str]:
+        if self._form != "csv":
+            keys = [f"{json_text(name)}: " for name in self._columns]
+            rows = zip(*map(_json_texts, columns), strict=True)
+            return ("{" + ", ".join(map(add, keys, row)) + "}" for row in rows)
+        if (count := len(columns[0])) < 2:  # as a batch gives them
+            cells = ([cell_at(column, row) for column in columns] for row in range(count))
+            return (",".join(map(_csv_field, row)) for row in cells)
+        return map(",".join, zip(*_csv_parts(columns, count), strict=True))
 
     def finish(self) -> None:
         """Close the list, if it is one."""
