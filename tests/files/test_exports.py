@@ -101,10 +101,10 @@ def test_queues_that_spell_the_date_in_two_ways_are_told_apart(staff):
 
 
 def test_a_bare_sum_under_each_run_of_rows_is_left_out_however_long_the_run(staff):
-    starts = [datetime.datetime(2027, 3, 1) + datetime.timedelta(hours=n) for n in range(9002)]
+    starts = [datetime.datetime(2027, 3, 1) + datetime.timedelta(hours=n) for n in range(20_502)]
     lines = [f"{start},2\n" for start in starts]
-    content = ["Time,Calls\n", *lines[:9000], ",18000\n", *lines[9000:], ",4\n"]
-    assert staff("".join(content))["arrivals"] == [2] * 9002
+    content = ["Time,Calls\n", *lines[:20_500], ",41000\n", *lines[20_500:], ",4\n"]
+    assert staff("".join(content))["arrivals"] == [2] * 20_502
 
 
 @pytest.mark.parametrize(

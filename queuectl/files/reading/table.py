@@ -25,7 +25,7 @@ from queuectl.model.cells import cell_text
 from queuectl.model.durations import length_text
 
 # Long blocks are staffed faster, and short ones keep the memory flat where rows stream.
-_ROWS_IN_A_BLOCK, _ROWS_IN_A_HELD_BLOCK = 2048, 8192
+_ROWS_IN_A_BLOCK, _ROWS_IN_A_HELD_BLOCK = 2048, 20_000
 _UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours"}
 _NUMERIC = ("number", "count", "calls", "money", "hours", "duration", "share")
 

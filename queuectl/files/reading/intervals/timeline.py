@@ -6,6 +6,7 @@ times apart, and number the days of a file without dates. Then the intervals are
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from itertools import compress, count
 
 from queuectl.errors import quoted
 from queuectl.files.reading.intervals import half_days
@@ -13,7 +14,7 @@ from queuectl.files.reading.intervals.columns import IntervalTable
 from queuectl.files.reading.intervals.stamps import new_stamp
 from queuectl.files.reading.intervals.steps import Steps
 from queuectl.model.durations import HOUR, NOON
-from queuectl.model.stamps import Stamp
+from queuectl.model.stamps import Moment, Stamp
 from queuectl.model.words import counted, joined
 
 
@@ -28,8 +29,9 @@ class Timeline:
     ) -> None:
         self.stamps, self._table, options = stamps, columns.table, columns.options
         self._remark = self._table.ledger.remark
-        self._timed = [n for n, stamp in enumerate(stamps) if stamp.moment]
-        self._read_half_days(options.clock)
+        moments = [stamp.moment for stamp in stamps]
+        self._timed = list(compress(count(), moments))
+        self._read_half_days(moments, options.clock)
         self._put_on_calendar()
         self.steps = Steps(stamps)
         if self.steps.distinct_times == len(self._timed):
@@ -59,11 +61,11 @@ class Timeline:
             n for n, key in zip(self._timed, keys, strict=True) if first.setdefault(key, n) != n
         ]
 
-    def _read_half_days(self, stated: int | None) -> None:
+    def _read_half_days(self, moments: Sequence[Moment | None], stated: int | None) -> None:
         stamps = self.stamps
         bare = {
             n: moment.seconds
-            for n, (_, _, _, moment, _, _) in enumerate(stamps)
+            for n, moment in enumerate(moments)
             if moment and not moment.day and half_days.is_bare(moment)
         }
         if not bare or stated == 24:
@@ -138,8 +140,13 @@ class Timeline:
 
     def _put_on_calendar(self) -> None:
         """Two spellings of one date become one day."""
-        calendar = self._table.calendar(stamp.day for stamp in self.stamps)
+        if not self.stamps:
+            return
+        sheets, days, queues, moments, whens, _ = zip(*self.stamps, strict=True)
+        calendar = self._table.calendar(days)
         spelling = calendar.spellings(in_iso=self._table.options.date_format is not None)
-        for n, (sheet, day, queue, moment, when, _) in enumerate(self.stamps):
-            if date := calendar.dates.get(day):
-                self.stamps[n] = new_stamp((sheet, spelling[date], queue, moment, when, date))
+        dates = list(map(calendar.dates.get, days))
+        renamed = {day: spelling[date] for day, date in calendar.dates.items()}
+        spelt = map(renamed.get, days, days)
+        rows = zip(sheets, spelt, queues, moments, whens, dates, strict=True)
+        self.stamps[:] = map(new_stamp, rows)

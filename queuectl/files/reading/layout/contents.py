@@ -9,7 +9,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from operator import methodcaller
 from zlib import crc32
 
 import numpy as np
@@ -22,7 +21,6 @@ from queuectl.model.arrays import Floats
 _SAMPLED_VALUES = 200
 _VALUES_SHOWN = 3
 _AMOUNT = re.compile(r"\s*(\d{1,15}(?::\d\d){0,2}(?:\.\d{1,15})?)(?![\d,])")
-_as_bytes = methodcaller("encode", "utf-8", "replace")
 
 
 class Contents:
@@ -38,7 +36,7 @@ class Contents:
         self._counts.update([cell for cell in cells if isinstance(cell, str)])
         if len(self._counts) > _SAMPLED_VALUES:
             values = list(self._counts)
-            sums = np.fromiter(map(crc32, map(_as_bytes, values)), np.uint32)
+            sums = [crc32(value.encode("utf-8", "replace")) for value in values]
             kept = np.argpartition(sums, _SAMPLED_VALUES)[:_SAMPLED_VALUES].tolist()
             self._counts = Counter({values[n]: self._counts[values[n]] for n in kept})
 

@@ -6,7 +6,7 @@ A line such as "Date: 3/1/2027" above a block of rows becomes a column of those 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import compress, islice
 from typing import TypeVar
 
 from queuectl.errors import InputError, quoted
@@ -63,7 +63,7 @@ class Lines:
                 self.header,
                 list(zip(*cells, strict=True)),
                 Mapped(lambda number: f"{place}{number}", numbers),
-                {n: problem for n, problem in enumerate(problems) if problem},
+                dict(compress(enumerate(problems), problems)),
                 {n: row.from_above for n, row in enumerate(cells) if type(row) is MergedCells},
             )
 
