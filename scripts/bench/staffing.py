@@ -25,7 +25,7 @@ _PEER = Path(sys.prefix) / "staffing-peers"
 _PACKAGES = "pyworkforce==0.5.4", "call-center-tools==1.0.0"
 _YEAR = 35_040
 _ERLANG_A_SAMPLE = 60
-_TRIES, _FILE_TRIES = 7, 3  # in the library, and from file to file; the quickest counts
+_TRIES = 7  # the quickest counts, since the first few may wait for memory
 _TARGET = ("--service-level", "80/20s")
 
 
@@ -108,10 +108,10 @@ def staffing(options: Options) -> Iterator[Verdict]:
         folder = Path(name)
         forecast = _write_forecast(folder / "year.csv", calls, handle_times)
         output = folder / "out.csv"
-        runs = (_run_peer(forecast, "erlang-c") for _ in range(_FILE_TRIES))
+        runs = (_run_peer(forecast, "erlang-c") for _ in range(_TRIES))
         theirs, their_inner, their_whole, their_peak = min(runs, key=itemgetter(2))
         tools, tools_inner, _, _ = _run_peer(forecast, "call-center-tools")
-        whole, peak = min(_run_command(forecast, output) for _ in range(_FILE_TRIES))
+        whole, peak = min(_run_command(forecast, output) for _ in range(_TRIES))
         with output.open(newline="") as file:
             from_file = [int(row["workers"]) for row in csv.DictReader(file)]
         their_a, their_a_seconds, _, their_a_peak = _run_peer(
