@@ -120,9 +120,13 @@ def _json_texts(column: Column) -> Iterable[str]:
     return _texts(column, partial(map, json_text))
 
 
+def _csv_row(values: Iterable[object]) -> str:
+    return ",".join(map(_csv_field, values))
+
+
 def csv_line(values: Iterable[object]) -> str:
     """A row of CSV, with its line end."""
-    return ",".join(map(_csv_field, values)) + "\n"
+    return _csv_row(values) + "\n"
 
 
 class RowWriter:
@@ -154,8 +158,7 @@ class RowWriter:
             rows = zip(*map(_json_texts, columns), strict=True)
             return ("{" + ", ".join(map(add, keys, row)) + "}" for row in rows)
         if (count := len(columns[0])) < 2:  # as a batch gives them
-            cells = ([cell_at(column, row) for column in columns] for row in range(count))
-            return (",".join(map(_csv_field, row)) for row in cells)
+            return (_csv_row(cell_at(each, row) for each in columns) for row in range(count))
         return map(",".join, zip(*_csv_parts(columns, count), strict=True))
 
     def finish(self) -> None:
