@@ -1,7 +1,7 @@
 """A sheet of head counts: a row for each interval, then the peak and the hours of each day."""
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import RenderableType
 
@@ -13,12 +13,14 @@ from queuectl.model.input_rows import Row
 from queuectl.model.staffing import Staffing
 from queuectl.model.words import counted, joined
 from queuectl.pipelines.carrying import CarryingPipeline
-from queuectl.pipelines.staffing import StaffPipeline
 from queuectl.reports.day_totals import DayTotals
 from queuectl.reports.phrases import percent, wait_text
 from queuectl.reports.terminal.answer import answer
 from queuectl.reports.terminal.text import column_table
 from queuectl.reports.text_columns import TextColumn
+
+if TYPE_CHECKING:
+    from queuectl.pipelines.staffing import StaffPipeline
 
 # The figures that give way on a narrow terminal, in this order, unless a target limits them.
 _DISPENSABLE = ("service_time", "trips_per_hour", "occupancy", "back_room", "dedicated", "wq")
@@ -30,14 +32,14 @@ _LEGENDS = {
 }
 
 
-def staffing_view(output: Output, pipeline: StaffPipeline, days: DayTotals) -> Sink:
+def staffing_view(output: Output, pipeline: "StaffPipeline", days: DayTotals) -> Sink:
     """A lone row's answer in full, or else the sheet."""
     if pipeline.total == 1 and not pipeline.stretches:
         return EachRow(output, partial(_one_answer, pipeline), hide="workers")
     return HeadCountSheet(output, pipeline, days)
 
 
-def _one_answer(pipeline: StaffPipeline, row: Row, staffing: Staffing) -> list[RenderableType]:
+def _one_answer(pipeline: "StaffPipeline", row: Row, staffing: Staffing) -> list[RenderableType]:
     targets = pipeline.targets_for(row)
     first = [("Workers", str(staffing.workers))]
     if staffing.scheduled is not None:
