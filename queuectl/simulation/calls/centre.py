@@ -39,8 +39,8 @@ def centre_of(
         for queue in equals
         if queue in numbers
     ]
-    owners, queues, ranks, sizes = np.array(skills, np.intp).T.copy()
-    routes = np.lexsort((owners, sizes, ranks, queues))
+    owners, queues, ranks, sizes = np.array(skills, np.uint32).T.copy()
+    routes = np.lexsort((owners, sizes, ranks, queues)).astype(np.uint32)
     service_rate, impatience, places = (np.vstack((each, each[-1:]), dtype=float) for each in rates)
     return Centre(
         np.append(seconds.cumsum(), kernel.FOREVER),
@@ -51,10 +51,11 @@ def centre_of(
         owners,
         queues,
         ranks,
-        owners.searchsorted(np.arange(len(teams) + 1)),
+        owners.searchsorted(np.arange(len(teams) + 1)).astype(np.uint32),
         routes,
-        queues[routes].searchsorted(np.arange(len(numbers) + 1)),
+        queues[routes].searchsorted(np.arange(len(numbers) + 1)).astype(np.uint32),
         routing is Routing.LONGEST_IDLE,
+        bool(impatience.any()),
         standby,
     )
 
@@ -73,10 +74,10 @@ def simulate(centre: Centre, counts: Counts, on_duty: Counts, chance: np.random.
         np.zeros((*shape, len(centre.teams))),
         np.zeros(shape),
     )
-    has_patience, step = bool(centre.impatience.any()), _CALLS_AT_ONCE // (counts[0].sum() + 1) + 1
+    step = _CALLS_AT_ONCE // (counts[0].sum() + 1) + 1
     for first in range(0, len(counts), step):
         calls = draw_calls(
-            counts[first : first + step], centre.ends, chance, has_patience=has_patience
+            counts[first : first + step], centre.ends, chance, has_patience=centre.has_patience
         )
         state = kernel.state_for(centre, calls, most)
         for people, *own in zip(sets, *sums, strict=True):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.backends.compiled import compiled
-from queuectl.model.arrays import Counts, Floats
+from queuectl.model.arrays import Counts, Floats, Indices
 
 
 class Calls(NamedTuple):
@@ -14,9 +14,9 @@ class Calls(NamedTuple):
     `work` and `patience` are in multiples of their means.
     """
 
-    firsts: Counts
+    firsts: Indices
     times: Floats
-    queues: Counts
+    queues: Indices
     work: Floats
     patience: Floats
 
@@ -29,9 +29,8 @@ def draw_calls(
     size = int(firsts[-1])
     work = chance.standard_exponential(size)
     patience = chance.standard_exponential(size) if has_patience else work
-    calls = Calls(
-        firsts, chance.standard_exponential(size), np.empty(size, np.intp), work, patience
-    )
+    gaps = chance.standard_exponential(size)
+    calls = Calls(firsts.astype(np.uint32), gaps, np.empty(size, np.uint32), work, patience)
     last_gaps = chance.standard_exponential(len(firsts))
     _place(calls, counts, ends, last_gaps, chance.random(size if counts.shape[2] > 1 else 0))
     return calls

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuectl.backends.compiled import compiled, inlined
-from queuectl.model.arrays import Counts, Floats
+from queuectl.model.arrays import Counts, Floats, Indices
 from queuectl.simulation.calls.drawing import Calls
 
 ANSWERED, BLOCKED, ABANDONED, TRIPS, WAITING = range(5)
@@ -33,13 +33,14 @@ class Centre(NamedTuple):
     impatience: Floats
     places: Floats
     target_times: Floats
-    teams: Counts
-    queues: Counts
-    ranks: Counts
-    team_firsts: Counts
-    routes: Counts
-    route_firsts: Counts
+    teams: Indices
+    queues: Indices
+    ranks: Indices
+    team_firsts: Indices
+    routes: Indices
+    route_firsts: Indices
     is_by_idle_time: bool
+    has_patience: bool
     standby: int
 
 
@@ -57,15 +58,16 @@ class Sums(NamedTuple):
 class _State(NamedTuple):
     """A day in progress."""
 
+    # Each node has the least key of its four children. The second half is the seats.
     tree: Counts
     # For each seat. The `free` ones are a stack, whose height is its last entry.
-    free: Counts
+    free: Indices
     seat_calls: Counts
-    seat_skills: Counts
+    seat_skills: Indices
     # For each team.
     idle_since: Floats
-    idle_firsts: Counts
-    idle_counts: Counts
+    idle_firsts: Indices
+    idle_counts: Indices
     longest_idle: Floats
     in_front: Counts
     # For each queue.
@@ -82,20 +84,24 @@ class _State(NamedTuple):
 
 def state_for(centre: Centre, calls: Calls, most_on_duty: int) -> _State:
     """Room for any day of these calls."""
-    size, count = 1 << most_on_duty.bit_length(), len(calls.times)
+    bits, count = most_on_duty.bit_length(), len(calls.times)
+    size, leaves = 2**bits, 4 ** ((bits + 1) // 2)
     teams, queues = len(centre.team_firsts) - 1, len(centre.target_times)
 
     def numbers(length: int) -> Counts:
         return np.empty(length, np.intp)
 
+    def indices(length: int) -> Indices:
+        return np.empty(length, np.uint32)
+
     return _State(
-        tree=numbers(2 * size),
-        free=numbers(size + 1),
+        tree=numbers(2 * leaves),
+        free=indices(size + 1),
         seat_calls=numbers(size),
-        seat_skills=numbers(size),
+        seat_skills=indices(size),
         idle_since=np.empty((teams, size)),
-        idle_firsts=numbers(teams),
-        idle_counts=numbers(teams),
+        idle_firsts=indices(teams),
+        idle_counts=indices(teams),
         longest_idle=np.empty(teams),
         in_front=numbers(teams),
         heads=numbers(queues),
@@ -112,22 +118,28 @@ def state_for(centre: Centre, calls: Calls, most_on_duty: int) -> _State:
 @inlined
 def _set_end(state: _State, seat: int, key: int) -> None:
     tree = state.tree
-    node = np.uintp(len(state.seat_calls) + seat)
+    node = np.uintp(len(tree) // 2 + seat)
     tree[node] = key
     while node > 1:
-        key = min(key, tree[node ^ np.uintp(1)])
-        node >>= np.uintp(1)
+        rivals = tree[node ^ np.uintp(1)], tree[node ^ np.uintp(2)], tree[node ^ np.uintp(3)]
+        key = min(key, min(rivals))
+        node >>= np.uintp(2)
         tree[node] = key
 
 
 @inlined
+def _ends_before(state: _State, time: float) -> bool:
+    """Whether any call in progress ends before this time."""
+    return bool(state.tree[1] < int(time * _TICKS) << _SEAT_BITS)
+
+
+@inlined
 def _serve(
-    centre: Centre, state: _State, sums: Sums, interval: int, seat: int, now: float, work: float
+    centre: Centre, state: _State, sums: Sums, interval: int, seat: int, now: float, seconds: float
 ) -> None:
-    """Go on with a seat's call, which has so much work left."""
-    skill = state.seat_skills[seat]
-    end = min(now + work * centre.service_time[interval, centre.queues[skill]], FOREVER - 1)
-    sums.serving[interval, skill] += min(end, centre.ends[interval]) - now
+    """Go on with a seat's call, which has so many seconds left at this interval's pace."""
+    end = min(now + seconds, FOREVER - 1)
+    sums.serving[interval, state.seat_skills[seat]] += min(end, centre.ends[interval]) - now
     _set_end(state, seat, int(end * _TICKS) << _SEAT_BITS | seat)
 
 
@@ -182,6 +194,8 @@ def _join(
 ) -> None:
     """Note when a call starts to wait, and when it gives up."""
     state.since[call], state.until[call] = now, np.inf
+    if not centre.has_patience:
+        return
     for later in range(interval, len(centre.ends)):
         rate = centre.impatience[later, queue]
         if patience < rate * (centre.ends[later] - now):
@@ -237,7 +251,8 @@ def _next_skill(
             _give_up(centre, state, sums, interval, queue, call)
             call = state.heads[queue] = state.behind[call]
         if call != _NOBODY and calls.times[call] < earliest:
-            best, earliest = skill, calls.times[call]
+            # Numba would make a float of a variable that is both signed and unsigned.
+            best, earliest = int(np.int64(skill)), calls.times[call]
     return best
 
 
@@ -246,7 +261,7 @@ def _answer(
     centre: Centre, state: _State, sums: Sums, interval: int, queue: int, now: float
 ) -> int:
     """Take the call at the head of a line."""
-    call = state.heads[queue]
+    call = np.uint32(state.heads[queue])
     state.heads[queue] = state.behind[call]
     _count_wait(centre, sums, interval, queue, state.since[call], now)
     if state.came_in[call] != _NOBODY:
@@ -262,7 +277,9 @@ def _route(centre: Centre, state: _State, queue: int) -> int:
     for place in range(centre.route_firsts[queue], centre.route_firsts[queue + 1]):
         since = state.longest_idle[centre.teams[centre.routes[place]]]
         if since < earliest:
-            best, earliest = centre.routes[place], since if centre.is_by_idle_time else -np.inf
+            best, earliest = centre.routes[place], since
+            if not centre.is_by_idle_time:
+                break
     return best
 
 
@@ -295,7 +312,8 @@ def _arrive(
     if skill != _NOBODY:
         _call_forward(centre, state, sums, interval, skill, now)
         sums.counts[interval, queue, ANSWERED] += 1
-        _serve(centre, state, sums, interval, _take_seat(state, call, skill), now, calls.work[call])
+        seconds = calls.work[call] * centre.service_time[interval, queue]
+        _serve(centre, state, sums, interval, _take_seat(state, call, skill), now, seconds)
     else:
         state.came_in[call], state.work_left[call] = interval, calls.work[call]
         _join(centre, state, interval, queue, call, now, calls.patience[call])
@@ -310,9 +328,11 @@ def _finish(centre: Centre, calls: Calls, state: _State, sums: Sums, interval: i
     state.present[centre.queues[state.seat_skills[seat]]] -= 1
     skill = _next_skill(centre, calls, state, sums, interval, team, now)
     if skill != _NOBODY:
-        call = _answer(centre, state, sums, interval, centre.queues[skill], now)
+        queue = centre.queues[skill]
+        call = _answer(centre, state, sums, interval, queue, now)
         state.seat_calls[seat], state.seat_skills[seat] = call, skill
-        _serve(centre, state, sums, interval, seat, now, state.work_left[call])
+        seconds = state.work_left[call] * centre.service_time[interval, queue]
+        _serve(centre, state, sums, interval, seat, now, seconds)
         return
     _vacate(state, seat)
     _add_idle(state, team, now)
@@ -343,7 +363,7 @@ def _begin(
     centre: Centre, calls: Calls, state: _State, sums: Sums, interval: int, on_duty: Counts
 ) -> None:
     """Start an interval: people come and go, and calls go on at its pace."""
-    now, leaves = centre.ends[interval - 1] if interval else 0.0, len(state.seat_calls)
+    now, leaves = centre.ends[interval - 1] if interval else 0.0, len(state.tree) // 2
     for seat, call in enumerate(state.seat_calls):
         if call != _NOBODY:
             seconds = max((state.tree[leaves + seat] >> _SEAT_BITS) / _TICKS - now, 0.0)
@@ -369,7 +389,8 @@ def _begin(
             _take_seat(state, answered, skill)
     for seat, call in enumerate(state.seat_calls):
         if call != _NOBODY:
-            _serve(centre, state, sums, interval, seat, now, state.work_left[call])
+            seconds = state.work_left[call] * centre.service_time[interval, calls.queues[call]]
+            _serve(centre, state, sums, interval, seat, now, seconds)
 
 
 @inlined
@@ -377,12 +398,12 @@ def _go_through(
     centre: Centre, calls: Calls, state: _State, sums: Sums, interval: int, first: int, last: int
 ) -> None:
     """Play one interval, in which these calls come."""
-    for call in range(first, last + 1):
-        then = calls.times[call] if call < last else centre.ends[interval]
-        while state.tree[1] < int(then * _TICKS) << _SEAT_BITS:
+    for call in range(first, last):
+        while _ends_before(state, calls.times[call]):
             _finish(centre, calls, state, sums, interval)
-        if call < last:
-            _arrive(centre, calls, state, sums, interval, call)
+        _arrive(centre, calls, state, sums, interval, call)
+    while _ends_before(state, centre.ends[interval]):
+        _finish(centre, calls, state, sums, interval)
 
 
 @compiled
