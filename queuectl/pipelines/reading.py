@@ -9,6 +9,7 @@ from typing import NamedTuple
 from queuectl.errors import InputError
 from queuectl.files.formats.sources import Source
 from queuectl.files.reading.cells.words import parse_header
+from queuectl.files.reading.collector import collector_paused
 from queuectl.files.reading.intervals.instances import InstanceReader
 from queuectl.files.reading.intervals.purpose import DAYS, REQUIRED_PEOPLE, Purpose
 from queuectl.files.reading.ledger import IGNORED, UNUSED, Ledger
@@ -126,6 +127,7 @@ class _Reading(NamedTuple):
                 scores[kind] = is_read, taken, is_named
         return max(scores, key=scores.__getitem__, default=None)
 
+    @collector_paused()
     def list_rows(self, reader: Reader, kind: str) -> Rows:
         """Its rows as a list of this kind. `--column` maps its columns, whatever that is."""
         own = Given(self.sources, self.options.columns, is_main=True)

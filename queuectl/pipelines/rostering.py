@@ -6,6 +6,7 @@ from functools import partial
 
 from queuectl.errors import InputError, Place, located, quoted
 from queuectl.files.reading.cells.names import Names
+from queuectl.files.reading.collector import collector_paused
 from queuectl.files.reading.intervals.purpose import CALLS_BY_ROLE, REQUIRED_PEOPLE
 from queuectl.files.reading.lists import worked
 from queuectl.files.reading.lists.needs import Needs, in_role
@@ -31,6 +32,7 @@ def roster_from(inputs: Inputs, options: RosterOptions) -> Roster:
     return make_roster(read_problem(inputs, options), settings, RosterTuning())
 
 
+@collector_paused()
 def read_problem(inputs: Inputs, options: RosterOptions) -> RosterProblem:
     """What the tables ask for. A fault in any of them is raised, since a roster needs them all."""
     goal, rest, prices, period = options.goal(), options.rest(), options.prices(), options.period()
